@@ -1,0 +1,1 @@
+"""Writers for Lottie players and After Effects."""

@@ -1,0 +1,107 @@
+"""What an object looks like: an image, or vector shapes."""
+
+from __future__ import annotations
+
+import io
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from motionvec_engine.program.errors import MotionVecError
+from motionvec_engine.program.geometry import Geometry
+from motionvec_engine.program.paint import Color, Paint
+
+Pixels = NDArray[np.uint8]
+Bounds = tuple[float, float, float, float]
+"""Left, top, right, bottom."""
+
+
+@dataclass(frozen=True)
+class Bitmap:
+    """The bytes of a PNG, JPEG or WebP file, stretched over a box in the object's coordinates."""
+
+    data: bytes = field(repr=False)
+    x: float
+    y: float
+    width: float
+    height: float
+
+    @classmethod
+    def from_pixels(
+        cls,
+        pixels: Pixels,
+        x: float = 0,
+        y: float = 0,
+        size: tuple[float, float] | None = None,
+        format: str = "PNG",
+        **options: Any,
+    ) -> Bitmap:
+        """Encode RGB or straight RGBA rows. `size` is the box's, and defaults to the pixels'."""
+        from PIL import Image
+
+        buffer = io.BytesIO()
+        Image.fromarray(np.ascontiguousarray(pixels)).save(buffer, format, **options)
+        return cls(buffer.getvalue(), x, y, *(size or pixels.shape[1::-1]))
+
+    @property
+    def media_type(self) -> str:
+        if self.data.startswith(b"\xff\xd8"):
+            return "image/jpeg"
+        return "image/webp" if self.data.startswith(b"RIFF") else "image/png"
+
+    @cached_property
+    def pixels(self) -> Pixels:
+        """Read-only rows of straight RGBA."""
+        from PIL import Image
+
+        try:
+            with Image.open(io.BytesIO(self.data), formats=["PNG", "JPEG", "WEBP"]) as image:
+                return np.asarray(image.convert("RGBA"))
+        except (OSError, SyntaxError, ValueError, Image.DecompressionBombError) as error:
+            raise MotionVecError(f"An image in the program is damaged: {error}") from error
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.x, self.y, self.x + self.width, self.y + self.height
+
+
+@dataclass(frozen=True, slots=True)
+class Stroke:
+    color: Color
+    width: float
+    cap: Literal["butt", "round", "square"] = "round"
+    join: Literal["miter", "round", "bevel"] = "round"
+
+
+@dataclass(frozen=True, slots=True)
+class Shape:
+    geometry: Geometry
+    fill: Paint | None = None
+    stroke: Stroke | None = None
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Vector shapes, from back to front."""
+
+    shapes: tuple[Shape, ...]
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        corners = []
+        for shape in self.shapes:
+            reach = shape.stroke.width / 2 if shape.stroke else 0.0
+            for contour in shape.geometry.contours:
+                points = contour.flatten()
+                corners += [points.min(axis=0) - reach, points.max(axis=0) + reach]
+        if not corners:
+            return 0.0, 0.0, 0.0, 0.0
+        left, top = np.min(corners, axis=0).tolist()
+        right, bottom = np.max(corners, axis=0).tolist()
+        return left, top, right, bottom
+
+
+Appearance = Bitmap | Drawing

@@ -1,0 +1,76 @@
+"""How a value travels from one key to the next."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from motionvec_engine.program.affine import Floats
+from motionvec_engine.program.errors import MotionVecError, unknown_choice
+
+
+@dataclass(frozen=True, slots=True)
+class Easing:
+    """CSS's `cubic-bezier(x1, y1, x2, y2)`, or a hold. A y outside 0 to 1 overshoots."""
+
+    x1: float = 1 / 3
+    y1: float = 1 / 3
+    x2: float = 2 / 3
+    y2: float = 2 / 3
+    hold: bool = False
+
+    def __post_init__(self) -> None:
+        if not (0 <= self.x1 <= 1 and 0 <= self.x2 <= 1 and np.isfinite(self.y1 + self.y2)):
+            raise MotionVecError("An easing needs x1 and x2 from 0 to 1, and finite y1 and y2.")
+
+    @property
+    def linear(self) -> bool:
+        return not self.hold and self.x1 == self.y1 and self.x2 == self.y2
+
+    def __call__(self, time: ArrayLike) -> Floats:
+        """Progress at a time from 0 to 1."""
+        time = np.clip(np.asarray(time, float), 0, 1)
+        if self.hold:
+            return np.where(time >= 1, 1.0, 0.0)
+        if self.linear:
+            return time
+        return bezier(self.y1, self.y2, bezier_parameter(self.x1, self.x2, time))
+
+
+HOLD = Easing(hold=True)
+LINEAR = Easing()
+NAMED_EASINGS = {
+    "linear": LINEAR,
+    "hold": HOLD,
+    "ease": Easing(0.25, 0.1, 0.25, 1),
+    "ease-in": Easing(0.42, 0, 1, 1),
+    "ease-out": Easing(0, 0, 0.58, 1),
+    "ease-in-out": Easing(0.42, 0, 0.58, 1),
+}
+
+
+def as_easing(ease: Easing | str | tuple[float, float, float, float]) -> Easing:
+    if isinstance(ease, Easing):
+        return ease
+    if not isinstance(ease, str):
+        return Easing(*ease)
+    try:
+        return NAMED_EASINGS[ease.strip().lower().replace("_", "-")]
+    except KeyError:
+        raise unknown_choice("easing", ease, NAMED_EASINGS) from None
+
+
+def bezier(p1: float | Floats, p2: float | Floats, s: Floats) -> Floats:
+    """One coordinate of the cubic from 0 to 1 with handles `p1` and `p2`."""
+    return 3 * (1 - s) * s * ((1 - s) * p1 + s * p2) + s**3
+
+
+def bezier_parameter(x1: float | Floats, x2: float | Floats, time: Floats) -> Floats:
+    """Where the cubic reaches `time`. Bisection, since Newton's method stalls on flat handles."""
+    s, step = np.full(np.shape(time), 0.5), 0.25
+    for _ in range(34):
+        s = s + np.where(bezier(x1, x2, s) < time, step, -step)
+        step /= 2
+    return np.where(time <= 0, 0.0, np.where(time >= 1, 1.0, s))

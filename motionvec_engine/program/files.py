@@ -1,0 +1,36 @@
+"""Writing files so that a failure never damages an earlier one."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from motionvec_engine.program.errors import MotionVecError
+
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a temporary path beside `path`, which takes its place only if the block succeeds."""
+    target = Path(path)
+    # The suffix stays, because encoders pick their format by it.
+    draft = target.with_name(f".motionvec-{secrets.token_hex(6)}{target.suffix}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield draft
+        os.replace(draft, target)
+    except OSError as error:
+        reason = error.strerror or str(error)
+        raise MotionVecError(
+            f"Cannot write {target}: {reason}. Choose a writable place with free space."
+        ) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_atomically(path: PathLike, data: bytes) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(data)

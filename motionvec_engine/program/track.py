@@ -1,0 +1,143 @@
+"""A number that changes over time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from motionvec_engine.program.affine import Floats
+from motionvec_engine.program.easing import HOLD, LINEAR, Easing, bezier, bezier_parameter
+from motionvec_engine.program.errors import MotionVecError
+
+
+class Key(NamedTuple):
+    """A value at a frame, and the easing from here to the next key."""
+
+    frame: float
+    value: float
+    easing: Easing = LINEAR
+
+
+@dataclass(frozen=True, init=False)
+class Track:
+    """Keys in frame order. Before the first key and after the last, the value stays."""
+
+    frames: tuple[float, ...]
+    values: tuple[float, ...]
+    easings: tuple[Easing, ...]
+
+    def __init__(self, keys: Iterable[Key | tuple[float, float]]) -> None:
+        full = [Key(*key) for key in keys]
+        self._fill([k.frame for k in full], [k.value for k in full], [k.easing for k in full])
+
+    @classmethod
+    def constant(cls, value: float) -> Track:
+        return cls([Key(0, value)])
+
+    @classmethod
+    def from_arrays(
+        cls, frames: ArrayLike, values: ArrayLike, easings: Iterable[Easing] | None = None
+    ) -> Track:
+        """The quick way to make many keys. They are linear unless `easings` says otherwise."""
+        track = cls.__new__(cls)
+        track._fill(frames, values, [LINEAR] * np.size(frames) if easings is None else easings)
+        return track
+
+    def _fill(self, frames: ArrayLike, values: ArrayLike, easings: Iterable[Easing]) -> None:
+        times, numbers, eases = np.asarray(frames, float), np.asarray(values, float), [*easings]
+        if not 0 < len(times) == len(numbers) == len(eases):
+            raise MotionVecError("A track needs at least one key, each with a frame and a value.")
+        if not (np.isfinite(times).all() and np.isfinite(numbers).all()):
+            raise MotionVecError("A track's frames and values must be finite numbers.")
+        if (np.diff(times) <= 0).any():
+            raise MotionVecError("A track's keys must be in frame order, one to a frame.")
+        # One spelling for each motion, so that equal tracks compare equal.
+        if (numbers == numbers[0]).all():
+            times, numbers, eases = np.zeros(1), numbers[:1], [LINEAR]
+        eases[-1] = LINEAR
+        object.__setattr__(self, "frames", tuple(times.tolist()))
+        object.__setattr__(self, "values", tuple(numbers.tolist()))
+        object.__setattr__(self, "easings", tuple(eases))
+
+    def __len__(self) -> int:
+        return len(self.frames)
+
+    @property
+    def keys(self) -> tuple[Key, ...]:
+        return tuple(map(Key, self.frames, self.values, self.easings))
+
+    @property
+    def is_constant(self) -> bool:
+        return len(self.frames) == 1
+
+    def at(self, frame: float) -> float:
+        return float(self.sample([frame])[0])
+
+    def sample(self, frames: ArrayLike) -> Floats:
+        """The values at many frames, whole or not."""
+        at = np.atleast_1d(np.asarray(frames, float))
+        times, values, handles = self._arrays
+        if handles is None:
+            return np.interp(at, times, values)
+        index = np.clip(np.searchsorted(times, at, side="right") - 1, 0, len(times) - 2)
+        time = np.clip((at - times[index]) / (times[index + 1] - times[index]), 0, 1)
+        x1, y1, x2, y2, hold = handles[index].T
+        progress = np.where(hold > 0, np.floor(time), time)
+        bent = (hold == 0) & ((x1 != y1) | (x2 != y2))
+        if bent.any():
+            parameter = bezier_parameter(x1[bent], x2[bent], time[bent])
+            progress[bent] = bezier(y1[bent], y2[bent], parameter)
+        start, end = values[index], values[index + 1]
+        return np.where(progress == 1, end, start + (end - start) * progress)
+
+    def split(self, frames: Iterable[float]) -> Track:
+        """The same motion, with a key at each of `frames` too."""
+        keys = list(self.keys)
+        for frame in sorted(set(map(float, frames)) - set(self.frames)):
+            after = next((i for i, key in enumerate(keys) if key.frame > frame), len(keys))
+            if after == 0:
+                keys.insert(0, Key(frame, keys[0].value))
+            elif after == len(keys):
+                keys.append(Key(frame, keys[-1].value))
+            else:
+                keys[after - 1 : after] = _split_segment(keys[after - 1], keys[after], frame)
+        return Track(keys)
+
+    @cached_property
+    def _arrays(self) -> tuple[Floats, Floats, Floats | None]:
+        """Frames, values and easing handles; no handles when every key is linear."""
+        handles = None
+        if not all(ease is LINEAR or ease.linear for ease in self.easings):
+            handles = np.array([(e.x1, e.y1, e.x2, e.y2, e.hold) for e in self.easings], float)
+        return np.array(self.frames), np.array(self.values), handles
+
+
+def _split_segment(start: Key, end: Key, frame: float) -> list[Key]:
+    """De Casteljau's cut of one segment: the keys at its start and at `frame`."""
+    ease, rise = start.easing, end.value - start.value
+    time = (frame - start.frame) / (end.frame - start.frame)
+    if ease.hold:
+        return [start, Key(frame, start.value, HOLD)]
+    if ease.linear or rise == 0:
+        return [start, Key(frame, start.value + rise * time)]
+    s = float(bezier_parameter(ease.x1, ease.x2, np.asarray(time)))
+    points = np.array([[0, 0], [ease.x1, ease.y1], [ease.x2, ease.y2], [1, 1]], float)
+    first = points[:-1] + s * np.diff(points, axis=0)
+    second = first[:-1] + s * np.diff(first, axis=0)
+    cut = second[0] + s * (second[1] - second[0])
+
+    def between(low: Floats, handles: list[Floats], high: Floats) -> Easing:
+        if abs(high[1] - low[1]) < 1e-12:
+            return LINEAR
+        (x1, y1), (x2, y2) = ((np.array(handles) - low) / (high - low)).tolist()
+        return Easing(min(max(x1, 0), 1), y1, min(max(x2, 0), 1), y2)
+
+    return [
+        Key(start.frame, start.value, between(points[0], [first[0], second[0]], cut)),
+        Key(frame, start.value + rise * cut[1], between(cut, [second[1], first[2]], points[3])),
+    ]
