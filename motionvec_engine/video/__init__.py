@@ -1,0 +1,1 @@
+"""Video in and out: decoding, the frame clock and encoding."""

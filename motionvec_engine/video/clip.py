@@ -1,0 +1,157 @@
+"""A video, or part of one, as upright pictures on a constant clock."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
+from fractions import Fraction
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from motionvec_engine.program.appearance import Pixels
+from motionvec_engine.program.errors import MotionVecError
+from motionvec_engine.program.files import PathLike
+from motionvec_engine.video import alpha
+from motionvec_engine.video.clock import DEFAULT_RATE, Clock, constant_rate
+from motionvec_engine.video.movie import Movie
+from motionvec_engine.video.selection import Box, Crop, Rate, Seconds, as_box, as_rate, as_seconds
+from motionvec_engine.video.source import Picture, Source, check_frame_count
+from motionvec_engine.video.stills import AnimatedWebP, Stills, numbered_pictures
+
+ALPHA_SAMPLES = 4
+"""Frames whose soft edges vote on whether alpha is premultiplied."""
+
+
+class Clip:
+    """`frame_count` slots at `frame_rate`. A slot with no picture of its own shows the last."""
+
+    def __init__(self, source: Source, clock: Clock, frame_count: int, box: Box) -> None:
+        self._source, self._clock, self._box = source, clock, box
+        self.size = box[2], box[3]
+        self.frame_rate = clock.rate
+        self.frame_count = frame_count
+
+    @cached_property
+    def has_alpha(self) -> bool:
+        """Whether any pixel is transparent. Many files have an alpha channel and do not use it."""
+        return self._source.may_have_alpha and any(
+            alpha.is_transparent(self._cropped(picture(True))) for *_, picture in self._spans()
+        )
+
+    def frames(self, slots: Iterable[int] | None = None) -> Iterator[tuple[int, Pixels]]:
+        """Stream (slot, RGB or straight RGBA rows), in rising order.
+
+        Without `slots`, each picture comes once, with the slot at which it appears. With them,
+        each slot asked for comes once, with the picture that shows there.
+        """
+        for slot, rows in self._stored_frames(slots):
+            yield slot, alpha.unpremultiply(rows) if self._premultiplied else rows
+
+    @cached_property
+    def _premultiplied(self) -> bool:
+        if not (self._source.may_be_premultiplied and self.has_alpha):
+            return False
+        slots = (np.arange(ALPHA_SAMPLES) + 0.5) * self.frame_count // ALPHA_SAMPLES
+        return sum(alpha.premultiplied_evidence(rows) for _, rows in self._stored_frames(slots)) > 0
+
+    def _stored_frames(self, slots: Iterable[int] | None) -> Iterator[tuple[int, Pixels]]:
+        wanted = None if slots is None else sorted({int(slot) for slot in slots})
+        if wanted == []:
+            return
+        with closing(self._spans()) as spans:
+            for first, end, picture in spans:
+                hits = [first]
+                if wanted is not None:
+                    hits = wanted[bisect_left(wanted, first) : bisect_left(wanted, end)]
+                if hits:
+                    rows = np.ascontiguousarray(self._cropped(picture(self.has_alpha)))
+                    yield from ((slot, rows) for slot in hits)
+                if wanted is not None and end > wanted[-1]:
+                    return
+
+    def _spans(self) -> Generator[tuple[int, int, Picture]]:
+        """(first slot, slot after the last, picture). Of pictures in one slot, the last shows."""
+        clock, starts = self._clock, self._source.timeline.starts
+        since = starts[max(bisect_right(starts, clock.first, key=clock.source_slot) - 1, 0)]
+        first, shown = 0, None
+        with closing(self._source.pictures(since)) as pictures:
+            for tick, picture in pictures:
+                slot = clock.slot(clock.source_slot(tick))
+                if shown is not None and slot >= self.frame_count:
+                    break
+                if shown is not None and slot > first:
+                    yield first, slot, shown
+                    first = slot
+                shown = picture
+            if shown is None:
+                raise MotionVecError("No frame of this part of the video can be decoded.")
+            yield first, self.frame_count, shown
+
+    def _cropped(self, rows: Pixels) -> Pixels:
+        left, top, width, height = self._box
+        return rows[top : top + height, left : left + width]
+
+
+def open_clip(
+    path: PathLike,
+    *,
+    start: Seconds | None = None,
+    end: Seconds | None = None,
+    crop: Crop | None = None,
+    fps: Rate | None = None,
+) -> Clip:
+    """Open a local video file, or a folder of numbered pictures.
+
+    `start` and `end` are seconds, and the frame at `end` is left out. `crop` is (left, top, width,
+    height) in the upright picture. `fps` resamples a video, and sets the rate of a folder.
+    """
+    rate = None if fps is None else as_rate(fps)
+    source = _open_source(Path(path), rate or DEFAULT_RATE)
+    timeline = source.timeline
+    source_rate = constant_rate(timeline)
+    whole = Clock(timeline.tick, source_rate, source_rate)
+    length = max(whole.source_slot(timeline.starts[-1]) + 1, whole.source_slot(timeline.end))
+    first = 0 if start is None else round(as_seconds(start, "start") * source_rate)
+    stop = length if end is None else min(round(as_seconds(end, "end") * source_rate), length)
+    if first >= stop:
+        raise MotionVecError(
+            f"{path} is {float(length / source_rate):.2f} s long, and has no frame from "
+            f"{start or 0} to {'its end' if end is None else end}. Choose a start before the end."
+        )
+    clock = Clock(timeline.tick, source_rate, rate or source_rate, first)
+    frame_count = math.ceil((stop - first) * clock.rate / source_rate - Fraction(1, 2)) or 1
+    check_frame_count(Path(path), frame_count)
+    box = (0, 0, *source.size) if crop is None else as_box(crop, source.size)
+    return Clip(source, clock, frame_count, box)
+
+
+def _open_source(path: Path, rate: Fraction) -> Source:
+    """Choose a reader by the file's first bytes, since suffixes are often wrong."""
+    try:
+        if path.is_dir():
+            return Stills(numbered_pictures(path), rate)
+        if not path.is_file():
+            remote = path.parts[0].endswith(":") and len(path.parts[0]) > 2
+            raise MotionVecError(
+                f"Only local files are opened. Download {path.name} first."
+                if remote
+                else f"There is no file {path}. Check the name and the folder."
+            )
+        with path.open("rb") as file:
+            head = file.read(65536)
+    except OSError as error:
+        raise MotionVecError(f"Cannot read {path}: {error.strerror}.") from error
+    if not head:
+        raise MotionVecError(f"{path} is empty. Copy or export it again.")
+    if head[:4] == b"RIFF" and head[8:12] == b"WEBP":
+        animated = head[12:16] == b"VP8X" and int.from_bytes(head[20:21]) & 2
+        return AnimatedWebP(path) if animated else Stills([path], rate)
+    before_pixels, pixels, _ = head.partition(b"IDAT")
+    still_png = head.startswith(b"\x89PNG") and pixels and b"acTL" not in before_pixels
+    if still_png or head.startswith((b"\xff\xd8\xff", b"II*\0", b"MM\0*")):
+        return Stills([path], rate)
+    return Movie(path)

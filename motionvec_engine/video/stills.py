@@ -1,0 +1,153 @@
+"""Inputs that Pillow decodes: a folder of numbered pictures, animated WebP, or one picture."""
+
+from __future__ import annotations
+
+import re
+import struct
+import warnings
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from functools import partial
+from itertools import accumulate
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageOps
+
+from motionvec_engine.program.appearance import Pixels
+from motionvec_engine.program.errors import MotionVecError, MotionVecWarning
+from motionvec_engine.video.source import (
+    MAX_PIXELS,
+    Picture,
+    Timeline,
+    check_frame_count,
+    check_size,
+)
+
+FORMATS = ["PNG", "JPEG", "WEBP", "TIFF", "BMP"]
+SUFFIXES = {".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".bmp"}
+SHORTEST_DELAY, STAND_IN_DELAY = 10, 100
+"""Milliseconds. Browsers play a delay of the first or less as the second."""
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Image.Image]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", Image.DecompressionBombWarning)
+            image = Image.open(path, formats=FORMATS)
+        with image:
+            check_size(path, *image.size)
+            yield image
+    except Image.DecompressionBombError as error:
+        raise MotionVecError(
+            f"{path} is over the limit of {MAX_PIXELS:,} pixels. Scale it down first."
+        ) from error
+    except (OSError, SyntaxError, ValueError, EOFError) as error:
+        raise MotionVecError(
+            f"{path} is cut short, damaged or not a picture. Copy or export it again."
+        ) from error
+
+
+def _pixels(image: Image.Image, alpha: bool) -> Pixels:
+    if image.mode.startswith("I"):  # Pillow would clip 16-bit grey instead of scaling it.
+        image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
+    if image.has_transparency_data:
+        image = image.convert("RGBA")
+    return np.array(image.convert("RGBA" if alpha else "RGB"))
+
+
+def numbered_pictures(folder: Path) -> list[Path]:
+    """The folder's longest run of names that differ only in a number, in that number's order."""
+    runs: dict[tuple[str, ...], list[tuple[int, Path]]] = {}
+    for path in sorted(folder.iterdir()):
+        parts = re.fullmatch(r"(.*?)([0-9]+)([^0-9]*)", path.stem)
+        # Names that begin with a dot include the resource forks that macOS leaves on shared disks.
+        if parts and path.suffix.lower() in SUFFIXES and not path.name.startswith("."):
+            key = parts[1].lower(), parts[3].lower(), path.suffix.lower()
+            runs.setdefault(key, []).append((int(parts[2]), path))
+    if not runs:
+        raise MotionVecError(
+            f"{folder} is a folder with no numbered pictures, such as frame1.png. "
+            "To vectorize the videos in a folder, name the files."
+        )
+    run, *others = sorted(runs.values(), key=len, reverse=True)
+    run.sort()
+    notes = []
+    if others:
+        notes.append(f"pictures named like {others[0][0][1].name} were left out")
+    steps = np.diff([number for number, _ in run])
+    if len(set(steps.tolist())) > 1:
+        notes.append(f"the numbers jump after {run[int(steps.argmax())][1].name}")
+    if notes:
+        warnings.warn(f"In {folder}, {' and '.join(notes)}.", MotionVecWarning, stacklevel=2)
+    return [path for _, path in run]
+
+
+class Stills:
+    """One file a frame."""
+
+    may_be_premultiplied = False
+
+    def __init__(self, paths: list[Path], rate: Fraction) -> None:
+        check_frame_count(paths[0].parent, len(paths))
+        self._paths = paths
+        self.timeline = Timeline(1 / rate, list(range(len(paths))), len(paths), rate)
+        with _opened(paths[0]) as image:
+            self.size = ImageOps.exif_transpose(image).size
+        self.may_have_alpha = any(map(self._declares_alpha, paths))
+
+    def pictures(self, since: int = 0) -> Generator[tuple[int, Picture]]:
+        for index in range(since, len(self._paths)):
+            yield index, partial(self._read, self._paths[index])
+
+    @staticmethod
+    def _declares_alpha(path: Path) -> bool:
+        with _opened(path) as image:
+            return image.has_transparency_data
+
+    def _read(self, path: Path, alpha: bool) -> Pixels:
+        with _opened(path) as image:
+            upright = ImageOps.exif_transpose(image)
+            if upright.size != self.size:
+                raise MotionVecError(
+                    f"{path} is {upright.width}×{upright.height}, but the first frame is "
+                    f"{self.size[0]}×{self.size[1]}. Give every frame the same size."
+                )
+            return _pixels(upright, alpha)
+
+
+class AnimatedWebP:
+    may_be_premultiplied = False
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        *starts, end = accumulate(self._delays(), initial=0)
+        self.timeline = Timeline(Fraction(1, 1000), starts, end)
+        with _opened(path) as image:
+            self.size = image.size
+            self.may_have_alpha = image.has_transparency_data
+
+    def pictures(self, since: int = 0) -> Generator[tuple[int, Picture]]:
+        with _opened(self._path) as image:
+            for index, start in enumerate(self.timeline.starts):
+                image.seek(index)
+                yield start, partial(_pixels, image.copy())
+
+    def _delays(self) -> list[int]:
+        """From the chunk headers, since Pillow tells a frame's delay only after decoding it."""
+        delays: list[int] = []
+        with self._path.open("rb") as file:
+            file.seek(12)
+            while len(chunk := file.read(24)) == 24:
+                name, length = struct.unpack_from("<4sI", chunk)
+                if name == b"VP8X":  # Checked here because opening allocates the canvas.
+                    sides = (int.from_bytes(chunk[i : i + 3], "little") + 1 for i in (12, 15))
+                    check_size(self._path, *sides)
+                elif name == b"ANMF":
+                    delay = int.from_bytes(chunk[20:23], "little")
+                    delays.append(delay if delay > SHORTEST_DELAY else STAND_IN_DELAY)
+                    check_frame_count(self._path, len(delays))
+                file.seek(length + length % 2 - 16, 1)
+        return delays or [STAND_IN_DELAY]
