@@ -1,4 +1,4 @@
-"""What a file does not say about its alpha channel: whether it is used, and how."""
+"""Alpha channels: whether a file uses its own, and how; and flattening them."""
 
 import numpy as np
 
@@ -31,3 +31,9 @@ def unpremultiply(rgba: Pixels) -> Pixels:
     straight = rgba.copy()
     straight[..., :3] = np.minimum((rgba[..., :3] * np.uint16(255) + alpha // 2) // alpha, 255)
     return straight
+
+
+def over(rgba: Pixels, grey: int) -> Pixels:
+    """The RGB of straight RGBA rows on a plain backdrop."""
+    alpha = rgba[..., 3:].astype(np.uint16)
+    return ((rgba[..., :3] * alpha + grey * (255 - alpha) + 127) // 255).astype(np.uint8)

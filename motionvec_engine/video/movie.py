@@ -41,11 +41,12 @@ SQUARE = 0.02
 """Pixels this close to square are a scaler's rounding, and resampling them would only blur."""
 MISSING_SECONDS = 0.25
 """A file is cut short if this much of its declared length is absent. Less is a muxer's padding."""
+WANTED_VIDEO = "a video: use MP4, MOV, WebM, MKV, GIF, APNG, WebP or a folder of numbered PNGs"
 
 
 @contextmanager
-def open_local(path: Path) -> Iterator[InputContainer]:
-    """Open one local media file, and nothing that it points to."""
+def open_local(path: Path, wanted: str = WANTED_VIDEO) -> Iterator[InputContainer]:
+    """Open one local media file, and nothing that it points to. `wanted` words a refusal."""
     guards = {
         "format_whitelist": f"{VIDEO_FORMATS},{AUDIO_FORMATS}",
         "protocol_whitelist": "file",
@@ -58,12 +59,12 @@ def open_local(path: Path) -> Iterator[InputContainer]:
             metadata_errors="replace",
         )
     except av.FFmpegError as error:
-        raise MotionVecError(_why_unreadable(path)) from error
+        raise MotionVecError(_why_unreadable(path, wanted)) from error
     with container:
         yield container
 
 
-def _why_unreadable(path: Path) -> str:
+def _why_unreadable(path: Path, wanted: str) -> str:
     with path.open("rb") as file:
         head = file.read(12)
     if head[4:8] == b"ftyp":
@@ -71,10 +72,7 @@ def _why_unreadable(path: Path) -> str:
             f"{path} is cut short or damaged: its index is missing, so none of it can be read. "
             "Copy or export it again."
         )
-    return (
-        f"{path} is not a video that can be read. "
-        "Use MP4, MOV, WebM, MKV, GIF, APNG, WebP or a folder of numbered PNGs."
-    )
+    return f"{path} cannot be read as {wanted}."
 
 
 class Movie:

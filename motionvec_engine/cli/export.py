@@ -1,0 +1,38 @@
+"""`motionvec export`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from motionvec_engine.cli import terminal
+from motionvec_engine.cli.formats import SUFFIXES, check_output, write_output
+
+
+def export(
+    program: Annotated[Path, typer.Argument(metavar="PROGRAM", help="A motion program (.svg).")],
+    output: Annotated[
+        Path,
+        typer.Option("-o", "--output", help=f"The suffix picks the format: {' '.join(SUFFIXES)}."),
+    ],
+    audio: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Carry this file's sound into an MP4, MOV or WebM."),
+    ] = None,
+    scale: Annotated[
+        float | None, typer.Option(metavar="FACTOR", help="Render video at this multiple of size.")
+    ] = None,
+    fps: Annotated[
+        str | None, typer.Option(metavar="RATE", help="Render video at this frame rate.")
+    ] = None,
+) -> None:
+    """Write a program as Lottie, After Effects, video or PNGs."""
+    from motionvec_engine.svg import load
+
+    check_output(output, [program])
+    loaded = load(program)
+    with terminal.progress_bar() as progress:
+        files = write_output(loaded, output, progress=progress, audio=audio, scale=scale, fps=fps)
+    name = files[0] if len(files) == 1 else f"{files[0]} to {files[-1].name}"
+    size = sum(file.stat().st_size for file in files)
+    print(terminal.printable(f"{name}: {terminal.file_size(size)}"))

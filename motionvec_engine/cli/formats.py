@@ -1,0 +1,76 @@
+"""Choosing a writer by the output's suffix."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from motionvec_engine.program import MotionVecError, Program
+from motionvec_engine.program.files import PathLike
+
+BRIDGE_SUFFIXES = (".json", ".lottie", ".jsx", ".aep")
+VIDEO_SUFFIXES = (".mp4", ".mov", ".webm", ".gif", ".png")
+SUFFIXES = (".svg", *BRIDGE_SUFFIXES, *VIDEO_SUFFIXES)
+OPTION_SUFFIXES = {
+    "audio": (".mp4", ".mov", ".webm"),
+    "scale": VIDEO_SUFFIXES,
+    "fps": VIDEO_SUFFIXES,
+}
+"""The formats that take each option."""
+
+
+def check_output(path: PathLike, inputs: Iterable[PathLike | None] = (), **options: Any) -> None:
+    """Refuse, before any long work, an output that cannot be written or is one of `inputs`."""
+    path = Path(path)
+    suffix = path.suffix.lower()
+    if suffix not in SUFFIXES:
+        raise MotionVecError(
+            f"The name {path} does not say which format to write. "
+            f"End it with one of: {', '.join(SUFFIXES)}."
+        )
+    for name, value in options.items():
+        if value is not None and suffix not in OPTION_SUFFIXES.get(name, SUFFIXES):
+            raise MotionVecError(
+                f"--{name.replace('_', '-')} does not apply to a {suffix} file. "
+                f"It is for {', '.join(OPTION_SUFFIXES[name])}."
+            )
+    if os.path.isdir(path):
+        raise MotionVecError(f"{path} is a folder. Give the name of a file to write.")
+    for given in inputs:
+        if given and os.path.exists(given) and os.path.exists(path) and path.samefile(given):
+            raise MotionVecError(f"The output would overwrite {given}. Choose another name.")
+    folder = next(parent for parent in path.absolute().parents if os.path.exists(parent))
+    try:
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise MotionVecError(
+            f"Cannot write in {folder}: {error.strerror}. Choose a folder that you can write to."
+        ) from error
+
+
+def write_output(
+    program: Program,
+    path: PathLike,
+    *,
+    progress: Callable[[str, int, int], None] | None = None,
+    **options: Any,
+) -> list[Path]:
+    """Write `program`, and return `[path]`, or the numbered PNGs. Options of None are left out."""
+    path = Path(path)
+    options = {name: value for name, value in options.items() if value is not None}
+    check_output(path, [options.get("audio")], **options)
+    suffix = path.suffix.lower()
+    if suffix in VIDEO_SUFFIXES:
+        from motionvec_engine.video.export import export_video
+
+        return export_video(program, path, progress=progress, **options)
+    if suffix in BRIDGE_SUFFIXES:
+        import ae_bridge
+
+        ae_bridge.export(program, path, **options)
+    else:
+        program.save(path, **options)
+    return [path]

@@ -1,0 +1,89 @@
+"""`motionvec info`"""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from motionvec_engine.cli import terminal
+from motionvec_engine.program import CHANNELS, Appearance, Bitmap, Color, Mover, Object, Program
+
+
+def info(
+    program: Annotated[Path, typer.Argument(metavar="PROGRAM", help="A motion program (.svg).")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
+) -> None:
+    """List a program's size, timing and objects."""
+    from motionvec_engine.svg import load
+
+    facts = describe(load(program))
+    if as_json:
+        print(json.dumps(facts, indent=2))
+        return
+    print(
+        f"{facts['width']}×{facts['height']}, {terminal.counted(facts['frame_count'], 'frame')} at "
+        f"{facts['frame_rate']:.5g} a second ({facts['duration']:.2f} s), "
+        f"background {facts['background'] or 'none'}, "
+        f"{terminal.counted(len(facts['objects']), 'object')}"
+    )
+    if facts["objects"]:
+        print()
+        rows = [_row(entry) for entry in facts["objects"]]
+        rows += [
+            [
+                group["id"],
+                group["name"],
+                "group",
+                "",
+                "",
+                group["keys"],
+                " ".join(group["animated"]),
+            ]
+            for group in facts["groups"]
+        ]
+        terminal.print_table(["ID", "Name", "Kind", "Group", "Frames", "Keys", "Animated"], rows)
+
+
+def describe(program: Program) -> dict[str, Any]:
+    background = program.background
+    return {
+        "width": program.size[0],
+        "height": program.size[1],
+        "frame_rate": float(program.frame_rate),
+        "frame_count": program.frame_count,
+        "duration": float(program.frame_count / program.frame_rate),
+        "background": background and _kind(background),
+        "objects": [_describe_object(obj, program.frame_count) for obj in program.objects],
+        "groups": [
+            _describe_mover(group, CHANNELS) | {"members": [obj.id for obj in group.members]}
+            for group in program.groups
+        ],
+    }
+
+
+def _describe_mover(mover: Mover, tracks: tuple[str, ...]) -> dict[str, Any]:
+    animated = [name for name in tracks if not getattr(mover, name).is_constant]
+    keys = sum(len(getattr(mover, name).keys) for name in animated)
+    return {"id": mover.id, "name": mover.name, "animated": animated, "keys": keys}
+
+
+def _describe_object(obj: Object, frame_count: int) -> dict[str, Any]:
+    return _describe_mover(obj, (*CHANNELS, "opacity", "depth", "appearance")) | {
+        "kind": _kind(obj.appearance.at(0)),
+        "group": obj.group and obj.group.id,
+        "visible": [[first, last] for first, last, shown in obj.visible.runs(frame_count) if shown],
+    }
+
+
+def _kind(look: Color | Appearance) -> str:
+    if isinstance(look, Color):
+        return look.hex
+    return "image" if isinstance(look, Bitmap) else "vector"
+
+
+def _row(entry: dict[str, Any]) -> list[object]:
+    spans = [f"{first}-{last}" for first, last in entry["visible"]]
+    frames = " ".join(spans if len(spans) <= 2 else [spans[0], "...", spans[-1]]) or "never"
+    what = entry["id"], entry["name"], entry["kind"], entry["group"] or ""
+    return [*what, frames, entry["keys"], " ".join(entry["animated"])]

@@ -1,0 +1,63 @@
+"""Vectorizing one video to a file, and the figures that say how it went."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import fmean
+from typing import Any, TypedDict
+
+import motionvec_engine as mv
+from motionvec_engine.cli.formats import write_output
+from motionvec_engine.program import Bitmap, Object
+
+PART = ("start", "end", "crop", "fps")
+"""The settings that pick out part of the video."""
+
+
+class Summary(TypedDict):
+    objects: int
+    frames: int
+    error: float
+    samples: int
+    bytes: int
+    seconds: float
+    redrawn: list[str]
+
+
+def vectorize_to_file(
+    video: Path,
+    output: Path,
+    progress: Callable[[str, int, int], None] | None = None,
+    **settings: Any,
+) -> Summary:
+    from motionvec_engine.video.clip import open_clip
+
+    began = time.perf_counter()
+    # Opened first, so that a bad file is refused before the vectorizer's libraries load.
+    clip = open_clip(video, **{name: settings.get(name) for name in PART})
+    program = mv.vectorize(video, progress=progress, **settings)
+    files = write_output(program, output, progress=progress)
+
+    from motionvec_engine.video.fidelity import sampled_errors
+
+    errors = sampled_errors(program, clip)
+    return Summary(
+        objects=len(program.objects),
+        frames=program.frame_count,
+        error=fmean(errors.values()),
+        samples=len(errors),
+        bytes=sum(file.stat().st_size for file in files),
+        seconds=time.perf_counter() - began,
+        redrawn=[obj.name for obj in program.objects if is_redrawn(obj)],
+    )
+
+
+def is_redrawn(obj: Object) -> bool:
+    """Whether the object changes its picture or its outlines, and not just its colours."""
+    forms = {
+        look if isinstance(look, Bitmap) else tuple(shape.geometry for shape in look.shapes)
+        for look in (key.appearance for key in obj.appearance.keys)
+    }
+    return len(forms) > 1

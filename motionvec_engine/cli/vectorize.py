@@ -1,0 +1,154 @@
+"""`motionvec vectorize`"""
+
+import os
+from collections import Counter
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from motionvec_engine.cli import terminal
+from motionvec_engine.cli.formats import SUFFIXES, check_output
+from motionvec_engine.cli.many import Jobs, Redo, Scheduler, run_and_tabulate
+from motionvec_engine.cli.summary import Summary, vectorize_to_file
+from motionvec_engine.program import MotionVecError
+
+MOST_NAMES = 8
+"""Objects named in the summary. `info` lists them all."""
+
+
+class Regions(StrEnum):
+    auto = "auto"
+    edges = "edges"
+    components = "components"
+
+
+def _option(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help)
+
+
+def vectorize(
+    videos: Annotated[
+        list[Path],
+        typer.Argument(metavar="VIDEO", help="Video files, or folders of numbered PNGs."),
+    ],
+    output: Annotated[
+        str,
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="PATH",
+            help="A file, whose suffix picks the format, or a folder to get one SVG a video.",
+        ),
+    ],
+    background: Annotated[
+        Path | None, _option("IMAGE", "The picture behind the objects. Default: estimated.")
+    ] = None,
+    corrections: Annotated[Path | None, _option("FILE", "Corrections to apply.")] = None,
+    regions: Annotated[
+        Regions,
+        typer.Option(
+            case_sensitive=False,
+            help="Cut objects apart by edges, for flat art, or by components, for textured art.",
+        ),
+    ] = Regions.auto,
+    tolerance: Annotated[
+        float, _option("PIXELS", "How far fitted keys and outlines may stray.")
+    ] = 0.5,
+    bitmaps: Annotated[
+        bool, typer.Option("--bitmaps", help="Keep objects as images; do not trace them.")
+    ] = False,
+    dense_keys: Annotated[
+        bool, typer.Option("--dense-keys", help="Keep a key a frame; do not fit eased keys.")
+    ] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Go on even if the video is no motion graphic.")
+    ] = False,
+    start: Annotated[str | None, _option("TIME", "Begin here: seconds, or 1:02.5.")] = None,
+    end: Annotated[str | None, _option("TIME", "Stop just before this time.")] = None,
+    crop: Annotated[str | None, _option("X,Y,W,H", "Use only this box of the picture.")] = None,
+    fps: Annotated[
+        str | None, _option("RATE", "Resample to this frame rate, or set that of a folder.")
+    ] = None,
+    device: Annotated[
+        str | None, _option("NAME", "Run the torch operator here, such as cuda. Needs torch.")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    redo: Redo = False,
+) -> None:
+    """Turn videos into motion programs."""
+    if not 0 < tolerance < float("inf"):
+        raise MotionVecError("--tolerance must be a number of pixels above 0, such as 0.5.")
+    files = {"background": background, "corrections": corrections}
+    settings = {
+        "regions": regions.value, "tolerance": tolerance, "bitmaps": bitmaps,
+        "dense_keys": dense_keys, "force": force, "device": device,
+        "start": start, "end": end, "crop": crop, "fps": fps,
+    }  # fmt: skip
+    target = Path(output)
+    to_folder = os.path.isdir(output) or output.endswith(("/", os.sep)) or not target.suffix
+    if to_folder or (len(videos) > 1 and target.suffix.lower() not in SUFFIXES):
+        outputs = _outputs_in(target, videos)
+    elif len(videos) == 1:
+        outputs = {videos[0]: target}
+    else:
+        raise MotionVecError(f"{len(videos)} videos cannot share {output}. Give -o a folder.")
+    for video, path in outputs.items():
+        check_output(path, [video, *files.values()])
+
+    if list(outputs.values()) == [target] and scheduler is None:
+        with terminal.progress_bar() as progress:
+            summary = vectorize_to_file(videos[0], target, progress, **files, **settings)
+        _print_summary(target, summary)
+        return
+
+    from motionvec_engine.batch import Job
+
+    given = {name: path for name, path in files.items() if path is not None}
+    work = [
+        Job(str(video), vectorize_to_file, path, {"video": video, **given}, settings)
+        for video, path in outputs.items()
+    ]
+    header = ["Clip", "Objects", "Frames", "Error", "Size", "Seconds"]
+    run_and_tabulate(work, header, _cells, jobs=jobs, scheduler=scheduler, redo=redo)
+
+
+def _outputs_in(folder: Path, videos: list[Path]) -> dict[Path, Path]:
+    """`a.mp4` gives `a.svg`. Videos that share a name keep their suffix, or their folder's name."""
+    full = {Path(os.path.abspath(video)): video for video in videos}
+    names = {path: path.name if os.path.isdir(path) else path.stem for path in full}
+    for longer in (lambda p: p.name), (lambda p: f"{p.parent.name}-{p.name}"):
+        # Folded, because macOS and Windows take names that differ in case for one file.
+        uses = Counter(name.casefold() for name in names.values())
+        names = {p: longer(p) if uses[name.casefold()] > 1 else name for p, name in names.items()}
+    taken: dict[str, Path] = {}
+    for path, name in names.items():
+        if (other := taken.setdefault(name.casefold(), path)) != path:
+            raise MotionVecError(f"{other} and {path} would both become {name}.svg. Rename one.")
+    return {full[path]: folder / f"{name}.svg" for path, name in names.items()}
+
+
+def _cells(summary: Summary) -> list[object]:
+    return [
+        summary["objects"],
+        summary["frames"],
+        f"{summary['error']:.4f}",
+        terminal.file_size(summary["bytes"]),
+        f"{summary['seconds']:.1f}",
+    ]
+
+
+def _print_summary(output: Path, summary: Summary) -> None:
+    print(
+        f"{terminal.printable(output)}: {terminal.counted(summary['objects'], 'object')}, "
+        f"{terminal.counted(summary['frames'], 'frame')}, {terminal.file_size(summary['bytes'])}, "
+        f"in {summary['seconds']:.1f} s\n"
+        f"Measured error: {summary['error']:.4f} "
+        f"(mean RGB distance from the video, on {terminal.counted(summary['samples'], 'frame')})"
+    )
+    if names := summary["redrawn"]:
+        more = f" and {len(names) - MOST_NAMES} more" if len(names) > MOST_NAMES else ""
+        listed = terminal.printable(", ".join(names[:MOST_NAMES]))
+        print(f"No affine motion explains these, so their appearance changes: {listed}{more}")
