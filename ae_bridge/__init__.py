@@ -1,1 +1,5 @@
-"""Writers for Lottie players and After Effects."""
+"""Export a motion program to Lottie and to After Effects."""
+
+from ae_bridge.formats import SUFFIXES, export
+
+__all__ = ["SUFFIXES", "export"]

@@ -1,0 +1,42 @@
+"""Choosing the writer by suffix. Each is imported on use, so Lottie needs no py-aep."""
+
+from pathlib import Path
+
+from motionvec_engine.program import MotionVecError, Program
+from motionvec_engine.program.errors import unknown_choice
+from motionvec_engine.program.files import PathLike
+
+SUFFIXES = (".json", ".lottie", ".jsx", ".aep")
+
+
+def export(program: Program, path: PathLike, *, embed_images: bool = True) -> None:
+    """Write Lottie (.json, .lottie), or an After Effects script (.jsx) or project (.aep).
+
+    With `embed_images=False`, a .json file's images go to the folder NAME_images beside it.
+    Those of a script or a project always go to NAME_footage. A `MotionVecWarning` tells of
+    anything that the format could not keep.
+    """
+    target = Path(path)
+    suffix = target.suffix.lower()
+    if suffix not in SUFFIXES:
+        raise unknown_choice("format", target.suffix, SUFFIXES)
+    if suffix == ".json":
+        from ae_bridge.lottie import write_json
+
+        write_json(program, target, embed_images)
+    elif suffix == ".lottie":
+        from ae_bridge.lottie import write_archive
+
+        if not embed_images:
+            raise MotionVecError(
+                "A .lottie file always holds its images. Export to .json to have them beside it."
+            )
+        write_archive(program, target)
+    elif suffix == ".jsx":
+        from ae_bridge.jsx import write_script
+
+        write_script(program, target)
+    else:
+        from ae_bridge.aep import write_project
+
+        write_project(program, target)

@@ -1,0 +1,45 @@
+"""The two ways to store an animation and its images."""
+
+import base64
+import json
+import zipfile
+from pathlib import Path
+
+from ae_bridge.images import Picture
+from ae_bridge.lottie.animation import animation_json
+from motionvec_engine.program import Program
+from motionvec_engine.program.files import replacing, write_atomically
+
+
+def write_json(program: Program, path: Path, embed_images: bool) -> None:
+    # Browsers read the folder as a URL and other players as a path, so it must need no escapes.
+    stem = "".join(letter if letter.isalnum() or letter in "-." else "_" for letter in path.stem)
+    folder = f"{stem}_images"
+
+    def locate(picture: Picture) -> tuple[str, str]:
+        if embed_images:
+            return "", f"data:{picture.media_type};base64,{base64.b64encode(picture.data).decode()}"
+        return f"{folder}/", picture.name
+
+    text, images = animation_json(program, path.stem, locate)
+    if not embed_images:
+        images.write(path.with_name(folder))
+    write_atomically(path, text)
+
+
+def write_archive(program: Program, path: Path) -> None:
+    """Version 1 of dotLottie, which old and new players alike can read."""
+    text, images = animation_json(program, path.stem, lambda picture: ("/images/", picture.name))
+    manifest = {
+        "version": "1.0",
+        "generator": "motionvec",
+        "animations": [{"id": "animation", "loop": True, "autoplay": True}],
+    }
+    members = {"manifest.json": json.dumps(manifest).encode(), "animations/animation.json": text}
+    members |= {f"images/{picture.name}": picture.data for picture in images.pictures}
+    with replacing(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+        for name, data in members.items():
+            # A bare ZipInfo has a fixed date, so equal programs give equal files.
+            member = zipfile.ZipInfo(name)
+            member.external_attr = 0o644 << 16
+            archive.writestr(member, data, zipfile.ZIP_DEFLATED)

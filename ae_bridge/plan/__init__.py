@@ -1,0 +1,1 @@
+"""A program as Lottie and After Effects both see it: a fixed stack of layers with parents."""
