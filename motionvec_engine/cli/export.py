@@ -25,14 +25,22 @@ def export(
     fps: Annotated[
         str | None, typer.Option(metavar="RATE", help="Render video at this frame rate.")
     ] = None,
+    embed_images: Annotated[
+        bool | None,
+        typer.Option(
+            "--embed-images/--no-embed-images",
+            help="Keep a .json file's images inside it (the default), or in a folder beside it.",
+        ),
+    ] = None,
 ) -> None:
     """Write a program as Lottie, After Effects, video or PNGs."""
     from motionvec_engine.svg import load
 
-    check_output(output, [program])
+    options = {"audio": audio, "scale": scale, "fps": fps, "embed_images": embed_images}
+    check_output(output, [program], **options)
     loaded = load(program)
     with terminal.progress_bar() as progress:
-        files = write_output(loaded, output, progress=progress, audio=audio, scale=scale, fps=fps)
+        files = write_output(loaded, output, progress=progress, **options)
     name = files[0] if len(files) == 1 else f"{files[0]} to {files[-1].name}"
     size = sum(file.stat().st_size for file in files)
     print(terminal.printable(f"{name}: {terminal.file_size(size)}"))

@@ -18,6 +18,7 @@ OPTION_SUFFIXES = {
     "audio": (".mp4", ".mov", ".webm"),
     "scale": VIDEO_SUFFIXES,
     "fps": VIDEO_SUFFIXES,
+    "embed_images": (".json",),
 }
 """The formats that take each option."""
 

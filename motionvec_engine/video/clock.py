@@ -13,6 +13,8 @@ from motionvec_engine.video.source import Timeline
 DEFAULT_RATE = Fraction(30)
 """For pictures that carry no timing."""
 MAX_RATE = 240
+MODEST_RATE = 60
+"""A rate up to this that holds every timestamp exactly is not worth rounding any to undercut."""
 COMMON_RATES = sorted(
     [Fraction(rate) for rate in (10, 12, 15, 20, 24, 25, 30, 48, 50, 60, 90, 100, 120)]
     + [Fraction(rate * 1000, 1001) for rate in (24, 30, 60)],
@@ -34,7 +36,8 @@ def constant_rate(timeline: Timeline) -> Fraction:
     if declared is not None and not 0 < declared <= MAX_RATE:
         declared = None
     if len(ticks) < 2:
-        return declared or DEFAULT_RATE
+        held = timeline.end * timeline.tick
+        return declared or (1 / held if held * MAX_RATE >= 1 else DEFAULT_RATE)
     tick = float(timeline.tick)
     times, gaps = ticks * tick, np.diff(ticks)
 
@@ -50,7 +53,7 @@ def constant_rate(timeline: Timeline) -> Fraction:
     if declared and fits(declared) and placed(declared)[0].min() == 1:
         return declared
     exact = 1 / (int(np.gcd.reduce(gaps)) * timeline.tick)
-    if exact <= MAX_RATE and gaps.min() * timeline.tick * exact == 1:
+    if exact <= MODEST_RATE or (exact <= MAX_RATE and gaps.min() * timeline.tick * exact == 1):
         return exact
     for rate in COMMON_RATES:
         if rate < exact and fits(rate):

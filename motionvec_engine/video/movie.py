@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import os
-import warnings
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +17,14 @@ from av.stream import Disposition
 from av.video.reformatter import Interpolation, VideoReformatter
 
 from motionvec_engine.program.appearance import Pixels
-from motionvec_engine.program.errors import MotionVecError, MotionVecWarning
-from motionvec_engine.video.clock import DEFAULT_RATE
+from motionvec_engine.program.errors import MotionVecError
 from motionvec_engine.video.source import (
     MAX_PIXELS,
     Picture,
-    Timeline,
     check_frame_count,
     check_size,
 )
+from motionvec_engine.video.timing import read_timeline, whole_packets
 
 EXACT = Interpolation.BILINEAR | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
 """swscale's default conversion is biased by more than the whole error that we aim at."""
@@ -35,12 +33,12 @@ AUDIO_FORMATS = "mp3,wav,w64,flac,aac,aiff,caf,ac3"
 """Only containers that hold their own data: playlists would open other files, or URLs."""
 TIMED_PACKETS = {"mov", "matroska", "gif", "apng", "ivf", "yuv4mpegpipe"}
 """Containers whose packets carry the times of their pictures. Others are decoded to find out."""
+SEEKABLE = {"mov", "matroska"}
+COVER_CODECS = {"mjpeg", "png", "bmp"}
 ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}
 """FFmpeg's own decoders for these drop the alpha channel."""
 SQUARE = 0.02
 """Pixels this close to square are a scaler's rounding, and resampling them would only blur."""
-MISSING_SECONDS = 0.25
-"""A file is cut short if this much of its declared length is absent. Less is a muxer's padding."""
 WANTED_VIDEO = "a video: use MP4, MOV, WebM, MKV, GIF, APNG, WebP or a folder of numbered PNGs"
 
 
@@ -99,19 +97,21 @@ class Movie:
             self.may_be_premultiplied = self._format in ("mov", "avi", "mxf")
             self._origin = first.pts or 0
             self._by_packets = self._format in TIMED_PACKETS and first.pts is not None
-        self.timeline = self._read_timeline()
+        with open_local(path) as container:
+            stream = self._main_stream(container)
+            decoded = None if self._by_packets else self._decode(container)
+            self.timeline = read_timeline(path, container, stream, self._origin, decoded)
 
     def pictures(self, since: int = 0) -> Generator[tuple[int, Picture]]:
         reformatter = VideoReformatter()
         with open_local(self.path) as container:
-            # GIF and APNG frames build on all before them, so only true key frames are sought.
-            if since > 0 and self._by_packets and self._format in ("mov", "matroska"):
+            frames = self._decode(container)
+            if self._by_packets and self._format in SEEKABLE:
                 self._seek(container, since)
-            for index, frame in enumerate(self._decode(container)):
-                if self._by_packets and frame.pts is not None:
-                    tick = frame.pts - self._origin
-                else:
-                    tick = self.timeline.starts[min(index, len(self.timeline.starts) - 1)]
+                timed = ((f.pts - self._origin, f) for f in frames if f.pts is not None)
+            else:
+                timed = (pair for pair in zip(self.timeline.starts, frames, strict=False))
+            for tick, frame in timed:
                 yield tick, partial(self._convert, reformatter, frame)
 
     def _seek(self, container: InputContainer, since: int) -> None:
@@ -129,7 +129,7 @@ class Movie:
             holds = "only sound" if container.streams.audio else "no video"
             raise MotionVecError(f"{self.path} holds {holds}. Choose a file with pictures in it.")
         # A cover can also be an ordinary stream of one picture.
-        stream = min(streams, key=lambda s: s.frames == 1)
+        stream = min(streams, key=lambda s: (s.frames == 1, _codec(s) in COVER_CODECS))
         if stream.codec_context is None:
             raise MotionVecError(
                 f"{self.path} uses a codec that cannot be decoded. Export it as H.264 or ProRes."
@@ -144,7 +144,7 @@ class Movie:
             decoder = av.CodecContext.create(ALPHA_DECODERS[decoder.name], "r")
         decoder.thread_type = "AUTO"
         decoder.options = {"max_pixels": str(MAX_PIXELS)}
-        for packet in _whole_packets(container, stream):
+        for packet in chain(whole_packets(container, stream), [None]):  # None drains the decoder.
             try:
                 yield from decoder.decode(packet)
             except av.FFmpegError:
@@ -175,83 +175,6 @@ class Movie:
             rows = rows.swapaxes(0, 1)
         return rows[:: self._steps[0], :: self._steps[1]]
 
-    def _read_timeline(self) -> Timeline:
-        with open_local(self.path) as container:
-            stream = container.streams.video[
-                [s.index for s in container.streams.video].index(self._index)
-            ]
-            tick = Fraction(stream.time_base or 1)
-            # For these two FFmpeg's rate is only a guess from the first few delays.
-            rate = None if self._format in ("gif", "apng") else stream.guessed_rate
-            rate = Fraction(rate) if rate else None
-            items: Iterator[Any] = (
-                (p for p in _whole_packets(container, stream) if p and not p.is_discard)
-                if self._by_packets
-                else self._decode(container)
-            )
-            spans = []
-            for item in items:
-                spans.append((item.pts, item.duration or 0))
-                check_frame_count(self.path, len(spans))
-            if any(start is None for start, _ in spans):
-                self._by_packets = False
-                rate = rate or DEFAULT_RATE
-                return Timeline(1 / rate, list(range(len(spans))), len(spans), rate)
-            spans = sorted(
-                (start - self._origin, length) for start, length in spans if start >= self._origin
-            ) or [(0, 0)]
-            end = sum(spans[-1])
-            declared = self._declared_seconds(container, stream)
-        if self._format == "mov" and declared:
-            end = min(end, round(declared / tick))  # An edit list can trim the last picture.
-        self._warn_if_cut(len(spans), float(end * tick), declared)
-        return Timeline(tick, [start for start, _ in spans], end, rate)
 
-    def _declared_seconds(self, container: InputContainer, stream: av.VideoStream) -> float | None:
-        if self._format == "mov" and stream.duration and stream.time_base:
-            return float(stream.duration * stream.time_base)
-        if self._format == "avi" and stream.time_base:
-            return float(stream.frames * stream.time_base)
-        if self._format != "matroska":
-            return None
-        begins = float(self._origin * (stream.time_base or 0))
-        try:
-            hours, minutes, seconds = map(float, stream.metadata["DURATION"].split(":"))
-        except (KeyError, ValueError):
-            # The container's length may be that of a longer sound track.
-            alone = len(container.streams) == 1 and container.duration
-            return (container.duration or 0) / av.time_base - begins if alone else None
-        return hours * 3600 + minutes * 60 + seconds - begins
-
-    def _warn_if_cut(self, frames: int, seconds: float, declared: float | None) -> None:
-        if declared is not None and declared - seconds > min(MISSING_SECONDS, declared / 10):
-            read = f"{seconds:.2f} s of {declared:.2f} s"
-        elif not self._has_trailer():
-            read = f"{seconds:.2f} s"
-        else:
-            return
-        warnings.warn(
-            f"{self.path} is cut short: only its first {frames} frames ({read}) could be read.",
-            MotionVecWarning,
-            stacklevel=2,
-        )
-
-    def _has_trailer(self) -> bool:
-        """GIF and APNG declare no length, but end in a known way."""
-        trailer = {"gif": b"\x00;", "apng": b"IEND\xaeB`\x82"}.get(self._format)
-        if trailer is None:
-            return True
-        with self.path.open("rb") as file:
-            file.seek(max(file.seek(0, os.SEEK_END) - 64, 0))
-            return file.read().rstrip(b"\0\r\n ").endswith(trailer)
-
-
-def _whole_packets(container: InputContainer, stream: av.VideoStream) -> Iterator[av.Packet | None]:
-    """The packets up to any break in the file, then None, which drains a decoder."""
-    try:
-        for packet in container.demux(stream):
-            if packet.size and not packet.is_corrupt:
-                yield packet
-    except av.FFmpegError:
-        pass  # The timeline ends here, and reports the loss.
-    yield None
+def _codec(stream: av.VideoStream) -> str | None:
+    return stream.codec_context and stream.codec_context.name

@@ -42,6 +42,11 @@ class Source(Protocol):
         """(tick, picture) in order, beginning no later than the picture shown at `since`."""
 
 
+def browser_delay(milliseconds: int) -> int:
+    """How long a browser really shows a frame of a GIF or WebP."""
+    return milliseconds if milliseconds > 10 else 100
+
+
 def check_size(path: Path, width: int, height: int) -> None:
     if max(width, height) > MAX_SIDE or width * height > MAX_PIXELS:
         raise MotionVecError(

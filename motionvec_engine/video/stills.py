@@ -21,14 +21,13 @@ from motionvec_engine.video.source import (
     MAX_PIXELS,
     Picture,
     Timeline,
+    browser_delay,
     check_frame_count,
     check_size,
 )
 
 FORMATS = ["PNG", "JPEG", "WEBP", "TIFF", "BMP"]
 SUFFIXES = {".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".bmp"}
-SHORTEST_DELAY, STAND_IN_DELAY = 10, 100
-"""Milliseconds. Browsers play a delay of the first or less as the second."""
 
 
 @contextmanager
@@ -146,8 +145,7 @@ class AnimatedWebP:
                     sides = (int.from_bytes(chunk[i : i + 3], "little") + 1 for i in (12, 15))
                     check_size(self._path, *sides)
                 elif name == b"ANMF":
-                    delay = int.from_bytes(chunk[20:23], "little")
-                    delays.append(delay if delay > SHORTEST_DELAY else STAND_IN_DELAY)
+                    delays.append(browser_delay(int.from_bytes(chunk[20:23], "little")))
                     check_frame_count(self._path, len(delays))
                 file.seek(length + length % 2 - 16, 1)
-        return delays or [STAND_IN_DELAY]
+        return delays or [browser_delay(0)]
