@@ -6,9 +6,10 @@ from collections.abc import Callable
 from lottie import objects
 
 from ae_bridge.images import RECODING_ERROR, Images, Picture
+from ae_bridge.lottie.fades import fades_in_group
 from ae_bridge.lottie.properties import dumps, percent, position, unless
-from ae_bridge.lottie.shapes import shape_group
-from ae_bridge.plan.layers import Layer, plan_layers
+from ae_bridge.lottie.shapes import shape_groups
+from ae_bridge.plan.layers import OPAQUE, Layer, plan_layers
 from motionvec_engine.program import Program
 from motionvec_engine.program.errors import MotionVecWarning
 
@@ -45,22 +46,28 @@ def animation_json(program: Program, name: str, locate: Locator) -> tuple[bytes,
 
 
 def _layer(layer: Layer, ids: dict[Picture, str], frame_count: int) -> objects.Layer:
+    opacity = layer.opacity
     if layer.content is None:
         made = objects.NullLayer()
     elif isinstance(layer.content, Picture):
         made = objects.ImageLayer(ids[layer.content])
     else:
         made = objects.ShapeLayer()
-        made.shapes = [shape_group(figure) for figure in reversed(layer.content)]
+        fade = None
+        if fades_in_group(layer):
+            first, end = layer.spans[0][0], layer.spans[-1][1]
+            fade, opacity = opacity.gated([(first, end)], end), OPAQUE
+        made.shapes = shape_groups(layer.content, fade)
     made.name = layer.name
     made.in_point, made.out_point = int(layer.spans[0][0]), int(layer.spans[-1][1])
-    made.threedimensional = made.auto_orient = made.blend_mode = None
+    # `ddd` must stay: without it, rlottie takes the layer for 3D and ignores its rotation.
+    made.auto_orient = made.blend_mode = None
     source, transform = layer.transform, made.transform
     transform.anchor_point = unless(0, source.anchor)
     transform.position = position(source.x, source.y)
     transform.scale = unless(1, source.scale, percent)
     transform.rotation = unless(0, source.rotation)
     # rlottie draws the frame of the out point too, so the opacity is 0 there as in any gap.
-    transform.opacity = percent(layer.opacity.gated(layer.spans, frame_count))
+    transform.opacity = percent(opacity.gated(layer.spans, frame_count))
     transform.skew = transform.skew_axis = None
     return made

@@ -21,6 +21,8 @@ from motionvec_engine.program.affine import Floats
 
 # Outlines are most of a file, and a still edge hides more rounding than a moving one.
 OUTLINE_SLACK = 3
+# A streaming parser must meet a type, or the header, before what depends on it.
+_KEY_ORDER = {"v": -1, "ty": -1, "assets": 1, "layers": 2}
 _NEEDLESS_ZERO = re.compile(r"\.0(?=[,\]])")
 
 
@@ -35,12 +37,11 @@ class Text(LottieBase):
 
 
 def dumps(node: Any) -> str:
-    """Compact JSON, with the keys in their given order, which some players rely on."""
+    """Compact JSON, with the keys in an order that every player accepts."""
     if isinstance(node, Text):
         return node.text
     if isinstance(node, dict):
-        # A streaming parser must meet the type before anything that depends on it.
-        names = sorted(node, key=lambda name: name not in ("v", "ty"))
+        names = sorted(node, key=lambda name: _KEY_ORDER.get(name, 0))
         return "{" + ",".join(f'"{name}":{dumps(node[name])}' for name in names) + "}"
     if isinstance(node, list):
         return "[" + ",".join(map(dumps, node)) + "]"

@@ -14,23 +14,35 @@ from ae_bridge.plan.artwork import (
     Solid,
     paint_name,
 )
+from ae_bridge.plan.keys import Keys
 
 
-def shape_group(figure: Figure) -> objects.Group:
+def shape_groups(figures: list[Figure], fade: Keys | None) -> list[objects.Group]:
+    """From front to back, and under the opacity `fade` if there is one."""
+    if fade and len(figures) == 1 and figures[0].opacity.is_constant:
+        return [_group(figures[0].name, _items(figures[0]), fade)]
+    groups = [_group(figure.name, _items(figure), figure.opacity) for figure in reversed(figures)]
+    return [_group("fade", groups, fade)] if fade else groups
+
+
+def _group(name: str, items: list[objects.ShapeElement], opacity: Keys) -> objects.Group:
     group = objects.Group()
-    group.name = figure.name
     transform = group.transform
     transform.anchor_point = transform.position = transform.scale = transform.rotation = None
     transform.skew = transform.skew_axis = None
-    transform.opacity = percent(figure.opacity)
-    # Paint applies to the geometry before it, and earlier paint is in front.
-    group.shapes = [_geometry(part) for part in figure.geometry]
-    if figure.stroke:
-        group.shapes.append(_stroke(figure.stroke))
-    if figure.fill:
-        group.shapes.append(_fill(figure.fill, figure.even_odd))
-    group.shapes.append(transform)
+    transform.opacity = percent(opacity)
+    group.name, group.shapes = name, [*items, transform]
     return group
+
+
+def _items(figure: Figure) -> list[objects.ShapeElement]:
+    # Paint applies to the geometry before it, and earlier paint is in front.
+    items = [_geometry(part) for part in figure.geometry]
+    if figure.stroke:
+        items.append(_stroke(figure.stroke))
+    if figure.fill:
+        items.append(_fill(figure.fill, figure.even_odd))
+    return items
 
 
 def _geometry(part: Path | Primitive) -> objects.Shape:

@@ -71,6 +71,9 @@ class Keys:
     def with_values(self, values: ArrayLike, tolerance: float) -> Keys:
         return Keys.of(self.frames, values, self.easings, tolerance)
 
+    def columns(self, start: int, stop: int) -> Keys:
+        return self.with_values(self.values[:, start:stop], self.tolerance)
+
     def times(self, factors: ArrayLike) -> Keys:
         """The same keys in other units."""
         most = float(np.min(np.abs(factors))) * self.tolerance

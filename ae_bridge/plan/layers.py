@@ -31,7 +31,7 @@ from motionvec_engine.program import (
 TOLERANCE = 0.02
 # Pixels. A smaller stage, such as an icon's, is mostly shown enlarged, so it is held tighter.
 SMALL_STAGE = 200
-_OPAQUE = Keys.constant(1, LEVEL_TOLERANCE)
+OPAQUE = Keys.constant(1, LEVEL_TOLERANCE)
 
 
 @dataclass(eq=False)
@@ -43,7 +43,7 @@ class Layer:
     parent: Layer | None
     spans: list[Span]
     content: list[Figure] | Picture | None = None
-    opacity: Keys = _OPAQUE
+    opacity: Keys = OPAQUE
     source: Object | None = None
 
 

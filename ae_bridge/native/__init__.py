@@ -1,0 +1,1 @@
+"""What the script and the project share: After Effects' limits, properties and eases."""
