@@ -59,11 +59,13 @@ def _calmest(changes: Floats, size: float) -> complex:
     """The offset with the least sum of absolute changes, by reweighted least squares, or 0."""
     slopes, base = changes[:, :2], changes[:, 2]
     # A slight pull to the centre settles a direction that the motion leaves open.
-    pull = np.eye(2) * len(changes) * 0.05 / max(size, 1.0) ** 2
+    pull = len(changes) * 0.05 / max(size, 1.0) ** 2
+    products = (slopes[:, :, None] * changes[:, None, :]).reshape(-1, 6)
     offset, weights = np.zeros(2), np.ones(len(changes))
     for _ in range(10):
-        weighted = slopes.T * weights
-        offset = np.linalg.solve(weighted @ slopes + pull, -weighted @ base)
+        xx, xy, xb, _, yy, yb = (weights @ products).tolist()
+        xx, yy = xx + pull, yy + pull
+        offset = np.array([xy * yb - yy * xb, xy * xb - xx * yb]) / (xx * yy - xy * xy)
         weights = 1 / np.maximum(np.abs(slopes @ offset + base), 0.1)
     # The square root counts a change that vanishes above one that only shrinks.
     before, after = np.sqrt(np.abs(base)).sum(), np.sqrt(np.abs(slopes @ offset + base)).sum()
@@ -73,5 +75,5 @@ def _calmest(changes: Floats, size: float) -> complex:
 def _position_price(poses: Poses, anchor: complex) -> float:
     trial = poses.copy()
     trial.move_anchor(anchor)
-    trial.freeze_noise((X, Y))
+    trial.freeze_position()
     return sum(price_in_keys(trial.signal(AXES[axis], 1.0)) for axis in (X, Y))

@@ -42,6 +42,8 @@ _CORNER_DEPTH = 0.6
 _LEAST_NOISE = 0.03
 # Samples: how far a key looks for the frame of a key in another channel.
 _SHARING_DISTANCE = 6
+# Times the noise: with no more error than this, the key frames of another channel are the right ones.
+_BORROWED_ERROR = 1.3
 
 
 @dataclass
@@ -77,8 +79,23 @@ def fit_channel(signal: Signal, timing: Timing) -> tuple[Track, Floats]:
         return Track.constant(signal.values[0]), signal.values
     samples, unit = _samples(signal)
     jumps = _jumps(samples)
-    chain = _rough_chain(samples, jumps)[0]
-    chain, values = join(samples, _refine(samples, jumps, chain, timing))
+    shared = np.isin(signal.frames, list(timing.frames))
+    known = np.array([_tabulate(e) for e in [*list(timing.easings)[-24:], *_USUAL_EASINGS]])
+    noise = _noise(samples)
+    detail = min(VARIANCES_PER_NUMBER * noise**2, KEY_PRICE / 20)
+    chain = None
+    if 0 < shared.sum() < len(shared) / 4:
+        # Most channels have their keys where another has, and then need no search.
+        places = shared | _breaks(samples, jumps)
+        borrowed, cost = _search(samples, places, jumps, known, detail, np.zeros(len(shared)), None)
+        if cost < np.inf:
+            chain, values = join(samples, borrowed)
+            error = np.mean(samples[:, WEIGHT] * (values - samples[:, VALUE]) ** 2)
+            if error > (_BORROWED_ERROR * noise) ** 2 or len(chain.nodes) > len(borrowed.nodes):
+                chain = None
+    if chain is None:
+        chain = _refine(samples, jumps, _rough_chain(samples, jumps)[0], known, shared, detail)
+        chain, values = join(samples, chain)
     return _track(signal.frames, chain, unit), values / unit
 
 
@@ -115,20 +132,22 @@ def _jumps(samples: Floats) -> Indices:
     return np.concatenate([[0], np.cumsum(jump)])
 
 
+def _breaks(samples: Floats, jumps: Indices) -> Flags:
+    """The first and last samples, and those on either side of a jump or of hidden frames."""
+    edges = np.concatenate([[True], (np.diff(jumps) > 0) | (np.diff(samples[:, FRAME]) > 1), [True]])
+    return edges[1:] | edges[:-1]
+
+
 def _rough_chain(samples: Floats, jumps: Indices) -> tuple[Chain, float]:
     """The best chain with keys at the samples' corners, and its cost."""
-    places = corners(samples, _CORNER_DEPTH)
-    edges = np.flatnonzero((np.diff(jumps) > 0) | (np.diff(samples[:, FRAME]) > 1))
-    places[edges] = places[edges + 1] = True
+    places = corners(samples, _CORNER_DEPTH) | _breaks(samples, jumps)
     return _search(samples, places, jumps, np.zeros((0, 6)), 0.0, np.zeros(len(samples)), None)
 
 
-def _refine(samples: Floats, jumps: Indices, chain: Chain, timing: Timing) -> Chain:
+def _refine(
+    samples: Floats, jumps: Indices, chain: Chain, known: Floats, shared: Flags, detail: float
+) -> Chain:
     """Move keys to the frames where the simplest easings explain the samples."""
-    detail = min(VARIANCES_PER_NUMBER * _noise(samples, chain) ** 2, KEY_PRICE / 20)
-    easings = [*list(timing.easings)[-24:], *_USUAL_EASINGS]
-    known = np.array([_tabulate(easing) for easing in easings])
-    shared = np.isin(samples[:, FRAME], list(timing.frames))
     moved, radius = chain.nodes, 2
     for _ in range(6):
         places = _near(moved, radius, len(samples))
@@ -148,14 +167,13 @@ def _near(indices: Indices, radius: int, count: int) -> Flags:
     return flags
 
 
-def _noise(samples: Floats, chain: Chain) -> float:
-    """The noise in tolerances, from the fourth differences of samples that are not still."""
-    moving = np.repeat(chain.kinds > STEP, np.diff(chain.nodes))
-    if len(moving) < 8 or not moving[2:-1].any():
-        return _LEAST_NOISE
+def _noise(samples: Floats) -> float:
+    """The noise in tolerances, from fourth differences, which smooth motion hardly has."""
     rough = np.abs(np.diff(samples[:, VALUE], 4)) * np.sqrt(samples[2:-2, WEIGHT])
-    # The median size of the fourth difference of unit noise is 0.674 × √70.
-    return max(float(np.median(rough[moving[2:-1]])) / 5.64, _LEAST_NOISE)
+    # Frames that repeat exactly say nothing of the noise in the others.
+    rough = np.sort(rough[rough > 1e-6])
+    # A third of the fourth differences of unit noise are under 0.43 × √70.
+    return max(rough[len(rough) // 3] / 3.6 if len(rough) > 3 else 0.0, _LEAST_NOISE)
 
 
 @lru_cache(maxsize=256)
@@ -186,7 +204,7 @@ def _search(
     before, kinds, curves, cost = cheapest_chain(
         samples, places, jumps, known, detail, rebate[places], guesses
     )
-    if earlier is not None and not np.isfinite(cost):
+    if earlier is not None and cost == np.inf:
         return earlier, cost
     path = [len(places) - 1]
     while path[-1]:

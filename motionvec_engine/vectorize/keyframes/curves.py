@@ -5,9 +5,9 @@
 """
 
 import numpy as np
-from numba import njit
 
 from motionvec_engine.program.affine import Floats
+from motionvec_engine.vectorize.compiled import kernel
 
 FRAME, VALUE, WEIGHT, LOW, HIGH = range(5)
 
@@ -19,10 +19,8 @@ ENDS, HANDLE_XS, HANDLE_YS = np.array([0b000011, 0b010100, 0b101000])
 _STARTS = np.array([[0.36, 0.64], [0.75, 0.25], [0.15, 0.3], [0.7, 0.85], [0.12, 0.88]])
 _MAX_STEPS = 24
 
-compiled = njit(cache=True, error_model="numpy", nogil=True)
 
-
-@compiled
+@kernel
 def _parameter(x1: float, x2: float, time: float, s: float) -> float:
     """Where the cubic reaches `time`, by Newton's method from `s`, kept inside a bracket."""
     if time <= 0.0 or time >= 1.0:
@@ -44,7 +42,7 @@ def _parameter(x1: float, x2: float, time: float, s: float) -> float:
     return s
 
 
-@compiled
+@kernel
 def locate(samples: Floats, a: int, b: int, curve: Floats, along: Floats) -> None:
     """Fill `along` with the Bézier parameter of each sample."""
     start, rate = samples[a, FRAME], 1 / (samples[b, FRAME] - samples[a, FRAME])
@@ -55,12 +53,12 @@ def locate(samples: Floats, a: int, b: int, curve: Floats, along: Floats) -> Non
         guess = min(2 * along[i] - along[i - 1], 1.0)
 
 
-@compiled
+@kernel
 def progress(curve: Floats, s: float) -> float:
     return 3 * (1 - s) * s * ((1 - s) * curve[3] + s * curve[5]) + s * s * s
 
 
-@compiled
+@kernel
 def misfit(samples: Floats, a: int, b: int, curve: Floats, along: Floats) -> tuple[float, float]:
     """The squared error, and how far the worst sample is outside its bounds."""
     locate(samples, a, b, curve, along)
@@ -72,7 +70,7 @@ def misfit(samples: Floats, a: int, b: int, curve: Floats, along: Floats) -> tup
     return error, excess
 
 
-@compiled
+@kernel
 def fit_level(samples: Floats, a: int, b: int) -> tuple[float, float, float]:
     """The mean, moved as little as the bounds ask, with its squared error and excess."""
     origin = samples[a, VALUE]
@@ -85,7 +83,7 @@ def fit_level(samples: Floats, a: int, b: int) -> tuple[float, float, float]:
     return origin + level, second - 2 * level * first + level**2 * total, max(low - high, 0.0) / 2
 
 
-@compiled
+@kernel
 def fit_ends(samples: Floats, a: int, b: int, curve: Floats, along: Floats) -> tuple[float, float]:
     """Set the end values that suit the curve's easing. Returns the squared error and excess."""
     straight = curve[2] == curve[3] and curve[4] == curve[5]
@@ -110,7 +108,7 @@ def fit_ends(samples: Floats, a: int, b: int, curve: Floats, along: Floats) -> t
     return error, excess
 
 
-@compiled
+@kernel
 def _normal_equations(
     samples: Floats, a: int, b: int, curve: Floats, along: Floats, system: Floats
 ) -> float:
@@ -140,7 +138,7 @@ def _normal_equations(
     return error
 
 
-@compiled
+@kernel
 def _step(
     system: Floats, curve: Floats, free: int, overshoot: float, damping: float, work: Floats
 ) -> None:
@@ -187,13 +185,13 @@ def _step(
         curve[j] += step[j]
 
 
-@compiled
+@kernel
 def copy_curve(source: Floats, target: Floats) -> None:
     for j in range(6):
         target[j] = source[j]
 
 
-@compiled
+@kernel
 def fit_curve(
     samples: Floats,
     a: int,

@@ -25,8 +25,6 @@ from motionvec_engine.vectorize.keyframes.poses import (
     SCALE_Y,
     SKEW,
     Poses,
-    X,
-    Y,
 )
 
 # The change of opacity that counts as one pixel: the default tolerance allows 5 levels in 255.
@@ -103,7 +101,7 @@ def _fit_motion(
     poses = Poses(frames, values, anchor, points, parent, tracked, strictness, mover.program.size)
     poses.freeze_noise((SKEW, SCALE_X, SCALE_Y, ROTATION))
     poses.move_anchor(simplest_anchor(poses, points))
-    poses.freeze_noise((X, Y))
+    poses.freeze_position()
 
     extent = np.ptp(poses.values, axis=0)
     for channel, name in enumerate(CHANNELS):

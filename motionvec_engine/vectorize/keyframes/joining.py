@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from motionvec_engine.program.affine import Floats
+from motionvec_engine.vectorize.compiled import kernel
 from motionvec_engine.vectorize.keyframes.curves import (
     HANDLE_XS,
     HANDLE_YS,
@@ -12,7 +13,6 @@ from motionvec_engine.vectorize.keyframes.curves import (
     LOW,
     VALUE,
     WEIGHT,
-    compiled,
     fit_curve,
     fit_level,
     locate,
@@ -97,7 +97,7 @@ def _mend(
     ]
 
 
-@compiled
+@kernel
 def _tie(samples: Floats, nodes: Indices, kinds: Indices, curves: Floats, along: Floats) -> None:
     """Give neighbouring segments one value where they meet, and refit their easings to it."""
     count = len(kinds)
@@ -155,7 +155,7 @@ def _tie(samples: Floats, nodes: Indices, kinds: Indices, curves: Floats, along:
                 fit_curve(samples, a, b, curves[k], free, overshoot, a > b, _PRECISION, along)
 
 
-@compiled
+@kernel
 def _evaluate(
     samples: Floats, nodes: Indices, kinds: Indices, curves: Floats, along: Floats
 ) -> Floats:

@@ -22,6 +22,8 @@ AXES = np.eye(6)
 _NOISE_SHARE = 0.4
 # Of the tolerance: a constant this near to no turn, no skew or a scale of 1 is taken for it.
 _SNAP_SHARE = 0.06
+# Of the outline's reach from the anchor: no error in the other channels explains this much travel.
+_PLAIN_TRAVEL = 0.25
 # A point outside the picture is not seen, and its tracked place is a guess. It gets this much of
 # the weight, and the nearest point inside the picture stands in for it.
 _UNSEEN_WEIGHT = 0.125
@@ -134,7 +136,7 @@ class Poses:
 
     def freeze_noise(self, order: tuple[int, ...]) -> None:
         """Make constant each channel that only jitters, and let the others make up for it."""
-        if not np.ptp(self.values[:, order], axis=0).any():
+        if not any(np.ptp(self.values[:, channel]) for channel in order):
             return
         basis = np.array(self.directions())
         effects = np.stack([self.effect(direction) for direction in basis], axis=1).view(float)
@@ -153,6 +155,12 @@ class Poses:
             if self.aspect is not None:
                 self.values[:, SCALE_Y] = self.values[:, SCALE_X] * self.aspect
 
+    def freeze_position(self) -> None:
+        """`freeze_noise` for x and y, unless they plainly travel."""
+        reach = np.abs(self.points[0] - self.anchor).max()
+        travel = self.values[:, :ROTATION].std(axis=0)
+        self.freeze_noise(tuple(k for k in (X, Y) if travel[k] < _PLAIN_TRAVEL * (reach + 10)))
+
     def _freeze_aspect(self, spread: Floats) -> float | None:
         wide, tall = self.values[:, SCALE_X], self.values[:, SCALE_Y]
         if np.ptp(wide) == 0 or np.ptp(tall) == 0 or wide @ tall == 0:
@@ -164,7 +172,7 @@ class Poses:
 
     def _freeze(self, mix: Floats, spread: Floats, neutral: float, any_level: bool) -> float | None:
         """Hold a mix of channels at one level, by least squares in each frame, if that fits."""
-        gain = spread @ mix
+        gain = (spread.reshape(-1, 6) @ mix).reshape(-1, 6)
         variance, values = np.maximum(gain @ mix, 1e-30), self.values @ mix
         level = float(np.average(values, weights=1 / variance)) if any_level else neutral
         if np.mean((level - neutral) ** 2 / variance) < _SNAP_SHARE**2:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motionvec_engine.program.affine import Floats
+from motionvec_engine.vectorize.compiled import kernel
 from motionvec_engine.vectorize.keyframes.curves import (
     ENDS,
     FRAME,
@@ -17,7 +18,6 @@ from motionvec_engine.vectorize.keyframes.curves import (
     LOW,
     VALUE,
     WEIGHT,
-    compiled,
     copy_curve,
     fit_curve,
     fit_ends,
@@ -40,6 +40,8 @@ KEY_PRICE = 4.0
 _STEP_PRICE, _CURVE_PRICE, _OVERSHOOT_PRICE, _END_PRICE = 1.1, 1.15, 1.8, 0.03
 # Each free number in an easing must remove this many variances of the noise, or it only fits noise.
 VARIANCES_PER_NUMBER = 4.0
+# A rest is cheap, or a curve with a long flat tail would swallow it and never be quite still.
+_REST_PRICE, _REST_SAMPLES = 0.12, 5
 # How far handles may leave 0 to 1. The usual "back" easings need 0.6.
 MAX_OVERSHOOT = 1.0
 # With fewer samples than this, an overshooting curve fits anything and proves nothing.
@@ -48,7 +50,7 @@ _OVERSHOOT_SAMPLES = 8
 _HOPELESS = 0.6
 
 
-@compiled
+@kernel
 def corners(samples: Floats, depth: float) -> Flags:
     """The samples that a polyline needs (Douglas-Peucker): the places worth trying as keys."""
     count = len(samples)
@@ -74,7 +76,18 @@ def corners(samples: Floats, depth: float) -> Flags:
     return keep
 
 
-@compiled
+@kernel
+def _level_from(samples: Floats, b: int) -> int:
+    """The first sample from which one value is within all bounds up to `b`."""
+    low, high = -np.inf, np.inf
+    for i in range(b, -1, -1):
+        low, high = max(low, samples[i, LOW]), min(high, samples[i, HIGH])
+        if low > high:
+            return i + 1
+    return 0
+
+
+@kernel
 def _course(samples: Floats, a: int, b: int) -> tuple[bool, bool]:
     """Whether the samples can be passed in one direction, and whether with a mild overshoot."""
     start, end = samples[a, VALUE], samples[b, VALUE]
@@ -87,7 +100,7 @@ def _course(samples: Floats, a: int, b: int) -> tuple[bool, bool]:
     return one_way, mild
 
 
-@compiled
+@kernel
 def _best_segment(
     samples: Floats,
     a: int,
@@ -96,6 +109,7 @@ def _best_segment(
     known: Floats,
     detail: float,
     budget: float,
+    still_price: float,
     guess: Floats,
     best: Floats,
     along: Floats,
@@ -114,8 +128,8 @@ def _best_segment(
     for option in range(STEP if jump else STILL, STEP + 1):
         level, error, excess = fit_level(samples, a, b - option)
         price = _STEP_PRICE if option == STEP else 1.0
-        if option == STILL and (a == 0 or b == len(samples) - 1):
-            price = _END_PRICE
+        if option == STILL:
+            price = still_price
         miss = min(miss, excess)
         if excess <= 0 and error + price * KEY_PRICE < cost:
             cost, kind = error + price * KEY_PRICE, option
@@ -123,6 +137,9 @@ def _best_segment(
     # Across frames where the object is hidden, wait: a ramp would show in the half frame before.
     if jump or (b == a + 1 and samples[b, FRAME] - samples[a, FRAME] > 1):
         return cost, kind, np.inf
+
+    if min(cost, budget) <= KEY_PRICE:
+        return cost, kind, 0.0
 
     trial = np.empty(6)
     copy_curve(best, trial)
@@ -149,7 +166,7 @@ def _best_segment(
     one_way, mild = _course(samples, a, b)
     may_overshoot = detail > 0 and mild and b - a >= _OVERSHOOT_SAMPLES
     if not (one_way or may_overshoot):
-        return cost, kind, miss
+        return cost, kind, miss if miss <= _HOPELESS else np.inf
     start, end = samples[a, VALUE], samples[b, VALUE]
     middle = (a + b) // 2
     time = (samples[middle, FRAME] - samples[a, FRAME]) / (samples[b, FRAME] - samples[a, FRAME])
@@ -204,12 +221,12 @@ def _best_segment(
             if option == CURVED:
                 copy_curve(trial, guess)
             # A guess that led nowhere may have led into a local minimum.
-            if fresh or option == SMOOTH or excess <= 0:
+            if fresh or detail > 0 or excess <= 0:
                 break
-    return cost, kind, miss
+    return cost, kind, miss if one_way or miss <= _HOPELESS else np.inf
 
 
-@compiled
+@kernel
 def cheapest_chain(
     samples: Floats,
     places: Indices,
@@ -227,40 +244,49 @@ def cheapest_chain(
     count = len(places)
     total, floor = np.zeros(count), np.zeros(count)
     before, kinds = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    tried, misses = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    misses = np.zeros(count, np.int64)
     curves, curve, along = np.zeros((count, 6)), np.zeros(6), np.zeros(len(samples))
+    # What a longer segment can save by being of a simpler kind.
+    leeway = (_CURVE_PRICE - 1) * KEY_PRICE + 2 * detail
     oldest = 0
     for j in range(1, count):
         total[j] = np.inf
-        slack = KEY_PRICE if j == count - 1 else 0.0
-        while misses[oldest] >= 3 and oldest < j - 1:
-            oldest += 1
-        # A segment costs no less for being longer, so its last cost is a floor under its next.
-        # Starts are tried from the lowest floor up, and most never need a fit.
-        while True:
-            i = -1
-            for k in range(oldest, j):
-                alive = tried[k] < j and (misses[k] < 3 or k == j - 1)
-                if alive and floor[k] - slack < total[j] and (i < 0 or floor[k] < floor[i]):
-                    i = k
-            if i < 0:
-                break
-            tried[i] = j
+        least, level_from = KEY_PRICE, _level_from(samples, places[j])
+        # A segment has no less error for being longer, at either end. So what is known of shorter
+        # ones rules out most starts with no fit. The start that won last time goes first.
+        for turn in range(j, oldest - 1, -1):
+            i = before[j - 1] if turn == j else turn
+            if (turn < j and i == before[j - 1]) or i < oldest or (misses[i] >= 3 and i < j - 1):
+                continue
+            a, b = places[i], places[j]
+            if i and kinds[i] == STILL:
+                # Two levels in a row take a step between them.
+                still_price = _STEP_PRICE + _END_PRICE
+            elif i == 0 or j == count - 1:
+                still_price = _END_PRICE
+            else:
+                still_price = _REST_PRICE if b - a >= _REST_SAMPLES else 1.0
+            lowest = max(least, floor[i])
+            if a >= level_from:
+                lowest = min(lowest, still_price * KEY_PRICE)
+            if total[i] + lowest >= total[j]:
+                continue
+            budget = total[j] - total[i]
             cost, kind, miss = _best_segment(
-                samples, places[i], places[j], jumps, known, detail,
-                total[j] - total[i], guesses[i], curve, along,
-            )  # fmt: skip
+                samples, a, b, jumps, known, detail, budget, still_price, guesses[i], curve, along
+            )
             if kind < 0:
                 misses[i] += 3 if miss > _HOPELESS else 1
+                # An overshoot can pass where a part of it cannot.
+                if miss > _HOPELESS and (detail == 0 or miss < np.inf or jumps[b] > jumps[a]):
+                    oldest = min(i + 1, j - 1)
                 continue
             misses[i] = 0
-            # In a fine search a longer segment can be cheaper, by turning out to be a known one.
-            floor[i] = total[i] + min(cost, total[j] - total[i] + KEY_PRICE) - 4 * detail
-            if kind <= STRAIGHT:
-                floor[i] = min(floor[i], total[i] + _CURVE_PRICE * KEY_PRICE)
+            floor[i] = cost - leeway if STRAIGHT < kind < OVERSHOOT else KEY_PRICE
+            if turn < j:
+                least = max(least, floor[i])
             if total[i] + cost < total[j]:
                 total[j], before[j], kinds[j] = total[i] + cost, i, kind
                 copy_curve(curve, curves[j])
         total[j] -= rebate[j]
-        floor[j] = total[j] + KEY_PRICE
     return before, kinds, curves, total[count - 1]
