@@ -10,8 +10,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from motionvec_engine.program.errors import MotionVecError
 from motionvec_engine.program.geometry import Geometry
+from motionvec_engine.program.images import decode_image, image_size
 from motionvec_engine.program.paint import Color, Paint
 
 Pixels = NDArray[np.uint8]
@@ -55,13 +55,12 @@ class Bitmap:
     @cached_property
     def pixels(self) -> Pixels:
         """Read-only rows of straight RGBA."""
-        from PIL import Image
+        return decode_image(self.data)
 
-        try:
-            with Image.open(io.BytesIO(self.data), formats=["PNG", "JPEG", "WEBP"]) as image:
-                return np.asarray(image.convert("RGBA"))
-        except (OSError, SyntaxError, ValueError, Image.DecompressionBombError) as error:
-            raise MotionVecError(f"An image in the program is damaged: {error}") from error
+    @cached_property
+    def pixel_size(self) -> tuple[int, int]:
+        """The width and height of `pixels`, without decoding them."""
+        return image_size(self.data)
 
     @property
     def bounds(self) -> Bounds:

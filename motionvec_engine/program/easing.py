@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,6 +39,19 @@ class Easing:
             return time
         return bezier(self.y1, self.y2, bezier_parameter(self.x1, self.x2, time))
 
+    def handles_between(self, start: float, end: float) -> tuple[float, float, float, float]:
+        """x1, y1, x2, y2 of the stretch between two values of the cubic's parameter."""
+        s = np.array([start, end])
+        handles = []
+        for p1, p2 in ((self.x1, self.x2), (self.y1, self.y2)):
+            low, high = bezier(p1, p2, s)
+            if abs(high - low) < 1e-12:
+                return LINEAR.x1, LINEAR.y1, LINEAR.x2, LINEAR.y2
+            third_of_slope = (1 - s) ** 2 * p1 + 2 * s * (1 - s) * (p2 - p1) + s**2 * (1 - p2)
+            handles.append((third_of_slope * (end - start) / (high - low)).tolist())
+        (x1, x2), (y1, y2) = handles
+        return x1, y1, 1 - x2, 1 - y2
+
 
 HOLD = Easing(hold=True)
 LINEAR = Easing()
@@ -69,8 +83,10 @@ def bezier(p1: float | Floats, p2: float | Floats, s: Floats) -> Floats:
 
 def bezier_parameter(x1: float | Floats, x2: float | Floats, time: Floats) -> Floats:
     """Where the cubic reaches `time`. Bisection, since Newton's method stalls on flat handles."""
-    s, step = np.full(np.shape(time), 0.5), 0.25
+    # Plain floats for a single time, where arrays are twenty times slower.
+    goal: Any = float(time) if np.ndim(time) == 0 else time
+    s, step = goal * 0 + 0.5, 0.25
     for _ in range(34):
-        s = s + np.where(bezier(x1, x2, s) < time, step, -step)
+        s = s + ((bezier(x1, x2, s) < goal) * (2 * step) - step)
         step /= 2
     return np.where(time <= 0, 0.0, np.where(time >= 1, 1.0, s))

@@ -6,11 +6,14 @@ import copy
 from collections.abc import Iterable
 from fractions import Fraction
 from itertools import count
+from pathlib import Path
 
 from motionvec_engine.program.appearance import Appearance
 from motionvec_engine.program.errors import MotionVecError
+from motionvec_engine.program.files import PathLike, write_atomically
 from motionvec_engine.program.objects import Group, Mover, Object
 from motionvec_engine.program.paint import Color
+from motionvec_engine.program.queries import selection
 
 Background = Color | Appearance | None
 """A colour, an appearance in the frame's coordinates, or nothing."""
@@ -77,6 +80,8 @@ class Program:
             obj.group = group
         return group
 
+    select = selection.select
+
     def stack(self, frame: float) -> list[Object]:
         """The visible objects, from back to front."""
         shown = [obj for obj in self._objects if obj.visible.at(frame)]
@@ -93,6 +98,17 @@ class Program:
             obj.group = None if obj.group is None else groups[obj.group]
             twin.add(obj)
         return twin
+
+    def save(self, path: PathLike) -> None:
+        """Write the SVG file. If that fails, an earlier file stays as it was."""
+        from motionvec_engine.svg import write_svg
+
+        if Path(path).suffix.lower() not in (".svg", ""):
+            raise MotionVecError(
+                f"A program is saved as .svg, not as {Path(path).name}. "
+                "For other formats, run `motionvec export` on the saved file."
+            )
+        write_atomically(path, write_svg(self))
 
     def _adopt(self, mover: Mover, prefix: str) -> None:
         if mover._program is not None:

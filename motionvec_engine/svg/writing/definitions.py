@@ -1,0 +1,21 @@
+"""The `<defs>` of a file: whatever is stored once and referred to."""
+
+from motionvec_engine.svg.writing.markup import Node
+
+
+class Definitions:
+    def __init__(self) -> None:
+        self.nodes: list[Node] = []
+        self._references: dict[str, str] = {}
+
+    def add(self, node: Node) -> str:
+        """The `#id` of this element, or of an equal one that came before."""
+        markup = node.markup()
+        if markup not in self._references:
+            name = f"m{len(self.nodes):x}"
+            self.nodes.append(Node(node.tag, {"id": name, **node.attributes}, node.children))
+            self._references[markup] = f"#{name}"
+        return self._references[markup]
+
+    def use(self, node: Node) -> Node:
+        return Node("use", {"xlink:href": self.add(node)})
