@@ -1,0 +1,223 @@
+"""The chain of fewest lines and Béziers that follows an edge."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from motionvec_engine.program.affine import Floats
+from motionvec_engine.vectorize.compiled import kernel
+from motionvec_engine.vectorize.tracing.bezier import (
+    Indices,
+    adjust_chain,
+    fit_segment,
+    match_points,
+)
+from motionvec_engine.vectorize.tracing.edges import Edge, Flags, arc_lengths, normals
+
+LINE_COST, CUBIC_COST = 1.0, 1.45
+"""What a segment costs. A cubic is cheaper than two lines, so that arcs do not become polygons."""
+ERROR_PER_SEGMENT = 7.0
+"""The summed squared error, in squared tolerances, that is worth one more line."""
+KINK, CORNER_KINK = np.radians(32), np.radians(14)
+"""Segments that meet at less than this share a tangent: anywhere, and at a measured corner."""
+MOST_JOINT_SEGMENTS = 400
+"""The joint fit takes memory as the square of this. Longer chains keep their separate fits."""
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Controls as in a `Contour`, and which segments are lines and start at a smooth node."""
+
+    controls: Floats
+    straight: Flags
+    smooth: Flags
+    closed: bool
+
+    def moved(self, matrix: Floats) -> Curve:
+        return replace(self, controls=self.controls @ matrix[:2, :2].T + matrix[:2, 2])
+
+    def flatten(self, steps: int) -> Floats:
+        """`steps` points to a segment, and the last node if the curve is open."""
+        t = (np.arange(steps) / steps)[:, None]
+        s = 1 - t
+        a, b, c, d = (self.controls[k:][: 3 * len(self.straight) : 3, None] for k in range(4))
+        bent = s**3 * a + 3 * s * s * t * b + 3 * s * t * t * c + t**3 * d
+        points = np.where(self.straight[:, None, None], s * a + t * d, bent).reshape(-1, 2)
+        return points if self.closed else np.concatenate([points, self.controls[-1:]])
+
+    def distances(self, points: Floats) -> Floats:
+        matches = match_points(self.controls, self.straight, points, np.zeros_like(points))
+        return np.hypot(matches[:, 2], matches[:, 3])
+
+
+def fit_curve(edge: Edge, tolerance: float) -> Curve:
+    """Choose the segments by dynamic programming, then fit them all together."""
+    breaks = _candidate_breaks(edge, edge.tolerance(tolerance))
+    if edge.closed:
+        # A loop is cut where it needs a node anyway: at a corner, or after its longest flat run.
+        runs = np.diff(breaks, prepend=breaks[-1] - len(edge.points))
+        start = int(breaks[np.argmax(runs + len(edge.points) * edge.corners[breaks])])
+        edge = edge.rolled(start)
+        breaks = np.append(np.sort((breaks - start) % len(edge.points)), len(edge.points))
+    index = np.arange(breaks[-1] + 1) % len(edge.points)
+    points, weights = edge.points[index], edge.weights[index]
+    for strictness in (1.0, 0.6):
+        limits = edge.limits(tolerance * strictness)[index]
+        price = 1 / (ERROR_PER_SEGMENT * edge.tolerance(tolerance * strictness) ** 2)
+        starts, straight, segments = _choose_segments(points, weights, limits, breaks, price)
+        rough = _join(segments, straight, edge.corners[starts], edge.closed)
+        if len(straight) > MOST_JOINT_SEGMENTS:
+            return rough
+        curve = _settle(rough, edge, [0.02] * 3, level=0.7 * min(tolerance, 0.5))
+        if misfit(curve, edge, tolerance) <= 1.25:
+            return curve
+    kinked = _settle(replace(rough, smooth=np.zeros_like(straight)), edge, [0.05] * 2)
+    return min((curve, kinked, rough), key=lambda option: misfit(option, edge, tolerance))
+
+
+def follow_edge(curve: Curve, before: Edge, edge: Edge) -> Curve:
+    """Carry a curve that fits the edge `before` over to `edge`, with the same nodes."""
+    if edge.closed:
+        curve = curve.moved(_moment_map(before.points, edge.points))
+        return _settle(curve, edge, [30, 10, 3, 1, 0.3, 0.1, 0.03, 0.02])
+    # On an open line each node keeps its share of the length, so a line can be drawn on.
+    shares = arc_lengths(curve.flatten(6))[::2]
+    along = arc_lengths(edge.points)
+    at = shares / max(shares[-1], 1e-9) * along[-1]
+    controls = np.stack([np.interp(at, along, values) for values in edge.points.T], axis=1)
+    return _settle(replace(curve, controls=controls), edge, [0.1] + [0.01] * 7)
+
+
+def misfit(curve: Curve, edge: Edge, tolerance: float) -> float:
+    """The worst distance between a curve and an edge, either way, as a share of what is allowed."""
+    missed = curve.distances(edge.points) / edge.limits(tolerance)
+    # A sharpened corner reaches past the measured edge, but not far.
+    strayed = _gaps(curve.flatten(4), edge.points) / (tolerance + 2.5 * edge.blur)
+    return float(max(missed.max(), strayed))
+
+
+def _settle(curve: Curve, edge: Edge, stiffnesses: list[float], level: float = 0.0) -> Curve:
+    controls, weights = curve.controls.copy(), edge.weights
+    facing = normals(edge.points, edge.closed, 2) * edge.blur
+    for stiffness in stiffnesses:
+        matches = match_points(controls, curve.straight, edge.points, facing * (1 + stiffness**0.5))
+        if not curve.closed:
+            matches[0, :4] = 0, 0, *(edge.points[0] - controls[0])
+            matches[-1, :4] = len(curve.straight) - 1, 1, *(edge.points[-1] - controls[-1])
+        adjust_chain(
+            controls, curve.straight, curve.smooth, curve.closed, matches, weights, stiffness, level
+        )
+    return replace(curve, controls=controls)
+
+
+def _moment_map(source: Floats, target: Floats) -> Floats:
+    """The stretch and shift that give one set of points the mean and spread of another."""
+
+    def spread(points: Floats) -> Floats:
+        covariance = np.cov(points.T) + 1e-3 * np.eye(2)
+        root = np.sqrt(np.linalg.det(covariance))
+        return (covariance + root * np.eye(2)) / np.sqrt(np.trace(covariance) + 2 * root)
+
+    linear = spread(target) @ np.linalg.inv(spread(source))
+    return np.column_stack([linear, target.mean(axis=0) - linear @ source.mean(axis=0)])
+
+
+def _candidate_breaks(edge: Edge, tolerance: float) -> Indices:
+    """The points that may become nodes: corners, and the vertices of a close polygon."""
+    points = edge.points.astype(np.float32)
+    polygon = cv2.approxPolyDP(points, 0.3 * min(tolerance, 1.0), edge.closed)
+    chosen = np.isin(points.view(np.int64).ravel(), polygon.reshape(-1, 2).view(np.int64))
+    chosen = (chosen & ~edge.rounded) | edge.corners
+    if not edge.closed:
+        chosen[[0, -1]] = True
+    elif chosen.sum() < 3:
+        chosen[:: max(len(points) // 4, 1)] = True
+    return np.flatnonzero(chosen)
+
+
+def _join(segments: Floats, straight: Flags, at_corner: Flags, closed: bool) -> Curve:
+    """One chain from separately fitted segments."""
+    segments[straight, 1], segments[straight, 2] = segments[straight, 0], segments[straight, 3]
+    chord = segments[:, 3] - segments[:, 0]
+    # Handles can be very short, so the direction at an end takes in a little of the next control.
+    leaving = 0.9 * segments[:, 1] + 0.1 * segments[:, 2] - segments[:, 0]
+    arriving = segments[:, 3] - 0.9 * segments[:, 2] - 0.1 * segments[:, 1]
+    leaving[straight], arriving[straight] = chord[straight], chord[straight]
+    kink = np.abs(np.angle((leaving @ (1, 1j)) * np.conj(np.roll(arriving @ (1, 1j), 1))))
+    smooth = (kink < np.where(at_corner, CORNER_KINK, KINK)) & ~(straight & np.roll(straight, 1))
+    nodes = (segments[:, 0] + np.roll(segments[:, 3], 1, axis=0)) / 2
+    if not closed:
+        nodes[0], smooth[0] = segments[0, 0], False
+    ends = np.concatenate([nodes[1:], nodes[:1] if closed else segments[-1:, 3]])
+    segments[:, 0] = nodes
+    segments[straight, 1], segments[straight, 2] = nodes[straight], ends[straight]
+    controls = np.concatenate([segments[:, :3].reshape(-1, 2), ends[-1:]])
+    return Curve(controls, straight, smooth, closed)
+
+
+@kernel
+def _choose_segments(
+    points: Floats, weights: Floats, limits: Floats, breaks: Indices, price: float
+) -> tuple[Indices, Flags, Floats]:
+    """The cheapest chain over `breaks`: each segment's first point, kind and four controls."""
+    count = len(breaks)
+    cost, parent = np.zeros(count), np.zeros(count, np.int64)
+    is_line, fitted = np.zeros(count, np.bool_), np.zeros((count, 4, 2))
+    controls = np.zeros((4, 2))
+    longest = len(points) - 1
+    if points[0, 0] == points[-1, 0] and points[0, 1] == points[-1, 1]:
+        longest = longest * 2 // 3
+    for end in range(1, count):
+        # A line from the break before is the last resort, whatever its error.
+        cost[end], parent[end], is_line[end] = cost[end - 1] + 10, end - 1, True
+        for k in range(8):
+            fitted[end, k // 2, k % 2] = points[breaks[end - 1 + k // 4], k % 2]
+        for kind in range(2):
+            straight, base, failures = kind == 0, CUBIC_COST if kind else LINE_COST, 0
+            start = end
+            while start > 0 and failures < 2 + kind:
+                # Far back, a start that is a little off costs little: take longer strides.
+                start = max(start - 1 - (end - start) // 24, 0)
+                a, b = breaks[start], breaks[end] + 1
+                if b - a > longest + 1:
+                    break
+                if cost[start] + base >= cost[end] or (kind == 1 and b - a < 6):
+                    continue
+                error = fit_segment(points[a:b], weights[a:b], limits[a:b], straight, controls)
+                failures = failures + 1 if error == np.inf else 0
+                if cost[start] + base + price * error < cost[end]:
+                    cost[end] = cost[start] + base + price * error
+                    parent[end], is_line[end] = start, straight
+                    for k in range(8):
+                        fitted[end, k // 2, k % 2] = controls[k // 2, k % 2]
+    total, end = 0, count - 1
+    while end > 0:
+        total, end = total + 1, parent[end]
+    starts, kinds = np.zeros(total, np.int64), np.zeros(total, np.bool_)
+    segments, end = np.zeros((total, 4, 2)), count - 1
+    for i in range(total - 1, -1, -1):
+        starts[i], kinds[i] = breaks[parent[end]], is_line[end]
+        for k in range(8):
+            segments[i, k // 2, k % 2] = fitted[end, k // 2, k % 2]
+        end = parent[end]
+    return starts, kinds, segments
+
+
+@kernel
+def _gaps(points: Floats, others: Floats) -> float:
+    """The greatest distance from one of `points` to the nearest of `others`."""
+    worst, latest = 0.0, 0
+    for i in range(len(points)):
+        nearest, begin = 1e18, latest
+        for turn in range(len(others)):
+            j = (begin + turn) % len(others)
+            gap = (points[i, 0] - others[j, 0]) ** 2 + (points[i, 1] - others[j, 1]) ** 2
+            if gap < nearest:
+                nearest, latest = gap, j
+                if gap <= worst:
+                    break
+        worst = max(worst, nearest)
+    return np.sqrt(worst)

@@ -1,0 +1,277 @@
+"""Which inks a picture is made of, and where each lies.
+
+Smooth areas give the inks. What they leave unexplained, such as thin lines and small print, gives
+more. Colour is never read at the silhouette, where the old background bleeds in.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from motionvec_engine.program.affine import Floats
+from motionvec_engine.vectorize.tracing.edges import Field, Flags
+from motionvec_engine.vectorize.tracing.inks import (
+    LUMA_CHROMA,
+    MOST_SAMPLES,
+    Ink,
+    contrast,
+    fit_ink,
+    flat_ink,
+)
+from motionvec_engine.vectorize.tracing.picture import Picture
+from motionvec_engine.vectorize.tracing.unmixing import Labels, unmix
+
+Mask = NDArray[np.uint8]
+
+FRINGE = 2.5
+"""Pixels in from the silhouette that chroma bleed reaches."""
+SMOOTH = 10
+"""Levels by which a 3×3 patch may vary and lie inside one region."""
+SAME_INK, SAME_INK_DOUBT = 2.5, 45.0
+"""Levels between regions of one ink; and more, divided by the root of the smaller one's pixels."""
+FAINT_STEP = 4.0
+"""Levels of the weakest edge that is told from codec noise."""
+DETAIL, RIM_DETAIL = 14.0, 45.0
+"""Unexplained levels that make a detail: inside, and within the fringe."""
+DETAIL_MASS = 160.0
+"""Unexplained levels, summed over a detail's pixels, under which it is a crumb."""
+MOST_INKS, MOST_PATCHES = 40, 600
+"""More than this is a photograph or a texture."""
+
+_SQUARE = np.ones((3, 3), np.uint8)
+
+
+@dataclass(frozen=True, eq=False)
+class Regions:
+    """Each pixel is its `main` ink, with a `share` of up to half of the `other`."""
+
+    inks: list[Ink]
+    main: Labels
+    other: Labels
+    share: Field
+
+
+@dataclass(frozen=True, eq=False)
+class _Patch:
+    """Connected pixels: a mask, and where it lies in the picture."""
+
+    window: tuple[slice, slice]
+    mask: Flags
+    area: int
+
+    def points(self, stride: int = 1) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        rows, columns = np.nonzero(self.mask[::stride, ::stride])
+        return rows * stride + self.window[0].start, columns * stride + self.window[1].start
+
+    def samples(self, pixels: NDArray[np.uint8]) -> tuple[Floats, Floats]:
+        """Centres and colours of a spread of the pixels, the inner ones if there are enough."""
+        inner = cv2.erode(self.mask.view(np.uint8), _SQUARE, iterations=2, borderValue=0)  # type: ignore[call-overload]
+        area = cv2.countNonZero(inner)
+        patch = _Patch(self.window, inner > 0, area) if area > 0.4 * self.area else self
+        rows, columns = patch.points(int(np.sqrt(patch.area / MOST_SAMPLES)) + 1)
+        if len(rows) < 50:
+            rows, columns = patch.points()
+        return np.stack([columns, rows], axis=1) + 0.5, pixels[rows, columns, :3].astype(float)
+
+
+def find_regions(picture: Picture) -> Regions | None:
+    """None for a picture that is not flat art."""
+    solid = (picture.coverage > 0.5).view(np.uint8)
+    if not solid.any():
+        return None
+    depth = np.asarray(cv2.distanceTransform(solid, cv2.DIST_L2, 3), np.float32)
+    survey = _Survey(picture, depth)
+    if not survey.seed_smooth_areas():
+        return None
+    for attempt in range(3):
+        main, other, share, surprise = unmix(
+            survey.image, picture.coverage, survey.seeds, survey.model
+        )
+        details = survey.find_details(surprise) if attempt < 2 else []
+        if len(details) > MOST_PATCHES:
+            return None
+        if not details:
+            break
+        for patch in details:
+            survey.seed_detail(patch, surprise, main)
+        if len(survey.inks) > MOST_INKS:
+            return None
+    return Regions([replace(ink, alpha=picture.opacity) for ink in survey.inks], main, other, share)
+
+
+class _Survey:
+    """The inks found so far, and the pixels known to be purely one of them."""
+
+    def __init__(self, picture: Picture, depth: Field) -> None:
+        self.pixels, self.depth = picture.pixels, depth
+        rgb = cv2.cvtColor(picture.pixels, cv2.COLOR_RGBA2RGB)
+        self.image = np.asarray(cv2.transform(rgb.astype(np.float32), LUMA_CHROMA), np.float32)
+        self.levels = cv2.transform(rgb, np.column_stack([LUMA_CHROMA, (0, 128, 128)]))
+        # A thin part has no inside, so its ridge must do.
+        ridge = depth + picture.coverage
+        self.core = (depth >= FRINGE) | (
+            (depth > 0) & (ridge >= cv2.dilate(ridge, np.ones((5, 5), np.uint8)) - 0.25)
+        )
+        self.inks: list[Ink] = []
+        self.seeds = np.full(depth.shape, -1, np.int16)
+        self.model = np.zeros_like(self.image)
+
+    def seed_smooth_areas(self) -> bool:
+        core = self.core.view(np.uint8)
+        lows = 255 - cv2.dilate(cv2.bitwise_not(self.levels, mask=core), _SQUARE)
+        highs = cv2.dilate(cv2.bitwise_and(self.levels, self.levels, mask=core), _SQUARE)
+        smooth = cv2.inRange(cv2.subtract(highs, lows), (0, 0, 0), (SMOOTH,) * 3) > 0  # type: ignore[call-overload]
+        patches = _patches(smooth & self.core, 6)
+        if len(patches) > MOST_PATCHES:
+            return False
+        if sum(patch.area for patch in patches) < 0.25 * np.count_nonzero(core):
+            self._seed_busy_picture()
+        for patch in patches:
+            self._seed_area(patch)
+            if len(self.inks) > MOST_INKS:
+                return False
+        return True
+
+    def _seed_busy_picture(self) -> None:
+        """Small, hatched or steeply shaded: start from the paint that fits most of it."""
+        whole = _Patch(np.s_[0 : len(self.core), 0:], self.core, int(self.core.sum()))
+        ink = fit_ink(*whole.samples(self.pixels), whole.area / 4)
+        rows, columns = whole.points()
+        gaps = contrast(self.pixels[rows, columns, :3] - ink.at(np.stack([columns, rows], 1) + 0.5))
+        near = gaps <= max(SMOOTH * 0.7, gaps.min())
+        self.inks.append(ink)
+        self._plant(rows[near], columns[near], 0)
+
+    def _seed_area(self, patch: _Patch, splits: int = 3) -> None:
+        points, colors = patch.samples(self.pixels)
+        ink = fit_ink(points, colors, patch.area) if patch.area > 80 else None
+        if ink is not None and splits and (parts := self._split(patch, ink, points, colors)):
+            for part in parts:
+                self._seed_area(part, splits - 1)
+            return
+        ink = ink or flat_ink(colors, patch.area)
+        doubt = SAME_INK + SAME_INK_DOUBT / np.sqrt(patch.area)
+        if np.median(self.depth[patch.window][patch.mask][:: patch.area // 50 + 1]) < FRINGE:
+            doubt, ink = doubt + 20, replace(ink, support=ink.support / 8)
+        few = points[:: len(points) // 16 + 1]
+        gaps = [contrast(known.at(few) - ink.at(few)).mean() for known in self.inks]
+        if gaps and min(gaps) < doubt:
+            label = int(np.argmin(gaps))
+        elif self._is_blur(patch, ink):
+            return
+        else:
+            label = len(self.inks)
+            self.inks.append(ink)
+        if self.inks[label].flat:
+            self.seeds[patch.window][patch.mask] = label
+            color = (self.inks[label].colors @ LUMA_CHROMA.T).astype(np.float32)
+            np.copyto(self.model[patch.window], color, where=patch.mask[..., None])
+        else:
+            self._plant(*patch.points(), label)
+
+    def _is_blur(self, patch: _Patch, ink: Ink) -> bool:
+        """Whether a sliver is only the middle of a soft edge, or ringing beside one."""
+        if not self.inks or patch.area > 400:
+            return False
+        if cv2.erode(patch.mask.view(np.uint8), _SQUARE, borderValue=0).any():  # type: ignore[call-overload]
+            return False
+        return bool(min(contrast(known.colors - ink.colors[0]).min() for known in self.inks) < 25)
+
+    def _split(self, patch: _Patch, ink: Ink, points: Floats, colors: Floats) -> list[_Patch]:
+        """The parts of a smooth area that a faint but sharp edge divides, if one does."""
+        if np.percentile(contrast(colors - ink.at(points)), 99.5) < 0.5 * FAINT_STEP and (
+            not ink.flat or patch.area < MOST_SAMPLES
+        ):
+            return []
+        mask = patch.mask.view(np.uint8)
+        # The commonest colour is one part's, where the mean may be nobody's.
+        few = colors[:: len(colors) // 40 + 1]
+        mode = few[np.argmax((contrast(few[:, None] - few) < FAINT_STEP / 2).sum(axis=1))]
+        offsets = self.image[patch.window] - (LUMA_CHROMA @ mode).astype(np.float32)
+        gaps = cv2.sqrt(cv2.transform(offsets * offsets, np.ones((1, 3), np.float32)))
+        wide = np.ones((5, 5), np.uint8)
+        odd = cv2.erode((gaps > 0.75 * FAINT_STEP).view(np.uint8) & mask, wide, borderValue=0)  # type: ignore[call-overload]
+        if cv2.countNonZero(odd) < 20:
+            return []
+        step = float(np.percentile(gaps[odd > 0][:: cv2.countNonZero(odd) // 500 + 1], 20))
+        odd = (gaps > step / 2).view(np.uint8) & mask
+        usual = mask - odd
+        border = (cv2.dilate(odd, _SQUARE) & usual) > 0
+        if step < FAINT_STEP or not border.any():
+            return []
+        # Across a true edge the whole step is made within a few pixels; shading takes longer.
+        rise = cv2.dilate(gaps * mask, wide)[border]
+        calm = cv2.erode(usual, wide, borderValue=0) > 0  # type: ignore[call-overload]
+        if np.median(rise) < 0.85 * step or not calm.any() or gaps[calm].mean() > 0.25 * step:
+            return []
+        parts = [
+            part
+            for side in (usual, odd)
+            for part in _patches(cv2.erode(side, wide, borderValue=0) > 0, 20, patch.window)  # type: ignore[call-overload]
+        ]
+        return sorted(parts, key=lambda part: -part.area)
+
+    def find_details(self, surprise: Field) -> list[_Patch]:
+        odd = np.where(self.core, surprise > DETAIL, (self.depth > 1.5) & (surprise > RIM_DETAIL))
+        patches = _patches(odd, 3, connectivity=8) if odd.any() else []
+        return [patch for patch in patches if self._is_detail(patch, surprise)]
+
+    def _is_detail(self, patch: _Patch, surprise: Field) -> bool:
+        mass = surprise[patch.window][patch.mask].sum()
+        if self.depth[patch.window][patch.mask].max() < FRINGE + 1:
+            return bool(patch.area >= 8 and mass > RIM_DETAIL * patch.area)
+        return bool(mass > DETAIL_MASS)
+
+    def seed_detail(self, patch: _Patch, surprise: Field, main: Labels) -> None:
+        rows, columns = patch.points()
+        colors, strength = self.pixels[rows, columns, :3].astype(float), surprise[rows, columns]
+        peak = strength >= np.partition(strength, len(rows) * 2 // 3)[len(rows) * 2 // 3]
+        ink = flat_ink(colors[peak], 1.0)
+        place = np.array([[columns[peak][0], rows[peak][0]]]) + 0.5
+        around = int(main[rows[peak][0], columns[peak][0]])
+        ground = self.inks[around].at(place)[0]
+        reach = float(contrast(ink.colors[0] - ground))
+        # A thin line never reaches its full colour, and loses chroma first.
+        label, least = len(self.inks), 0.4 * reach
+        for k, known in enumerate(self.inks):
+            axis, arm = (
+                (color - ground) @ LUMA_CHROMA.T for color in (known.at(place)[0], ink.colors[0])
+            )
+            share = np.clip(arm @ axis / (axis @ axis + 1e-6), 0.7, 1.1)
+            gap = float(np.linalg.norm((arm - share * axis) * (1, 0.7, 0.7)))
+            if k != around and gap < least:
+                label, least = k, gap
+        if label == len(self.inks):
+            self.inks.append(ink)
+        pure = contrast(colors - self.inks[label].at(place)) < 0.25 * reach
+        pure[np.argmin(contrast(colors - ink.colors))] = True
+        pure |= peak & (contrast(colors - ink.colors) < 0.25 * reach)
+        self._plant(rows[pure], columns[pure], label)
+
+    def _plant(self, rows: NDArray[np.intp], columns: NDArray[np.intp], label: int) -> None:
+        self.seeds[rows, columns] = label
+        colors = self.inks[label].at(np.stack([columns, rows], axis=1) + 0.5)
+        self.model[rows, columns] = colors @ LUMA_CHROMA.T
+
+
+def _patches(
+    mask: Flags, least: int, within: tuple[slice, slice] = np.s_[0:, 0:], connectivity: int = 4
+) -> list[_Patch]:
+    """The connected parts with at least `least` pixels, largest first."""
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(
+        mask.view(np.uint8), connectivity=connectivity
+    )
+
+    def each() -> Iterator[_Patch]:
+        for label in np.flatnonzero(stats[1:, 4] >= least) + 1:
+            left, top, width, height, area = stats[label].tolist()
+            own = labels[top : top + height, left : left + width] == label
+            top, left = top + within[0].start, left + within[1].start
+            yield _Patch(np.s_[top : top + height, left : left + width], own, area)
+
+    return sorted(each(), key=lambda p: (-p.area, p.window[0].start, p.window[1].start))

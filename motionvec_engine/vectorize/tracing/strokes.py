@@ -1,0 +1,143 @@
+"""Rings and lines of even width, as a stroke along their middle."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from motionvec_engine.program import Affine
+from motionvec_engine.program.affine import Floats
+from motionvec_engine.vectorize.tracing.curves import Curve, fit_curve
+from motionvec_engine.vectorize.tracing.edges import SPACING, Edge, make_edge, normals, resample
+from motionvec_engine.vectorize.tracing.primitives import Primitive, fit_primitive
+
+LEAST_LENGTH = 2.0
+"""The length of an open stroke's middle line, in widths. Anything stubbier is a fill."""
+EVEN = 0.45
+"""The root-mean-square distance of the edge from the stroke's, in tolerances."""
+
+
+@dataclass(frozen=True)
+class Pen:
+    width: float
+    join: Literal["round", "miter"] = "round"
+
+
+def fit_stroke(edges: list[Edge], tolerance: float) -> tuple[Primitive | Curve, Edge, Pen] | None:
+    """The middle line, its measured points and the pen, for an outer edge with at most one hole."""
+    if len(edges) > 2:
+        return None
+    tolerance = max(edge.tolerance(tolerance) for edge in edges)
+    area = sum(edge.area for edge in edges)
+    length = sum(len(edge.points) for edge in edges) * SPACING
+    closed = len(edges) == 2
+    if closed:
+        width = 2 * area / length
+    else:
+        # Solve area = L·w + π·w²/4 and length = 2·L + π·w, which hold with round caps.
+        spare = math.sqrt(max(length**2 - 4 * math.pi * area, 0))
+        width = (length - spare) / math.pi
+        if spare / 2 < LEAST_LENGTH * width:
+            return None
+    if width < 0.8:
+        return None
+    rim = np.concatenate([edge.points for edge in edges])
+    inward = -np.concatenate([normals(edge.points, True, 3) for edge in edges])
+    tree = cKDTree(rim)
+    # Where the width is even, a step of one width across lands on the far side.
+    stride = max(len(rim) // 100, 1)
+    if np.mean(tree.query(rim[::stride] + width * inward[::stride])[0] < tolerance + 0.4) < 0.7:
+        return None
+    side = np.arange(len(edges[0].points)) if closed else _one_side(edges[0], width)
+    middle = _middle_points(rim[side], inward[side], width, tree, tolerance)
+    if len(middle) < 6:
+        return None
+    hidden = np.concatenate([edge.hidden for edge in edges])
+    if not closed:
+        middle = _trim_ends(middle, rim[side[[0, -1]]], width)
+    if len(middle) < 3:
+        return None
+    line = make_edge(resample(middle, closed), closed, edges[0].blur)
+    form = (fit_primitive(line, tolerance) if closed else None) or fit_curve(line, tolerance)
+    distances = np.abs(form.distances(rim))
+    width = 2 * float(np.median(distances))
+    errors = (distances - width / 2) / tolerance
+    rounded = np.concatenate([edge.rounded for edge in edges])
+    errors[rounded | hidden] /= 2.5
+    if _is_even(errors):
+        return form, line, Pen(width)
+    if isinstance(form, Primitive) and not form.is_ellipse and form.radius == 0:
+        outer = Primitive(
+            False,
+            form.x,
+            form.y,
+            form.half_width + width / 2,
+            form.half_height + width / 2,
+            form.angle,
+        )
+        errors[: len(side)] = outer.distances(rim[side]) / tolerance / (1 + 1.5 * rounded[side])
+        if _is_even(errors):
+            return form, line, Pen(width, join="miter")
+    return None
+
+
+def capsule_stroke(box: Primitive) -> tuple[Curve, Edge, Pen] | None:
+    """A box with fully round ends is also a line of two nodes."""
+    if box.is_ellipse or box.radius < min(box.half_width, box.half_height):
+        return None
+    turn = Affine.translate(box.x, box.y) @ Affine.rotate(math.degrees(box.angle))
+    half = np.array([box.half_width, box.half_height]) - box.radius
+    ends = turn.apply([-half, half])
+    line = Curve(ends[[0, 0, 1, 1]], np.ones(1, bool), np.zeros(1, bool), False)
+    return line, make_edge(resample(ends, False), False, 1.0), Pen(2 * box.radius)
+
+
+def _is_even(errors: Floats) -> bool:
+    return bool(np.sqrt(np.mean(errors**2)) < EVEN and np.abs(errors).max() < 1.5)
+
+
+def _one_side(edge: Edge, width: float) -> np.ndarray:
+    """The indices from one cap's tip to the other's: where the edge turns right round."""
+    count = len(edge.points)
+    heading = normals(edge.points, True, 2) @ (1, 1j)
+    turns = np.angle(np.roll(heading, -1) / heading)
+    reach = min(max(round((math.pi * width / 4 + 1) / SPACING), 2), count // 4)
+    window = 1 - 0.5 * np.square(np.linspace(-1, 1, 2 * reach + 1))
+    turning = np.convolve(
+        np.take(turns, np.arange(-reach, count + reach), mode="wrap"), window, "valid"
+    )
+    first = int(np.argmax(turning))
+    away = np.abs((np.arange(count) - first + count // 2) % count - count // 2)
+    second = int(np.argmax(np.where(away > count // 4, turning, -np.inf)))
+    return (first + np.arange((second - first) % count + 1)) % count
+
+
+def _middle_points(
+    side: Floats, inward: Floats, width: float, tree: cKDTree, tolerance: float
+) -> Floats:
+    """One side moved to the middle, without the loops that this makes at bends and caps."""
+    points = side + inward * width / 2
+    points = points[tree.query(points)[0] > width / 2 - 0.6 * tolerance - 0.1]
+    kept = list(points[:1].tolist())
+    for x, y in points[1:].tolist():
+        if math.hypot(x - kept[-1][0], y - kept[-1][1]) > 0.9:
+            kept.append([x, y])
+    return np.array(kept)
+
+
+def _trim_ends(middle: Floats, tips: Floats, width: float) -> Floats:
+    """End half a width short of each tip, heading the way that the line does."""
+    for tip in tips:
+        clear = np.flatnonzero(np.hypot(*(middle - tip).T) > width / 2 + 1.5)
+        if len(clear) < 3:
+            return middle[:0]
+        middle = middle[clear[0] :]
+        heading = middle[0] - middle[min(4, len(middle) - 1)]
+        heading /= max(float(np.hypot(*heading)), 1e-9)
+        end = middle[0] + heading * ((tip - middle[0]) @ heading - width / 2)
+        middle = np.concatenate([[end], middle])[::-1]
+    return middle
