@@ -36,7 +36,10 @@ def simplest_anchor(poses: Poses, outline: Points) -> complex:
     speed = rows[lag:] - rows[:-lag]
     candidates: list[complex] = []
     # A point that never moves, one that mostly rests, and one that mostly moves steadily.
-    for changes in (rows - rows.mean(axis=0), speed, speed[lag:] - speed[:-lag]):
+    measures = [rows - rows.mean(axis=0), speed, speed[lag:] - speed[:-lag]]
+    # And one that keeps to a level, like the axle of a rolling wheel.
+    measures += [measures[0][:, k] for k in (X, Y) if np.ptp(rows[:, k, 2]) < size]
+    for changes in measures:
         offset = _calmest(changes.reshape(-1, 3), size)
         point = poses.anchor + offset
         beyond = max(

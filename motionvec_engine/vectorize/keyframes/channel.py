@@ -134,7 +134,9 @@ def _jumps(samples: Floats) -> Indices:
 
 def _breaks(samples: Floats, jumps: Indices) -> Flags:
     """The first and last samples, and those on either side of a jump or of hidden frames."""
-    edges = np.concatenate([[True], (np.diff(jumps) > 0) | (np.diff(samples[:, FRAME]) > 1), [True]])
+    edges = np.concatenate(
+        [[True], (np.diff(jumps) > 0) | (np.diff(samples[:, FRAME]) > 1), [True]]
+    )
     return edges[1:] | edges[:-1]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from motionvec_engine.program import CHANNELS, Group, MotionVecError, Mover, Object, Program, Track
 from motionvec_engine.program.affine import Floats, decompose
+from motionvec_engine.vectorize.keyframes.ambiguity import square_up, unspin
 from motionvec_engine.vectorize.keyframes.anchors import simplest_anchor
 from motionvec_engine.vectorize.keyframes.channel import Signal, Timing, fit_channel
 from motionvec_engine.vectorize.keyframes.outline import (
@@ -74,7 +75,7 @@ def fit_objects(
         zoom = float(np.abs(goal[:, :2, :2]).max())
         centre = centre_of_symmetry(obj, tolerance / max(zoom, 1e-6))
         if centre is not None:
-            turns = _unspin(matrices, centre)
+            turns = unspin(matrices, centre)
             matrices, goal = matrices @ turns, goal @ turns
         timing = _fit_motion(obj, frames, matrices, outlines[obj], parent, goal, strictness, centre)
         obj.opacity = _fit_opacity(frames, opacity, tolerance, timing)
@@ -91,12 +92,14 @@ def _fit_motion(
     disc_centre: complex | None,
 ) -> Timing:
     anchor = middle(points) if disc_centre is None else disc_centre
+    zoom = 1.0 if parent is None else np.abs(parent[:, :2, :2]).sum(axis=2).max(axis=1)
+    local, solid = square_up(local, points, anchor, strictness * zoom)
     values = np.stack(decompose(local, (anchor.real, anchor.imag)), axis=1)
-    # Decomposing cannot see whole turns, nor any turn at a scale of zero.
     if disc_centre is None:
-        given = np.stack([getattr(mover, name).sample(frames) for name in CHANNELS[ROTATION:]], 1)
-        if np.abs(np.diff(given[:, 0]) - np.diff(values[:, ROTATION])).max(initial=0) > 1e-6:
-            values[:, ROTATION:] = given
+        # A matrix cannot show a spin of more than half a turn in a frame, but the track can.
+        lost = np.diff(mover.rotation.sample(frames) - values[:, ROTATION]) * solid[1:] * solid[:-1]
+        values[1:, ROTATION] += 360 * np.cumsum(np.trunc(lost / 359))
+    _turn_upright(values, int(solid.argmax()))
     values = values.round(9) + 0.0
     poses = Poses(frames, values, anchor, points, parent, tracked, strictness, mover.program.size)
     poses.freeze_noise((SKEW, SCALE_X, SCALE_Y, ROTATION))
@@ -125,12 +128,12 @@ def _fit_motion(
     return timing
 
 
-def _unspin(matrices: Floats, centre: complex) -> Floats:
-    """Turns about a disc's own centre that leave no rotation in its poses, but any squash."""
-    angle = np.arctan2(-matrices[:, 1, 0], matrices[:, 1, 1])
-    turn = np.exp(1j * angle)
-    columns = np.stack([turn, 1j * turn, centre - turn * centre], axis=1)
-    return np.stack([columns.real, columns.imag, np.tile([0, 0, 1], (len(turn), 1))], axis=1)
+def _turn_upright(values: Floats, first: int) -> None:
+    """Spell the poses so that the first clear one has no double mirror and no spare whole turn."""
+    if (values[first, SCALE_X:SKEW] < 0).all():
+        values[:, SCALE_X:SKEW] *= -1
+        values[:, ROTATION] += 180
+    values[:, ROTATION] -= 360 * round(values[first, ROTATION] / 360)
 
 
 def _fit_opacity(frames: Floats, values: Floats, tolerance: float, timing: Timing) -> Track:

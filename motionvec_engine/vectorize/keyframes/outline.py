@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motionvec_engine.program import (
-    Appearance,
     Bitmap,
     Drawing,
     LinearGradient,
@@ -14,6 +13,7 @@ from motionvec_engine.program import (
     RadialGradient,
 )
 from motionvec_engine.program.affine import Floats
+from motionvec_engine.program.queries import silhouette
 
 Points = NDArray[np.complex128]
 """Points as x + iy, which makes turning them a product."""
@@ -21,8 +21,6 @@ Points = NDArray[np.complex128]
 # The outline is stood for by its farthest point in this many directions. On a circle they miss at
 # most 2% of any displacement.
 _DIRECTIONS = np.exp(2j * np.pi * (np.arange(16) + 0.01) / 16)
-# Of the most opaque pixel: fainter pixels are fringe, whose place does not show.
-_FAINT = 0.1
 # Of the full range of a colour: what compression noise may differ by round a plain ring.
 _RING_NOISE = 0.06
 
@@ -35,7 +33,9 @@ def hull(points: Points) -> Points:
 def outline(obj: Object) -> Points:
     """The outermost points of all the object's looks, in its own coordinates."""
     looks = {id(look.appearance): look.appearance for look in obj.appearance.keys}
-    return hull(np.concatenate([_edge(appearance) for appearance in looks.values()]))
+    return hull(
+        np.concatenate([silhouette.hull(appearance) @ [1, 1j] for appearance in looks.values()])
+    )
 
 
 def middle(points: Points) -> complex:
@@ -50,6 +50,12 @@ def place(matrices: Floats, points: Points) -> Points:
     return columns[:, :1] * points.real + columns[:, 1:2] * points.imag + columns[:, 2:]
 
 
+def as_matrices(x_axis: Points, y_axis: Points, origin: Points) -> Floats:
+    """n×3×3, from where n transforms take the two unit steps and the origin."""
+    columns = np.stack([x_axis, y_axis, origin], axis=1)
+    return np.stack([columns.real, columns.imag, np.tile([0, 0, 1], (len(columns), 1))], axis=1)
+
+
 def centre_of_symmetry(obj: Object, slack: float) -> complex | None:
     """The point about which every look can turn with no edge moving more than `slack`, if any."""
     centres = []
@@ -62,29 +68,6 @@ def centre_of_symmetry(obj: Object, slack: float) -> complex | None:
             return None
         centres.append(centre)
     return centres[0]
-
-
-def _edge(appearance: Appearance) -> Points:
-    left, top, right, bottom = appearance.bounds
-    box = np.array([left, right, right, left]) + 1j * np.array([top, top, bottom, bottom])
-    if isinstance(appearance, Drawing):
-        parts = []
-        for shape in appearance.shapes:
-            for contour in shape.geometry.contours:
-                points = hull(contour.flatten(4) @ [1, 1j])
-                if shape.stroke:
-                    points = (points[:, None] + _DIRECTIONS * shape.stroke.width / 2).ravel()
-                parts.append(points)
-        return np.concatenate(parts) if parts else box
-    alpha = appearance.pixels[..., 3]
-    solid = alpha > _FAINT * alpha.max()
-    rows = np.flatnonzero(solid.any(axis=1))
-    if not len(rows):
-        return box
-    height, width = solid.shape
-    x = np.concatenate([solid[rows].argmax(axis=1), width - solid[rows, ::-1].argmax(axis=1)])
-    x, y = np.tile(x, 2), np.concatenate([rows, rows, rows + 1, rows + 1])
-    return left + x * (right - left) / width + 1j * (top + y * (bottom - top) / height)
 
 
 def _round_drawing(drawing: Drawing, slack: float) -> complex | None:

@@ -244,7 +244,7 @@ def cheapest_chain(
     count = len(places)
     total, floor = np.zeros(count), np.zeros(count)
     before, kinds = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    misses = np.zeros(count, np.int64)
+    misses = np.zeros(count)
     curves, curve, along = np.zeros((count, 6)), np.zeros(6), np.zeros(len(samples))
     # What a longer segment can save by being of a simpler kind.
     leeway = (_CURVE_PRICE - 1) * KEY_PRICE + 2 * detail
@@ -276,10 +276,14 @@ def cheapest_chain(
                 samples, a, b, jumps, known, detail, budget, still_price, guesses[i], curve, along
             )
             if kind < 0:
-                misses[i] += 3 if miss > _HOPELESS else 1
-                # An overshoot can pass where a part of it cannot.
-                if miss > _HOPELESS and (detail == 0 or miss < np.inf or jumps[b] > jumps[a]):
+                jump = jumps[b] > jumps[a]
+                if miss == np.inf and detail > 0 and not jump:
+                    # An overshoot can pass where a part of it cannot.
+                    misses[i] += 0.2
+                elif miss > _HOPELESS:
                     oldest = min(i + 1, j - 1)
+                else:
+                    misses[i] += 1
                 continue
             misses[i] = 0
             floor[i] = cost - leeway if STRAIGHT < kind < OVERSHOOT else KEY_PRICE
