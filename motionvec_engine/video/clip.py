@@ -15,11 +15,12 @@ import numpy as np
 from motionvec_engine.program.appearance import Pixels
 from motionvec_engine.program.errors import MotionVecError
 from motionvec_engine.program.files import PathLike
+from motionvec_engine.program.limits import check_frame_count
 from motionvec_engine.video import alpha
 from motionvec_engine.video.clock import DEFAULT_RATE, Clock, constant_rate
 from motionvec_engine.video.movie import Movie
 from motionvec_engine.video.selection import Box, Crop, Rate, Seconds, as_box, as_rate, as_seconds
-from motionvec_engine.video.source import Picture, Source, check_frame_count
+from motionvec_engine.video.source import Picture, Source
 from motionvec_engine.video.stills import AnimatedWebP, Stills, numbered_pictures
 
 ALPHA_SAMPLES = 4
@@ -124,7 +125,7 @@ def open_clip(
         )
     clock = Clock(timeline.tick, source_rate, rate or source_rate, first)
     frame_count = math.ceil((stop - first) * clock.rate / source_rate - Fraction(1, 2)) or 1
-    check_frame_count(Path(path), frame_count)
+    check_frame_count(frame_count)
     box = (0, 0, *source.size) if crop is None else as_box(crop, source.size)
     return Clip(source, clock, frame_count, box)
 

@@ -18,12 +18,8 @@ from av.video.reformatter import Interpolation, VideoReformatter
 
 from motionvec_engine.program.appearance import Pixels
 from motionvec_engine.program.errors import MotionVecError
-from motionvec_engine.video.source import (
-    MAX_PIXELS,
-    Picture,
-    check_frame_count,
-    check_size,
-)
+from motionvec_engine.program.limits import MAX_FRAME_PIXELS, check_frame_count, check_frame_size
+from motionvec_engine.video.source import Picture
 from motionvec_engine.video.timing import read_timeline, whole_packets
 
 EXACT = Interpolation.BILINEAR | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
@@ -53,7 +49,7 @@ def open_local(path: Path, wanted: str = WANTED_VIDEO) -> Iterator[InputContaine
         container = av.open(
             f"file:{path.absolute()}",
             container_options=guards,
-            options={"max_pixels": str(MAX_PIXELS)},
+            options={"max_pixels": str(MAX_FRAME_PIXELS)},
             metadata_errors="replace",
         )
     except av.FFmpegError as error:
@@ -82,8 +78,8 @@ class Movie:
             stream = self._main_stream(container)
             self._index = stream.index
             self._format = container.format.name.split(",")[0]
-            check_size(path, stream.codec_context.width, stream.codec_context.height)
-            check_frame_count(path, stream.frames)
+            check_frame_size(stream.codec_context.width, stream.codec_context.height)
+            check_frame_count(stream.frames)
             first = next(self._decode(container), None)
             if first is None:
                 raise MotionVecError(
@@ -143,7 +139,7 @@ class Movie:
         if tags.get("alpha_mode") == "1" and decoder.name in ALPHA_DECODERS:
             decoder = av.CodecContext.create(ALPHA_DECODERS[decoder.name], "r")
         decoder.thread_type = "AUTO"
-        decoder.options = {"max_pixels": str(MAX_PIXELS)}
+        decoder.options = {"max_pixels": str(MAX_FRAME_PIXELS)}
         for packet in chain(whole_packets(container, stream), [None]):  # None drains the decoder.
             try:
                 yield from decoder.decode(packet)
@@ -157,7 +153,7 @@ class Movie:
             width, height = (
                 (round(width * aspect), height) if aspect > 1 else (width, round(height / aspect))
             )
-        check_size(self.path, width, height)
+        check_frame_size(width, height)
         self._stored_size = width, height
         a, b, c, d = 1, 0, 0, 1
         if (matrix := frame.side_data.get("DISPLAYMATRIX")) is not None:
@@ -177,4 +173,4 @@ class Movie:
 
 
 def _codec(stream: av.VideoStream) -> str | None:
-    return stream.codec_context and stream.codec_context.name
+    return stream.codec_context.name if stream.codec_context else None

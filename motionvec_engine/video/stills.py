@@ -17,14 +17,8 @@ from PIL import Image, ImageOps
 
 from motionvec_engine.program.appearance import Pixels
 from motionvec_engine.program.errors import MotionVecError, MotionVecWarning
-from motionvec_engine.video.source import (
-    MAX_PIXELS,
-    Picture,
-    Timeline,
-    browser_delay,
-    check_frame_count,
-    check_size,
-)
+from motionvec_engine.program.limits import MAX_FRAME_PIXELS, check_frame_count, check_frame_size
+from motionvec_engine.video.source import Picture, Timeline, browser_delay
 
 FORMATS = ["PNG", "JPEG", "WEBP", "TIFF", "BMP"]
 SUFFIXES = {".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".bmp"}
@@ -37,11 +31,11 @@ def _opened(path: Path) -> Iterator[Image.Image]:
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)
             image = Image.open(path, formats=FORMATS)
         with image:
-            check_size(path, *image.size)
+            check_frame_size(*image.size)
             yield image
     except Image.DecompressionBombError as error:
         raise MotionVecError(
-            f"{path} is over the limit of {MAX_PIXELS:,} pixels. Scale it down first."
+            f"{path} is over the limit of {MAX_FRAME_PIXELS:,} pixels. Scale it down first."
         ) from error
     except (OSError, SyntaxError, ValueError, EOFError) as error:
         raise MotionVecError(
@@ -90,7 +84,7 @@ class Stills:
     may_be_premultiplied = False
 
     def __init__(self, paths: list[Path], rate: Fraction) -> None:
-        check_frame_count(paths[0].parent, len(paths))
+        check_frame_count(len(paths))
         self._paths = paths
         self.timeline = Timeline(1 / rate, list(range(len(paths))), len(paths), rate)
         with _opened(paths[0]) as image:
@@ -143,9 +137,9 @@ class AnimatedWebP:
                 name, length = struct.unpack_from("<4sI", chunk)
                 if name == b"VP8X":  # Checked here because opening allocates the canvas.
                     sides = (int.from_bytes(chunk[i : i + 3], "little") + 1 for i in (12, 15))
-                    check_size(self._path, *sides)
+                    check_frame_size(*sides)
                 elif name == b"ANMF":
                     delays.append(browser_delay(int.from_bytes(chunk[20:23], "little")))
-                    check_frame_count(self._path, len(delays))
+                    check_frame_count(len(delays))
                 file.seek(length + length % 2 - 16, 1)
         return delays or [browser_delay(0)]

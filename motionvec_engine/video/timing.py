@@ -14,8 +14,9 @@ import av
 from av.container import InputContainer
 
 from motionvec_engine.program.errors import MotionVecWarning
+from motionvec_engine.program.limits import check_frame_count
 from motionvec_engine.video.clock import DEFAULT_RATE
-from motionvec_engine.video.source import Timeline, browser_delay, check_frame_count
+from motionvec_engine.video.source import Timeline, browser_delay
 
 MISSING_SECONDS, MISSING_SHARE = 0.25, 0.1
 """A file is cut short if either much of its declared length is absent. Less may be padding."""
@@ -42,12 +43,14 @@ def read_timeline(
     rate = Fraction(stream.guessed_rate) if stream.guessed_rate and format not in TRAILERS else None
     spans: list[tuple[int, int]] = []
     untimed = 0
-    for item in decoded or (p for p in whole_packets(container, stream) if not p.is_discard):
+    packets = (p for p in whole_packets(container, stream) if not p.is_discard)
+    items: Iterator[av.Packet | av.VideoFrame] = decoded or packets
+    for item in items:
         if item.pts is None:
             untimed += 1
         elif item.pts >= origin or decoded:
             spans.append((item.pts - origin, item.duration or 0))
-        check_frame_count(path, len(spans) + untimed)
+        check_frame_count(len(spans) + untimed)
     whole = _has_trailer(path, format)
     starts = sorted(start for start, _ in spans)
     if not spans or (decoded and (untimed or starts != [start for start, _ in spans])):

@@ -8,8 +8,8 @@ from fractions import Fraction
 
 from motionvec_engine.program import Color, MotionVecError, Program
 from motionvec_engine.program.appearance import Pixels
+from motionvec_engine.program.limits import MAX_FRAME_PIXELS, MAX_FRAME_SIDE
 from motionvec_engine.render import Renderer
-from motionvec_engine.video.source import MAX_PIXELS, MAX_SIDE
 
 Progress = Callable[[str, int, int], None]
 
@@ -23,10 +23,11 @@ class Footage:
 
     def __post_init__(self) -> None:
         width, height = (side * self.scale for side in self.program.size)
-        if not (self.scale > 0 and max(width, height) <= MAX_SIDE and width * height <= MAX_PIXELS):
+        fits = max(width, height) <= MAX_FRAME_SIDE and width * height <= MAX_FRAME_PIXELS
+        if not (self.scale > 0 and fits):
             raise MotionVecError(
                 f"A scale of {self.scale:g} cannot be rendered. Choose one above 0 that gives at "
-                f"most {MAX_SIDE:,} pixels a side and {MAX_PIXELS:,} in all."
+                f"most {MAX_FRAME_SIDE:,} pixels a side and {MAX_FRAME_PIXELS:,} in all."
             )
 
     @property

@@ -11,7 +11,7 @@ from typing import Any
 import av
 import cv2
 import numpy as np
-from av.video.reformatter import ColorRange, VideoReformatter
+from av.video.reformatter import ColorRange, Colorspace, VideoReformatter
 
 from motionvec_engine.program.appearance import Pixels
 from motionvec_engine.program.errors import MotionVecWarning
@@ -65,12 +65,14 @@ def write_movie(footage: Footage, path: Path, audio: Path | None) -> None:
     if encoding.codec == "libx264" and (width % 2 or height % 2):
         width, height = width + width % 2, height + height % 2
         _notify(f"MP4 needs even sides, so the last row or column repeats: {width}×{height}.")
+    # The quicker of the two ProRes encoders takes only even widths.
+    name = "prores_ks" if encoding.codec == "prores_aw" and width % 2 else encoding.codec
     padding = (0, height - footage.size[1]), (0, width - footage.size[0]), (0, 0)
     layout = {"movflags": "+faststart"} if encoding.container == "mp4" else {}
 
     with ExitStack() as stack:
         output = stack.enter_context(writing(path, encoding.container, **layout))
-        stream: Any = output.add_stream(encoding.codec, footage.rate, dict(encoding.options))
+        stream: Any = output.add_stream(name, footage.rate, dict(encoding.options))
         codec = stream.codec_context
         codec.width, codec.height, codec.pix_fmt = width, height, alpha_pixels or encoding.pixels
         codec.colorspace, codec.color_primaries, codec.color_trc = BT709, BT709, SRGB_CURVE
@@ -88,7 +90,7 @@ def write_movie(footage: Footage, path: Path, audio: Path | None) -> None:
             frame = reformatter.reformat(
                 av.VideoFrame.from_ndarray(rows, "rgba" if rows.shape[2] == 4 else "rgb24"),
                 format=codec.pix_fmt,
-                dst_colorspace="ITU709",
+                dst_colorspace=Colorspace.ITU709,
                 dst_color_range=ColorRange.MPEG,
                 interpolation=EXACT,
             )

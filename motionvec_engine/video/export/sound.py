@@ -27,14 +27,15 @@ class SoundTrack:
         self, source: InputContainer, output: OutputContainer, codec: str, seconds: Fraction
     ) -> None:
         self._output = output
-        self._stream: Any = output.add_stream(codec, SAMPLE_RATE, layout="stereo")
-        self._stream.bit_rate = BIT_RATE
+        self._stream: Any = output.add_stream(
+            codec, SAMPLE_RATE, layout="stereo", bit_rate=BIT_RATE
+        )
         self._blocks = self._decode(source)
         self._written, self._length = 0, round(seconds * SAMPLE_RATE)
 
     def write_until(self, seconds: Fraction) -> None:
         """Called as the video advances, so that the two streams interleave."""
-        while self._written < min(seconds * SAMPLE_RATE, self._length):
+        while self._written < min(round(seconds * SAMPLE_RATE), self._length):
             block = next(self._blocks, None)
             if block is None:
                 return
