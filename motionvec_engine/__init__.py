@@ -1,5 +1,68 @@
 """Turn the video of a motion graphic into an editable motion program."""
 
-from motionvec_engine.program import Affine, MotionVecError, Program
+from motionvec_engine.program import Affine, Color, Easing, Group, MotionVecError, Object, Program
+from motionvec_engine.program.errors import MotionVecWarning
+from motionvec_engine.program.queries.collisions import Collision
+from motionvec_engine.program.queries.events import Event, Span
+from motionvec_engine.transform import effects
+from motionvec_engine.transform.appearance import change_appearance
+from motionvec_engine.transform.art.text import Text
+from motionvec_engine.transform.beats import find_beats
+from motionvec_engine.transform.colors import recolor, swap_colors
+from motionvec_engine.transform.motion import (
+    adjust_global_motion,
+    adjust_local_motion,
+    animate,
+    copy_motion,
+    set_motion,
+)
+from motionvec_engine.transform.queries import event_query, prop_query
+from motionvec_engine.transform.scene import (
+    change_background,
+    create,
+    delete,
+    duplicate,
+    group,
+    reorder,
+    ungroup,
+)
+from motionvec_engine.transform.scripts import Script, ScriptError
+from motionvec_engine.transform.timing import delay, retime
 
-__all__ = ["Affine", "MotionVecError", "Program"]
+__all__ = [
+    "Affine",
+    "Collision",
+    "Color",
+    "Easing",
+    "Event",
+    "Group",
+    "MotionVecError",
+    "MotionVecWarning",
+    "Object",
+    "Program",
+    "Script",
+    "ScriptError",
+    "Span",
+    "Text",
+    "adjust_global_motion",
+    "adjust_local_motion",
+    "animate",
+    "change_appearance",
+    "change_background",
+    "copy_motion",
+    "create",
+    "delay",
+    "delete",
+    "duplicate",
+    "effects",
+    "event_query",
+    "find_beats",
+    "group",
+    "prop_query",
+    "recolor",
+    "reorder",
+    "retime",
+    "set_motion",
+    "swap_colors",
+    "ungroup",
+]

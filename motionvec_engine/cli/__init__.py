@@ -8,11 +8,12 @@ from typing import Annotated
 
 import typer
 
-from motionvec_engine.cli import export, info, terminal, vectorize
+from motionvec_engine.cli import export, info, terminal, transform, vectorize
 
 COMMANDS: list[Callable[..., None]] = [
     vectorize.vectorize,
     info.info,
+    transform.transform,
     export.export,
 ]
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from motionvec_engine.program.affine import Affine, Channels, Floats, Point, compose, decompose
 from motionvec_engine.program.errors import MotionVecError
 from motionvec_engine.program.looks import Looks
+from motionvec_engine.program.queries import collisions, cycles, events, properties, selection
 from motionvec_engine.program.steps import Steps
 from motionvec_engine.program.track import Track
 
@@ -66,6 +67,35 @@ class Mover:
         for name, values in zip(CHANNELS, decompose(matrices, self.anchor), strict=True):
             # Rounding drops float dust, so that a channel which does not move has no keys.
             setattr(self, name, Track.from_arrays(frames, np.round(values, 9) + 0.0))
+
+    @property
+    def parts(self) -> list[Object]:
+        """The objects that it draws: itself, or a group's members."""
+        parts = [self] if isinstance(self, Object) else getattr(self, "members", [])
+        if not parts:
+            raise MotionVecError(f"{self!r} has no members left. Select again.")
+        return parts
+
+    # The state queries.
+    center = property(properties.center)
+    color = property(selection.usual_color)
+    positions = properties.positions
+    velocities = properties.velocities
+    bounds = properties.bounds
+    sizes = properties.sizes
+    rotations = properties.rotations
+    scales = properties.scales
+    opacities = properties.opacities
+    depths = properties.depths
+    colors = properties.colors
+    on_screen = properties.on_screen
+    holds = events.holds
+    moves = events.moves
+    turns = events.turns
+    entries = events.entries
+    exits = events.exits
+    collisions = collisions.collisions
+    cycles = cycles.cycles
 
 
 @dataclass(eq=False, repr=False, kw_only=True)

@@ -1,0 +1,114 @@
+"""`motionvec transform`"""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from motionvec_engine.cli import terminal
+from motionvec_engine.cli.formats import SUFFIXES
+from motionvec_engine.cli.many import Jobs, Redo, Scheduler, run_and_tabulate
+from motionvec_engine.program import MotionVecError
+
+
+def _list_effects(asked: bool) -> None:
+    if not asked:
+        return
+    from motionvec_engine.transform.effects import EFFECTS
+
+    for name, effect in EFFECTS.items():
+        print(f"{name}: {effect.summary()}")
+        for each in effect.parameters():
+            value = "(required)" if each.required else each.default
+            choices = f" One of: {', '.join(each.choices)}." if each.choices else ""
+            print(f"    {f'{each.name}={value}':24}{each.doc}{choices}")
+    raise typer.Exit
+
+
+def transform(
+    program: Annotated[Path, typer.Argument(metavar="PROGRAM", help="A motion program (.svg).")],
+    transformer: Annotated[
+        str,
+        typer.Argument(
+            metavar="SCRIPT.py|EFFECT",
+            help="A Python file that defines transform(program, **params), or an effect's name.",
+        ),
+    ],
+    output: Annotated[
+        str,
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="PATH",
+            help=f"The suffix picks the format: {' '.join(SUFFIXES)}. "
+            "With --table, a folder, or a pattern such as 'out/{name}.mp4'.",
+        ),
+    ],
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Give a parameter. Repeat it for more."),
+    ] = None,
+    select: Annotated[
+        str | None,
+        typer.Option(
+            metavar="WHICH",
+            help="The objects for an effect: IDs, names or colours, between commas. Default: all.",
+        ),
+    ] = None,
+    audio: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Sound for a video. Default: the parameter called audio, if any."
+        ),
+    ] = None,
+    table: Annotated[
+        Path | None,
+        typer.Option(metavar="ROWS.csv", help="Make one variant a row; columns are parameters."),
+    ] = None,
+    encoding: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The table's, unless it is Unicode or Windows-1252."),
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    redo: Redo = False,
+    effects: Annotated[
+        bool,
+        typer.Option(
+            "--effects", callback=_list_effects, is_eager=True, help="List the effects and exit."
+        ),
+    ] = False,
+) -> None:
+    """Change a program with a script or an effect, once or for each row of a table."""
+    from motionvec_engine.cli.variants import Recipe
+
+    given = dict(map(_setting, settings or []))
+    recipe = Recipe(program, transformer, given, select, audio)
+    if table is None:
+        if scheduler or encoding:
+            raise MotionVecError("--scheduler and --encoding are for a --table. Give one.")
+        with terminal.progress_bar() as progress:
+            size = recipe.make(Path(output), progress)
+        print(terminal.printable(f"{output}: {terminal.file_size(size)}"))
+        return
+    run_and_tabulate(
+        recipe.jobs(table, output, encoding),
+        ["Row", "Size"],
+        lambda size: [terminal.file_size(size)],
+        jobs=jobs or (None if scheduler else _cores()),
+        scheduler=scheduler,
+        redo=redo,
+    )
+
+
+def _cores() -> int:
+    """A row needs little memory, so every core gets a worker."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _setting(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise MotionVecError(f"--set takes KEY=VALUE, such as factor=2, and not {text!r}.")
+    return key.strip(), value

@@ -1,0 +1,1 @@
+"""The paper's state queries. `Mover` and `Program` offer them as methods."""

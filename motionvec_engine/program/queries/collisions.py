@@ -1,0 +1,193 @@
+"""Collisions: two edges close in briskly and meet, and a jolt stops or reverses them.
+
+Merely touching is not enough, since resting, rolling and passing in front all touch.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from motionvec_engine.program.affine import Floats, Point
+from motionvec_engine.program.queries.contact import Contact, contacts, extent
+from motionvec_engine.program.queries.events import JITTER, Event, Poses, blink_frames, brisk_step
+from motionvec_engine.program.queries.frames import Flags, Frames, frame_range
+from motionvec_engine.program.queries.properties import Footprint, footprint
+
+if TYPE_CHECKING:
+    from motionvec_engine.program.objects import Mover, Object
+    from motionvec_engine.program.program import Program
+
+# As fractions of the smaller object's size:
+TOUCH = 0.1  # the gap or overlap that still reads as touching
+FARTHEST = 0.75  # the most that is allowed for a fast object that bounces between two frames
+RUN_UP = 0.3  # how far apart the two must have been, or it is a tremor of a resting contact
+SMALLEST_TOUCH = 2.0  # pixels
+LONGEST_RUN_UP = 0.03  # frame diagonals, so that large objects need not start far apart
+CARRIES_ON = 0.3  # of the closing speed: if more is left afterwards, the two passed each other
+
+
+@dataclass(frozen=True)
+class Collision(Event):
+    """Points are in the frame's coordinates."""
+
+    object: Object
+    """The object asked about, or the member of the group that was hit."""
+    other: Object
+    point: Point
+    other_point: Point
+    gap: float
+    """Pixels between the two points; negative for an overlap."""
+    inside: bool
+    """Whether one object meets the other's edge from within."""
+
+    def _swapped(self) -> Collision:
+        return Collision(
+            self.frame, self.other, self.object, self.other_point, self.point, self.gap, self.inside
+        )
+
+
+def collisions(self: Mover, frames: Frames = None) -> list[Collision]:
+    """Each time it hits another object or is hit, in frame order."""
+    first, last = frame_range(frames, self.program.frame_count)
+    stage, parts = _stage(self.program), self.parts
+    found = [
+        hit
+        for part in parts
+        for hit in stage.collisions_of(part)
+        if first <= hit.frame <= last and hit.other not in parts
+    ]
+    return sorted(found, key=lambda hit: hit.frame)
+
+
+def touch_distance(size: float) -> float:
+    return max(TOUCH * size, SMALLEST_TOUCH)
+
+
+@dataclass(eq=False)
+class _Stage:
+    """All the objects of a program as arrays, and the pairs that have been looked at."""
+
+    program: Program
+    objects: list[Object]
+    prints: list[Footprint]
+    clock: tuple[object, ...]
+    pairs: dict[tuple[int, int], list[Collision]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.brisk = brisk_step(self.program)
+        self.poses = [Poses.of(each.bounds, self.program) for each in self.prints]
+        self.shown = np.array([each.shown for each in self.prints])
+        self.jolts = np.array(list(map(self._jolts, self.prints, self.poses)))
+        boxes = np.array([each.bounds for each in self.prints], np.float32)
+        self.left, self.top, self.right, self.bottom = np.moveaxis(boxes, 2, 0).copy()
+        self.sizes = np.maximum(self.right - self.left, self.bottom - self.top)
+
+    def _jolts(self, each: Footprint, poses: Poses) -> Flags:
+        """The frames on which some side of the bounds abruptly changes its speed."""
+        arrive = each.bounds - each.bounds[poses.before]
+        leave = each.bounds[poses.after] - each.bounds
+        change = np.abs(leave - arrive)
+        least = np.maximum(self.brisk * poses.pace / 2, JITTER)[:, None]
+        abrupt = (change > least) & (change > 0.3 * np.maximum(np.abs(arrive), np.abs(leave)))
+        return abrupt.any(axis=1) & (poses.start == np.arange(len(change)))
+
+    def collisions_of(self, obj: Object) -> list[Collision]:
+        i = self.objects.index(obj)
+        apart = np.maximum(
+            np.maximum(self.left - self.right[i], self.left[i] - self.right),
+            np.maximum(self.top - self.bottom[i], self.top[i] - self.bottom),
+        )
+        near = apart < FARTHEST * np.minimum(self.sizes, self.sizes[i]) + SMALLEST_TOUCH
+        near &= (self.jolts | self.jolts[i]) & self.shown & self.shown[i]
+        near[i] = False
+        found = []
+        for j in np.flatnonzero(near.any(axis=1)).tolist():
+            pair = min(i, j), max(i, j)
+            if pair not in self.pairs:
+                self.pairs[pair] = self._between(*pair, np.flatnonzero(near[j]).tolist(), apart[j])
+            found += [hit if hit.object is obj else hit._swapped() for hit in self.pairs[pair]]
+        return found
+
+    def _between(self, i: int, j: int, frames: list[int], apart: Floats) -> list[Collision]:
+        found: list[Collision] = []
+        for frame in frames:
+            pair = (i, j) if self.sizes[i, frame] <= self.sizes[j, frame] else (j, i)
+            hit = self._collision(*pair, frame, float(apart[frame]))
+            if hit is None:
+                continue
+            if not found or hit.frame - found[-1].frame > blink_frames(self.program) // 2:
+                found.append(hit)
+            elif abs(hit.gap) < abs(found[-1].gap) - JITTER:
+                found[-1] = hit
+        return found
+
+    def _collision(self, i: int, j: int, frame: int, apart: float) -> Collision | None:
+        """Whether object `i`, the smaller, collides with `j`. The cheap tests come first."""
+        small, large = self.objects[i], self.objects[j]
+        own, other = self.poses[i], self.poses[j]
+        before = int(min(own.before[frame], other.before[frame]))
+        after = int(max(own.after[frame], other.after[frame]))
+        least = max(self.brisk * max(own.pace[frame], other.pace[frame]), 2 * JITTER)
+        size = extent(small, frame)
+        shifts = [(p.bounds[frame] - p.bounds[before]) for p in (self.prints[i], self.prints[j])]
+        speed = float(np.abs(shifts).max(axis=1).sum())
+        if before == frame or after == frame or speed < least / 2:
+            return None
+        if apart > touch_distance(size) + 0.75 * speed or not self.shown[[i, j], before].all():
+            return None
+        both = contacts(small, large, frame)
+        if both is None:
+            return None
+        inside = abs(both[1].gap) < abs(both[0].gap)
+        now = both[inside]
+        closing, still_closing = self._closing(i, j, now, before, frame, after)
+        if still_closing > CARRIES_ON * closing or closing < least / 2:
+            return None
+
+        def gap(at: int) -> float:
+            then = contacts(small, large, at)
+            return now.gap if then is None else then[inside].gap
+
+        # The edges themselves have the last word, since a point on a spinning ball misleads.
+        closing, opening = gap(before) - now.gap, gap(after) - now.gap
+        if closing < least and opening < closing:
+            # It met the edge early in this step, so the step before shows how fast it came.
+            earlier = int(min(own.before[before], other.before[before]))
+            closing = (gap(earlier) - now.gap) / 2 if closing > JITTER else closing
+        if closing < least or opening < -CARRIES_ON * closing:
+            return None
+        slack = min(max(closing, opening) / 2, FARTHEST * size) if opening > JITTER else 0.0
+        if not -touch_distance(size) - closing / 2 <= now.gap <= touch_distance(size) + slack:
+            return None
+        run_up = min(RUN_UP * size, LONGEST_RUN_UP * float(np.hypot(*self.program.size)))
+        look_back = np.linspace(before, max(frame - 3 * blink_frames(self.program), 0), 4)
+        if not any(gap(int(at)) - now.gap > run_up for at in look_back):
+            return None
+        (x, y), (other_x, other_y) = now.point.tolist(), now.other_point.tolist()
+        start = int(max(own.start[frame], other.start[frame]))
+        return Collision(start, small, large, (x, y), (other_x, other_y), now.gap, inside)
+
+    def _closing(
+        self, i: int, j: int, now: Contact, before: int, frame: int, after: int
+    ) -> tuple[float, float]:
+        """How far the two points of contact close in, on the step before and on the step after."""
+        separation = np.zeros(2)
+        for index, point, sign in (i, now.point, 1), (j, now.other_point, -1):
+            matrices = self.prints[index].matrices
+            own = np.linalg.solve(matrices[frame] + 1e-12 * np.eye(3), [*point, 1])
+            separation += sign * ((matrices[[before, after]] @ own)[:, :2] - point) @ now.normal
+        return float(separation[0]), float(-separation[1])
+
+
+def _stage(program: Program) -> _Stage:
+    """Kept on the program until an object changes, so that asking about each object is cheap."""
+    objects = program.objects
+    prints = [footprint(obj) for obj in objects]
+    clock = program.size, program.frame_rate
+    known: _Stage | None = program.__dict__.get("_stage")
+    if known is None or (known.objects, known.prints, known.clock) != (objects, prints, clock):
+        known = program.__dict__["_stage"] = _Stage(program, objects, prints, clock)
+    return known

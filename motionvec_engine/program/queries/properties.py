@@ -1,0 +1,244 @@
+"""The paper's `propQuery`: what an object or a group is like on each frame.
+
+Each function is a method of `Mover`, and answers in the frame's coordinates with one row a frame.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from motionvec_engine.program.affine import Channels, Floats, Point, decompose
+from motionvec_engine.program.appearance import Appearance, Drawing
+from motionvec_engine.program.looks import Looks
+from motionvec_engine.program.paint import Color
+from motionvec_engine.program.queries.frames import Flags, Frames, Ints, each_frame
+from motionvec_engine.program.queries.palette import main_color
+from motionvec_engine.program.queries.silhouette import extreme_points, hull, silhouette
+
+if TYPE_CHECKING:
+    from motionvec_engine.program.objects import Mover, Object
+
+FAINTEST = 0.02  # opacity under which nothing is seen
+
+
+def positions(self: Mover, frames: Frames = None) -> Floats:
+    """n×2: the middle of the object."""
+    at = each_frame(frames, self.program.frame_count)
+    if self.parts[0] is not self:
+        boxes = _union(np.array([footprint(part).bounds[at] for part in self.parts]))
+        return (boxes[:, :2] + boxes[:, 2:]) / 2
+    return footprint(self.parts[0]).positions[at]
+
+
+def velocities(self: Mover, frames: Frames = None) -> Floats:
+    """n×2: pixels a frame, from each frame to the next. The last repeats the one before it."""
+    steps = np.diff(positions(self), axis=0)
+    steps = np.concatenate([steps, steps[-1:] if len(steps) else np.zeros((1, 2))])
+    return steps[each_frame(frames, self.program.frame_count)]
+
+
+def bounds(self: Mover, frames: Frames = None) -> Floats:
+    """n×4: left, top, right and bottom of the ink. A group's leaves out its hidden members."""
+    at = each_frame(frames, self.program.frame_count)
+    prints = [footprint(part) for part in self.parts]
+    shown = np.array([each.shown[at] for each in prints])
+    counted = (shown | ~shown.any(axis=0))[..., None]
+    return _union(np.where(counted, [each.bounds[at] for each in prints], np.nan))
+
+
+def sizes(self: Mover, frames: Frames = None) -> Floats:
+    """n×2: the width and height of the bounds."""
+    boxes = bounds(self, frames)
+    return boxes[:, 2:] - boxes[:, :2]
+
+
+def rotations(self: Mover, frames: Frames = None) -> Floats:
+    """Degrees clockwise, counting whole turns."""
+    return _pose(self, frames).rotation
+
+
+def scales(self: Mover, frames: Frames = None) -> Floats:
+    """n×2: along the object's own x and y. A mirror is negative."""
+    pose = _pose(self, frames)
+    return np.stack([pose.scale_x, pose.scale_y], axis=1)
+
+
+def opacities(self: Mover, frames: Frames = None) -> Floats:
+    """From 0 to 1. A group's is that of its most opaque member."""
+    at = each_frame(frames, self.program.frame_count)
+    return np.clip(np.max([part.opacity.sample(at) for part in self.parts], axis=0), 0, 1)
+
+
+def depths(self: Mover, frames: Frames = None) -> Floats:
+    """Greater is in front. A group's is that of its foremost member."""
+    at = each_frame(frames, self.program.frame_count)
+    return np.max([part.depth.sample(at) for part in self.parts], axis=0).astype(float)
+
+
+def on_screen(self: Mover, frames: Frames = None) -> Flags:
+    """Whether it is visible, not faded out, and at least partly inside the frame."""
+    at = each_frame(frames, self.program.frame_count)
+    width, height = self.program.size
+    seen = np.zeros(len(at), bool)
+    for each in map(footprint, self.parts):
+        left, top, right, bottom = each.bounds[at].T
+        seen |= each.shown[at] & (right > 0) & (bottom > 0) & (left < width) & (top < height)
+    return seen
+
+
+def colors(self: Mover, frames: Frames = None) -> list[Color]:
+    """The largest cluster of colour. A group's is that of its largest member."""
+    at = each_frame(frames, self.program.frame_count)
+    found: list[Color] = []
+    for _, start, end, progress in _stretches(largest_part(self).appearance, at):
+        first, last = main_color(start), main_color(end)
+        if first == last:
+            found += [first] * len(progress)
+        else:
+            levels = np.add(first.rgb, np.outer(progress, np.subtract(last.rgb, first.rgb)))
+            found += [Color(*rgb) for rgb in levels.round().clip(0, 255).astype(int).tolist()]
+    return found
+
+
+def center(self: Mover) -> Point:
+    """The middle, in its own coordinates: what to turn or scale a local adjustment about."""
+    x, y = own_bounds(self, self, typical_frame(self)).mean(axis=0).tolist()
+    return x, y
+
+
+def own_bounds(mover: Mover, space: Mover, frame: int) -> Floats:
+    """2×2: the least and greatest corner of `mover` at a frame, in the coordinates of `space`."""
+    points = []
+    for part in [p for p in mover.parts if p.visible.at(frame)] or mover.parts:
+        corners = hull(part.appearance.at(frame))
+        if part is not space:
+            matrix = np.linalg.pinv(space.matrices([frame])[0]) @ footprint(part).matrices[frame]
+            corners = carry(matrix, corners)
+        points.append(corners)
+    every = np.concatenate(points)
+    return np.array([every.min(axis=0), every.max(axis=0)])
+
+
+def typical_frame(mover: Mover, frames: Frames = None) -> int:
+    """A frame that shows as much of the mover as any, at its most usual size."""
+    at = each_frame(frames, mover.program.frame_count)
+    showing = np.sum([on_screen(part, frames) for part in mover.parts], axis=0)
+    best = showing == showing.max()
+    size = sizes(mover, frames)[best]
+    return int(at[best][np.abs(size - np.median(size, axis=0)).sum(axis=1).argmin()])
+
+
+def largest_part(mover: Mover) -> Object:
+    def area(part: Object) -> float:
+        frame = typical_frame(part)
+        zoom = abs(np.linalg.det(footprint(part).matrices[frame]))
+        return silhouette(part.appearance.at(frame)).area * zoom
+
+    parts = mover.parts
+    return parts[0] if len(parts) == 1 else max(parts, key=area)
+
+
+def carry(matrix: Floats, points: Floats) -> Floats:
+    """Points through a 3×3 matrix."""
+    return points @ matrix[:2, :2].T + matrix[:2, 2]
+
+
+@dataclass(frozen=True, eq=False)
+class Footprint:
+    """Where an object is on every frame of the clip."""
+
+    made_from: tuple[object, ...]
+    matrices: Floats
+    bounds: Floats
+    positions: Floats
+    shown: Flags
+
+
+def footprint(obj: Object) -> Footprint:
+    """Kept on the object until any of the immutable values that it is made from is replaced."""
+    count = obj.program.frame_count
+    made_from: tuple[object, ...] = (count, obj.appearance, obj.opacity, obj.visible)
+    for mover in obj, obj.group or obj:
+        made_from += (mover.anchor, mover.x, mover.y, mover.rotation)
+        made_from += (mover.scale_x, mover.scale_y, mover.skew)
+    known: Footprint | None = obj.__dict__.get("_footprint")
+    if known is not None and known.made_from == made_from:
+        return known
+    at = np.arange(count)
+    matrices = obj.matrices(at)
+    boxes, middles = np.empty((count, 4)), np.empty((count, 2))
+    for rows, points in _outlines(obj.appearance, at):
+        linear, shift = matrices[rows, :2, :2], matrices[rows, :2, 2]
+        placed = linear @ points
+        boxes[rows] = np.hstack([placed.min(axis=2) + shift, placed.max(axis=2) + shift])
+        middle = (points.min(axis=-1, keepdims=True) + points.max(axis=-1, keepdims=True)) / 2
+        middles[rows] = (linear @ middle)[..., 0] + shift
+    shown = obj.visible.sample(at).astype(bool) & (obj.opacity.sample(at) > FAINTEST)
+    shown &= (boxes[:, 2:] - boxes[:, :2]).min(axis=1) > 1e-6
+    known = obj.__dict__["_footprint"] = Footprint(made_from, matrices, boxes, middles, shown)
+    return known
+
+
+def _stretches(looks: Looks, at: Ints) -> Iterator[tuple[slice, Appearance, Appearance, Floats]]:
+    """For each look shown: its rows of `at`, what it blends from and to, and how far on each."""
+    starts = np.searchsorted(at, [look.frame for look in looks.keys]).tolist()
+    for index, (start, end) in enumerate(zip(starts, [*starts[1:], len(at)], strict=True)):
+        if start == end:
+            continue
+        look, rows = looks.keys[index], slice(start, end)
+        if look.easing.hold:
+            yield rows, look.appearance, look.appearance, np.zeros(end - start)
+        else:
+            after = looks.keys[index + 1]
+            progress = look.easing((at[rows] - look.frame) / (after.frame - look.frame))
+            yield rows, look.appearance, after.appearance, progress
+
+
+def _outlines(looks: Looks, at: Ints) -> Iterator[tuple[slice, Floats]]:
+    """Rows of `at`, with the 2×m points (n×2×m in a morph) that span the appearance there."""
+    for rows, start, end, progress in _stretches(looks, at):
+        if start is end or not (isinstance(start, Drawing) and isinstance(end, Drawing)):
+            yield rows, hull(start).T
+            continue
+        first, last = extreme_points(start).T, extreme_points(end).T
+        if np.array_equal(first, last):
+            yield rows, hull(start).T
+        elif first.shape == last.shape:
+            yield rows, first + (last - first) * progress[:, None, None]
+        else:  # corners that become round gain points
+            for row in range(rows.start, rows.stop):
+                yield slice(row, row + 1), hull(looks.at(at[row])).T
+
+
+def _union(boxes: Floats) -> Floats:
+    return np.hstack([np.fmin.reduce(boxes[..., :2]), np.fmax.reduce(boxes[..., 2:])])
+
+
+def _pose(mover: Mover, frames: Frames) -> Channels:
+    at = each_frame(frames, mover.program.frame_count)
+    own = Channels(*(getattr(mover, name).sample(at) for name in Channels._fields))
+    group = getattr(mover, "group", None)
+    if group is None:
+        return own
+    return decompose_near(mover.matrices(at), mover.anchor, own, group.rotation.sample(at))
+
+
+def decompose_near(
+    matrices: Floats, anchor: Point, near: Channels, turned: Floats | float = 0.0
+) -> Channels:
+    """The channels of `matrices` that keep the whole turns and the mirrors of `near`."""
+    angle = np.radians(near.rotation + turned)
+    cos, sin = np.cos(angle), np.sin(angle)
+    signs = np.where(np.stack([near.scale_x, near.scale_y], axis=1) < 0, -1.0, 1.0)
+    rest = matrices.copy()
+    unturn = np.stack([cos, sin, -sin, cos], axis=1).reshape(-1, 2, 2)
+    rest[:, :2, :2] = unturn @ matrices[:, :2, :2] * signs[:, None, :]
+    pose = decompose(rest, anchor)
+    x, y = (matrices[:, :2, :2] @ np.asarray(anchor, float) + matrices[:, :2, 2]).T
+    scale_x, scale_y = pose.scale_x * signs[:, 0], pose.scale_y * signs[:, 1]
+    skew = np.where(np.abs(scale_y) > 1e-12, pose.skew, near.skew)
+    return Channels(x, y, pose.rotation + near.rotation + turned, scale_x, scale_y, skew)

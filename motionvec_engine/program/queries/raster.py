@@ -1,0 +1,93 @@
+"""A coarse picture of a drawing, for measuring it without the renderer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import wraps
+from typing import TypeVar
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from motionvec_engine.program.affine import Floats
+from motionvec_engine.program.appearance import Appearance, Drawing, Shape
+from motionvec_engine.program.geometry import Outline
+from motionvec_engine.program.paint import Color, Paint
+from motionvec_engine.program.queries.frames import Flags
+
+CELLS = 128  # along each side of a drawing's bounds
+T = TypeVar("T")
+
+
+def once_per_appearance(measure: Callable[[Appearance], T]) -> Callable[[Appearance], T]:
+    """Remember a measurement for as long as its appearance lives."""
+    known: WeakKeyDictionary[Appearance, T] = WeakKeyDictionary()
+
+    @wraps(measure)
+    def remembered(appearance: Appearance) -> T:
+        found = known.get(appearance)
+        if found is None:
+            found = known[appearance] = measure(appearance)
+        return found
+
+    return remembered
+
+
+def paint_colors(paint: Paint) -> list[Color]:
+    return [paint] if isinstance(paint, Color) else [color for _, color in paint.stops]
+
+
+def cell_size(drawing: Drawing) -> Floats:
+    left, top, right, bottom = drawing.bounds
+    return np.maximum([right - left, bottom - top], 1e-6) / CELLS
+
+
+def layers(drawing: Drawing) -> list[tuple[Paint, Flags]]:
+    """Each fill and stroke that can be seen, from back to front, with the cells that it covers."""
+    origin, cell = np.array(drawing.bounds[:2]), cell_size(drawing)
+    found: list[tuple[Paint, Flags]] = []
+    for shape in drawing.shapes:
+        lines = [(c.flatten(8) - origin) / cell - 0.5 for c in shape.geometry.contours]
+        if shape.fill is not None:
+            found.append((shape.fill, _filled(shape, lines)))
+        if shape.stroke is not None:
+            found.append((shape.stroke.color, _stroked(lines, shape.stroke.width / 2 / cell)))
+    return [layer for layer in found if any(c.alpha > 0 for c in paint_colors(layer[0]))]
+
+
+def _filled(shape: Shape, lines: list[Floats]) -> Flags:
+    """Winding numbers at the cells' centres, from where each edge crosses each row."""
+    crossings = np.zeros((CELLS, CELLS + 1), np.int16)
+    for line in lines:
+        start, end = line, np.roll(line, -1, axis=0)
+        rows = np.arange(max(np.ceil(line[:, 1].min()), 0), min(line[:, 1].max(), CELLS))
+        below = start[:, 1, None] <= rows
+        edge, row = np.nonzero(below != (end[:, 1, None] <= rows))
+        (x0, y0), (x1, y1) = start[edge].T, end[edge].T
+        column = np.clip(np.ceil(x0 + (rows[row] - y0) * (x1 - x0) / (y1 - y0)), 0, CELLS)
+        np.add.at(crossings, (rows[row].astype(int), column.astype(int)), np.where(y1 > y0, 1, -1))
+    winding = np.cumsum(crossings[:, :-1], axis=1, dtype=np.int16)
+    even_odd = isinstance(shape.geometry, Outline) and shape.geometry.even_odd
+    return (winding & 1 if even_odd else winding) != 0
+
+
+def _stroked(lines: list[Floats], reach: Floats) -> Flags:
+    from PIL import Image, ImageDraw
+
+    image = Image.new("1", (CELLS, CELLS))
+    pen = ImageDraw.Draw(image)
+    radius = np.maximum(reach - 0.5, 0)
+    for line in lines:
+        # A round pen, dabbed along the line. Cells need not be square, so neither is the pen.
+        dabs = evenly(line, max(reach.min() / 2, 1))
+        for box in np.hstack([dabs - radius, dabs + radius]).round().tolist():
+            pen.ellipse(box, fill=1)
+        pen.line(line.round().ravel().tolist(), fill=1)
+    return np.array(image, bool)
+
+
+def evenly(line: Floats, spacing: float) -> Floats:
+    """Points along a polyline, from end to end, at most `spacing` apart."""
+    along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(line, axis=0).T))])
+    stops = np.linspace(0, along[-1], max(int(along[-1] / spacing) + 2, 4))
+    return np.stack([np.interp(stops, along, axis) for axis in line.T], axis=1)

@@ -1,0 +1,141 @@
+"""Where an appearance has ink: its edge and its inside, in its own coordinates."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from motionvec_engine.program.affine import Floats
+from motionvec_engine.program.appearance import Appearance, Bitmap, Drawing
+from motionvec_engine.program.queries.frames import Flags
+from motionvec_engine.program.queries.raster import (
+    CELLS,
+    cell_size,
+    evenly,
+    layers,
+    once_per_appearance,
+)
+
+EDGE_POINTS = 400  # about how many stand for a long edge
+LARGEST_MASK = 512  # pixels along a side; a larger image is measured at this size
+_ANGLES = np.arange(64) * np.pi / 32
+_COMPASS = np.stack([np.cos(_ANGLES), np.sin(_ANGLES)], axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Silhouette:
+    mask: Flags
+    origin: Floats
+    cell: Floats
+    edge: Floats
+    """n×2 points on the boundary, holes included, in no order."""
+    normals: Floats
+    """n×2 outward directions."""
+    spacing: float
+    """About how far an edge point is from the next."""
+
+    def covers(self, points: Floats) -> Flags:
+        return _lookup(self.mask, (points - self.origin) / self.cell)
+
+    @property
+    def area(self) -> float:
+        return float(np.count_nonzero(self.mask) * self.cell.prod())
+
+
+@once_per_appearance
+def silhouette(appearance: Appearance) -> Silhouette:
+    return _of_bitmap(appearance) if isinstance(appearance, Bitmap) else _of_drawing(appearance)
+
+
+@once_per_appearance
+def hull(appearance: Appearance) -> Floats:
+    """The outermost points in 64 directions; the middle alone if there is no ink."""
+    if isinstance(appearance, Drawing):
+        points = extreme_points(appearance)
+    else:
+        points = _crossings(*_coverage(appearance))[0]
+    if not len(points):
+        return np.reshape(appearance.bounds, (2, 2)).mean(axis=0, keepdims=True)
+    return points[np.unique((points @ _COMPASS.T).argmax(axis=0))]
+
+
+def extreme_points(drawing: Drawing) -> Floats:
+    """Points whose hull is the drawing's. They correspond between the ends of a morph."""
+    points = [np.zeros((0, 2))]
+    for shape in drawing.shapes:
+        pen = _COMPASS[::4] * shape.stroke.width / 2 if shape.stroke else np.zeros((1, 2))
+        points += [(c.flatten()[:, None] + pen).reshape(-1, 2) for c in shape.geometry.contours]
+    return np.concatenate(points)
+
+
+def _lookup(mask: Flags, cells: Floats) -> Flags:
+    index = np.floor(cells).astype(np.int64)
+    within = np.clip(index, 0, np.array(mask.shape[::-1]) - 1)
+    return mask[within[:, 1], within[:, 0]] & (index == within).all(axis=1)
+
+
+def _coverage(bitmap: Bitmap) -> tuple[Floats, Floats, Floats]:
+    """Alpha relative to its peak, less a half, in a clear border; the origin; a cell's size."""
+    from PIL import Image
+
+    alpha = bitmap.pixels[..., 3]
+    if max(alpha.shape) > LARGEST_MASK:
+        height, width = np.minimum(alpha.shape, LARGEST_MASK).tolist()
+        alpha = np.asarray(Image.fromarray(alpha).resize((width, height), Image.Resampling.BOX))
+    level = np.full(np.add(alpha.shape, 4), -0.5)
+    level[2:-2, 2:-2] += alpha / max(int(alpha.max()), 1)
+    cell = np.array([bitmap.width, bitmap.height]) / alpha.shape[::-1]
+    return level, np.array([bitmap.x, bitmap.y]) - 2 * cell, cell
+
+
+def _crossings(level: Floats, origin: Floats, cell: Floats) -> tuple[Floats, Floats]:
+    """Where the level passes zero between neighbouring cells, and the outward direction there."""
+    points, normals, inside = [], [], level > 0
+    for down, right in (0, 1), (1, 0):
+        y, x = np.nonzero(np.diff(inside, axis=right))
+        here, there = level[y, x], level[y + down, x + right]
+        along = here / (here - there)
+        points.append(np.stack([x + 0.5 + along * right, y + 0.5 + along * down], axis=1))
+        before = level[y - right, x - down] + level[y + down - right, x + right - down]
+        after = level[y + right, x + down] + level[y + down + right, x + right + down]
+        fall = [here - there, (before - after) / 4]
+        normals.append(np.stack(fall if right else fall[::-1], axis=1))
+    return origin + np.concatenate(points) * cell, _unit(np.concatenate(normals) / cell)
+
+
+def _of_bitmap(bitmap: Bitmap) -> Silhouette:
+    level, origin, cell = _coverage(bitmap)
+    edge, normals = _crossings(level, origin, cell)
+    # One point from each square of a grid spreads them evenly.
+    spacing = cell.max() * max(len(edge) / EDGE_POINTS, 1)
+    _, kept = np.unique(((edge - origin) // spacing) @ [1, 1e5], return_index=True)
+    return Silhouette(level > 0, origin, cell, edge[kept], normals[kept], float(spacing))
+
+
+def _of_drawing(drawing: Drawing) -> Silhouette:
+    origin, cell = np.array(drawing.bounds[:2]), cell_size(drawing)
+    mask = np.zeros((CELLS, CELLS), bool)
+    for _, cells in layers(drawing):
+        mask |= cells
+    lines = [
+        (contour.flatten(), shape.stroke.width / 2 if shape.stroke else 0.0)
+        for shape in drawing.shapes
+        for contour in shape.geometry.contours
+    ]
+    length = sum(np.hypot(*np.diff(line, axis=0).T).sum() for line, _ in lines)
+    spacing = max(length / EDGE_POINTS, cell.max() * 2)
+    points, directions = [np.zeros((0, 2))], [np.zeros((0, 2))]
+    for line, reach in lines:
+        along = evenly(line, spacing)
+        side = _unit(np.gradient(along, axis=0)[:, ::-1] * [1, -1])
+        points += [along + side * reach, along - side * reach]
+        directions += [side, -side]
+    edge, normals = np.concatenate(points), np.concatenate(directions)
+    # Of the two sides of each line, those that face open space are on the silhouette.
+    outer = ~_lookup(mask, (edge - origin) / cell + 1.5 * _unit(normals * cell))
+    return Silhouette(mask, origin, cell, edge[outer], normals[outer], float(spacing))
+
+
+def _unit(vectors: Floats) -> Floats:
+    return vectors / np.maximum(np.hypot(*vectors.T), 1e-12)[:, None]

@@ -1,0 +1,107 @@
+"""The paper's `changeAppearance`."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import numpy as np
+
+from motionvec_engine.program import Appearance, Bitmap, Color, MotionVecError, Mover, Object
+from motionvec_engine.program.affine import Floats
+from motionvec_engine.program.errors import unknown_choice
+from motionvec_engine.program.queries.frames import Frames, frame_range
+from motionvec_engine.program.queries.properties import largest_part, own_bounds, typical_frame
+from motionvec_engine.program.queries.selection import usual_color
+from motionvec_engine.transform.art.pictures import reduced
+from motionvec_engine.transform.art.placing import ink_box, placed
+from motionvec_engine.transform.art.sources import Art, resolve
+from motionvec_engine.transform.art.text import Text, draw_text
+from motionvec_engine.transform.colors import recolor
+from motionvec_engine.transform.contacts import record_contacts, restore_contacts
+from motionvec_engine.transform.targets import Targets, movers
+from motionvec_engine.transform.timeline.looks import restyle
+from motionvec_engine.transform.timeline.poses import about, adjust
+from motionvec_engine.transform.timeline.steps import overwrite
+
+Fit = Literal["contain", "cover", "width", "height", "stretch", "none"]
+FITS = "contain", "cover", "width", "height", "stretch", "none"
+EVEN = 0.02  # a difference between the two scales that nobody sees
+
+
+def change_appearance(
+    obj: Targets,
+    appearance: Art,
+    frames: Frames = None,
+    preserve_collisions: bool = False,
+    *,
+    fit: Fit = "contain",
+    scale: float = 1.0,
+) -> None:
+    """Show new art in place of the old, fitted to it and then multiplied by `scale`.
+
+    A colour recolours the old art instead. A group is replaced as one picture. With
+    `preserve_collisions`, the path shifts so that the new art meets what the old art met.
+    """
+    chosen, art = movers(obj), resolve(appearance)
+    span = frame_range(frames, chosen[0].program.frame_count)
+    if fit not in FITS:
+        raise unknown_choice("fit", fit, FITS)
+    if not 0 < scale < np.inf:
+        raise MotionVecError(f"The scale must be a positive number, not {scale}.")
+    if isinstance(art, Color):
+        recolor(chosen, art, frames)
+        return
+    # Contacts are noted before anything changes, since the objects may meet each other.
+    contacts = [record_contacts(mover, span) if preserve_collisions else [] for mover in chosen]
+    carriers = []
+    for mover in chosen:
+        drawn = draw_text(art, usual_color(mover, span)) if isinstance(art, Text) else art
+        carriers.append(_replace(mover, drawn, span, fit, scale))
+    stand_ins = {part: carrier for carrier, parts in carriers for part in parts}
+    for (carrier, _), touches in zip(carriers, contacts, strict=True):
+        restore_contacts(carrier, touches, span, stand_ins)
+
+
+def _replace(
+    mover: Mover, art: Appearance, span: tuple[int, int], fit: Fit, scale: float
+) -> tuple[Object, list[Object]]:
+    """The object that now shows the art, and the objects that it stands for."""
+    program, parts, carrier = mover.program, mover.parts, largest_part(mover)
+    count, frame = program.frame_count, typical_frame(mover, span)
+    box, ink = own_bounds(mover, carrier, frame), ink_box(art)
+    # A tracked object's own picture may be stretched or mirrored, and its scale undo that. So the
+    # art is fitted as the object is usually seen, and the object's scale is evened out to match.
+    usual = carrier.scales(frame)[0]
+    usual = np.where(np.abs(usual) < 1e-6, 1.0, usual)
+    even = float(np.sqrt(np.abs(usual.prod())))
+    zoom = _zoom(np.abs(usual) * (box[1] - box[0]), ink[1] - ink[0], fit) * scale
+    size = float(np.sqrt(zoom.prod()))
+    if not size > 0:
+        raise MotionVecError(f"{mover.name} has no size to fit the art to. Use fit='none'.")
+    stretch = zoom / size * even / usual
+    if isinstance(art, Bitmap):
+        grows = np.abs(carrier.scales(span)).max() / np.abs(usual).max()
+        art = reduced(art, 32 * int(max(art.width, art.height) * zoom.max() * grows / 32 + 1))
+    new = placed(art, size / even, ink.mean(axis=0), box.mean(axis=0))
+    seen = np.any([part.visible.sample(np.arange(span[0], span[1] + 1)) for part in parts], axis=0)
+    carrier.appearance = restyle(carrier.appearance, span, count, lambda _: new)
+    if np.abs(stretch - 1).max() > EVEN:
+        linear = np.tile(np.diag(stretch), (len(seen), 1, 1))
+        adjust(carrier, span[0], after=about(linear, np.tile(box.mean(axis=0), (len(seen), 1))))
+    for part in parts:
+        if part is carrier:
+            part.visible = overwrite(part.visible, span, count, seen)
+        elif span == (0, count - 1):
+            program.remove(part)
+        else:
+            part.visible = overwrite(part.visible, span, count, False)
+    return carrier, parts
+
+
+def _zoom(room: Floats, art: Floats, fit: Fit) -> Floats:
+    """Pixels on screen for each unit of the art, along x and y."""
+    ratios = room / art
+    if fit == "stretch":
+        return ratios
+    choices = {"contain": ratios.min(), "cover": ratios.max(), "none": 1.0}
+    return np.full(2, {**choices, "width": ratios[0], "height": ratios[1]}[fit])

@@ -1,0 +1,1 @@
+"""New appearances: from files, from text, and from old ones in other colours."""

@@ -1,0 +1,114 @@
+"""Keeping collisions through a change of appearance.
+
+At each collision, and wherever the object rests on something that it collides with, it is shifted
+until the gap is what it was. In between, the shift changes in step with the distance travelled, so
+the path has no jump and a still object does not drift.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from motionvec_engine.program import Mover, Object
+from motionvec_engine.program.affine import Floats
+from motionvec_engine.program.queries.collisions import touch_distance
+from motionvec_engine.program.queries.contact import contact, extent
+from motionvec_engine.program.queries.events import JITTER, blink_frames
+from motionvec_engine.program.queries.frames import true_runs
+from motionvec_engine.program.queries.properties import footprint
+from motionvec_engine.transform.timeline.poses import adjust, translations
+
+CLOSE_ENOUGH = 0.2  # pixels
+
+
+class Touch(NamedTuple):
+    frame: int
+    other: Object
+    inside: bool
+    gap: float
+    normal: Floats
+    is_key: bool
+    """A collision or an end of a rest, where the shift needs a key."""
+
+
+def record_contacts(mover: Mover, span: tuple[int, int]) -> list[Touch]:
+    hits, touches = mover.collisions(), {}
+    for part, other in dict.fromkeys((hit.object, hit.other) for hit in hits):
+        for inside in {hit.inside for hit in hits if hit.other is other} | {False}:
+            for touch in _rests(part, other, inside, span):
+                touches[touch.frame, other] = touch
+    for hit in hits:
+        found = contact(hit.object, hit.other, hit.frame, hit.inside)
+        if found and span[0] <= hit.frame <= span[1]:
+            touch = Touch(hit.frame, hit.other, hit.inside, found.gap, found.normal, True)
+            touches[hit.frame, hit.other] = touch
+    return sorted(touches.values(), key=lambda touch: touch.frame)
+
+
+def _rests(obj: Object, other: Object, inside: bool, span: tuple[int, int]) -> list[Touch]:
+    """Contacts that last too long to be one object passing in front of the other."""
+    own, theirs = footprint(obj), footprint(other)
+    apart = np.maximum(
+        own.bounds[:, :2] - theirs.bounds[:, 2:], theirs.bounds[:, :2] - own.bounds[:, 2:]
+    )
+    found: dict[int, Touch] = {}
+    for frame in range(span[0], span[1] + 1):
+        near = touch_distance(min(extent(obj, frame), extent(other, frame)))
+        if own.shown[frame] and theirs.shown[frame] and apart[frame].max() <= near:
+            now = contact(obj, other, frame, inside)
+            if now and abs(now.gap) <= near:
+                found[frame] = Touch(frame, other, inside, now.gap, now.normal, False)
+    touching = np.isin(np.arange(span[1] + 1), list(found))
+    return [
+        found[frame]._replace(is_key=frame in (start, end))
+        for start, end in true_runs(touching)
+        if end - start >= blink_frames(obj.program)
+        for frame in range(start, end + 1)
+    ]
+
+
+def restore_contacts(
+    obj: Object, touches: list[Touch], span: tuple[int, int], stand_ins: Mapping[Object, Object]
+) -> None:
+    """`stand_ins` maps replaced objects to those that now show their art."""
+    by_frame: dict[int, list[Touch]] = {}
+    for touch in touches:
+        other = stand_ins.get(touch.other, touch.other)
+        by_frame.setdefault(touch.frame, []).append(touch._replace(other=other))
+    if not by_frame:
+        return
+    frames = np.array(sorted(by_frame))
+    shifts = np.array([_shift(obj, by_frame[frame]) for frame in frames.tolist()])
+    at = np.arange(span[0], span[1] + 1)
+    steps = np.hypot(*np.diff(obj.positions(), axis=0).T)
+    travelled = np.concatenate([[0], np.cumsum(steps + JITTER / 100)])
+    offsets = np.stack([np.interp(travelled[at], travelled[frames], s) for s in shifts.T], axis=1)
+    # Old art outside the range stays where it was, so the shift fades towards such an end.
+    for edge, anchor, is_cut in (
+        (span[0], frames[0], span[0] > 0),
+        (span[1], frames[-1], span[1] < len(steps)),
+    ):
+        if is_cut and edge != anchor:
+            part = (travelled[at] - travelled[edge]) / (travelled[anchor] - travelled[edge])
+            offsets *= np.clip(part, 0, 1)[:, None]
+    tolerance = np.full(len(travelled), np.inf)
+    tolerance[frames] = CLOSE_ENOUGH
+    cuts = [touch.frame for touch in touches if touch.is_key]
+    adjust(obj, span[0], before=translations(offsets), tolerance=tolerance, cuts=cuts)
+
+
+def _shift(obj: Object, touches: list[Touch]) -> Floats:
+    """The move that gives every touch of one frame its old gap back."""
+    shift, normals = np.zeros(2), np.array([touch.normal for touch in touches])
+    for _ in range(12):
+        misses = np.zeros(len(touches))
+        for index, touch in enumerate(touches):
+            now = contact(obj, touch.other, touch.frame, touch.inside, shift)
+            misses[index] = 0 if now is None else touch.gap - now.gap
+        if np.abs(misses).max() < CLOSE_ENOUGH / 4:
+            break
+        shift += np.linalg.lstsq(normals, misses, rcond=0.2)[0]
+    return shift

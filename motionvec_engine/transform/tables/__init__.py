@@ -1,0 +1,1 @@
+"""Tables of variants: one row, one output."""

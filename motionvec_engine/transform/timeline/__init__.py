@@ -1,0 +1,1 @@
+"""Rewriting keys, and keeping them as sparse as the result allows."""

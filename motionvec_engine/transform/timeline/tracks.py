@@ -1,0 +1,131 @@
+"""Giving a track new values.
+
+Every edit first tries the keys that the track already has, then checks the result on each frame,
+and adds a key a frame only in the segments that came out wrong.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from motionvec_engine.program import HOLD, LINEAR, Easing, Track
+from motionvec_engine.program.affine import Floats
+from motionvec_engine.program.queries.frames import Flags, true_runs
+
+EXACT = 1e-6  # in any channel's unit: float dust, far under what a file keeps
+MOST_CUTS = 12  # separate changed stretches of one track for which a cut is worth trying
+
+
+class Keys(NamedTuple):
+    """A track's keys while they are being edited."""
+
+    frames: Floats
+    values: Floats
+    easings: list[Easing]
+
+
+def keys_with(track: Track, cuts: Iterable[float]) -> Keys:
+    """The keys of the same motion, with one at each of `cuts`."""
+    missing = set(cuts).difference(track.frames)
+    if track.is_constant:
+        frames = np.array(sorted({*missing, *track.frames}), float)
+        return Keys(frames, np.full(len(frames), track.values[0]), [LINEAR] * len(frames))
+    cut = track.split(missing) if missing else track
+    return Keys(np.array(cut.frames), np.array(cut.values), list(cut.easings))
+
+
+def jump_frames(track: Track) -> Floats:
+    """The keys that a hold jumps to."""
+    held = np.array([easing.hold for easing in track.easings[:-1]], bool)
+    return np.array(track.frames[1:])[held & (np.diff(track.values) != 0)]
+
+
+def backwards(easing: Easing) -> Easing:
+    if easing is LINEAR or easing.hold or easing.linear:
+        return easing
+    return Easing(1 - easing.x2, 1 - easing.y2, 1 - easing.x1, 1 - easing.y1)
+
+
+def reshape(
+    track: Track,
+    old: Floats,
+    new: Floats,
+    span: tuple[int, int],
+    jumps: Flags,
+    tolerance: float | Floats = EXACT,
+    cuts: Iterable[int] = (),
+) -> Track:
+    """`track`, which is `old` on the clip's frames, made `new`. They differ only within `span`.
+
+    `jumps` marks the frames that are reached by a cut and not by a glide.
+    """
+    changed = np.abs(new - old) > EXACT
+    if not changed.any():
+        return track
+    (first, last), final = span, len(old) - 1
+    stretches, jumps, cuts = true_runs(changed), jumps.copy(), list(cuts)
+    if len(stretches) <= MOST_CUTS:
+        cuts += [edge for a, b in stretches for edge in (a - 1, b + 1) if 0 <= edge <= final]
+    gain, shift = _linear_relation(old[first : last + 1], new[first : last + 1])
+    # Where the edit begins or ends with a step, the frames outside must not glide towards it.
+    steps = [first] if first > 0 and changed[first] else []
+    steps += [last + 1] if last < final and changed[last] else []
+    jumps[steps] = True
+    keys = keys_with(track, [*cuts, *steps, *(frame - 1 for frame in steps)])
+    within = (keys.frames > first - 1) | (first == 0)
+    within &= (keys.frames < last + 1) | (last == final)
+    at = np.arange(first, last + 1)
+    rest = np.interp(keys.frames, at, new[at] - (gain * old[at] + shift))
+    values = np.where(within, gain * keys.values + shift + rest, keys.values)
+    for frame in steps:
+        for index in np.flatnonzero((keys.frames >= frame - 1) & (keys.frames < frame)):
+            keys.easings[index] = HOLD
+    return settle(Keys(keys.frames, values, keys.easings), new, jumps, tolerance)
+
+
+def settle(keys: Keys, wanted: Floats, jumps: Flags, tolerance: float | Floats = EXACT) -> Track:
+    """A track that is `wanted` on frames 0, 1, 2 and so on, with `keys` where they are right."""
+    at = np.arange(len(wanted))
+    track = _without_idle_keys(keys)
+    wrong = np.abs(track.sample(at) - wanted) > tolerance
+    if not wrong.any():
+        return track
+    segment = np.searchsorted(keys.frames, at, side="right")
+    redone = np.zeros(len(keys.frames) + 1, bool)
+    redone[segment[wrong]] = True
+    frames = np.union1d(keys.frames, at[redone[segment]])
+    place = np.searchsorted(keys.frames, frames, side="right")
+    whole = np.clip(np.floor(frames), 0, at[-1]).astype(int)
+    values = np.where(frames == whole, wanted[whole], keys.values[place - 1])
+    choices = np.array([LINEAR, HOLD, *keys.easings], object)
+    easings = choices[np.where(redone[place], np.append(jumps[1:], False)[whole], place + 1)]
+    return _without_idle_keys(Keys(frames, values, easings.tolist()))
+
+
+def _linear_relation(old: Floats, new: Floats) -> tuple[float, float]:
+    """The gain and shift that turn `old` into `new`, if any do. They keep every easing."""
+    low, high = old.argmin(), old.argmax()
+    if old[high] - old[low] > 1e3 * EXACT:
+        gain = (new[high] - new[low]) / (old[high] - old[low])
+        shift = new[low] - gain * old[low]
+        if np.abs(gain * old + shift - new).max() < EXACT:
+            return float(gain), float(shift)
+    return 1.0, 0.0
+
+
+def _without_idle_keys(keys: Keys) -> Track:
+    """Drops the keys in the middle of a flat or straight run."""
+    frames, values, easings = keys.frames, np.round(keys.values, 9) + 0.0, keys.easings
+    if np.ptp(values) < EXACT / 10:
+        return Track.constant(values[0])
+    rise = np.diff(values)
+    flat = np.concatenate([[True], rise == 0, [True]])
+    idle = flat[:-1] & flat[1:]
+    for index in np.flatnonzero(np.abs(np.diff(rise / np.diff(frames))) < 1e-8).tolist():
+        idle[index + 1] |= easings[index].linear and easings[index + 1].linear
+    if idle.any():
+        easings = [easings[index] for index in np.flatnonzero(~idle).tolist()]
+    return Track.from_arrays(frames[~idle], values[~idle], easings)
