@@ -119,7 +119,10 @@ def fit_segment(
     for k in range(4):
         for axis in range(2):
             controls[k, axis] = points[0, axis] + (points[last, axis] - points[0, axis]) * k / 3
-    samples = min(last, 20)
+    # Not literals, for which the helpers would be compiled a second time.
+    first = last - last
+    own = (first, first + 1, first + 2, first + 3)
+    samples = min(last, 16)
     times, system = np.empty(samples + 1), np.empty((8, 9))
     for turn in range(1 if straight else 4):
         system.fill(0.0)
@@ -128,26 +131,27 @@ def fit_segment(
             px, py = points[i, 0], points[i, 1]
             if turn == 0:
                 t = i / last
-                x, y, _, _ = _evaluate(controls, 0, straight, t)
+                x, y, _, _ = _evaluate(controls, first, straight, t)
                 ox, oy, tx, ty, slide = px - x, py - y, 1.0, 0.0, 1.0
             else:
-                t, ox, oy, tx, ty = _project(controls, 0, straight, times[k], px, py)
+                t, ox, oy, tx, ty = _project(controls, first, straight, times[k], px, py)
                 slide = 0.5 if k == 0 or k == samples else SLIDE
             times[k] = t
             basis = _basis(t, straight)
-            _add(system, (0, 1, 2, 3), basis, (ox, oy), (tx, ty), weights[i], weights[i] * slide)
+            _add(system, own, basis, (ox, oy), (tx, ty), weights[i], weights[i] * slide)
         _step(system, controls, 1e-4)
     total, t, before = 0.0, 0.0, 0.0
-    for i in range(last + 1):
-        guess = t + max(t - before, 0.0) if i > 1 else i / last
+    stride = min(1 + last // 40, 4)
+    for i in range(0, last + 1, stride):
+        guess = t + max(t - before, 0.0) if i > stride else i / last
         before = t
-        t, ox, oy, tx, ty = _project(controls, 0, straight, guess, points[i, 0], points[i, 1])
+        t, ox, oy, tx, ty = _project(controls, first, straight, guess, points[i, 0], points[i, 1])
         # A segment may end a little short: its neighbour, or the joint fit, takes up the rest.
         error = (ox * ty - oy * tx) ** 2 + 0.1 * (ox * tx + oy * ty) ** 2
         if not error <= limits[i] ** 2:
             return np.inf
         total += weights[i] * error
-    return total
+    return total * stride
 
 
 @kernel

@@ -15,11 +15,13 @@ from motionvec_engine.vectorize.tracing.bezier import (
     fit_segment,
     match_points,
 )
-from motionvec_engine.vectorize.tracing.edges import Edge, Flags, arc_lengths, normals
+from motionvec_engine.vectorize.tracing.edges import NOISE_PEAK, Edge, Flags, arc_lengths, normals
 
 LINE_COST, CUBIC_COST = 1.0, 1.45
 """What a segment costs. A cubic is cheaper than two lines, so that arcs do not become polygons."""
-ERROR_PER_SEGMENT = 7.0
+CORNER_TOLL = 1.0
+"""The extra cost of a cubic that bends round a measured corner, and so blunts it."""
+ERROR_PER_SEGMENT = 3.0
 """The summed squared error, in squared tolerances, that is worth one more line."""
 KINK, CORNER_KINK = np.radians(32), np.radians(14)
 """Segments that meet at less than this share a tangent: anywhere, and at a measured corner."""
@@ -64,15 +66,17 @@ def fit_curve(edge: Edge, tolerance: float) -> Curve:
         breaks = np.append(np.sort((breaks - start) % len(edge.points)), len(edge.points))
     index = np.arange(breaks[-1] + 1) % len(edge.points)
     points, weights = edge.points[index], edge.weights[index]
-    for strictness in (1.0, 0.6):
+    tolls = CORNER_TOLL * np.cumsum((edge.corners & ~edge.hidden)[index][breaks])
+    for strictness in (0.85, 0.55):
         limits = edge.limits(tolerance * strictness)[index]
-        price = 1 / (ERROR_PER_SEGMENT * edge.tolerance(tolerance * strictness) ** 2)
-        starts, straight, segments = _choose_segments(points, weights, limits, breaks, price)
+        doubts = (tolerance * strictness) ** 2 + (1.5 * NOISE_PEAK * edge.noise[index]) ** 2
+        prices = weights / (ERROR_PER_SEGMENT * doubts)
+        starts, straight, segments = _choose_segments(points, prices, limits, breaks, tolls)
         rough = _join(segments, straight, edge.corners[starts], edge.closed)
         if len(straight) > MOST_JOINT_SEGMENTS:
             return rough
         curve = _settle(rough, edge, [0.02] * 3, level=0.7 * min(tolerance, 0.5))
-        if misfit(curve, edge, tolerance) <= 1.25:
+        if misfit(curve, edge, tolerance) <= 0.97:
             return curve
     kinked = _settle(replace(rough, smooth=np.zeros_like(straight)), edge, [0.05] * 2)
     return min((curve, kinked, rough), key=lambda option: misfit(option, edge, tolerance))
@@ -127,8 +131,9 @@ def _moment_map(source: Floats, target: Floats) -> Floats:
 
 def _candidate_breaks(edge: Edge, tolerance: float) -> Indices:
     """The points that may become nodes: corners, and the vertices of a close polygon."""
-    points = edge.points.astype(np.float32)
-    polygon = cv2.approxPolyDP(points, 0.3 * min(tolerance, 1.0), edge.closed)
+    soft = np.convolve(np.pad(edge.points @ (1, 1j), 2, "edge"), [1, 2, 3, 2, 1], "valid") / 9
+    points = soft.astype(np.complex64).view(np.float32).reshape(-1, 2)
+    polygon = cv2.approxPolyDP(points, 0.25 * min(tolerance, 1.5), edge.closed)
     chosen = np.isin(points.view(np.int64).ravel(), polygon.reshape(-1, 2).view(np.int64))
     chosen = (chosen & ~edge.rounded) | edge.corners
     if not edge.closed:
@@ -160,7 +165,7 @@ def _join(segments: Floats, straight: Flags, at_corner: Flags, closed: bool) -> 
 
 @kernel
 def _choose_segments(
-    points: Floats, weights: Floats, limits: Floats, breaks: Indices, price: float
+    points: Floats, weights: Floats, limits: Floats, breaks: Indices, tolls: Floats
 ) -> tuple[Indices, Flags, Floats]:
     """The cheapest chain over `breaks`: each segment's first point, kind and four controls."""
     count = len(breaks)
@@ -176,20 +181,24 @@ def _choose_segments(
         for k in range(8):
             fitted[end, k // 2, k % 2] = points[breaks[end - 1 + k // 4], k % 2]
         for kind in range(2):
-            straight, base, failures = kind == 0, CUBIC_COST if kind else LINE_COST, 0
-            start = end
-            while start > 0 and failures < 2 + kind:
-                # Far back, a start that is a little off costs little: take longer strides.
-                start = max(start - 1 - (end - start) // 24, 0)
+            straight, failures = kind == 0, 0
+            due = end - 1
+            for start in range(end - 1, -1, -1):
+                # Far back, try ever fewer starts: corners, and around the last best one.
+                at_corner = start == 0 or tolls[start] > tolls[start - 1]
+                if start > due and not at_corner and abs(start - parent[end - 1]) > 1:
+                    continue
+                due = start - 1 - (end - start) // 3
                 a, b = breaks[start], breaks[end] + 1
-                if b - a > longest + 1:
+                if b - a > longest + 1 or failures >= 2:
                     break
+                base = CUBIC_COST + tolls[end - 1] - tolls[start] if kind else LINE_COST
                 if cost[start] + base >= cost[end] or (kind == 1 and b - a < 6):
                     continue
                 error = fit_segment(points[a:b], weights[a:b], limits[a:b], straight, controls)
                 failures = failures + 1 if error == np.inf else 0
-                if cost[start] + base + price * error < cost[end]:
-                    cost[end] = cost[start] + base + price * error
+                if cost[start] + base + error < cost[end]:
+                    cost[end] = cost[start] + base + error
                     parent[end], is_line[end] = start, straight
                     for k in range(8):
                         fitted[end, k // 2, k % 2] = controls[k // 2, k % 2]

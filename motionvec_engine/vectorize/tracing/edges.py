@@ -22,10 +22,14 @@ CORNER_REACH = 1.6
 """Pixels, on each side of a sharp corner, that anti-aliasing rounds off."""
 SURE_CORNER, SLIGHT_CORNER = np.radians(62), np.radians(20)
 """A turn within that reach that is a corner anywhere, and one that is if its flanks are calm."""
-NOISE_PEAK = 6.0
+NOISE_PEAK = 5.0
 """The highest wobble of a long edge, against its typical height."""
+NOISE_SPAN, MOST_NOISE = 160, 0.3
+"""The points over which wobble is measured, and the pixels above which it is taken as shape."""
 HIDDEN_SLACK = 0.9
 """Pixels by which an edge may stray where another shape covers it."""
+
+_SMOOTHER = np.linalg.pinv(np.arange(-8.0, 9.0)[:, None] ** [0, 2, 4])[0]
 
 
 @dataclass(frozen=True)
@@ -40,8 +44,8 @@ class Edge:
     hidden: Flags
     blur: float
     """The edge's softness, as a length: one pixel for a crisp edge."""
-    noise: float
-    """The typical height of its wobble, from the codec or from a lack of anti-aliasing."""
+    noise: Floats
+    """The typical height of the wobble around each point, from the codec or from aliasing."""
 
     @property
     def area(self) -> float:
@@ -50,27 +54,28 @@ class Edge:
 
     @property
     def weights(self) -> Floats:
-        return np.where(self.rounded, 0.02, np.where(self.hidden, 0.1, 1.0))
+        return np.where(self.rounded, 0.06, np.where(self.hidden, 0.1, 1.0))
 
     def limits(self, tolerance: float) -> Floats:
         """How far a fitted curve may pass from each point."""
         slack = self.blur * np.maximum(0.7 * self.rounded, HIDDEN_SLACK * self.hidden)
-        return self.tolerance(tolerance) + slack
+        return np.hypot(tolerance, NOISE_PEAK * self.noise) + slack
 
     def tolerance(self, wanted: float) -> float:
         """Wide enough that a fit passes through the wobble and does not follow it."""
-        return float(np.hypot(wanted, NOISE_PEAK * self.noise))
+        return float(np.hypot(wanted, NOISE_PEAK * self.noise.mean()))
 
     def rolled(self, start: int) -> Edge:
-        points, corners, rounded, hidden = (
+        points, corners, rounded, hidden, noise = (
             np.concatenate([values[start:], values[:start]])
-            for values in (self.points, self.corners, self.rounded, self.hidden)
+            for values in (self.points, self.corners, self.rounded, self.hidden, self.noise)
         )
-        return Edge(points, self.closed, corners, rounded, hidden, self.blur, self.noise)
+        return Edge(points, self.closed, corners, rounded, hidden, self.blur, noise)
 
     def reversed(self) -> Edge:
-        flags = (values[::-1] for values in (self.corners, self.rounded, self.hidden))
-        return Edge(self.points[::-1].copy(), self.closed, *flags, self.blur, self.noise)
+        corners, rounded, hidden = self.corners[::-1], self.rounded[::-1], self.hidden[::-1]
+        points = self.points[::-1].copy()
+        return Edge(points, self.closed, corners, rounded, hidden, self.blur, self.noise[::-1])
 
     def moved(self, matrix: Floats) -> Edge:
         """Under a similarity."""
@@ -106,24 +111,28 @@ def find_edges(field: Field, covered: Field | None, least_area: float) -> list[E
 def make_edge(points: Floats, closed: bool, blur: float, hidden: Flags | None = None) -> Edge:
     """From evenly spaced points."""
     noise = _wobble(points, closed)
-    blur = max(blur, min(0.6 + 8 * noise, 2.5))
+    blur = max(blur, min(0.7 + 5 * float(noise.mean()), 2.5))
     reach = max(round(CORNER_REACH * blur / SPACING), 1)
-    corners, rounded = _find_corners(points, closed, reach)
+    corners, rounded = _find_corners(points, closed, reach, noise)
     hidden = np.zeros(len(points), bool) if hidden is None else hidden
     return Edge(points, closed, corners, rounded, hidden, blur, noise)
 
 
-def _wobble(points: Floats, closed: bool) -> float:
-    """The spread about a local parabola. A low quantile gives it, so that corners do not count."""
-    reach = 7
-    if len(points) < 8 * reach:
-        return 0.0
-    steps = np.arange(-reach, reach + 1.0)
-    smoother = np.linalg.pinv(steps[:, None] ** [0, 2])[0]
+def _wobble(points: Floats, closed: bool) -> Floats:
+    """The spread about a local polynomial."""
+    reach = len(_SMOOTHER) // 2
+    if len(points) < 6 * reach:
+        return np.zeros(len(points))
     places = points @ (1, 1j)
-    offsets = np.convolve(places, smoother, "valid") - places[reach:-reach]
+    offsets = np.convolve(places, _SMOOTHER, "valid") - places[reach:-reach]
     across = np.abs((offsets * np.conj(normals(points, closed, 4) @ (1, 1j))[reach:-reach]).real)
-    return float(np.partition(across, len(across) * 2 // 5)[len(across) * 2 // 5]) / 0.52
+    # The calmest third of the stretches nearby: every corner disturbs those around it.
+    levels = np.convolve(across**2, np.ones(reach) / reach, "valid")
+    span = min(len(levels), NOISE_SPAN)
+    windows = np.lib.stride_tricks.sliding_window_view(levels, span)[::16]
+    calm = 1.3 * np.sqrt(np.partition(windows, span // 3)[:, span // 3])
+    places = np.arange(len(calm)) * 16 + (span + 3 * reach) / 2
+    return np.minimum(np.interp(np.arange(len(points)), places, calm), MOST_NOISE)
 
 
 def resample(points: Floats, closed: bool) -> Floats:
@@ -154,7 +163,7 @@ def sample(field: Field, points: Floats) -> Floats:
 
 
 @kernel
-def _find_corners(points: Floats, closed: bool, reach: int) -> tuple[Flags, Flags]:
+def _find_corners(points: Floats, closed: bool, reach: int, noise: Floats) -> tuple[Flags, Flags]:
     """Places where the turning is packed into a short stretch, and the points around them."""
     count = len(points)
     corners, rounded = np.zeros(count, np.bool_), np.zeros(count, np.bool_)
@@ -167,8 +176,9 @@ def _find_corners(points: Floats, closed: bool, reach: int) -> tuple[Flags, Flag
             tight = _turn(points, i - reach, i, i, i + reach)
             calm = min(abs(before), abs(after)) < 0.3 * abs(turn) > 0.35 * abs(before + after)
             turns[i] = abs(tight) + 0.5 * abs(turn)
-            sure = abs(turn) > SURE_CORNER and abs(tight) > 0.5 * SURE_CORNER * 1.15
-            slight = abs(turn) > SLIGHT_CORNER and calm and abs(tight) > 0.4 * abs(turn)
+            doubt = 2 * NOISE_PEAK * noise[i] / (reach * SPACING)
+            sure = abs(turn) > max(SURE_CORNER, doubt) and abs(tight) > 0.58 * SURE_CORNER
+            slight = abs(turn) > SLIGHT_CORNER + doubt and calm and abs(tight) > 0.4 * abs(turn)
             packed[i] = sure or slight
     for i in range(count):
         peak = packed[i]

@@ -84,6 +84,11 @@ def fit_ink(points: Floats, colors: Floats, support: float) -> Ink:
     if variation < LEAST_SHADING or support < 80:
         return flat
     center = points.mean(axis=0)
+    x, y = ((points - center) / (np.ptp(points, axis=0) + 1)).T
+    bowl = np.stack([np.ones_like(x), x, y, x * x, x * y, y * y], axis=1)
+    rest = colors - bowl @ np.linalg.solve(bowl.T @ bowl + 1e-6 * np.eye(6), bowl.T @ colors)
+    if np.sqrt(np.square(contrast(rest)).mean()) > 0.8 * variation:
+        return flat  # Noise or texture: not even a bowl explains much of it.
     slopes = np.linalg.lstsq(points - center, colors - colors.mean(axis=0), rcond=None)[0]
     direction = np.linalg.svd(slopes)[0][:, 0]
     direction = np.round(direction) if np.abs(direction).min() < 0.02 else direction

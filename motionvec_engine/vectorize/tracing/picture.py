@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import cv2
 import numpy as np
@@ -21,6 +21,8 @@ FAINT = 10
 """The alpha level under which a pixel is only noise."""
 OPAQUE = 0.93
 """A picture whose alpha levels off above this is opaque; the rest is codec noise."""
+RINGING = 0.08
+"""The share of an edge's contrast by which the codec disturbs the pixels beside it."""
 OVERSAMPLED = 0.6
 """Frame pixels to a bitmap pixel, under which the bitmap is finer than the video ever showed."""
 
@@ -82,22 +84,33 @@ class Picture:
         """In pixels, with faint ones counted in part."""
         return max(float(cv2.sumElems(self.coverage)[0]), 1.0)
 
-    def error(self, drawing: Drawing) -> float:
-        """The mean colour distance that a shift of one pixel does not explain.
+    def compare(self, drawing: Drawing) -> tuple[float, int]:
+        """The mean colour distance that a shift of a pixel does not explain; and false edges.
 
         This is the judge's measure over the picture's area, without the edges' softness and fringe,
         which a drawing is meant to lose. What is left is texture, shading and missing parts.
+        False edges are pixels where the drawing has a step and the picture has none.
         """
         drawn = rasterize(drawing, self.placement.inverse(), self.pixels.shape[1::-1])  # type: ignore[arg-type]
         ours, theirs = cv2.convertScaleAbs(drawn, alpha=255), self.premultiplied
-        gap = cv2.max(_beyond(theirs, ours, 5), _beyond(ours, theirs, 3)).astype(np.float32)
+        gap = cv2.max(_beyond(theirs, ours), _beyond(ours, theirs))
+        steps = _steps(ours, 3)
+        ringing = cv2.convertScaleAbs(cv2.dilate(steps, np.ones((5, 5), np.uint8)), alpha=RINGING)
+        false_edges = np.count_nonzero(steps > cv2.convertScaleAbs(_steps(theirs, 5), None, 1.6, 3))
+        gap = cv2.subtract(gap, cv2.merge([ringing] * 4)).astype(np.float32)
         distance = cv2.sqrt(cv2.transform(gap * gap, np.ones((1, 4), np.float32)))
-        return float(cv2.sumElems(distance)[0]) / 255 / self.area
+        return float(cv2.sumElems(distance)[0]) / 255 / self.area, int(false_edges)
 
 
-def _beyond(image: cv2.typing.MatLike, other: cv2.typing.MatLike, span: int) -> cv2.typing.MatLike:
+def _steps(image: cv2.typing.MatLike, span: int) -> cv2.typing.MatLike:
+    """The greatest range of any channel around each pixel."""
+    ranges = cv2.morphologyEx(image, cv2.MORPH_GRADIENT, np.ones((span, span), np.uint8))
+    return reduce(cv2.max, cv2.split(ranges))
+
+
+def _beyond(image: cv2.typing.MatLike, other: cv2.typing.MatLike) -> cv2.typing.MatLike:
     """How far each level lies outside the range of the other image's levels nearby."""
-    window = np.ones((span, span), np.uint8)
+    window = np.ones((3, 3), np.uint8)
     over = cv2.subtract(image, cv2.dilate(other, window))
     return cv2.max(over, cv2.subtract(cv2.erode(other, window), image))
 

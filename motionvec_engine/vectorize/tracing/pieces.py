@@ -24,6 +24,8 @@ Form = Primitive | Curve
 
 CRUMB = 4.0
 """Square pixels under which an island or a hole is noise, unless it is all there is."""
+HOLE_STRICTNESS = 0.6
+"""A hole is part of a path either way, so it must be closer to a primitive to be made one."""
 DECIMALS = 2
 """Of a coordinate, where a unit is about a pixel."""
 
@@ -113,7 +115,10 @@ def _fit_piece(layer: Layer, edges: list[Edge], tolerance: float) -> Piece:
     if layer.ink.flat and (stroke := fit_stroke(edges, tolerance)):
         form, line, pen = stroke
         return Piece(layer.ink, (form,), tuple(edges), pen, line)
-    holes = (fit_primitive(edge, tolerance) or fit_curve(edge, tolerance) for edge in edges[1:])
+    holes = (
+        fit_primitive(edge, HOLE_STRICTNESS * tolerance) or fit_curve(edge, tolerance)
+        for edge in edges[1:]
+    )
     return Piece(layer.ink, (outer or fit_curve(edges[0], tolerance), *holes), tuple(edges))
 
 

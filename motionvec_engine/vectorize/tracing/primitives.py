@@ -18,6 +18,8 @@ SHARP_RADIUS = 1.7
 """The corner radius, in blurs, that anti-aliasing and the codec give to a sharp corner."""
 LEAST_SEEN = 0.4
 """The share of an edge that must be in view before the rest is taken to be a primitive's."""
+UNDERLAP_REACH = 2.8
+"""Pixels by which a hidden edge was grown, and so may lie outside the true shape."""
 TYPICAL, WORST = 0.5, 2.0
 """An edge's root-mean-square and greatest distance from its primitive, in tolerances."""
 SNAP = 0.4
@@ -90,7 +92,8 @@ def fit_primitive(
     It may go on behind the shapes in front, over the points that `may_cover` allows.
     """
     tolerance, wanted = edge.tolerance(tolerance), tolerance
-    seen = ~edge.hidden
+    # Where an edge goes behind another shape, the last pixels before it are already bent.
+    seen = ~(edge.hidden | np.roll(edge.hidden, 3) | np.roll(edge.hidden, -3))
     if seen.mean() < LEAST_SEEN or seen.sum() < 8:
         seen = np.ones_like(seen)
     outline = edge.points.astype(np.float32)
@@ -107,8 +110,9 @@ def fit_primitive(
         distances = primitive.distances(edge.points)
         allowed = tolerance + 0.5 * edge.blur * (edge.rounded & (not primitive.is_ellipse))
         errors = (np.abs(distances) / allowed)[seen]
+        worst = min(WORST, max(edge.blur / wanted, 0.95))
         follows = (
-            _spread(errors) <= TYPICAL and errors.max() <= WORST and np.mean(errors > 1) < 0.04
+            _spread(errors) <= TYPICAL and errors.max() <= worst and np.mean(errors > 1) < 0.04
         )
         if follows and (seen.all() or _stays_behind(primitive, distances[~seen], may_cover)):
             # Of two that fit a speck equally well, the ellipse is the likelier.
@@ -172,9 +176,13 @@ def _simplify(primitive: Primitive, points: Floats, blur: float, tolerance: floa
     primitive = primitive.tidied(slack)
     a, b = primitive.half_width, primitive.half_height
     if primitive.is_ellipse:
-        if abs(a - b) / 2 <= slack:
-            return replace(primitive, half_width=(a + b) / 2, half_height=(a + b) / 2, angle=0.0)
-        return primitive
+        arms = points - (primitive.x, primitive.y)
+        terms = np.column_stack([2 * arms, np.ones(len(arms))])
+        dx, dy, rest = np.linalg.lstsq(terms, np.square(arms).sum(axis=1), rcond=None)[0].tolist()
+        radius = math.sqrt(max(rest + dx * dx + dy * dy, 0.04))
+        circle = Primitive(True, primitive.x + dx, primitive.y + dy, radius, radius)
+        lost = _spread(circle.distances(points)) ** 2 - _spread(primitive.distances(points)) ** 2
+        return circle if 2 * lost <= slack**2 else primitive
     if primitive.radius > min(a, b) - 2.4 * slack and primitive.radius > 0.8 * min(a, b):
         return replace(primitive, radius=min(a, b))
     return replace(primitive, radius=_sharp(primitive, blur))
@@ -184,7 +192,7 @@ def _stays_behind(
     primitive: Primitive, hidden: Floats, may_cover: Callable[[Floats], Flags] | None
 ) -> bool:
     """Whether it holds the hidden part of the edge, and adds only what other shapes cover."""
-    if may_cover is None or hidden.max() > 1.5:
+    if may_cover is None or hidden.max() > UNDERLAP_REACH:
         return False
     rim = primitive.curve().flatten(48) - (primitive.x, primitive.y)
     inset = 1 - 1.0 / max(min(primitive.half_width, primitive.half_height), 1.5)

@@ -32,6 +32,8 @@ FRINGE = 2.5
 """Pixels in from the silhouette that chroma bleed reaches."""
 SMOOTH = 10
 """Levels by which a 3×3 patch may vary and lie inside one region."""
+EVEN = 2
+"""Levels by which a pixel of a gradient may differ from the mean of its neighbours."""
 SAME_INK, SAME_INK_DOUBT = 2.5, 45.0
 """Levels between regions of one ink; and more, divided by the root of the smaller one's pixels."""
 FAINT_STEP = 4.0
@@ -90,7 +92,7 @@ def find_regions(picture: Picture) -> Regions | None:
         return None
     for attempt in range(3):
         main, other, share, surprise = unmix(
-            survey.image, picture.coverage, survey.seeds, survey.model
+            survey.image, picture.coverage, depth, survey.seeds, survey.model
         )
         details = survey.find_details(surprise) if attempt < 2 else []
         if len(details) > MOST_PATCHES:
@@ -126,6 +128,9 @@ class _Survey:
         lows = 255 - cv2.dilate(cv2.bitwise_not(self.levels, mask=core), _SQUARE)
         highs = cv2.dilate(cv2.bitwise_and(self.levels, self.levels, mask=core), _SQUARE)
         smooth = cv2.inRange(cv2.subtract(highs, lows), (0, 0, 0), (SMOOTH,) * 3) > 0  # type: ignore[call-overload]
+        # A steep gradient changes fast, but evenly: each pixel is the mean of those around it.
+        bend = cv2.absdiff(self.levels, cv2.blur(self.levels, (5, 5)))
+        smooth |= cv2.erode(cv2.inRange(bend, (0, 0, 0), (EVEN,) * 3), _SQUARE) > 0  # type: ignore[call-overload]
         patches = _patches(smooth & self.core, 6)
         if len(patches) > MOST_PATCHES:
             return False
@@ -205,9 +210,13 @@ class _Survey:
         if step < FAINT_STEP or not border.any():
             return []
         # Across a true edge the whole step is made within a few pixels; shading takes longer.
-        rise = cv2.dilate(gaps * mask, wide)[border]
+        rise, further = (
+            np.median(cv2.dilate(gaps, np.ones((span, span), np.uint8))[border]) for span in (7, 13)
+        )
+        if rise < 0.8 * step or further > 1.2 * rise:
+            return []
         calm = cv2.erode(usual, wide, borderValue=0) > 0  # type: ignore[call-overload]
-        if np.median(rise) < 0.85 * step or not calm.any() or gaps[calm].mean() > 0.25 * step:
+        if not calm.any() or gaps[calm].mean() > 0.25 * step:
             return []
         parts = [
             part
@@ -223,8 +232,8 @@ class _Survey:
 
     def _is_detail(self, patch: _Patch, surprise: Field) -> bool:
         mass = surprise[patch.window][patch.mask].sum()
-        if self.depth[patch.window][patch.mask].max() < FRINGE + 1:
-            return bool(patch.area >= 8 and mass > RIM_DETAIL * patch.area)
+        if self.depth[patch.window][patch.mask].max() < 2 * FRINGE:
+            return bool(patch.area >= 12 and mass > 0.7 * RIM_DETAIL * patch.area)
         return bool(mass > DETAIL_MASS)
 
     def seed_detail(self, patch: _Patch, surprise: Field, main: Labels) -> None:

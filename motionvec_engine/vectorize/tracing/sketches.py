@@ -16,6 +16,9 @@ FRAME_ERROR = 0.0005
 """What one object may add to the error of the whole frame. It makes large objects stricter..."""
 NOISE_ERROR = 0.008
 """...but never stricter than this, which codec noise alone reaches."""
+FALSE_EDGES = 1.5
+"""The length of edge that a drawing may invent, in sides of a square of its area. More is shading
+cut into bands, which has little error and looks wrong."""
 FREE_NODES, AREA_PER_NODE = 60, 12.0
 """A drawing with more nodes than one for so many pixels is a texture, traced."""
 
@@ -24,7 +27,7 @@ FREE_NODES, AREA_PER_NODE = 60, 12.0
 class Sketch:
     pieces: tuple[Piece, ...]
     badness: float
-    """Error or intricacy as a share of what is allowed: over 1, the image is the better choice."""
+    """Error, intricacy or banding as a share of what is allowed: over 1, the image is the better choice."""
 
 
 def sketch_picture(
@@ -43,4 +46,6 @@ def sketch_picture(
     share = picture.area * pixel**2 / (frame_size[0] * frame_size[1])
     allowed = min(max(FRAME_ERROR / share, noise), OBJECT_ERROR) * max(tolerance / 0.5, 1)
     intricacy = sum(piece.nodes for piece in pieces) / (FREE_NODES + picture.area / AREA_PER_NODE)
-    return Sketch(pieces, max(picture.error(draw(pieces)) / allowed, intricacy))
+    error, false_edges = picture.compare(draw(pieces))
+    banding = false_edges / (FALSE_EDGES * (10 + picture.area**0.5))
+    return Sketch(pieces, max(error / allowed, intricacy, banding))

@@ -12,7 +12,14 @@ from scipy.spatial import cKDTree
 from motionvec_engine.program import Affine
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.vectorize.tracing.curves import Curve, fit_curve
-from motionvec_engine.vectorize.tracing.edges import SPACING, Edge, make_edge, normals, resample
+from motionvec_engine.vectorize.tracing.edges import (
+    SPACING,
+    Edge,
+    Flags,
+    make_edge,
+    normals,
+    resample,
+)
 from motionvec_engine.vectorize.tracing.primitives import Primitive, fit_primitive
 
 LEAST_LENGTH = 2.0
@@ -31,7 +38,7 @@ def fit_stroke(edges: list[Edge], tolerance: float) -> tuple[Primitive | Curve, 
     """The middle line, its measured points and the pen, for an outer edge with at most one hole."""
     if len(edges) > 2:
         return None
-    tolerance = max(edge.tolerance(tolerance) for edge in edges)
+    tolerance, wanted = max(edge.tolerance(tolerance) for edge in edges), tolerance
     area = sum(edge.area for edge in edges)
     length = sum(len(edge.points) for edge in edges) * SPACING
     closed = len(edges) == 2
@@ -53,36 +60,29 @@ def fit_stroke(edges: list[Edge], tolerance: float) -> tuple[Primitive | Curve, 
     if np.mean(tree.query(rim[::stride] + width * inward[::stride])[0] < tolerance + 0.4) < 0.7:
         return None
     side = np.arange(len(edges[0].points)) if closed else _one_side(edges[0], width)
-    middle = _middle_points(rim[side], inward[side], width, tree, tolerance)
+    plain = side[~_in_elbow(edges[0])[side]]
+    if len(plain) < 6:
+        return None
+    middle = _middle_points(rim[plain], inward[plain], width, tree, tolerance)
     if len(middle) < 6:
         return None
-    hidden = np.concatenate([edge.hidden for edge in edges])
     if not closed:
         middle = _trim_ends(middle, rim[side[[0, -1]]], width)
     if len(middle) < 3:
         return None
-    line = make_edge(resample(middle, closed), closed, edges[0].blur)
-    form = (fit_primitive(line, tolerance) if closed else None) or fit_curve(line, tolerance)
+    line = make_edge(resample(_close_gaps(middle), closed), closed, edges[0].blur)
+    form = (fit_primitive(line, wanted) if closed else None) or fit_curve(line, wanted)
     distances = np.abs(form.distances(rim))
     width = 2 * float(np.median(distances))
-    errors = (distances - width / 2) / tolerance
-    rounded = np.concatenate([edge.rounded for edge in edges])
-    errors[rounded | hidden] /= 2.5
-    if _is_even(errors):
-        return form, line, Pen(width)
+    errors, pen = distances - width / 2, Pen(width)
     if isinstance(form, Primitive) and not form.is_ellipse and form.radius == 0:
-        outer = Primitive(
-            False,
-            form.x,
-            form.y,
-            form.half_width + width / 2,
-            form.half_height + width / 2,
-            form.angle,
-        )
-        errors[: len(side)] = outer.distances(rim[side]) / tolerance / (1 + 1.5 * rounded[side])
-        if _is_even(errors):
-            return form, line, Pen(width, join="miter")
-    return None
+        sizes = form.half_width + width / 2, form.half_height + width / 2
+        mitered = Primitive(False, form.x, form.y, *sizes, form.angle).distances(rim[side])
+        if mitered @ mitered < errors[side] @ errors[side]:
+            errors[side], pen = mitered, Pen(width, "miter")
+    errors /= np.concatenate([edge.limits(wanted) for edge in edges])
+    is_even = np.sqrt(np.mean(errors**2)) < EVEN and np.abs(errors).max() < 1.5
+    return (form, line, pen) if is_even else None
 
 
 def capsule_stroke(box: Primitive) -> tuple[Curve, Edge, Pen] | None:
@@ -94,10 +94,6 @@ def capsule_stroke(box: Primitive) -> tuple[Curve, Edge, Pen] | None:
     ends = turn.apply([-half, half])
     line = Curve(ends[[0, 0, 1, 1]], np.ones(1, bool), np.zeros(1, bool), False)
     return line, make_edge(resample(ends, False), False, 1.0), Pen(2 * box.radius)
-
-
-def _is_even(errors: Floats) -> bool:
-    return bool(np.sqrt(np.mean(errors**2)) < EVEN and np.abs(errors).max() < 1.5)
 
 
 def _one_side(edge: Edge, width: float) -> np.ndarray:
@@ -114,6 +110,27 @@ def _one_side(edge: Edge, width: float) -> np.ndarray:
     away = np.abs((np.arange(count) - first + count // 2) % count - count // 2)
     second = int(np.argmax(np.where(away > count // 4, turning, -np.inf)))
     return (first + np.arange((second - first) % count + 1)) % count
+
+
+def _in_elbow(edge: Edge) -> Flags:
+    """The points around inner corners. Moved to the middle, they would cut the corner."""
+    heading = normals(edge.points, True, 3) @ (1, 1j)
+    elbows = edge.corners & (np.angle(np.roll(heading, -3) / np.roll(heading, 3)) < 0)
+    return np.logical_or.reduce([np.roll(elbows, k) for k in range(-4, 5)])
+
+
+def _close_gaps(middle: Floats) -> Floats:
+    """Where points are missing at a bend, continue both arms until they meet."""
+    gaps = np.flatnonzero(np.hypot(*np.diff(middle, axis=0).T) > 2.2)
+    for k in gaps[(gaps > 0) & (gaps < len(middle) - 2)][::-1]:
+        arms = np.stack(
+            [middle[k] - middle[max(k - 4, 0)], middle[k + 1 :][:5][-1] - middle[k + 1]]
+        )
+        if abs(np.linalg.det(arms)) > 0.25 * np.prod(np.hypot(*arms.T)):
+            shares = np.linalg.solve(arms.T, middle[k + 1] - middle[k])
+            if shares.min() > 0:
+                middle = np.insert(middle, k + 1, middle[k] + shares[0] * arms[0], axis=0)
+    return middle
 
 
 def _middle_points(

@@ -14,13 +14,15 @@ REACH = 3
 """Pixels over which an edge's blur and chroma bleed can mix in a neighbour's ink."""
 RINGING = 0.1
 """The share of an edge's contrast by which the codec overshoots beside it."""
+RIM_CONTRAST = 45.0
+"""Levels. At the silhouette the fringe drowns a weaker edge, so it is continued from inside."""
 CHROMA_TRUST = 0.35
 """How much chroma counts in placing an edge. It decides only where the lumas are alike."""
 
 
 @kernel
 def unmix(
-    image: Field, coverage: Field, seeds: Labels, model: Field
+    image: Field, coverage: Field, depth: Field, seeds: Labels, model: Field
 ) -> tuple[Labels, Labels, Field, Field]:
     """The main ink, the other ink, the other's share, and the levels that no mix explains.
 
@@ -60,6 +62,8 @@ def unmix(
                         dot, span = dot + trust * arm * axis, span + trust * axis * axis
                         square += trust * arm * arm
                     t = min(max(dot / span, 0.0), 1.0)
+                    if depth[y, x] < 2.5 and span < RIM_CONTRAST**2:
+                        t = min(max(0.5 + (np.sqrt(gaps[a]) - np.sqrt(gaps[b])) / 2, 0.0), 1.0)
                     # Of mixes that look alike, take the one of inks that are nearer.
                     cost = square - 2 * t * dot + t * t * span
                     cost += 6 * ((1 - t) * gaps[a] + t * gaps[b]) + 0.5 * (gaps[a] + gaps[b])
