@@ -130,7 +130,8 @@ def _image(appearance: Appearance, density: float) -> Bitmap:
     # Bounds allow for half a stroke's width. A mitred corner reaches up to four times that.
     strokes = [shape.stroke.width for shape in getattr(appearance, "shapes", ()) if shape.stroke]
     margin = 1 + 1.5 * max(strokes, default=0)
-    left, top, right, bottom = np.add(appearance.bounds, np.array([-1, -1, 1, 1]) * margin).tolist()
+    left, top = (math.floor(edge - margin) for edge in appearance.bounds[:2])
+    right, bottom = (math.ceil(edge + margin) for edge in appearance.bounds[2:])
     density = min(density, LONGEST_SIDE / max(right - left, bottom - top))
     width, height = math.ceil((right - left) * density), math.ceil((bottom - top) * density)
     matrix = Affine.scale(density) @ Affine.translate(-left, -top)

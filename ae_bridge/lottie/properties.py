@@ -7,9 +7,11 @@ clips. So a property goes into its tree as finished text.
 from __future__ import annotations
 
 import json
+import math
 import re
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -81,12 +83,23 @@ def color(keys: Keys) -> Text:
 
 def gradient(keys: Keys) -> Text:
     """Every colour stop, and then every alpha stop unless all are opaque."""
-    stops = keys.values.reshape(len(keys.frames), -1, 5)
+    stops = _finer_fades(keys.values.reshape(len(keys.frames), -1, 5))
     parts = [stops[..., :4]] if (stops[..., 4] == 1).all() else [stops[..., :4], stops[..., ::4]]
     values = np.hstack([part.reshape(len(stops), -1) for part in parts])
     return Text(
         f'{{"p":{stops.shape[1]},"k":{number(keys.with_values(values, keys.tolerance)).text}}}'
     )
+
+
+def _finer_fades(stops: Floats) -> Floats:
+    """More stops where colour and alpha both change, since rlottie blends them premultiplied."""
+    pieces = [stops[:, :1]]
+    for start, end in pairwise(stops.swapaxes(0, 1)):
+        change = np.abs(end - start).max(axis=0)
+        # The two ways of blending differ by a quarter of this product, halfway between stops.
+        count = max(math.ceil(math.sqrt(change[1:4].max() * change[4] / 4 * 255)), 1)
+        pieces.append(np.linspace(start, end, count + 1, axis=1)[:, 1:])
+    return np.concatenate(pieces, axis=1)
 
 
 def path(keys: Keys, closed: bool) -> Text:

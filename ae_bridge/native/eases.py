@@ -16,9 +16,8 @@ from motionvec_engine.program.easing import bezier, bezier_parameter
 
 # The shortest handle, as a share of its segment. CSS's `ease-out` has one of no length.
 LEAST_INFLUENCE = 0.001
-# A lengthened handle may stray this many tolerances, in mid-move, before a key is added.
-_SLACK = 3
-_TIMES = np.linspace(0, 1, 65)[1:-1]
+# Closer together near the ends, where a short handle turns the curve sharply.
+_TIMES = (1 - np.cos(np.linspace(0, np.pi, 66)[1:-1])) / 2
 
 
 class Pace(Enum):
@@ -36,15 +35,15 @@ def eased(keys: Keys, pace: Pace, frame_rate: float) -> tuple[Keys, list[Any]]:
     An ease is a list of [speed, influence], one for each dimension that has a speed.
     """
 
+    # These travel along a path, and cannot pass its ends.
+    bounded = pace in (Pace.DISTANCE, Pace.PROGRESS)
+
     def unplayable(keys: Keys) -> Flags:
         flags = np.zeros(len(keys.holds), bool)
         rises = np.abs(np.diff(keys.values, axis=0)).max(axis=1)
         for segment in np.flatnonzero(keys.curved).tolist():
-            easing, error = _nearest(keys.easings[segment])
-            if pace in (Pace.DISTANCE, Pace.PROGRESS):
-                # These travel along a path, and cannot pass its ends.
-                error += max(-easing.y1, -easing.y2, easing.y1 - 1, easing.y2 - 1, 0)
-            flags[segment] = error * rises[segment] > _SLACK * keys.tolerance
+            _, error = _nearest(keys.easings[segment], bounded)
+            flags[segment] = error * rises[segment] > keys.tolerance
         return flags
 
     keys = keys.subdivided(unplayable)
@@ -53,7 +52,7 @@ def eased(keys: Keys, pace: Pace, frame_rate: float) -> tuple[Keys, list[Any]]:
     # A rest is linear, so that it becomes a move when a designer changes one of its keys.
     segments: list[Any] = np.where(keys.holds & ~keys.flat, "hold", "linear").tolist()
     for index in np.flatnonzero(keys.curved).tolist():
-        easing, _ = _nearest(keys.easings[index])
+        easing, _ = _nearest(keys.easings[index], bounded)
         seconds = (keys.frames[index + 1] - keys.frames[index]) / frame_rate
         speeds = _even_speeds(keys.values[index + 1] - keys.values[index], seconds, pace)
         segments[index] = [
@@ -72,19 +71,30 @@ def _even_speeds(change: Floats, seconds: float, pace: Pace) -> list[float]:
 
 
 @lru_cache(maxsize=4096)
-def _nearest(easing: Easing) -> tuple[Easing, float]:
-    """The closest easing whose handles are long enough, and its greatest error in progress."""
-    x1, x2 = max(easing.x1, LEAST_INFLUENCE), min(easing.x2, 1 - LEAST_INFLUENCE)
-    if (x1, x2) == (easing.x1, easing.x2):
+def _nearest(easing: Easing, bounded: bool) -> tuple[Easing, float]:
+    """The closest easing that After Effects allows, and its greatest error in progress."""
+    wanted = np.array([easing.x1, easing.y1, easing.x2, easing.y2], float)
+    reach = 1 if bounded else np.inf
+    low, high = [LEAST_INFLUENCE, 1 - reach, 0, 1 - reach], [1, reach, 1 - LEAST_INFLUENCE, reach]
+    handles = np.clip(wanted, low, high)
+    if (handles == wanted).all():
         return easing, 0.0
-    # With the handles' times fixed, the curve is linear in their heights. A level handle stays
-    # level, since a designer reads a speed of 0 as coming to rest.
+    goal = easing(_TIMES)
+    # One Gauss–Newton step lets the other numbers make up for those that had to move. A level
+    # handle stays level, since a designer reads a speed of 0 as coming to rest.
+    free = handles == wanted
+    free[[1, 3]] &= ~free[[0, 2]] | (wanted[[1, 3]] != [0, 1])
+    x1, y1, x2, y2 = handles
     s = bezier_parameter(x1, x2, _TIMES)
-    free = np.array([x1 != easing.x1 or easing.y1 != 0, x2 != easing.x2 or easing.y2 != 1])
-    basis = np.stack([bezier(1, 0, s), bezier(0, 1, s)], axis=1) - s[:, None] ** 3
-    heights = np.array([easing.y1, easing.y2], float)
-    missing = easing(_TIMES) - bezier(easing.y1, easing.y2, s)
-    heights[free] += np.linalg.lstsq(basis[:, free], missing, rcond=None)[0]
-    y1, y2 = heights.tolist()
-    nearest = Easing(x1, y1, x2, y2)
-    return nearest, float(np.abs(nearest(_TIMES) - easing(_TIMES)).max())
+    slope = _derivative(y1, y2, s) / np.maximum(_derivative(x1, x2, s), 1e-9)
+    first, second = 3 * (1 - s) ** 2 * s, 3 * (1 - s) * s**2
+    effects = np.stack([-slope * first, first, -slope * second, second], axis=1)
+    mended = handles.copy()
+    mended[free] += np.linalg.lstsq(effects[:, free], goal - bezier(y1, y2, s), rcond=None)[0]
+    options = [Easing(*row) for row in np.clip([handles, mended], low, high).tolist()]
+    errors = [float(np.abs(option(_TIMES) - goal).max()) for option in options]
+    return options[int(np.argmin(errors))], min(errors)
+
+
+def _derivative(p1: float, p2: float, s: Floats) -> Floats:
+    return 3 * ((1 - s) ** 2 * p1 + 2 * (1 - s) * s * (p2 - p1) + s**2 * (1 - p2))

@@ -18,8 +18,6 @@ Flags = NDArray[np.bool_]
 Span = tuple[int, int]
 """A first frame, and the frame after the last."""
 
-# Frames. No segment this short is cut again: a display at twice the clip's rate sees no finer.
-SHORTEST_SEGMENT = 0.5
 # Frames. A value that moves and then jumps needs two keys, and keys cannot share a time.
 INSTANT = 0.01
 
@@ -127,16 +125,18 @@ class Keys:
         return Keys(times, values, tuple(easings), self.tolerance)
 
     def subdivided(self, too_rough: Callable[[Keys], Flags]) -> Keys:
-        """The same motion, with segments halved until `too_rough` passes them or they are short."""
+        """The same motion, with segments halved until `too_rough` passes them.
+
+        Cuts fall on whole frames, or else on half frames, which a faster display shows too.
+        """
         keys = self
         while not keys.is_constant:
-            starts, ends = keys.frames[:-1], keys.frames[1:]
-            rough = too_rough(keys) & ~keys.holds & (ends - starts > SHORTEST_SEGMENT)
+            starts, ends = keys.frames[:-1] + INSTANT / 2, keys.frames[1:] - INSTANT / 2
+            whole, half = np.round((starts + ends) / 2), np.round(starts + ends) / 2
+            cuts = np.where((starts < whole) & (whole < ends), whole, half)
+            rough = too_rough(keys) & ~keys.holds & (starts < cuts) & (cuts < ends)
             if not rough.any():
                 break
-            middles = (starts + ends) / 2
-            whole = np.round(middles)
-            cuts = np.where((starts < whole) & (whole < ends), whole, middles)
             keys = keys.split(cuts[rough])
         return keys
 
