@@ -2,17 +2,21 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+# bpy pins numpy, so each version has an environment of its own. From 5.1 it needs Python 3.13.
+BPY_PYTHON ?= python3.11
+BPY_VERSIONS ?= 4.2 4.5 5.0
 
-.PHONY: demo install test lint chromium install-check clean
+.PHONY: demo install test lint chromium install-check clean addon bpy test-blender
 
 ## Make a small clip, vectorize it, and write a page that plays the results side by side.
-demo: install node_modules/.installed
+demo: install
+	@$(MAKE) --silent node_modules/.installed || echo "Going on without the Lottie player."
 	$(BIN)/python examples/demo/run.py out/demo
 
 ## The motionvec command, in .venv.
 install: .venv/.installed
 
-test: lint chromium node_modules/.installed
+test: lint chromium node_modules/.installed bpy
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/.installed-dev
@@ -24,6 +28,18 @@ lint: .venv/.installed-dev
 ## Install a wheel and a git URL into new environments, with the oldest and newest libraries.
 install-check: install
 	$(BIN)/python .ci/install_check.py
+
+## The Blender extension: one zip a platform, in dist.
+addon: install
+	$(BIN)/python -m blender_addon.package
+
+## The add-on's tests in each of BPY_VERSIONS. `make test` runs them in 4.5 alone.
+test-blender: .venv/.installed-dev chromium $(BPY_VERSIONS:%=.venv-bpy%/.installed)
+	for version in $(BPY_VERSIONS); do \
+		MOTIONVEC_BPY=.venv-bpy$$version $(BIN)/python -m pytest tests/blender || exit 1; \
+	done
+
+bpy: .venv-bpy4.5/.installed
 
 clean:
 	rm -rf .venv* node_modules out build dist
@@ -47,4 +63,11 @@ $(BIN)/python:
 node_modules/.installed: package.json package-lock.json
 	@.ci/need npm nodejs npm
 	npm ci --silent --no-audit --no-fund
+	@touch $@
+
+.venv-bpy%/.installed:
+	$(BPY_PYTHON) -m venv $(@D)
+	$(@D)/$(notdir $(BIN))/python -m pip install --quiet --no-compile "bpy~=$*.0"
+	@$(@D)/$(notdir $(BIN))/python -c 'import bpy, os; os._exit(0)' 2>/dev/null || .ci/need bpy-libraries \
+		libgl1 libegl1 libsm6 libxfixes3 libxi6 libxkbcommon0 libxrender1 libxxf86vm1
 	@touch $@
