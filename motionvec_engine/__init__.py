@@ -4,6 +4,7 @@ from motionvec_engine.program import Affine, Color, Easing, Group, MotionVecErro
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.program.queries.collisions import Collision
 from motionvec_engine.program.queries.events import Event, Span
+from motionvec_engine.svg import load
 from motionvec_engine.transform import effects
 from motionvec_engine.transform.appearance import change_appearance
 from motionvec_engine.transform.art.text import Text
@@ -28,6 +29,7 @@ from motionvec_engine.transform.scene import (
 )
 from motionvec_engine.transform.scripts import Script, ScriptError
 from motionvec_engine.transform.timing import delay, retime
+from motionvec_engine.vectorize import vectorize
 
 __all__ = [
     "Affine",
@@ -58,6 +60,7 @@ __all__ = [
     "event_query",
     "find_beats",
     "group",
+    "load",
     "prop_query",
     "recolor",
     "reorder",
@@ -65,4 +68,5 @@ __all__ = [
     "set_motion",
     "swap_colors",
     "ungroup",
+    "vectorize",
 ]

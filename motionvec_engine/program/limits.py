@@ -12,14 +12,14 @@ MAX_FRAME_RATE = 10_000
 """Frames a second."""
 MAX_OBJECTS = 20_000
 """The busiest clips that we know have a few hundred."""
-MAX_FILE_BYTES = 256 * 2**20
-"""For a program or a piece of art, not for a video."""
+MAX_FILE_BYTES = 128 * 2**20
+"""For a program or a piece of art, not for a video. Also once each `<use>` is expanded."""
 MAX_XML_DEPTH = 200
 """Elements within elements, counted through `<use>` too. Our own files go 12 deep."""
-MAX_XML_ELEMENTS = 1_000_000
-"""In the file, and again once every `<use>` is expanded."""
-MAX_NUMBERS = 50_000_000
-"""Key values and path coordinates in one file, once every `<use>` is expanded."""
+MAX_XML_ELEMENTS = 500_000
+"""In the file, and again once each `<use>` is expanded."""
+MAX_RESAMPLED_FRAMES = 2_000_000
+"""Objects times frames, over the motion in a file that has to be read one frame at a time."""
 MAX_IMAGE_PIXELS = 8192 * 8192
 """One decoded image: 256 MiB as RGBA."""
 MAX_TOTAL_IMAGE_PIXELS = 16 * MAX_IMAGE_PIXELS
@@ -56,6 +56,14 @@ def check_image_size(width: int, height: int) -> None:
 
 def check_total_image_pixels(count: int) -> None:
     _check(count, MAX_TOTAL_IMAGE_PIXELS, "pixels of images", "Use fewer or smaller images.")
+
+
+def check_element_count(count: int) -> None:
+    _check(count, MAX_XML_ELEMENTS, "elements", "Simplify the drawing, or split the program.")
+
+
+def check_resampled_frames(count: int) -> None:
+    _check(count, MAX_RESAMPLED_FRAMES, "frames to resample", "Use fewer objects or frames.")
 
 
 def _check(amount: float, limit: int, what: str, way_out: str) -> None:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import colorsys
+import math
+import re
 from dataclasses import dataclass
 
 from motionvec_engine.program.affine import Point
@@ -19,16 +22,38 @@ class Color:
 
     @classmethod
     def parse(cls, text: str) -> Color:
-        """From a CSS name, `#rgb`, `#rrggbb`, `#rrggbbaa`, `rgb()` or `hsl()`."""
+        """From a CSS name, `#rgb`, `#rrggbb`, `rgb()` or `hsl()`, each with an alpha or not."""
         from PIL import ImageColor
 
+        spelling = text.strip().lower().replace("transparent", "#0000")
         try:
-            red, green, blue, *alpha = ImageColor.getrgb(text.strip())
+            if call := re.fullmatch(r"(rgb|hsl)a?\((.*)\)", spelling, re.DOTALL):
+                return cls._from_function(call[1], re.split(r"[\s,/]+", call[2].strip()))
+            red, green, blue, *alpha = ImageColor.getrgb(spelling)
         except ValueError:
             raise MotionVecError(
                 f"{text!r} is not a colour. Use a CSS name such as 'red', or hex such as '#ff8800'."
             ) from None
         return cls(red, green, blue, alpha[0] / 255 if alpha else 1.0)
+
+    @classmethod
+    def _from_function(cls, name: str, arguments: list[str]) -> Color:
+        """Not Pillow's, which takes the alpha of `rgba(0, 0, 0, 1)` for one level in 255."""
+
+        def share(argument: str, whole: float) -> float:
+            value = float(argument.removesuffix("%")) / (100 if argument.endswith("%") else whole)
+            if math.isnan(value):
+                raise ValueError(argument)
+            return min(max(value, 0.0), 1.0)
+
+        first, second, third, alpha = arguments if len(arguments) == 4 else [*arguments, "1"]
+        if name == "hsl":
+            hue = float(first.removesuffix("deg")) / 360 % 1
+            levels = colorsys.hls_to_rgb(share(str(hue), 1), share(third, 100), share(second, 100))
+        else:
+            levels = share(first, 255), share(second, 255), share(third, 255)
+        red, green, blue = (round(level * 255) for level in levels)
+        return cls(red, green, blue, share(alpha, 1))
 
     @property
     def rgb(self) -> tuple[int, int, int]:

@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from motionvec_engine.program import (
+    CHANNELS,
     HOLD,
     LINEAR,
     Bitmap,
@@ -33,7 +34,17 @@ from motionvec_engine.program import (
 )
 from tests.support.strategies import programs
 
-__all__ = ["SAMPLES", "box", "disc", "drawn", "everything", "picture", "programs", "thing"]
+__all__ = [
+    "SAMPLES",
+    "box",
+    "disc",
+    "drawn",
+    "everything",
+    "picture",
+    "programs",
+    "summary",
+    "thing",
+]
 
 SIZE, RATE, FRAMES = (160, 120), 24, 12
 RED, GREEN, BLUE = Color(220, 40, 40), Color(30, 160, 70), Color(40, 70, 220)
@@ -71,6 +82,23 @@ def thing(appearance, **fields) -> Object:
         elif name in ("depth", "visible"):
             fields[name] = Steps(value) if isinstance(value, list) else Steps.constant(value)
     return Object(appearance=looks, **fields)
+
+
+def summary(program: Program) -> dict:
+    """All that a program holds, as plain values, so that two programs can be compared."""
+
+    def values(mover, *more):
+        return {name: getattr(mover, name) for name in ("id", "name", "anchor", *CHANNELS, *more)}
+
+    return {
+        "stage": (program.size, program.frame_rate, program.frame_count, program.background),
+        "objects": [
+            values(obj, "appearance", "opacity", "depth", "visible")
+            | {"group": obj.group and values(obj.group)}
+            for obj in program.objects
+        ],
+        "groups": len(program.groups),
+    }
 
 
 def _stage(*objects, background=PAPER, rate=RATE) -> Program:

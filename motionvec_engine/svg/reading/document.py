@@ -1,0 +1,109 @@
+"""A parsed file: each element's properties, and the references between elements."""
+
+import re
+from collections.abc import Mapping
+
+from motionvec_engine.program import MotionVecError, limits
+from motionvec_engine.svg.dialect import XLINK
+from motionvec_engine.svg.numbers import excerpt
+from motionvec_engine.svg.reading.css import StyleSheet
+from motionvec_engine.svg.reading.xml import TOO_DEEP, Element, blaming, refusal
+
+Properties = Mapping[str, str]
+"""Attributes and CSS properties alike, with `xlink:href` as `href`."""
+
+ANIMATIONS = ("animate", "animateTransform")
+_OTHER_ANIMATIONS = ("set", "animateMotion", "animateColor", "discard")
+# These draw nothing where they stand.
+_SILENT = {
+    *ANIMATIONS, "defs", "title", "desc", "metadata", "style", "symbol", "view", "linearGradient",
+    "radialGradient", "pattern", "clipPath", "mask", "marker", "filter", "font", "color-profile",
+}  # fmt: skip
+_URL = re.compile(r"""url\(\s*["']?([^"')\s]*)["']?\s*\)""")
+
+
+class Document:
+    def __init__(self, root: Element) -> None:
+        self.root = root
+        self._sheet = StyleSheet(self.root)
+        self._properties: dict[Element, Properties] = {}
+        self._by_id = {e.get("id"): e for e in reversed(self.root.xpath("//*[@id]"))}
+        self._resampled = 0
+        for element in self.root.iter("script", *_OTHER_ANIMATIONS):
+            raise refusal(element, "Only <animate> and <animateTransform> may move a program.")
+        for element in self.root.iter(*ANIMATIONS):
+            if "href" in self.properties(element):
+                raise refusal(element, "Put an animation inside the element that it moves.")
+        self._sizes: dict[Element, tuple[int, int, int]] = {}
+        self._instanced: set[tuple[str, Element]] = set()
+        self._measure(self.root, 1)
+
+    def properties(self, element: Element) -> Properties:
+        if element not in self._properties:
+            found = dict(element.attrib)
+            if (link := found.pop(f"{{{XLINK}}}href", None)) is not None:
+                found.setdefault("href", link)
+            self._properties[element] = found | self._sheet.properties(element)
+        return self._properties[element]
+
+    def drawn(self, element: Element) -> list[Element]:
+        """The children that draw something."""
+        return [child for child in element if child.tag not in _SILENT]
+
+    def animations(self, element: Element) -> dict[str, list[Element]]:
+        """By the attribute that they change."""
+        found: dict[str, list[Element]] = {}
+        for child in element.iterchildren(*ANIMATIONS):
+            name = child.get("attributeName", "")
+            found.setdefault("href" if name.endswith(":href") else name, []).append(child)
+        return found
+
+    def find(self, reference: str) -> Element:
+        """The element that `#id` or `url(#id)` means."""
+        url = _URL.match(reference.strip())
+        link = url[1] if url else reference.strip()
+        if not link.startswith("#"):
+            raise MotionVecError(
+                f"It refers to {excerpt(link)}, and nothing outside the file is read. Embed it."
+            )
+        if link[1:] not in self._by_id:
+            raise MotionVecError(f"It refers to {excerpt(link)}, which is not in the file.")
+        return self._by_id[link[1:]]
+
+    def resample(self, frames: int) -> None:
+        """Call before work that grows with the frame count and not with the file."""
+        self._resampled += frames
+        limits.check_resampled_frames(self._resampled)
+
+    def _measure(self, element: Element, depth: int) -> tuple[int, int, int]:
+        """Elements, characters and levels, with references expanded. A tiny file can hold 10⁹."""
+        if depth > limits.MAX_XML_DEPTH:
+            raise refusal(element, f"{TOO_DEEP} If a <use> contains itself, remove it.")
+        if element not in self._sizes:
+            own = self.properties(element)
+            count, levels = 1, 0
+            characters = sum(len(text) for name, text in own.items() if name != "href")
+            for part in [*element, *self._targets(element, own)]:
+                more, longer, deeper = self._measure(part, depth + 1)
+                count, characters, levels = count + more, characters + longer, max(levels, deeper)
+            if count > limits.MAX_XML_ELEMENTS or characters > limits.MAX_FILE_BYTES:
+                with blaming(element):
+                    limits.check_element_count(count)
+                    limits.check_file_size(characters)
+            self._sizes[element] = count, characters, levels + 1
+        if depth + self._sizes[element][2] - 1 > limits.MAX_XML_DEPTH:
+            raise refusal(element, TOO_DEEP)
+        return self._sizes[element]
+
+    def _targets(self, element: Element, own: Properties) -> list[Element]:
+        links = [own.get("href", "")] if element.tag == "use" or "Gradient" in element.tag else []
+        for animation in self.animations(element).get("href", []) if links else []:
+            links += ";".join(animation.get(n, "") for n in ("values", "from", "to")).split(";")
+        links += [url[1] for name in ("fill", "stroke") if (url := _URL.match(own.get(name, "")))]
+        names = dict.fromkeys(link.strip()[1:] for link in links if link.strip().startswith("#"))
+        targets = [self._by_id[name] for name in names if name in self._by_id]
+        if "data-object" in own:
+            # An object is read once, however many depths it is drawn at.
+            targets = [t for t in targets if (own["data-object"], t) not in self._instanced]
+            self._instanced.update((own["data-object"], target) for target in targets)
+        return targets

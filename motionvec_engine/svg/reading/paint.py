@@ -1,0 +1,174 @@
+"""Fills and strokes, with any transform and opacity worked in."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from motionvec_engine.program import (
+    Affine,
+    Color,
+    Drawing,
+    Geometry,
+    LinearGradient,
+    MotionVecError,
+    Paint,
+    RadialGradient,
+    Shape,
+    Stroke,
+)
+from motionvec_engine.program.paint import Stops
+from motionvec_engine.svg.reading import values
+from motionvec_engine.svg.reading.document import Document, Properties
+from motionvec_engine.svg.reading.geometry import Viewport, is_similarity, mean_scale, measure
+from motionvec_engine.svg.reading.xml import Element, blaming, notify
+
+_GRADIENTS = ("linearGradient", "radialGradient")
+
+
+class PaintReader:
+    """`properties` gives an element's attributes at the moment that is being read."""
+
+    def __init__(
+        self, document: Document, properties: Callable[[Element], Properties], viewport: Viewport
+    ) -> None:
+        self._document, self._properties, self._viewport = document, properties, viewport
+
+    def fill(
+        self, style: Properties, geometry: Geometry, matrix: Affine, opacity: float
+    ) -> Paint | None:
+        return self._paint("fill", "black", style, geometry, matrix, opacity)
+
+    def stroke(
+        self,
+        element: Element,
+        style: Properties,
+        geometry: Geometry,
+        matrix: Affine,
+        opacity: float,
+    ) -> Stroke | None:
+        color = self._paint("stroke", "none", style, geometry, matrix, opacity)
+        if color is None:
+            return None
+        if style.get("stroke-dasharray", "none").strip() not in ("none", "0"):
+            raise MotionVecError("Dashed strokes are not read. Convert the stroke to a path.")
+        if not isinstance(color, Color):
+            notify(element, "a stroke cannot have a gradient, so it gets the middle stop's colour.")
+            color = color.stops[len(color.stops) // 2][1]
+        if not is_similarity(matrix):
+            notify(element, "its stroke is stretched unevenly, and is read at its mean width.")
+        width = measure("stroke", style.get("stroke-width", "1"), self._viewport)
+        cap: Any = style.get("stroke-linecap", "butt")
+        join: Any = style.get("stroke-linejoin", "miter")
+        cap = values.keyword("stroke-linecap", cap, ("butt", "round", "square"))
+        join = values.keyword("stroke-linejoin", join, ("miter", "round", "bevel"))
+        limit = values.length(style.get("stroke-miterlimit", "4"))
+        if join == "miter" and limit != 4 and _has_corner_between(geometry, 4, limit):
+            notify(element, "its stroke-miterlimit is read as 4, which changes a sharp corner.")
+        return Stroke(color, max(width, 0.0) * mean_scale(matrix), cap, join)
+
+    def _paint(
+        self,
+        name: str,
+        unset: str,
+        style: Properties,
+        geometry: Geometry,
+        matrix: Affine,
+        opacity: float,
+    ) -> Paint | None:
+        text = style.get(name, unset).strip()
+        opacity *= values.share(style.get(f"{name}-opacity", "1"))
+        if text.lower() == "none":
+            return None
+        if not text.startswith("url("):
+            return _color(text, style, opacity)
+        server = self._document.find(text)
+        with blaming(server):
+            own, stops = self._gradient(server, style, opacity)
+            if not stops:
+                return None
+            viewport = self._viewport
+            if own.get("gradientUnits") != "userSpaceOnUse":
+                left, top, right, bottom = Drawing((Shape(geometry),)).bounds
+                matrix, viewport = (
+                    matrix @ Affine(right - left, 0, 0, bottom - top, left, top),
+                    (1, 1),
+                )
+            matrix @= values.transform(own.get("gradientTransform", ""))
+            if own.get("spreadMethod", "pad") != "pad":
+                notify(server, "the gradient's end colours go on, instead of repeating.")
+            if not 1e-9 < mean_scale(matrix) < 1e12:
+                return None
+            if server.tag == "linearGradient":
+                return _linear(own, stops, matrix, viewport)
+            return _radial(server, own, stops, matrix, viewport)
+
+    def _gradient(
+        self, server: Element, style: Properties, opacity: float
+    ) -> tuple[Properties, Stops]:
+        """A gradient takes what it lacks from the one that it links to."""
+        own: dict[str, str] = {}
+        elements: list[Element] = []
+        while True:
+            if server.tag not in _GRADIENTS:
+                raise MotionVecError("Only colours and gradients are read as paint.")
+            layer = self._properties(server)
+            own, elements = {**layer, **own}, elements or server.findall("stop")
+            if "href" not in layer:
+                break
+            server = self._document.find(layer["href"])
+        stops, offset = [], 0.0
+        for stop in map(self._properties, elements):
+            offset = max(offset, values.share(stop.get("offset", "0")))
+            alpha = opacity * values.share(stop.get("stop-opacity", "1"))
+            stops.append((offset, _color(stop.get("stop-color", "black"), style, alpha)))
+        return own, tuple(stops)
+
+
+def _color(text: str, style: Properties, opacity: float) -> Color:
+    color = Color.parse(style.get("color", "black") if text.lower() == "currentcolor" else text)
+    return replace(color, alpha=color.alpha * opacity)
+
+
+def _linear(own: Properties, stops: Stops, matrix: Affine, viewport: Viewport) -> LinearGradient:
+    unset = {"x1": "0", "y1": "0", "x2": "100%", "y2": "0"}
+    x1, y1, x2, y2 = (measure(name, own.get(name, text), viewport) for name, text in unset.items())
+    if matrix == Affine():
+        return LinearGradient((x1, y1), (x2, y2), stops)
+    start, run = matrix.apply((x1, y1)), np.array([x2 - x1, y2 - y1])
+    if run @ run > 1e-18:
+        # Under a stretch it is the lines of equal colour that move with the shape, not the axis.
+        slope = run / (run @ run) @ matrix.inverse().matrix[:2, :2]
+        run = slope / max(slope @ slope, 1e-300)
+    (x1, y1), (x2, y2) = start.tolist(), (start + run).tolist()
+    return LinearGradient((x1, y1), (x2, y2), stops)
+
+
+def _radial(
+    server: Element, own: Properties, stops: Stops, matrix: Affine, viewport: Viewport
+) -> RadialGradient:
+    x, y, radius = (measure(name, own.get(name, "50%"), viewport) for name in ("cx", "cy", "r"))
+    centred = all(
+        math.isclose(measure(name, own[name], viewport), usual, abs_tol=abs(radius) / 1000)
+        for name, usual in (("fx", x), ("fy", y), ("fr", 0))
+        if name in own
+    )
+    if not (centred and is_similarity(matrix)):
+        notify(server, "an oval or off-centre gradient is read as a round, centred one.")
+    x, y = matrix.apply((x, y)).tolist()
+    return RadialGradient((x, y), max(radius, 0.0) * mean_scale(matrix), stops)
+
+
+def _has_corner_between(geometry: Geometry, *limits: float) -> bool:
+    """Whether some corner is mitred under one limit and bevelled under the other."""
+    low, high = (1 / max(limit, 1) for limit in sorted(limits, reverse=True))
+    for contour in geometry.contours:
+        steps = np.diff(np.array(contour.points).view(complex)[:, 0])
+        steps = steps[steps != 0]
+        steps = np.append(steps, steps[:1]) if contour.closed else steps
+        half_corners = np.cos(np.angle(steps[1:] * steps[:-1].conj()) / 2)
+        if ((low < half_corners) & (half_corners < high)).any():
+            return True
+    return False

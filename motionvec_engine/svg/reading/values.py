@@ -1,0 +1,103 @@
+"""The small languages inside attributes: lengths, transform lists and keywords."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from motionvec_engine.program import Affine, MotionVecError
+from motionvec_engine.svg.numbers import excerpt, parse_number, parse_numbers
+
+_PIXELS = {"px": 1, "pt": 4 / 3, "pc": 16, "in": 96, "cm": 96 / 2.54, "mm": 96 / 25.4}
+_CALL = re.compile(r"[\s,]*([a-zA-Z]+)\s*\(([^()]*)\)")
+_ARGUMENT_COUNTS = {
+    "translate": (1, 2),
+    "scale": (1, 2),
+    "rotate": (1, 3),
+    "skewX": (1,),
+    "skewY": (1,),
+    "matrix": (6,),
+}
+
+
+def length(text: str, whole: float = 1.0) -> float:
+    """In pixels. A percentage is of `whole`."""
+    text = text.strip().lower()
+    if text.endswith("%"):
+        return parse_number(text[:-1]) / 100 * whole
+    if text[-2:] in _PIXELS:
+        return parse_number(text[:-2]) * _PIXELS[text[-2:]]
+    return parse_number(text)
+
+
+def share(text: str) -> float:
+    """An opacity or an offset, from 0 to 1."""
+    return min(max(length(text), 0.0), 1.0)
+
+
+def keyword(name: str, text: str, choices: Sequence[str]) -> str:
+    if text.strip().lower() not in choices:
+        raise MotionVecError(f"Its {name} is {excerpt(text)}. Use one of: {', '.join(choices)}.")
+    return text.strip().lower()
+
+
+def transform_calls(text: str) -> list[tuple[str, list[float]]]:
+    """The functions of a transform list, outermost first."""
+    calls, position = [], 0
+    while call := _CALL.match(text, position):
+        arguments = parse_numbers(call[2].replace("px", "").replace("deg", "")).tolist()
+        check_arguments(call[1], len(arguments))
+        calls.append((call[1], arguments))
+        position = call.end()
+    if text[position:].strip(", \t\n") not in ("", "none"):
+        raise MotionVecError(f"{excerpt(text)} is not a list of transforms.")
+    return calls
+
+
+def check_arguments(kind: str, count: int) -> None:
+    if count not in _ARGUMENT_COUNTS.get(kind, ()):
+        raise MotionVecError(f"SVG has no transform {excerpt(kind)} of {count} numbers.")
+
+
+def transform(text: str) -> Affine:
+    matrix = Affine()
+    for kind, arguments in transform_calls(text):
+        matrix @= call_matrix(kind, arguments)
+    return matrix
+
+
+def call_matrix(kind: str, arguments: Sequence[float]) -> Affine:
+    first, *rest = arguments
+    match kind:
+        case "translate":
+            return Affine.translate(*arguments)
+        case "scale":
+            return Affine(a=first, d=arguments[-1])
+        case "rotate":
+            return Affine.rotate(first, (rest[0], rest[1]) if rest else (0, 0))
+        case "skewX":
+            return Affine.skew(first)
+        case "skewY":
+            return Affine(b=math.tan(math.radians(first)))
+    return Affine(first, *rest)
+
+
+def view_box(text: str) -> tuple[float, float, float, float]:
+    numbers = parse_numbers(text).tolist()
+    if len(numbers) != 4 or min(numbers[2:]) < 1e-9:
+        raise MotionVecError("Its viewBox needs four numbers, with a positive width and height.")
+    return numbers[0], numbers[1], numbers[2], numbers[3]
+
+
+def fit(content: Sequence[float], box: Sequence[float], rule: str) -> Affine:
+    """From one x, y, width and height into another, by a `preserveAspectRatio`."""
+    found = re.fullmatch(r"none( meet)?|x(Min|Mid|Max)Y(Min|Mid|Max)( meet)?", rule.strip())
+    if not found:
+        raise MotionVecError(f"Its preserveAspectRatio, {excerpt(rule)}, is not read. Use none.")
+    across, down = box[2] / content[2], box[3] / content[3]
+    x, y = box[:2]
+    if found[2]:
+        across = down = min(across, down)
+        place = {"Min": 0, "Mid": 0.5, "Max": 1}
+        x += (box[2] - content[2] * across) * place[found[2]]
+        y += (box[3] - content[3] * down) * place[found[3]]
+    return Affine(across, 0, 0, down, x - content[0] * across, y - content[1] * down)
