@@ -1,0 +1,71 @@
+"""From a video to a motion program. The heavy libraries load on the first call."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from motionvec_engine.program import MotionVecError, Program
+from motionvec_engine.program.errors import unknown_choice
+from motionvec_engine.program.files import PathLike
+
+if TYPE_CHECKING:
+    from motionvec_engine.video.selection import Crop, Rate, Seconds
+
+REGION_METHODS = ("auto", "edges", "components")
+
+
+def vectorize(
+    video: PathLike,
+    *,
+    background: PathLike | None = None,
+    corrections: Any = None,
+    regions: str = "auto",
+    tolerance: float = 0.5,
+    bitmaps: bool = False,
+    dense_keys: bool = False,
+    force: bool = False,
+    start: Seconds | None = None,
+    end: Seconds | None = None,
+    crop: Crop | None = None,
+    fps: Rate | None = None,
+    device: str | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Program:
+    """Recover the objects of a motion graphic, with their appearance, motion and depth.
+
+    Args:
+        video: A video file, or a folder of numbered pictures.
+        background: A picture of what is behind the objects. By default it is estimated.
+        corrections: A corrections file, or a list of corrections, to apply to the result.
+        regions: How touching things are cut apart: by "edges", for flat art; by "components",
+            which keeps them together, for textured art; or "auto".
+        tolerance: Pixels by which traced outlines and fitted keys may stray.
+        bitmaps: Keep appearances as images.
+        dense_keys: Keep a key on every frame, and make no groups.
+        force: Go on even if the video looks like camera footage.
+        start, end, crop, fps: Use only these seconds, this (left, top, width, height) box,
+            or this frame rate.
+        device: Refit poses with the torch operator, on this device, such as "cuda".
+        progress: Called with a stage's name, its steps done and its steps in all.
+    """
+    if regions not in REGION_METHODS:
+        raise unknown_choice("region method", regions, REGION_METHODS)
+    if not 0 < tolerance < math.inf:
+        raise MotionVecError("The tolerance must be a number of pixels above 0, such as 0.5.")
+    try:
+        from motionvec_engine.video.clip import open_clip
+
+        clip = open_clip(video, start=start, end=end, crop=crop, fps=fps)
+        from motionvec_engine.vectorize import pipeline
+    except ModuleNotFoundError as error:
+        raise MotionVecError(
+            f"Vectorizing needs the package {error.name}, which this Python lacks. "
+            "Install all of motionvec with pip, or use the motionvec command."
+        ) from error
+    settings = pipeline.Settings(
+        background, regions, tolerance, bitmaps, dense_keys, force, device,
+        progress or (lambda stage, done, total: None),
+    )  # fmt: skip
+    return pipeline.run(clip, settings)

@@ -1,0 +1,85 @@
+"""A clip's frames as the vectorizer sees them: opaque, and small enough to track quickly."""
+
+import math
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
+from typing import TypeVar
+
+import cv2
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.video.clip import Clip
+
+# Tracking works at no more than this many pixels. Poses and appearances finish at full size.
+WORKING_PIXELS = 500_000
+SAMPLE_FRAMES = 17
+# RGB levels. A frame with no greater change than this repeats the one before it.
+REPEAT_LEVELS = 6
+
+T = TypeVar("T")
+
+
+class Footage:
+    """Transparent input is laid over a key colour that it does not use, which is its background."""
+
+    def __init__(self, clip: Clip) -> None:
+        self.clip = clip
+        width, height = clip.size
+        shrink = min(1.0, math.sqrt(WORKING_PIXELS / (width * height)))
+        self.size = max(round(width * shrink), 1), max(round(height * shrink), 1)
+        slots = np.linspace(0, clip.frame_count - 1, SAMPLE_FRAMES).round().astype(int)
+        self.key: Array | None = None
+        if clip.has_alpha:
+            self.key = _unused_color([rows[::8, ::8].copy() for _, rows in clip.frames(slots)])
+        self.samples = [self.shrink(rows) for _, rows in self.frames(slots)]
+
+    @property
+    def to_full(self) -> Array:
+        """From working pixels to full-size ones, each counted at its centre."""
+        sx, sy = self.clip.size[0] / self.size[0], self.clip.size[1] / self.size[1]
+        return np.array([[sx, 0, (sx - 1) / 2], [0, sy, (sy - 1) / 2], [0, 0, 1]])
+
+    def frames(self, slots: Iterable[int] | None = None) -> Iterator[tuple[int, Array]]:
+        """Full-size RGB."""
+        for slot, rows in self.clip.frames(slots):
+            if self.key is not None:
+                alpha = rows[..., 3:] * np.float32(1 / 255)
+                rows = np.rint(self.key + (rows[..., :3] - self.key) * alpha).astype(np.uint8)
+            yield slot, rows
+
+    def changes(self) -> Iterator[tuple[int, Array]]:
+        """Working-size RGB, without the frames that repeat."""
+        last = None
+        for slot, rows in self.frames():
+            rows = self.shrink(rows)
+            if last is None or cv2.norm(rows, last, cv2.NORM_INF) > REPEAT_LEVELS:
+                last = rows
+                yield slot, rows
+
+    def shrink(self, rows: Array) -> Array:
+        # Halving is several times quicker than a general area resize.
+        while rows.shape[1] >= 2 * self.size[0]:
+            half = rows.shape[1] // 2, max(rows.shape[0] // 2, 1)
+            rows = cv2.resize(rows, half, interpolation=cv2.INTER_LINEAR)
+        if rows.shape[1::-1] == self.size:
+            return np.require(rows, requirements=["C", "W"])
+        return cv2.resize(rows, self.size, interpolation=cv2.INTER_LINEAR)
+
+
+def _unused_color(samples: list[Array]) -> Array:
+    pixels = np.concatenate([sample[sample[..., 3] > 127][:, :3] for sample in samples])
+    used = np.unique(pixels // 16, axis=0) * 16 + 8.0
+    choices = np.array(list(product((0, 128, 255), repeat=3)), np.float32)
+    gaps = np.linalg.norm(choices[:, None] - used, axis=2).min(axis=1, initial=np.inf)
+    return choices[gaps.argmax()]
+
+
+def ahead(items: Iterator[T], depth: int = 3) -> Iterator[T]:
+    """The same items in the same order, made on another thread a few steps early."""
+    with ThreadPoolExecutor(1) as worker:
+        pending = [worker.submit(next, items, None) for _ in range(depth)]
+        while (item := pending.pop(0).result()) is not None:
+            pending.append(worker.submit(next, items, None))
+            yield item

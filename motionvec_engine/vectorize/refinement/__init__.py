@@ -1,0 +1,1 @@
+"""Stage 4: refit poses, depth and appearance, using the whole clip."""

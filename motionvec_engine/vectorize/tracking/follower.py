@@ -1,0 +1,145 @@
+"""An object while it is being tracked: its silhouette, colour, motion and history."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.regions import Regions
+from motionvec_engine.vectorize.tracking.placement import (
+    Placement,
+    invert,
+    pose_through,
+    rotation,
+    stretch,
+    turn,
+)
+from motionvec_engine.vectorize.tracking.silhouette import Silhouette, apply
+
+# RGB levels. A region this near in colour may be the same object.
+COLOR_TOLERANCE = 42.0
+# Costs are in the units of the visibility loss.
+SURPRISE_COST = 0.07
+STRETCH_COST = 0.22
+TURN_COST = 0.08
+RECOLOR_COST = 1 / 400
+
+
+class Sighting(NamedTuple):
+    """An object in one frame."""
+
+    pose: Array
+    """From the object's lasting coordinates to the frame. It drifts; stage 4 refits it."""
+    area: float
+    color: tuple[float, float, float]
+    free: float
+    """The share of its outline that is against the background."""
+    cut: float
+    """The share of its outline that is on the frame's border."""
+    center: tuple[float, float]
+    textured: bool
+
+
+Trail = dict[int, Sighting]
+
+
+def sight(pose: Array, regions: Regions, label: int) -> Sighting:
+    perimeter = regions.perimeter[label]
+    return Sighting(
+        pose, float(regions.area[label]), tuple(regions.color[label].tolist()),
+        float(regions.free[label] / perimeter), float(regions.border[label] / perimeter),
+        tuple(regions.center[label].tolist()), bool(regions.textured[label]),
+    )  # fmt: skip
+
+
+@dataclass(eq=False)
+class Follower:
+    id: int
+    silhouette: Silhouette
+    pose: Array
+    color: Array
+    textured: bool
+    trail: Trail = field(default_factory=dict)
+    from_lasting: Array = field(default_factory=lambda: np.eye(3))
+    """From the lasting coordinates to those of the present silhouette."""
+    velocity: Array | None = None
+    spin: float = 0.0
+    paused: bool = False
+    """It stood still in the last frame, but may go on at `velocity`, as when drawn on twos."""
+    unseen: int = 0
+
+    @property
+    def center(self) -> Array:
+        return apply(self.pose, self.silhouette.center)
+
+    @property
+    def size(self) -> float:
+        """About its radius on screen, in pixels."""
+        (a, b), (c, d) = self.pose[:2, :2].tolist()
+        return self.silhouette.radius * math.sqrt(abs(a * d - b * c))
+
+    @property
+    def speed(self) -> float:
+        return 0.0 if self.velocity is None else math.hypot(*self.velocity)
+
+    @property
+    def leeway(self) -> float:
+        """Pixels by which the next position may well miss the prediction."""
+        unknown = 3.0 if self.velocity is None else 1.0 + 0.3 * min(self.unseen, 6)
+        return (3 + 0.35 * self.size + 0.4 * self.speed) * unknown
+
+    def predict(self) -> Array:
+        if self.velocity is None or self.speed + abs(self.spin) * self.size < 0.3:
+            return self.pose
+        linear = rotation(self.spin) @ self.pose[:2, :2]
+        return pose_through(linear, self.silhouette.center, self.center + self.velocity)
+
+    def accepts(self, regions: Regions) -> Array:
+        """Which regions could show this object, going by colour."""
+        near = np.linalg.norm(regions.color - self.color, axis=1) < COLOR_TOLERANCE
+        accept = near | regions.textured | self.textured
+        accept[0] = False
+        return accept
+
+    def surprise(self, center: Array) -> Array:
+        """The cost of turning up at each of these points."""
+        moved = center - self.center
+        miss = np.sum(moved**2, axis=-1)
+        if self.velocity is not None:
+            stop = 0.0 if self.paused else min(self.speed, self.leeway) ** 2
+            miss = np.minimum(miss + stop, np.sum((moved - self.velocity) ** 2, axis=-1))
+        ratio = miss / self.leeway**2
+        return SURPRISE_COST * (np.log1p(ratio) + 0.15 * np.sqrt(ratio))
+
+    def change_cost(self, placement: Placement, regions: Regions) -> float:
+        """How unlikely it is that the object moved so, however well it fits there."""
+        pose, turned = placement.pose, turn(self.pose, placement.pose)
+        recolor = math.dist(regions.color[placement.region], self.color)
+        if self.textured or regions.textured[placement.region]:
+            recolor = min(recolor, COLOR_TOLERANCE)
+        return (
+            float(self.surprise(apply(pose, self.silhouette.center)))
+            + STRETCH_COST * stretch(self.pose, pose)
+            + TURN_COST * min(abs(turned), abs(turned - self.spin))
+            + RECOLOR_COST * recolor
+        )
+
+    def move(self, pose: Array) -> None:
+        step = apply(pose, self.silhouette.center) - self.center
+        spin = turn(self.pose, pose)
+        still = math.hypot(*step) + abs(spin) * self.size < 0.5
+        if self.velocity is not None and still and not self.paused:
+            self.paused = True
+        elif not self.unseen:
+            self.velocity, self.spin, self.paused = step, spin, still
+        self.pose, self.unseen = pose, 0
+
+    def coast(self) -> None:
+        self.pose = self.pose if self.paused else self.predict()
+        self.unseen += 1
+
+    def reshape(self, silhouette: Silhouette, pose: Array) -> None:
+        self.from_lasting = invert(pose) @ self.pose @ self.from_lasting
+        self.silhouette, self.pose = silhouette, pose

@@ -1,0 +1,123 @@
+"""Stage 3: choose mappings that do not conflict, the surest first."""
+
+from collections import defaultdict
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.regions import Regions
+from motionvec_engine.vectorize.tracking.candidates import TIGHT, Edge, backward_edges, forward_edge
+from motionvec_engine.vectorize.tracking.follower import Follower
+from motionvec_engine.vectorize.tracking.placement import region_states
+from motionvec_engine.vectorize.tracking.silhouette import INSIDE, OUTSIDE
+
+# The paper's ε, once for each round: a mapping that costs more is left to a later round.
+SURE, GOOD, LOOSE = 0.1, 0.55, 1.0
+# The most that an object may cost as one of several in a region.
+SHARED = 0.4
+# An object unseen for longer than this many frames must match well to be believed.
+RECENT = 1
+
+
+def select_mappings(followers: list[Follower], regions: Regions) -> list[Edge]:
+    """One edge for each object that is still there. Edges that share a region are many-to-one."""
+    accepts = {follower: follower.accepts(regions) for follower in followers}
+    forward = {f: forward_edge(f, regions, accepts[f]) for f in followers}
+    landed = [edge for edge in forward.values() if edge.placement.region]
+    selection = _Selection(followers, regions)
+
+    selection.assign([e for e in landed if _is_tight(e) and not e.follower.unseen], SURE)
+    crowds = selection.crowds(landed)
+    targets = selection.free.copy()
+    targets[list(crowds)] = False
+    edges = landed + [
+        edge
+        for follower in selection.waiting
+        for edge in backward_edges(follower, regions, targets & accepts[follower])
+    ]
+    elsewhere = {e.follower: e.cost for e in sorted(edges, key=lambda e: -e.cost) if _is_tight(e)}
+    for crowd in crowds.values():
+        selection.take([e for e in crowd if e.shared_cost <= elsewhere.get(e.follower, np.inf)])
+    selection.assign([edge for edge in edges if _is_tight(edge)], GOOD)
+    for crowd in selection.crowds(landed).values():
+        selection.take(crowd)
+    selection.assign([edge for edge in edges if edge.follower.unseen <= RECENT], LOOSE)
+    selection.take([e for e in landed if e.follower in selection.waiting and _is_tucked_in(e)])
+    recolored = [
+        edge
+        for follower in selection.waiting
+        if not follower.unseen and forward[follower].placement.covered > 0.3
+        for edge in backward_edges(follower, regions, selection.free & ~accepts[follower])
+    ]
+    selection.assign([e for e in recolored if _is_tight(e) and e.placement.covered < 0.1], LOOSE)
+    return selection.chosen
+
+
+def _is_tight(edge: Edge) -> bool:
+    return edge.placement.visibility_loss < TIGHT
+
+
+def _is_tucked_in(edge: Edge) -> bool:
+    """Where it was expected, within a region of its own colour that others mostly explain."""
+    placement = edge.placement
+    shows = placement.edge_support > (0.3 if edge.follower.unseen else 0.1)
+    return shows and placement.missing < 0.08 and edge.change < 0.15
+
+
+class _Selection:
+    def __init__(self, followers: list[Follower], regions: Regions) -> None:
+        self.regions = regions
+        self.chosen: list[Edge] = []
+        self.waiting = dict.fromkeys(followers)
+        self.free: Array = regions.area > 0
+
+    def take(self, edges: list[Edge]) -> None:
+        for edge in edges:
+            self.chosen.append(edge)
+            del self.waiting[edge.follower]
+            self.free[edge.placement.region] = False
+
+    def _open(self, edges: list[Edge]) -> list[Edge]:
+        return [e for e in edges if e.follower in self.waiting and self.free[e.placement.region]]
+
+    def assign(self, edges: list[Edge], limit: float) -> None:
+        """One-to-one mappings, all at once, so that look-alikes do not take each other's places."""
+        best = {
+            (edge.follower.id, edge.placement.region): edge
+            for edge in sorted(self._open(edges), key=lambda edge: -edge.cost)
+            if edge.cost < limit
+        }
+        if not best:
+            return
+        keys = np.array(list(best))
+        (ids, rows), (places, columns) = (np.unique(k, return_inverse=True) for k in keys.T)
+        gains = np.zeros((len(ids), len(places)))
+        gains[rows, columns] = [limit - edge.cost for edge in best.values()]
+        for row, column in zip(*linear_sum_assignment(gains, maximize=True), strict=True):
+            if gains[row, column] > 0:
+                self.take([best[ids[row], places[column]]])
+
+    def crowds(self, edges: list[Edge]) -> dict[int, list[Edge]]:
+        """Many-to-one mappings: regions that several objects explain together, each a part."""
+        by_region = defaultdict(list)
+        for edge in sorted(self._open(edges), key=lambda edge: edge.shared_cost):
+            if edge.shared_cost < SHARED:
+                by_region[edge.placement.region].append(edge)
+        found = {r: self._cover(r, rivals) for r, rivals in by_region.items() if len(rivals) > 1}
+        return {region: crowd for region, crowd in found.items() if len(crowd) > 1}
+
+    def _cover(self, region: int, rivals: list[Edge]) -> list[Edge]:
+        regions, crowd = self.regions, []
+        inside: Array = np.False_
+        outside: Array = np.True_
+        for edge in rivals:
+            states = region_states(
+                regions.labels, region, regions.box[region], regions.area[region],
+                edge.follower.silhouette.state, edge.placement.pose,
+            )  # fmt: skip
+            own = states == INSIDE
+            if (own & ~inside).sum() > 0.15 * own.sum():
+                crowd.append(edge)
+                inside, outside = inside | own, outside & (states == OUTSIDE)
+        return crowd if outside.mean() < 0.35 else []
