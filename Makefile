@@ -2,6 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+# An editable install leaves this to the first run, which may not be allowed to write it.
+BYTECODE := $(BIN)/python -m compileall -q motionvec_engine ae_bridge
 # bpy pins numpy, so each version has an environment of its own. From 5.1 it needs Python 3.13.
 BPY_PYTHON ?= python3.11
 BPY_VERSIONS ?= 4.2 4.5 5.0
@@ -54,10 +56,12 @@ $(BIN)/python:
 
 .venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) --editable .
+	@$(BYTECODE)
 	@touch $@
 
 .venv/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) --editable ".[dev,torch,cluster]"
+	@$(BYTECODE)
 	@touch $@ .venv/.installed
 
 node_modules/.installed: package.json package-lock.json
