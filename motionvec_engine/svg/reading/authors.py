@@ -24,7 +24,7 @@ from motionvec_engine.svg.numbers import check_range
 from motionvec_engine.svg.reading import values
 from motionvec_engine.svg.reading.animation import only, parse_rows
 from motionvec_engine.svg.reading.document import Document
-from motionvec_engine.svg.reading.stage import empty_program
+from motionvec_engine.svg.reading.stage import empty_program, make_ids_unique
 from motionvec_engine.svg.reading.still import StillReader, inherit, is_shown
 from motionvec_engine.svg.reading.xml import Element, blaming, refusal
 
@@ -34,7 +34,8 @@ def read_authors_program(document: Document) -> Program:
     elements = document.drawn(document.root)
     limits.check_object_count(len(elements))
     document.resample(len(elements) * program.frame_count)
-    reader, z_indices = _ShapeReader(document, program), []
+    reader = _ShapeReader(document, program)
+    z_indices: dict[Object, Floats] = {}
     for element in elements:
         with blaming(element):
             if element.tag == "rect" and element.get("id") == "background":
@@ -45,10 +46,12 @@ def read_authors_program(document: Document) -> Program:
             if backdrop is not None:
                 program.background = backdrop
             else:
-                program.add(obj)
-                z_indices.append(z_index)
+                z_indices[obj] = z_index
+    make_ids_unique(list(z_indices))
+    for obj in z_indices:
+        program.add(obj)
     if z_indices:
-        _stack(program, np.array(z_indices))
+        _stack(program, np.array(list(z_indices.values())))
     return program
 
 
@@ -141,7 +144,8 @@ def _as_background(obj: Object, program: Program) -> Color | Bitmap | None:
         pixels = np.asarray(flat)
         image = Bitmap.from_pixels(pixels[..., :3])
     if (pixels == pixels[0, 0]).all():
-        return Color(*pixels[0, 0, :3].tolist(), int(pixels[0, 0, 3]) / 255)
+        red, green, blue, alpha = pixels[0, 0].tolist()
+        return Color(red, green, blue, alpha / 255)
     return Bitmap(image.data, *box)
 
 

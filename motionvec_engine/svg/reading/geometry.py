@@ -48,9 +48,10 @@ def read_geometry(tag: str, own: Properties, even_odd: bool, viewport: Viewport)
     if tag in ("ellipse", "rect"):
         # Either radius stands in for the other.
         radii = sizes(*(name for name in ("rx", "ry") if own.get(name, "auto") != "auto")) or [0.0]
+        rx_ry = radii[0], radii[-1]
         if tag == "ellipse":
-            return Ellipse(*get("cx", "cy"), radii[0], radii[-1])
-        return _rectangle(*get("x", "y"), *sizes("width", "height"), radii[0], radii[-1])
+            return Ellipse(*[*get("cx", "cy"), *rx_ry])
+        return _rectangle(*[*get("x", "y"), *sizes("width", "height"), *rx_ry])
     numbers = get("x1", "y1", "x2", "y2") if tag == "line" else _points(own.get("points", ""))
     corners = list(zip(numbers[::2], numbers[1::2], strict=True))
     return Outline((Contour.polygon(corners, tag == "polygon"),) if corners else (), even_odd)

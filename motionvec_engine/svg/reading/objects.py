@@ -68,7 +68,9 @@ class BodyReader:
         count = self._clock.frame_count
         shown = {e: ALWAYS if taken else self._levels.shown(e) for e in elements}
         links = {e: self._levels.switches(e, "href") for e in elements if e.tag == "use"}
-        cuts = sorted({0, *(f for s in [*shown.values(), *links.values()] for f in s.frames)})
+        cuts = sorted(
+            {0}.union(*(s.frames for s in shown.values()), *(s.frames for s in links.values()))
+        )
         showing: list[list[Element]] = [[] for _ in cuts]
         for element in elements:
             for first, last, on in shown[element].runs(count):

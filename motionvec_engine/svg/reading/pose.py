@@ -51,7 +51,7 @@ def set_pose(
             setattr(mover, name, track)
         return True
     still = all(step.is_constant for step in steps)
-    frames = np.arange(1 if still else frame_count)
+    frames = np.arange(1 if still else frame_count, dtype=float)
     document.resample(len(frames) * max(len(steps) // 4, 1))
     anchor = Affine.translate(-mover.anchor[0], -mover.anchor[1])
     mover.set_local_matrices(frames, _matrices(steps, frames) @ anchor.matrix)

@@ -27,7 +27,7 @@ from motionvec_engine.svg.reading.document import Document
 from motionvec_engine.svg.reading.levels import ALWAYS, Level, LevelReader
 from motionvec_engine.svg.reading.objects import BodyReader
 from motionvec_engine.svg.reading.pose import Step, both, product, set_pose, step
-from motionvec_engine.svg.reading.stage import empty_program
+from motionvec_engine.svg.reading.stage import empty_program, make_ids_unique
 from motionvec_engine.svg.reading.still import GROUPS
 from motionvec_engine.svg.reading.values import view_box
 from motionvec_engine.svg.reading.xml import Element, blaming, notify, refusal
@@ -80,10 +80,9 @@ class _Reader:
         self._walk(root, level, None)
         found = sorted(self._found.values(), key=lambda f: (f.order, natural_order(f.obj.id)))
         self._stack(found)
-        objects = [entry.obj for entry in found]
-        _make_ids_unique([entry.obj for entry in self._found.values()], [*self._groups.values()])
-        for obj in objects:
-            self._program.add(obj)
+        make_ids_unique([*(entry.obj for entry in self._found.values()), *self._groups.values()])
+        for entry in found:
+            self._program.add(entry.obj)
         return self._program
 
     def _walk(self, holder: Element, level: Level, group: Group | None) -> None:
@@ -194,16 +193,3 @@ def _stands_still(obj: Object) -> bool:
     steady = obj.appearance.is_constant and all(getattr(obj, n).is_constant for n in CHANNELS)
     plain = obj.group is None and obj.visible == ALWAYS and obj.opacity == Track.constant(1)
     return steady and plain and obj.transform(0) == Affine()
-
-
-def _make_ids_unique(objects: list[Object], groups: list[Group]) -> None:
-    """A drawing program copies an element's ID with it, and gives a new element none."""
-    movers = [*objects, *groups]
-    reserved, used, number = {mover.id for mover in movers}, {""}, 0
-    for mover in movers:
-        if mover.id in used:
-            prefix = "g" if isinstance(mover, Group) else ""
-            while f"{prefix}{(number := number + 1)}" in reserved:
-                continue
-            mover.id = f"{prefix}{number}"
-        used.add(mover.id)

@@ -1,9 +1,10 @@
-"""The size and the clock on a file's root element."""
+"""Setting up a program, in either dialect: its size and clock, and the IDs of what is in it."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
-from motionvec_engine.program import MotionVecError, Program, limits
+from motionvec_engine.program import Group, MotionVecError, Mover, Program, limits
 from motionvec_engine.svg.numbers import parse_number
 from motionvec_engine.svg.reading.values import view_box
 from motionvec_engine.svg.reading.xml import Element, blaming
@@ -23,3 +24,16 @@ def empty_program(root: Element, count_attribute: str) -> Program:
             raise MotionVecError(f"Its {count_attribute} must be a whole number.")
         size = math.ceil(width - 1e-3), math.ceil(height - 1e-3)
         return Program(size, Fraction(rate).limit_denominator(100_000), int(count))
+
+
+def make_ids_unique(movers: Sequence[Mover]) -> None:
+    """The first keeps an ID. Tools copy an element's ID with it, and give a new element none."""
+    reserved, used, number = {mover.id for mover in movers}, {""}, 0
+    for mover in movers:
+        if mover.id in used:
+            prefix = "g" if isinstance(mover, Group) else ""
+            number += 1
+            while f"{prefix}{number}" in reserved:
+                number += 1
+            mover.id = f"{prefix}{number}"
+        used.add(mover.id)

@@ -6,6 +6,7 @@ import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TypeAlias
 
 from lxml import etree
 
@@ -14,7 +15,7 @@ from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.svg.dialect import SVG
 from motionvec_engine.svg.numbers import excerpt
 
-Element = etree._Element
+Element: TypeAlias = etree._Element
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
