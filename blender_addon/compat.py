@@ -1,0 +1,73 @@
+"""The parts of Blender's API that differ between 4.2 and today."""
+
+from typing import Any
+
+import bpy
+
+HAS_ACTION_SLOTS = bpy.app.version >= (4, 4)
+
+
+def fcurves(block: Any) -> Any:
+    """The F-curves of a data-block's action, or an empty tuple."""
+    animation = block.animation_data
+    if animation is None or animation.action is None:
+        return ()
+    if not HAS_ACTION_SLOTS:
+        return animation.action.fcurves
+    slot = animation.action_slot
+    strips = [strip for layer in animation.action.layers for strip in layer.strips]
+    bag = strips[0].channelbag(slot) if strips and slot else None
+    return () if bag is None else bag.fcurves
+
+
+def writable_fcurves(block: Any, name: str) -> Any:
+    """The F-curves of an action that this data-block alone uses. `name` is for a new action."""
+    animation = block.animation_data or block.animation_data_create()
+    if animation.action is None:
+        animation.action = bpy.data.actions.new(name)
+    elif animation.action.users - animation.action.use_fake_user > 1:
+        animation.action = animation.action.copy()
+    action = animation.action
+    if not HAS_ACTION_SLOTS:
+        return action.fcurves
+    if animation.action_slot is None:
+        animation.action_slot = action.slots.new(block.id_type, name)
+    layer = action.layers[0] if action.layers else action.layers.new("Layer")
+    strip = layer.strips[0] if layer.strips else layer.strips.new(type="KEYFRAME")
+    return strip.channelbag(animation.action_slot, ensure=True).fcurves
+
+
+def modifier_input(modifier: Any, name: str) -> tuple[Any, str]:
+    """The owner of a Geometry Nodes input, and the input's path from that owner."""
+    socket = modifier.node_group.interface.items_tree[name].identifier
+    if hasattr(modifier, "properties"):  # Blender 5.2
+        return getattr(modifier.properties.inputs, socket), "value"
+    return modifier, f'["{socket}"]'
+
+
+def set_modifier_input(modifier: Any, name: str, value: Any) -> None:
+    owner, path = modifier_input(modifier, name)
+    if owner is modifier:
+        modifier[path[2:-2]] = value
+    else:
+        owner.value = value
+
+
+def get_modifier_input(modifier: Any, name: str) -> Any:
+    owner, path = modifier_input(modifier, name)
+    return modifier.get(path[2:-2]) if owner is modifier else owner.value
+
+
+def set_node_mode(node: Any, mode: str) -> None:
+    if hasattr(node, "mode"):
+        node.mode = mode.upper()
+    else:  # Blender 5.0 made it a socket.
+        node.inputs["Mode"].default_value = mode
+
+
+def new_node_material(name: str) -> Any:
+    material = bpy.data.materials.new(name)
+    if material.node_tree is None:  # Before Blender 5.0
+        material.use_nodes = True
+    material.node_tree.nodes.clear()
+    return material

@@ -1,0 +1,1 @@
+"""A program as plain data in Blender's terms. Nothing here imports bpy."""

@@ -1,0 +1,67 @@
+"""Tracks as the arrays that an F-curve is filled from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from motionvec_engine.program import HOLD, LINEAR, Look, Steps, Track
+from motionvec_engine.program.affine import Floats
+
+# Blender's numbers for a key's interpolation.
+CONSTANT, STRAIGHT, BEZIER = 0, 1, 2
+
+
+class Keyframes(NamedTuple):
+    """Rows of (frame, value). There are no handles when no segment is a Bézier."""
+
+    points: Floats
+    interpolation: NDArray[np.int32]
+    left: Floats | None = None
+    right: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One number in Blender over time: `track` × `gain` + `offset`."""
+
+    track: Track
+    gain: float = 1.0
+    offset: float = 0.0
+
+    @classmethod
+    def stepped(cls, steps: Steps[Any], gain: float = 1.0, offset: float = 0.0) -> "Channel":
+        holds = [HOLD] * len(steps.frames)
+        return cls(Track.from_arrays(steps.frames, steps.values, holds), gain, offset)
+
+    @classmethod
+    def blended(cls, looks: Sequence[Look], values: Sequence[float]) -> "Channel":
+        """A number that takes one value at each look, with the looks' easings."""
+        frames = [look.frame for look in looks]
+        return cls(Track.from_arrays(frames, values, [look.easing for look in looks]))
+
+    @property
+    def first(self) -> float:
+        return self.track.values[0] * self.gain + self.offset
+
+    def keyframes(self) -> Keyframes:
+        values = np.array(self.track.values) * self.gain + self.offset
+        points = np.stack([np.array(self.track.frames), values], axis=1)
+        easings = self.track.easings
+        if easings.count(LINEAR) == len(easings):
+            return Keyframes(points, np.full(len(points), STRAIGHT, np.int32))
+        kinds = [CONSTANT if e.hold else STRAIGHT if e.linear else BEZIER for e in easings[:-1]]
+        interpolation = np.array([*kinds, kinds[-1]], np.int32)
+        if BEZIER not in kinds:
+            return Keyframes(points, interpolation)
+        handles = np.array([(e.x1, e.y1, e.x2, e.y2) for e in easings[:-1]])
+        spans = np.diff(points, axis=0)
+        right = points[:-1] + spans * handles[:, :2]
+        left = points[:-1] + spans * handles[:, 2:]
+        # The outer handles shape nothing yet. They lie flat, ready for a key added beyond them.
+        before, after = points[0] - (spans[0, 0] / 3, 0), points[-1] + (spans[-1, 0] / 3, 0)
+        return Keyframes(
+            points, interpolation, np.vstack([before, left]), np.vstack([right, after])
+        )

@@ -1,0 +1,1 @@
+"""Turns a scene back into a program, from the very data that Blender draws."""

@@ -1,0 +1,26 @@
+"""Operators, panels and menus. They check what the user asked, call the other layers and report."""
+
+import bpy
+
+from . import exporting, importing, panels, scripts, settings, transformers, video
+
+MODULES = (importing, video, exporting, settings, scripts, transformers, panels)
+CLASSES = [cls for module in MODULES for cls in module.CLASSES]
+MENU_ITEMS = [item for module in MODULES for item in getattr(module, "MENU_ITEMS", [])]
+
+
+def register() -> None:
+    for cls in CLASSES:
+        bpy.utils.register_class(cls)
+    for menu, draw in MENU_ITEMS:
+        menu.append(draw)
+    bpy.types.Scene.motionvec_transformer = bpy.props.PointerProperty(type=settings.Transformer)
+
+
+def unregister() -> None:
+    video.stop()
+    del bpy.types.Scene.motionvec_transformer
+    for menu, draw in MENU_ITEMS:
+        menu.remove(draw)
+    for cls in reversed(CLASSES):
+        bpy.utils.unregister_class(cls)
