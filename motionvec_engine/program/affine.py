@@ -81,7 +81,11 @@ class Affine:
         return np.asarray(points, float) @ matrix[:2, :2].T + matrix[:2, 2]
 
     def _about(self, point: Point) -> Affine:
-        return Affine.translate(*point) @ self @ Affine.translate(-point[0], -point[1])
+        x, y = point
+        if x == y == 0:
+            return self
+        e, f = x - self.a * x - self.c * y + self.e, y - self.b * x - self.d * y + self.f
+        return Affine(self.a, self.b, self.c, self.d, e, f)
 
 
 class Channels(NamedTuple):

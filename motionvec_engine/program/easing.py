@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,7 +24,7 @@ class Easing:
     hold: bool = False
 
     def __post_init__(self) -> None:
-        if not (0 <= self.x1 <= 1 and 0 <= self.x2 <= 1 and np.isfinite(self.y1 + self.y2)):
+        if not (0 <= self.x1 <= 1 and 0 <= self.x2 <= 1 and math.isfinite(self.y1 + self.y2)):
             raise MotionVecError("An easing needs x1 and x2 from 0 to 1, and finite y1 and y2.")
 
     @property
@@ -82,7 +83,24 @@ def bezier(p1: float | Floats, p2: float | Floats, s: Floats) -> Floats:
 
 
 def bezier_parameter(x1: float | Floats, x2: float | Floats, time: Floats) -> Floats:
-    """Where the cubic reaches `time`. Bisection, since Newton's method stalls on flat handles."""
+    """Where the cubic reaches `time`: by Newton's method if that settles, as it mostly does."""
+    if np.ndim(time) == 0:
+        return _bisect(x1, x2, time)
+    a, b, c = 1 + 3 * (x1 - x2), 3 * x2 - 6 * x1, 3 * x1
+    inner = np.where((time <= 0) | (time >= 1), 0.5, time)
+    s = 0.1 + 0.8 * inner
+    for _ in range(12):
+        high = a * s
+        rest = (high + b) * s + c
+        step = (rest * s - inner) / np.maximum((2 * high + b) * s + rest, 1e-3)
+        s = np.minimum(np.maximum(s - step, 0), 1)
+        if np.abs(step).max(initial=0) < 1e-9:
+            return np.where(time <= 0, 0.0, np.where(time >= 1, 1.0, s))
+    return _bisect(x1, x2, time)
+
+
+def _bisect(x1: float | Floats, x2: float | Floats, time: Floats) -> Floats:
+    """Ten times slower, but sure where Newton's method stalls on flat handles."""
     # Plain floats for a single time, where arrays are twenty times slower.
     goal: Any = float(time) if np.ndim(time) == 0 else time
     s, step = goal * 0 + 0.5, 0.25

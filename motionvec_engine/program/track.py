@@ -112,7 +112,8 @@ class Track:
     def _arrays(self) -> tuple[Floats, Floats, Floats | None]:
         """Frames, values and easing handles; no handles when every key is linear."""
         handles = None
-        if not all(ease is LINEAR or ease.linear for ease in self.easings):
+        plain = self.easings[0] is LINEAR and self.easings.count(LINEAR) == len(self.easings)
+        if not plain and not all(ease is LINEAR or ease.linear for ease in self.easings):
             handles = np.array([(e.x1, e.y1, e.x2, e.y2, e.hold) for e in self.easings], float)
         return np.array(self.frames), np.array(self.values), handles
 

@@ -17,11 +17,12 @@ from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.queries.collisions import touch_distance
 from motionvec_engine.program.queries.contact import contact, extent
 from motionvec_engine.program.queries.events import JITTER, blink_frames
+from motionvec_engine.program.queries.footprint import footprint
 from motionvec_engine.program.queries.frames import true_runs
-from motionvec_engine.program.queries.properties import footprint
 from motionvec_engine.transform.timeline.poses import adjust, translations
 
 CLOSE_ENOUGH = 0.2  # pixels
+MEMORY = 8.0  # object sizes of travel over which an earlier shift fades
 
 
 class Touch(NamedTuple):
@@ -81,10 +82,15 @@ def restore_contacts(
     if not by_frame:
         return
     frames = np.array(sorted(by_frame))
-    shifts = np.array([_shift(obj, by_frame[frame]) for frame in frames.tolist()])
     at = np.arange(span[0], span[1] + 1)
     steps = np.hypot(*np.diff(obj.positions(), axis=0).T)
     travelled = np.concatenate([[0], np.cumsum(steps + JITTER / 100)])
+    shifts = np.zeros((len(frames), 2))
+    for index, frame in enumerate(frames.tolist()):
+        # Starting from the last shift keeps a rest or a roll smooth; a long flight forgets it.
+        flown = travelled[frame] - travelled[frames[max(index - 1, 0)]]
+        memory = np.exp(-flown / (MEMORY * extent(obj, frame) + JITTER))
+        shifts[index] = _shift(obj, by_frame[frame], shifts[max(index - 1, 0)] * memory)
     offsets = np.stack([np.interp(travelled[at], travelled[frames], s) for s in shifts.T], axis=1)
     # Old art outside the range stays where it was, so the shift fades towards such an end.
     for edge, anchor, is_cut in (
@@ -100,15 +106,18 @@ def restore_contacts(
     adjust(obj, span[0], before=translations(offsets), tolerance=tolerance, cuts=cuts)
 
 
-def _shift(obj: Object, touches: list[Touch]) -> Floats:
-    """The move that gives every touch of one frame its old gap back."""
-    shift, normals = np.zeros(2), np.array([touch.normal for touch in touches])
+def _shift(obj: Object, touches: list[Touch], shift: Floats) -> Floats:
+    """The move nearest to `shift` that gives every touch of one frame its old gap back."""
     for _ in range(12):
-        misses = np.zeros(len(touches))
+        misses, normals = np.zeros(len(touches)), np.array([touch.normal for touch in touches])
         for index, touch in enumerate(touches):
             now = contact(obj, touch.other, touch.frame, touch.inside, shift)
-            misses[index] = 0 if now is None else touch.gap - now.gap
+            if now is not None:
+                misses[index] = touch.gap - now.gap
+                # The nearest edge may now be another wall than the one that was hit.
+                if now.normal @ touch.normal > 0.3:
+                    normals[index] = now.normal
         if np.abs(misses).max() < CLOSE_ENOUGH / 4:
             break
-        shift += np.linalg.lstsq(normals, misses, rcond=0.2)[0]
+        shift = shift + np.linalg.lstsq(normals, misses, rcond=0.2)[0]
     return shift

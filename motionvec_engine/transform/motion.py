@@ -9,6 +9,7 @@ import numpy as np
 
 from motionvec_engine.program import CHANNELS, Affine, MotionVecError, Mover, Object, Track
 from motionvec_engine.program.affine import Floats, Point
+from motionvec_engine.program.queries.footprint import placements
 from motionvec_engine.program.queries.frames import Frames, each_frame
 from motionvec_engine.transform.targets import Targets, movers, one
 from motionvec_engine.transform.timeline.poses import adjust, leave_group, translations
@@ -45,8 +46,7 @@ def copy_motion(
     for follower in movers(target):
         at = each_frame(frames, min(leader.program.frame_count, follower.program.frame_count))
         span = int(at[0]), int(at[-1])
-        # A group's motion stays a group's; an object's includes that of its group.
-        lead, own = leader.matrices(at), follower.matrices(at)
+        lead, own = placements(leader, at), placements(follower, at)
         start, own_start = _first_with_a_size(lead), _first_with_a_size(own)
         offset = leader.positions(span)[start] - follower.positions(span)[own_start]
         onto = translations(offset[None])

@@ -10,9 +10,10 @@ import numpy as np
 
 from motionvec_engine.program import Mover, Object, Program
 from motionvec_engine.program.affine import Floats
+from motionvec_engine.program.queries.footprint import footprint
 from motionvec_engine.program.queries.palette import palette
 from motionvec_engine.program.queries.perception import color_name
-from motionvec_engine.program.queries.properties import footprint, typical_frame
+from motionvec_engine.program.queries.properties import typical_frame
 from motionvec_engine.program.queries.silhouette import Silhouette, silhouette
 
 # det(covariance) / area² is the same for every affine image of a shape.

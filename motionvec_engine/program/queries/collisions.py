@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from motionvec_engine.program.affine import Floats, Point
-from motionvec_engine.program.queries.contact import Contact, contacts, extent
+from motionvec_engine.program.affine import Affine, Floats, Point
+from motionvec_engine.program.queries.contact import Contact, distances, extent
 from motionvec_engine.program.queries.events import JITTER, Event, Poses, blink_frames, brisk_step
+from motionvec_engine.program.queries.footprint import Footprint, footprint
 from motionvec_engine.program.queries.frames import Flags, Frames, frame_range
-from motionvec_engine.program.queries.properties import Footprint, footprint
 
 if TYPE_CHECKING:
     from motionvec_engine.program.objects import Mover, Object
@@ -113,24 +113,27 @@ class _Stage:
 
     def _between(self, i: int, j: int, frames: list[int], apart: Floats) -> list[Collision]:
         found: list[Collision] = []
+        moment = blink_frames(self.program) // 2
         for frame in frames:
             pair = (i, j) if self.sizes[i, frame] <= self.sizes[j, frame] else (j, i)
-            hit = self._collision(*pair, frame, float(apart[frame]))
+            since = max((hit.frame for hit in found[-2:] if frame - hit.frame > moment), default=0)
+            hit = self._collision(*pair, frame, float(apart[frame]), since)
             if hit is None:
                 continue
-            if not found or hit.frame - found[-1].frame > blink_frames(self.program) // 2:
+            if not found or hit.frame - found[-1].frame > moment:
                 found.append(hit)
             elif abs(hit.gap) < abs(found[-1].gap) - JITTER:
                 found[-1] = hit
         return found
 
-    def _collision(self, i: int, j: int, frame: int, apart: float) -> Collision | None:
-        """Whether object `i`, the smaller, collides with `j`. The cheap tests come first."""
+    def _collision(self, i: int, j: int, frame: int, apart: float, since: int) -> Collision | None:
+        """Whether `i`, the smaller, hits `j`, having left it `since`. Cheap tests come first."""
         small, large = self.objects[i], self.objects[j]
         own, other = self.poses[i], self.poses[j]
         before = int(min(own.before[frame], other.before[frame]))
         after = int(max(own.after[frame], other.after[frame]))
-        least = max(self.brisk * max(own.pace[frame], other.pace[frame]), 2 * JITTER)
+        pace = max(own.pace[frame], other.pace[frame])
+        least = max(self.brisk * pace, 2 * JITTER)
         size = extent(small, frame)
         shifts = [(p.bounds[frame] - p.bounds[before]) for p in (self.prints[i], self.prints[j])]
         speed = float(np.abs(shifts).max(axis=1).sum())
@@ -138,18 +141,20 @@ class _Stage:
             return None
         if apart > touch_distance(size) + 0.75 * speed or not self.shown[[i, j], before].all():
             return None
-        both = contacts(small, large, frame)
-        if both is None:
+        measured = distances(small, large, frame)
+        if measured is None:
             return None
-        inside = abs(both[1].gap) < abs(both[0].gap)
-        now = both[inside]
+        inside = abs(measured.gap(True)) < abs(measured.gap(False))
+        if abs(measured.gap(inside)) > touch_distance(size) + 0.75 * speed:
+            return None
+        now = measured.contact(inside)
         closing, still_closing = self._closing(i, j, now, before, frame, after)
         if still_closing > CARRIES_ON * closing or closing < least / 2:
             return None
 
         def gap(at: int) -> float:
-            then = contacts(small, large, at)
-            return now.gap if then is None else then[inside].gap
+            then = distances(small, large, at)
+            return now.gap if then is None else then.gap(inside)
 
         # The edges themselves have the last word, since a point on a spinning ball misleads.
         closing, opening = gap(before) - now.gap, gap(after) - now.gap
@@ -159,12 +164,14 @@ class _Stage:
             closing = (gap(earlier) - now.gap) / 2 if closing > JITTER else closing
         if closing < least or opening < -CARRIES_ON * closing:
             return None
-        slack = min(max(closing, opening) / 2, FARTHEST * size) if opening > JITTER else 0.0
-        if not -touch_distance(size) - closing / 2 <= now.gap <= touch_distance(size) + slack:
+        # A rebound may happen between two frames; but the longer a gap is held, the more it shows.
+        slack = min(max(closing, opening) / 2 / pace, FARTHEST * size) * (opening > JITTER)
+        touch = touch_distance(size)
+        if not -touch - closing / 2 <= now.gap <= np.hypot(touch, slack):
             return None
         run_up = min(RUN_UP * size, LONGEST_RUN_UP * float(np.hypot(*self.program.size)))
-        look_back = np.linspace(before, max(frame - 3 * blink_frames(self.program), 0), 4)
-        if not any(gap(int(at)) - now.gap > run_up for at in look_back):
+        look_back = np.linspace(before, max(frame - 3 * blink_frames(self.program), since), 5)
+        if not any(gap(int(at)) - now.gap > run_up for at in look_back if at >= since):
             return None
         (x, y), (other_x, other_y) = now.point.tolist(), now.other_point.tolist()
         start = int(max(own.start[frame], other.start[frame]))
@@ -177,8 +184,8 @@ class _Stage:
         separation = np.zeros(2)
         for index, point, sign in (i, now.point, 1), (j, now.other_point, -1):
             matrices = self.prints[index].matrices
-            own = np.linalg.solve(matrices[frame] + 1e-12 * np.eye(3), [*point, 1])
-            separation += sign * ((matrices[[before, after]] @ own)[:, :2] - point) @ now.normal
+            own = Affine.from_matrix(matrices[frame]).inverse().matrix @ [*point.tolist(), 1]
+            separation += sign * (matrices[[before, after], :2] @ own - point) @ now.normal
         return float(separation[0]), float(-separation[1])
 
 

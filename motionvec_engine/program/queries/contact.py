@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.program.queries.properties import carry, footprint
+from motionvec_engine.program.queries.footprint import footprint
+from motionvec_engine.program.queries.properties import carry
 from motionvec_engine.program.queries.silhouette import silhouette
 
 if TYPE_CHECKING:
     from motionvec_engine.program.objects import Object
 
 PROBES = 96  # edge points of the smaller object that are measured against the larger
+PATCH = 0.03  # of the smaller object's size: points this much farther still count as in contact
 
 
 class Contact(NamedTuple):
@@ -28,10 +30,36 @@ class Contact(NamedTuple):
         return Contact(self.gap, self.other_point, self.point, -self.normal)
 
 
-def contacts(
+class Distances(NamedTuple):
+    """From points on the smaller object's edge to the larger's edge; negative within it."""
+
+    signed: Floats
+    points: Floats
+    normals: Floats
+    size: float
+
+    def gap(self, inside: bool) -> float:
+        """Taking the smaller object to lie within the larger, or outside it."""
+        return float(-self.signed.max() if inside else self.signed.min())
+
+    def contact(self, inside: bool) -> Contact:
+        gaps, normals = (-self.signed, -self.normals) if inside else (self.signed, self.normals)
+        i = int(gaps.argmin())
+        # The very nearest point wanders along a flat or noisy edge; the patch around it does not.
+        weights = np.exp((gaps[i] - gaps) / (PATCH * self.size + 1e-9))
+        weights *= normals @ normals[i] > 0.3
+        weights[i] = 1
+        weights /= weights.sum()
+        normal = weights @ normals
+        normal /= max(np.hypot(*normal), 1e-12)
+        point = weights @ self.points - normal * (weights @ gaps - gaps[i])
+        return Contact(float(gaps[i]), point, point - normal * gaps[i], normal)
+
+
+def distances(
     small: Object, large: Object, frame: int, shift: Floats | float = 0.0
-) -> tuple[Contact, Contact] | None:
-    """`small`, moved by `shift`, against the edge of `large`: as if outside it, and inside it."""
+) -> Distances | None:
+    """`small`, moved by `shift`, against `large`; nothing if either has no edge."""
     probe, wall = (silhouette(obj.appearance.at(frame)) for obj in (small, large))
     matrix = footprint(large).matrices[frame]
     (a, c, _), (b, d, _), _ = matrix.tolist()
@@ -55,13 +83,7 @@ def contacts(
     covered = wall.covers((points - matrix[:2, 2]) @ inverse.T)
     inside = np.where(distance < wall.cell.max() * zoom, across < 0, covered)
     signed = np.where(inside, -distance, distance)
-
-    def closest(side: int) -> Contact:
-        i = int((side * signed).argmin())
-        foot = points[i] - signed[i] * normals[i]
-        return Contact(float(side * signed[i]), points[i], foot, side * normals[i])
-
-    return closest(1), closest(-1)
+    return Distances(signed, points, normals, extent(small, frame))
 
 
 def contact(
@@ -69,10 +91,10 @@ def contact(
 ) -> Contact | None:
     """The contact of two objects of any size. `inside` says that one lies within the other."""
     flipped = extent(obj, frame) > extent(other, frame)
-    both = contacts(other, obj, frame, -shift) if flipped else contacts(obj, other, frame, shift)
-    if both is None:
+    found = distances(other, obj, frame, -shift) if flipped else distances(obj, other, frame, shift)
+    if found is None:
         return None
-    return both[inside].swapped() if flipped else both[inside]
+    return found.contact(inside).swapped() if flipped else found.contact(inside)
 
 
 def extent(obj: Object, frame: int) -> float:

@@ -15,7 +15,7 @@ from motionvec_engine.program.queries.properties import bounds, on_screen
 if TYPE_CHECKING:
     from motionvec_engine.program.objects import Mover
 
-REPEATS = 0.85  # the correlation at which a motion counts as the same again
+REPEATS = 0.75  # the correlation of a repeat, allowing for the frames that a recording drops
 LEAST_OVERLAP = 0.4  # periods that must be seen a second time
 
 
@@ -26,10 +26,13 @@ def cycles(self: Mover, frames: Frames = None) -> list[Span]:
     if len(seen) < 2:
         return []
     first, last = first + int(seen[0]), first + int(seen[-1])
-    # Bounds come first: they ignore the arbitrary spin that tracking gives to a round object.
-    motion = bounds(self, (first, last))
-    if np.ptp(motion, axis=0).max() < 4 * JITTER:
-        motion = corner_paths(self)[first : last + 1]
+    # The bounds get a second try, since they ignore the spin that tracking gives a round object.
+    found = _repeats(corner_paths(self)[first : last + 1]) or _repeats(bounds(self, (first, last)))
+    return [Span(first + start, min(first + end - 1, last)) for start, end in pairwise(found)]
+
+
+def _repeats(motion: Floats) -> list[int]:
+    """The rows at which each repeat begins, and the row after the last."""
     reach = np.ptp(motion, axis=0).max()
     if reach < 2 * JITTER:
         return []
@@ -43,8 +46,7 @@ def cycles(self: Mover, frames: Frames = None) -> list[Span]:
         period = _period(motion[start : end + 1])
     if period is None:
         return []
-    edges = first + start + np.round(np.arange((end - start + 1.5) // period + 1) * period)
-    return [Span(int(a), min(int(b) - 1, last)) for a, b in pairwise(edges)]
+    return [start + round(i * period) for i in range(int((end - start + 1.5) // period) + 1)]
 
 
 def _period(motion: Floats) -> float | None:

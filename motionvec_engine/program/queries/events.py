@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from motionvec_engine.program.affine import Floats
+from motionvec_engine.program.queries.footprint import footprint
 from motionvec_engine.program.queries.frames import (
     BLINK,
     Frames,
@@ -15,7 +16,7 @@ from motionvec_engine.program.queries.frames import (
     frame_range,
     true_runs,
 )
-from motionvec_engine.program.queries.properties import footprint, on_screen, positions
+from motionvec_engine.program.queries.properties import on_screen, positions
 from motionvec_engine.program.queries.silhouette import hull
 
 if TYPE_CHECKING:

@@ -5,24 +5,19 @@ Each function is a method of `Mover`, and answers in the frame's coordinates wit
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from motionvec_engine.program.affine import Channels, Floats, Point, decompose
-from motionvec_engine.program.appearance import Appearance, Drawing
-from motionvec_engine.program.looks import Looks
 from motionvec_engine.program.paint import Color
-from motionvec_engine.program.queries.frames import Flags, Frames, Ints, each_frame
+from motionvec_engine.program.queries.footprint import channels, footprint, placements, stretches
+from motionvec_engine.program.queries.frames import Flags, Frames, each_frame
 from motionvec_engine.program.queries.palette import main_color
-from motionvec_engine.program.queries.silhouette import extreme_points, hull, silhouette
+from motionvec_engine.program.queries.silhouette import hull, silhouette
 
 if TYPE_CHECKING:
     from motionvec_engine.program.objects import Mover, Object
-
-FAINTEST = 0.02  # opacity under which nothing is seen
 
 
 def positions(self: Mover, frames: Frames = None) -> Floats:
@@ -94,7 +89,7 @@ def colors(self: Mover, frames: Frames = None) -> list[Color]:
     """The largest cluster of colour. A group's is that of its largest member."""
     at = each_frame(frames, self.program.frame_count)
     found: list[Color] = []
-    for _, start, end, progress in _stretches(largest_part(self).appearance, at):
+    for _, start, end, progress in stretches(largest_part(self).appearance, at):
         first, last = main_color(start), main_color(end)
         if first == last:
             found += [first] * len(progress)
@@ -147,84 +142,17 @@ def carry(matrix: Floats, points: Floats) -> Floats:
     return points @ matrix[:2, :2].T + matrix[:2, 2]
 
 
-@dataclass(frozen=True, eq=False)
-class Footprint:
-    """Where an object is on every frame of the clip."""
-
-    made_from: tuple[object, ...]
-    matrices: Floats
-    bounds: Floats
-    positions: Floats
-    shown: Flags
-
-
-def footprint(obj: Object) -> Footprint:
-    """Kept on the object until any of the immutable values that it is made from is replaced."""
-    count = obj.program.frame_count
-    made_from: tuple[object, ...] = (count, obj.appearance, obj.opacity, obj.visible)
-    for mover in obj, obj.group or obj:
-        made_from += (mover.anchor, mover.x, mover.y, mover.rotation)
-        made_from += (mover.scale_x, mover.scale_y, mover.skew)
-    known: Footprint | None = obj.__dict__.get("_footprint")
-    if known is not None and known.made_from == made_from:
-        return known
-    at = np.arange(count)
-    matrices = obj.matrices(at)
-    boxes, middles = np.empty((count, 4)), np.empty((count, 2))
-    for rows, points in _outlines(obj.appearance, at):
-        linear, shift = matrices[rows, :2, :2], matrices[rows, :2, 2]
-        placed = linear @ points
-        boxes[rows] = np.hstack([placed.min(axis=2) + shift, placed.max(axis=2) + shift])
-        middle = (points.min(axis=-1, keepdims=True) + points.max(axis=-1, keepdims=True)) / 2
-        middles[rows] = (linear @ middle)[..., 0] + shift
-    shown = obj.visible.sample(at).astype(bool) & (obj.opacity.sample(at) > FAINTEST)
-    shown &= (boxes[:, 2:] - boxes[:, :2]).min(axis=1) > 1e-6
-    known = obj.__dict__["_footprint"] = Footprint(made_from, matrices, boxes, middles, shown)
-    return known
-
-
-def _stretches(looks: Looks, at: Ints) -> Iterator[tuple[slice, Appearance, Appearance, Floats]]:
-    """For each look shown: its rows of `at`, what it blends from and to, and how far on each."""
-    starts = np.searchsorted(at, [look.frame for look in looks.keys]).tolist()
-    for index, (start, end) in enumerate(zip(starts, [*starts[1:], len(at)], strict=True)):
-        if start == end:
-            continue
-        look, rows = looks.keys[index], slice(start, end)
-        if look.easing.hold:
-            yield rows, look.appearance, look.appearance, np.zeros(end - start)
-        else:
-            after = looks.keys[index + 1]
-            progress = look.easing((at[rows] - look.frame) / (after.frame - look.frame))
-            yield rows, look.appearance, after.appearance, progress
-
-
-def _outlines(looks: Looks, at: Ints) -> Iterator[tuple[slice, Floats]]:
-    """Rows of `at`, with the 2×m points (n×2×m in a morph) that span the appearance there."""
-    for rows, start, end, progress in _stretches(looks, at):
-        if start is end or not (isinstance(start, Drawing) and isinstance(end, Drawing)):
-            yield rows, hull(start).T
-            continue
-        first, last = extreme_points(start).T, extreme_points(end).T
-        if np.array_equal(first, last):
-            yield rows, hull(start).T
-        elif first.shape == last.shape:
-            yield rows, first + (last - first) * progress[:, None, None]
-        else:  # corners that become round gain points
-            for row in range(rows.start, rows.stop):
-                yield slice(row, row + 1), hull(looks.at(at[row])).T
-
-
 def _union(boxes: Floats) -> Floats:
     return np.hstack([np.fmin.reduce(boxes[..., :2]), np.fmax.reduce(boxes[..., 2:])])
 
 
 def _pose(mover: Mover, frames: Frames) -> Channels:
     at = each_frame(frames, mover.program.frame_count)
-    own = Channels(*(getattr(mover, name).sample(at) for name in Channels._fields))
+    own = channels(mover, at)
     group = getattr(mover, "group", None)
     if group is None:
         return own
-    return decompose_near(mover.matrices(at), mover.anchor, own, group.rotation.sample(at))
+    return decompose_near(placements(mover, at), mover.anchor, own, channels(group, at).rotation)
 
 
 def decompose_near(

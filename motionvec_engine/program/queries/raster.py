@@ -17,14 +17,15 @@ from motionvec_engine.program.queries.frames import Flags
 
 CELLS = 128  # along each side of a drawing's bounds
 T = TypeVar("T")
+A = TypeVar("A", bound=Appearance)
 
 
-def once_per_appearance(measure: Callable[[Appearance], T]) -> Callable[[Appearance], T]:
+def once_per_appearance(measure: Callable[[A], T]) -> Callable[[A], T]:
     """Remember a measurement for as long as its appearance lives."""
-    known: WeakKeyDictionary[Appearance, T] = WeakKeyDictionary()
+    known: WeakKeyDictionary[A, T] = WeakKeyDictionary()
 
     @wraps(measure)
-    def remembered(appearance: Appearance) -> T:
+    def remembered(appearance: A) -> T:
         found = known.get(appearance)
         if found is None:
             found = known[appearance] = measure(appearance)
@@ -42,6 +43,7 @@ def cell_size(drawing: Drawing) -> Floats:
     return np.maximum([right - left, bottom - top], 1e-6) / CELLS
 
 
+@once_per_appearance
 def layers(drawing: Drawing) -> list[tuple[Paint, Flags]]:
     """Each fill and stroke that can be seen, from back to front, with the cells that it covers."""
     origin, cell = np.array(drawing.bounds[:2]), cell_size(drawing)

@@ -17,7 +17,7 @@ TOLERANCE = 0.25  # pixels of the rendering, which is a two-thousandth of an em
 CORNER = np.radians(28)  # the turn, within `REACH` points each way, that makes a corner
 REACH = 4
 ROUNDED = 2  # points on each side of a corner that anti-aliasing has pulled in
-# A cell's corners, clockwise from the top left, as (row, column). Side i runs from corner i on.
+# A cell's corners, clockwise from the top left, as (row, column).
 _CORNERS = (0, 0), (0, 1), (1, 1), (1, 0)
 
 
@@ -30,26 +30,30 @@ def trace_letters(coverage: Pixels) -> list[Floats]:
 
 def _loops(level: Floats) -> list[Floats]:
     """Marching squares: the closed lines on which the level is zero."""
-    inside = level > 0
-    quad = [inside[r : len(inside) - 1 + r, c : inside.shape[1] - 1 + c] for r, c in _CORNERS]
-    mixed = (quad[0] != quad[1]) | (quad[1] != quad[2]) | (quad[2] != quad[3])
-    following = {}
-    for row, column in np.argwhere(mixed).tolist():
-        corners = [(row + r, column + c) for r, c in _CORNERS]
-        sides = [(a, b) for a, b in pairwise([*corners, corners[0]]) if inside[a] != inside[b]]
-        # Each side is named from its inner pixel to its outer one.
-        for (a, b), (c, d) in pairwise([*sides, sides[0]]):
-            if inside[a]:
-                following[a, b] = d, c
+    inside, width = level > 0, level.shape[1]
+    quad = [inside[r : len(inside) - 1 + r, c : width - 1 + c] for r, c in _CORNERS]
+    rows, columns = np.nonzero((quad[0] != quad[1]) | (quad[1] != quad[2]) | (quad[2] != quad[3]))
+    pixels = np.stack([(rows + r) * width + columns + c for r, c in _CORNERS], axis=1)
+    within = inside.flat[pixels]
+    following: dict[tuple[int, ...], tuple[int, ...]] = {}
+    for turn in range(4):
+        # A line that enters by one side leaves by the next that it crosses. A side is named by
+        # its inner pixel and its outer one.
+        corner, is_in = np.roll(pixels, -turn, axis=1), np.roll(within, -turn, axis=1)
+        cells = np.flatnonzero(is_in[:, 0] & ~is_in[:, 1])
+        back_in = 2 + np.roll(is_in[cells], -2, axis=1).argmax(axis=1)
+        entered = corner[cells, :2]
+        left = np.stack([corner[cells, back_in % 4], corner[cells, back_in - 1]], axis=1)
+        following |= zip(map(tuple, entered.tolist()), map(tuple, left.tolist()), strict=True)
     loops = []
     while following:
         side, ring = next(iter(following)), []
         while side in following:
             ring.append(side)
             side = following.pop(side)
-        inner, outer = np.moveaxis(np.array(ring), 1, 0)
-        high, low = level[tuple(inner.T)], level[tuple(outer.T)]
-        loops.append((inner + (outer - inner) * (high / (high - low))[:, None])[:, ::-1] + 0.5)
+        high, low = level.flat[np.array(ring)].T
+        inner, outer = np.stack(np.divmod(np.array(ring).T, width)[::-1], axis=2)
+        loops.append(inner + (outer - inner) * (high / (high - low))[:, None] + 0.5)
     return loops
 
 
@@ -102,7 +106,7 @@ def _fit(points: Floats, leaving: Floats, arriving: Floats) -> list[Floats]:
         return [start, end, end]
     distances = _distances(points)
     s, length = (distances / distances[-1])[:, None], distances[-1]
-    for _ in range(6):
+    for _ in range(4):
         b0, b1, b2, b3 = (1 - s) ** 3, 3 * s * (1 - s) ** 2, 3 * s**2 * (1 - s), s**3
         base = (b0 + b1) * start + (b2 + b3) * end
         design = np.stack([(b1 * leaving).ravel(), (b2 * arriving).ravel()], axis=1)

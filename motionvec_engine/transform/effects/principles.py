@@ -10,6 +10,7 @@ import numpy as np
 from motionvec_engine.program import Mover
 from motionvec_engine.program.affine import Channels, Floats, compose, decompose
 from motionvec_engine.program.queries.events import Poses, corner_paths
+from motionvec_engine.program.queries.footprint import placements
 from motionvec_engine.transform.effects.base import RangedEffect, setting
 from motionvec_engine.transform.effects.time import moves_of
 from motionvec_engine.transform.targets import Targets, movers
@@ -56,7 +57,7 @@ class Anticipate(RangedEffect):
         self, mover: Mover, moves: list[tuple[int, int]], span: tuple[int, int], length: int
     ) -> None:
         at = np.arange(mover.program.frame_count)
-        pose = np.array(decompose(mover.matrices(at), mover.anchor)).T
+        pose = np.array(decompose(placements(mover), mover.anchor)).T
         corners, sizes, seen = corner_paths(mover), mover.sizes().max(axis=1), mover.on_screen()
         extra = np.zeros_like(pose)
         rests = [span[0], *np.ravel(moves).tolist(), span[1]]

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from motionvec_engine.program import CHANNELS, Affine, Mover, Object, Track
-from motionvec_engine.program.affine import Channels, Floats, compose
+from motionvec_engine.program.affine import Floats, compose
+from motionvec_engine.program.queries.footprint import channels, placements
 from motionvec_engine.program.queries.properties import decompose_near
 from motionvec_engine.transform.timeline.tracks import EXACT, jump_frames, reshape
 
@@ -28,13 +29,12 @@ def adjust(
     """
     count = mover.program.frame_count
     last = first + next(len(each) for each in (before, after, instead) if each is not None) - 1
-    at, rows = np.arange(count), slice(first, last + 1)
+    rows = slice(first, last + 1)
     tracks: list[Track] = [getattr(mover, name) for name in CHANNELS]
-    old = [track.sample(at) for track in tracks]
-    near = Channels(*(values[rows] for values in old))
+    old, near = channels(mover), channels(mover, rows)
     local = compose(near, mover.anchor)
     group = mover.group if isinstance(mover, Object) else None
-    parent = np.eye(3) if group is None else group.matrices(at[rows])
+    parent = np.eye(3) if group is None else placements(group, rows)
     wanted = instead if before is None else before @ parent @ local
     if wanted is not None:
         # While its group has no size, nothing that a member does can be seen.
@@ -43,8 +43,9 @@ def adjust(
     if after is not None:
         local = local @ after
     jumps = np.zeros(count + 1, bool)
-    for track in tracks + [getattr(group, name) for name in CHANNELS if group is not None]:
-        jumps[np.clip(np.ceil(jump_frames(track)), 0, count).astype(int)] = True
+    carried = tracks + [getattr(group, name) for name in CHANNELS if group is not None]
+    landings = np.concatenate([jump_frames(track) for track in carried])
+    jumps[np.clip(np.ceil(landings), 0, count).astype(int)] = True
     pose = decompose_near(local, mover.anchor, near)
     for name, track, was, values in zip(CHANNELS, tracks, old, pose, strict=True):
         new = was.copy()
@@ -57,7 +58,7 @@ def leave_group(obj: Object) -> None:
     group = obj.group
     if group is None:
         return
-    placed = obj.matrices(np.arange(obj.program.frame_count))
+    placed = placements(obj)
     local = Affine.from_matrix(obj.local_matrices([0])[0])
     rigid = all(getattr(obj, name).is_constant for name in CHANNELS)
     if rigid and abs(np.linalg.det(local.matrix)) > 1e-9:

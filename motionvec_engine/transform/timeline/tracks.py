@@ -7,12 +7,14 @@ and adds a key a frame only in the segments that came out wrong.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from motionvec_engine.program import HOLD, LINEAR, Easing, Track
 from motionvec_engine.program.affine import Floats
+from motionvec_engine.program.queries.footprint import sampled
 from motionvec_engine.program.queries.frames import Flags, true_runs
 
 EXACT = 1e-6  # in any channel's unit: float dust, far under what a file keeps
@@ -29,7 +31,7 @@ class Keys(NamedTuple):
 
 def keys_with(track: Track, cuts: Iterable[float]) -> Keys:
     """The keys of the same motion, with one at each of `cuts`."""
-    missing = set(cuts).difference(track.frames)
+    missing = {cut for cut in cuts if cut not in track.frames}
     if track.is_constant:
         frames = np.array(sorted({*missing, *track.frames}), float)
         return Keys(frames, np.full(len(frames), track.values[0]), [LINEAR] * len(frames))
@@ -39,6 +41,8 @@ def keys_with(track: Track, cuts: Iterable[float]) -> Keys:
 
 def jump_frames(track: Track) -> Floats:
     """The keys that a hold jumps to."""
+    if track.easings[0] is LINEAR and track.easings.count(LINEAR) == len(track):
+        return np.zeros(0)
     held = np.array([easing.hold for easing in track.easings[:-1]], bool)
     return np.array(track.frames[1:])[held & (np.diff(track.values) != 0)]
 
@@ -90,7 +94,7 @@ def settle(keys: Keys, wanted: Floats, jumps: Flags, tolerance: float | Floats =
     """A track that is `wanted` on frames 0, 1, 2 and so on, with `keys` where they are right."""
     at = np.arange(len(wanted))
     track = _without_idle_keys(keys)
-    wrong = np.abs(track.sample(at) - wanted) > tolerance
+    wrong = np.abs(sampled(track, len(wanted)) - wanted) > tolerance
     if not wrong.any():
         return track
     segment = np.searchsorted(keys.frames, at, side="right")
@@ -100,9 +104,9 @@ def settle(keys: Keys, wanted: Floats, jumps: Flags, tolerance: float | Floats =
     place = np.searchsorted(keys.frames, frames, side="right")
     whole = np.clip(np.floor(frames), 0, at[-1]).astype(int)
     values = np.where(frames == whole, wanted[whole], keys.values[place - 1])
-    choices = np.array([LINEAR, HOLD, *keys.easings], object)
-    easings = choices[np.where(redone[place], np.append(jumps[1:], False)[whole], place + 1)]
-    return _without_idle_keys(Keys(frames, values, easings.tolist()))
+    choices = [LINEAR, HOLD, *keys.easings]
+    picks = np.where(redone[place], np.append(jumps[1:], False)[whole], place + 1)
+    return _without_idle_keys(Keys(frames, values, [*map(choices.__getitem__, picks.tolist())]))
 
 
 def _linear_relation(old: Floats, new: Floats) -> tuple[float, float]:
@@ -124,8 +128,10 @@ def _without_idle_keys(keys: Keys) -> Track:
     rise = np.diff(values)
     flat = np.concatenate([[True], rise == 0, [True]])
     idle = flat[:-1] & flat[1:]
-    for index in np.flatnonzero(np.abs(np.diff(rise / np.diff(frames))) < 1e-8).tolist():
-        idle[index + 1] |= easings[index].linear and easings[index + 1].linear
+    in_line = np.abs(np.diff(rise / np.diff(frames))) < 1e-8
+    if (in_line & ~idle[1:-1]).any():
+        straight = np.array([easing is LINEAR or easing.linear for easing in easings[:-1]])
+        idle[1:-1] |= in_line & straight[:-1] & straight[1:]
     if idle.any():
-        easings = [easings[index] for index in np.flatnonzero(~idle).tolist()]
+        easings = list(compress(easings, (~idle).tolist()))
     return Track.from_arrays(frames[~idle], values[~idle], easings)
