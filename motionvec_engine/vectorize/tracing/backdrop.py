@@ -26,7 +26,7 @@ def trace_background(bitmap: Bitmap, size: tuple[int, int], tolerance: float) ->
         assert isinstance(color, Color)
         return color
     picture = Picture.of(bitmap, 1.0, OVERHANG if fills_frame else 0)
-    sketch = picture and sketch_picture(picture, 1.0, tolerance, size, NOISE_ERROR)
+    sketch = sketch_picture(picture, 1.0, tolerance, size, NOISE_ERROR) if picture else None
     if sketch is None or sketch.badness > 1:
         return bitmap
     shapes = [_clipped(shape, size) for shape in draw(sketch.pieces).shapes]

@@ -11,16 +11,10 @@ import numpy as np
 from motionvec_engine.program import HOLD, LINEAR, Easing
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.easing import bezier, bezier_parameter
-from motionvec_engine.vectorize.tracing.curves import Curve
-from motionvec_engine.vectorize.tracing.edges import normals
+from motionvec_engine.vectorize.tracing.deviation import Series
 from motionvec_engine.vectorize.tracing.morphs import Still
-from motionvec_engine.vectorize.tracing.palette import color_doubt
 from motionvec_engine.vectorize.tracing.pieces import Piece
 
-SLIDING = 0.12
-"""How much a point's slide along its outline counts, against a move across it."""
-ALPHA_STEP = 0.025
-"""The change of alpha that matters as much as one tolerance."""
 STEPPED = 3.0
 """In tolerances. A look that is held and then changes by less was a slow change, sampled."""
 _TIMES = 48
@@ -28,100 +22,40 @@ _TIMES = 48
 
 def fit_blends(chain: list[Still], tolerance: float) -> list[Still]:
     """The stills that are keys, each with its easing to the next. The last one holds."""
-    if len(chain) == 1 or not chain[0].pieces:
-        return chain[:1]
-    tracks = [
-        _calm(list(track), tolerance) for track in zip(*(s.pieces for s in chain), strict=True)
-    ]
-    looks = list(zip(*tracks, strict=True))
-    marks = np.concatenate([_marks(track, tolerance) for track in tracks], axis=1)
-    marks = marks[:, np.ptp(marks[..., :2], axis=0).any(axis=1)]
-    if not marks.size:
-        return [Still(chain[0].frame, looks[0])]
-    frames, index = _samples(chain, marks)
-    marks = marks[index]
-    keys = [Still(int(frames[0]), looks[0])]
-    start = 0
+    if len(chain) == 1:
+        return chain
+    tracks = zip(*(still.pieces for still in chain), strict=True)
+    looks = list(zip(*(_calm(list(track), tolerance) for track in tracks), strict=True))
+    series = Series(looks, tolerance)
+    frames, index = _samples(chain, series)
+    keys, start = [], 0
     while start < len(frames) - 1:
-        end, easing = _longest_span(frames, marks, start)
+        reach, easing = _longest_span(series, frames[start:], index[start:])
+        keys.append(Still(int(frames[start]), looks[index[start]], easing))
         if easing is HOLD:
-            marks[end, :, :2] = marks[start, :, :2]
-        keys[-1] = replace(keys[-1], easing=easing)
-        keys.append(
-            Still(int(frames[end]), keys[-1].pieces if easing is HOLD else looks[index[end]])
-        )
-        start = end
-    return _cut_lone_steps(keys)
+            index[start + reach] = index[start]
+        start += reach
+    return _cut_lone_steps([*keys, Still(int(frames[-1]), looks[index[-1]])])
 
 
 def _calm(track: list[Piece], tolerance: float) -> list[Piece]:
     """One shape, or one colour, for the whole track wherever one is near enough to all."""
-    for part, measure in (("forms", _shape_marks), ("ink", _ink_marks)):
-        marks = np.stack([measure(piece, tolerance) for piece in track])
-        typical = np.median(marks[..., :2], axis=0)
-        best = int(np.argmin(np.square(_errors(marks, typical)).sum(axis=1)))
-        if _errors(marks, marks[best, :, :2]).max() <= 1:
-            model = track[best]
-            track = [
-                replace(piece, ink=model.ink) if part == "ink" else replace(model, ink=piece.ink)
-                for piece in track
-            ]
+
+    def steady(pieces: list[Piece]) -> Piece | None:
+        series = Series([(piece,) for piece in pieces], tolerance)
+        best, everyone = series.most_typical(), list(range(len(pieces)))
+        return pieces[best] if series.fits(everyone, best, best, np.zeros(len(pieces))) else None
+
+    if model := steady([replace(piece, ink=track[0].ink) for piece in track]):
+        track = [replace(model, ink=piece.ink) for piece in track]
+    if model := steady([Piece(piece.ink, (), ()) for piece in track]):
+        track = [replace(piece, ink=model.ink) for piece in track]
     return track
 
 
-def _marks(track: list[Piece], tolerance: float) -> Floats:
-    """Looks × marks × (x, y, nx, ny): what blends linearly, and its weight per unit, by direction."""
-    return np.stack(
-        [np.concatenate([_shape_marks(p, tolerance), _ink_marks(p, tolerance)]) for p in track]
-    )
-
-
-def _shape_marks(piece: Piece, tolerance: float) -> Floats:
-    marks = [_scalars([piece.pen.width / 2], tolerance)] if piece.pen else []
-    for form in piece.forms:
-        if isinstance(form, Curve):
-            points = form.flatten(4)
-            marks.append(np.hstack([points, normals(points, form.closed) / tolerance]))
-            # Corners and the ends of a line show a move in any direction.
-            sharp = np.append(~form.smooth, not form.closed)
-            marks.append(_scalars(form.controls[::3][sharp].ravel(), 2 * tolerance))
-        else:
-            x, y, a, b, _, radius = form.numbers
-            marks.append(_scalars([x - a, x + a, y - b, y + b, 0.4 * radius], tolerance))
-    return np.concatenate(marks)
-
-
-def _ink_marks(piece: Piece, tolerance: float) -> Floats:
-    ink = piece.ink
-    marks = [_scalars(ink.colors.ravel(), 1 + color_doubt(ink)), _scalars([ink.alpha], ALPHA_STEP)]
-    if not ink.flat:
-        # A gradient may move until its colours are off by a few levels.
-        change = 3 / max(float(np.ptp(ink.colors, axis=0).max()), 3)
-        reach = max(change * float(np.hypot(*(ink.end - ink.start))), tolerance)
-        marks += [_scalars([*ink.start, *ink.end], reach), _scalars(ink.offsets, change)]
-    return np.concatenate(marks)
-
-
-def _scalars(values: Floats | list[float], allowed: float) -> Floats:
-    marks = np.zeros((len(values), 4))
-    marks[:, 0], marks[:, 2] = values, 1 / allowed
-    return marks
-
-
-def _errors(marks: Floats, points: Floats) -> Floats:
-    """The distance of each mark from a point, in tolerances."""
-    dx, dy, nx, ny = (
-        marks[..., 0] - points[..., 0],
-        marks[..., 1] - points[..., 1],
-        marks[..., 2],
-        marks[..., 3],
-    )
-    return np.hypot(dx * nx + dy * ny, SLIDING * (dx * ny - dy * nx))
-
-
-def _samples(chain: list[Still], marks: Floats) -> tuple[Floats, list[int]]:
+def _samples(chain: list[Still], series: Series) -> tuple[Floats, list[int]]:
     """The frames at which the looks are known, and which look each shows."""
-    steps = _errors(marks[1:], marks[:-1, :, :2]).max(axis=1)
+    steps = series.distances(list(range(1, len(chain))), list(range(len(chain) - 1)))
     lengths = [still.until - still.frame for still in chain]
     frames, index = [], []
     for k, still in enumerate(chain):
@@ -138,15 +72,16 @@ def _samples(chain: list[Still], marks: Floats) -> tuple[Floats, list[int]]:
     return np.array(frames, float), index
 
 
-def _longest_span(frames: Floats, marks: Floats, start: int) -> tuple[int, Easing]:
-    """The furthest sample that one key reaches from `start`, and its easing."""
-    near = _errors(marks[start:], marks[start, :, :2]).max(axis=1) <= 1
-    held = start + int(np.argmin(np.append(near, False))) - 1
-    best, failures = (max(held, start + 1), HOLD if held > start else LINEAR), 0
+def _longest_span(series: Series, frames: Floats, looks: list[int]) -> tuple[int, Easing]:
+    """The furthest sample that one key reaches from the first, and its easing."""
+    held = 0
+    while held + 1 < len(looks) and series.fits([looks[held + 1]], looks[0], looks[0], np.zeros(1)):
+        held += 1
+    best, failures = (max(held, 1), HOLD if held else LINEAR), 0
     for end in range(best[0] + 1, len(frames)):
-        easing = _fit_easing(frames[start : end + 1], marks[start : end + 1])
+        easing = _fit_easing(series, frames[: end + 1], looks[: end + 1])
         # A long pause stays a pause, though a steep easing could swallow it.
-        if easing is not None and (held - start < 4 or end - start > 2.5 * (held - start)):
+        if easing is not None and (held < 4 or end > 2.5 * held):
             best = end, easing
         failures = 0 if easing else failures + 1
         if failures > 3:
@@ -154,20 +89,15 @@ def _longest_span(frames: Floats, marks: Floats, start: int) -> tuple[int, Easin
     return best
 
 
-def _fit_easing(frames: Floats, marks: Floats) -> Easing | None:
+def _fit_easing(series: Series, frames: Floats, looks: list[int]) -> Easing | None:
     times = (frames - frames[0]) / (frames[-1] - frames[0])
-    origin, change = marks[0, :, :2], marks[-1, :, :2] - marks[0, :, :2]
 
     def fits(progress: Floats) -> bool:
-        return bool(_errors(marks, origin + progress[:, None, None] * change).max() <= 1)
+        return series.fits(looks[1:-1], looks[0], looks[-1], progress[1:-1])
 
     if fits(times):
         return LINEAR
-    if len(frames) < 4:
-        return None
-    rate = (marks[..., 2:] * change).sum(axis=2)
-    gone = (marks[..., 2:] * (marks[..., :2] - origin)).sum(axis=2)
-    progress = (rate * gone).sum(axis=1) / (np.square(rate).sum(axis=1) + 1e-9)
+    progress = series.progress(looks, looks[0], looks[-1])
     if not fits(progress):
         return None
     # For given x handles, the y handles are linear least squares.

@@ -19,9 +19,11 @@ from motionvec_engine.vectorize.tracing.edges import NOISE_PEAK, Edge, Flags, ar
 
 LINE_COST, CUBIC_COST = 1.0, 1.45
 """What a segment costs. A cubic is cheaper than two lines, so that arcs do not become polygons."""
+WAVE_TOLL = 0.4
+"""The extra cost of a cubic that bends both ways, as one does that follows noise."""
 CORNER_TOLL = 1.0
 """The extra cost of a cubic that bends round a measured corner, and so blunts it."""
-ERROR_PER_SEGMENT = 3.0
+ERROR_PER_SEGMENT = 2.2
 """The summed squared error, in squared tolerances, that is worth one more line."""
 KINK, CORNER_KINK = np.radians(32), np.radians(14)
 """Segments that meet at less than this share a tangent: anywhere, and at a measured corner."""
@@ -62,7 +64,7 @@ def fit_curve(edge: Edge, tolerance: float) -> Curve:
         # A loop is cut where it needs a node anyway: at a corner, or after its longest flat run.
         runs = np.diff(breaks, prepend=breaks[-1] - len(edge.points))
         start = int(breaks[np.argmax(runs + len(edge.points) * edge.corners[breaks])])
-        edge = edge.rolled(start)
+        edge = edge.reordered(np.roll(np.arange(len(edge.points)), -start))
         breaks = np.append(np.sort((breaks - start) % len(edge.points)), len(edge.points))
     index = np.arange(breaks[-1] + 1) % len(edge.points)
     points, weights = edge.points[index], edge.weights[index]
@@ -97,9 +99,11 @@ def follow_edge(curve: Curve, before: Edge, edge: Edge) -> Curve:
 
 def misfit(curve: Curve, edge: Edge, tolerance: float) -> float:
     """The worst distance between a curve and an edge, either way, as a share of what is allowed."""
-    missed = curve.distances(edge.points) / edge.limits(tolerance)
+    limits = edge.limits(tolerance)
+    missed = curve.distances(edge.points) / limits
     # A sharpened corner reaches past the measured edge, but not far.
-    strayed = _gaps(curve.flatten(4), edge.points) / (tolerance + 2.5 * edge.blur)
+    reaches = np.hypot(limits + 2 * edge.blur * (edge.corners & edge.rounded), 0.5 * edge.blur)
+    strayed = _gaps(curve.flatten(6), edge.points, reaches)
     return float(max(missed.max(), strayed))
 
 
@@ -197,6 +201,8 @@ def _choose_segments(
                     continue
                 error = fit_segment(points[a:b], weights[a:b], limits[a:b], straight, controls)
                 failures = failures + 1 if error == np.inf else 0
+                if not straight and _is_wavy(controls):
+                    error += WAVE_TOLL
                 if cost[start] + base + error < cost[end]:
                     cost[end] = cost[start] + base + error
                     parent[end], is_line[end] = start, straight
@@ -216,14 +222,23 @@ def _choose_segments(
 
 
 @kernel
-def _gaps(points: Floats, others: Floats) -> float:
-    """The greatest distance from one of `points` to the nearest of `others`."""
+def _is_wavy(controls: Floats) -> bool:
+    ax, ay = controls[1, 0] - controls[0, 0], controls[1, 1] - controls[0, 1]
+    bx, by = controls[2, 0] - controls[1, 0], controls[2, 1] - controls[1, 1]
+    cx, cy = controls[3, 0] - controls[2, 0], controls[3, 1] - controls[2, 1]
+    return (ax * by - ay * bx) * (bx * cy - by * cx) < 0
+
+
+@kernel
+def _gaps(points: Floats, others: Floats, reaches: Floats) -> float:
+    """The greatest distance from one of `points` to the nearest of `others`, in its reaches."""
     worst, latest = 0.0, 0
     for i in range(len(points)):
         nearest, begin = 1e18, latest
         for turn in range(len(others)):
             j = (begin + turn) % len(others)
             gap = (points[i, 0] - others[j, 0]) ** 2 + (points[i, 1] - others[j, 1]) ** 2
+            gap /= reaches[j] ** 2
             if gap < nearest:
                 nearest, latest = gap, j
                 if gap <= worst:

@@ -65,17 +65,9 @@ class Edge:
         """Wide enough that a fit passes through the wobble and does not follow it."""
         return float(np.hypot(wanted, NOISE_PEAK * self.noise.mean()))
 
-    def rolled(self, start: int) -> Edge:
-        points, corners, rounded, hidden, noise = (
-            np.concatenate([values[start:], values[:start]])
-            for values in (self.points, self.corners, self.rounded, self.hidden, self.noise)
-        )
-        return Edge(points, self.closed, corners, rounded, hidden, self.blur, noise)
-
-    def reversed(self) -> Edge:
-        corners, rounded, hidden = self.corners[::-1], self.rounded[::-1], self.hidden[::-1]
-        points = self.points[::-1].copy()
-        return Edge(points, self.closed, corners, rounded, hidden, self.blur, self.noise[::-1])
+    def reordered(self, index: NDArray[np.intp]) -> Edge:
+        flags = self.corners[index], self.rounded[index], self.hidden[index]
+        return Edge(self.points[index], self.closed, *flags, self.blur, self.noise[index])
 
     def moved(self, matrix: Floats) -> Edge:
         """Under a similarity."""
@@ -131,8 +123,8 @@ def _wobble(points: Floats, closed: bool) -> Floats:
     span = min(len(levels), NOISE_SPAN)
     windows = np.lib.stride_tricks.sliding_window_view(levels, span)[::16]
     calm = 1.3 * np.sqrt(np.partition(windows, span // 3)[:, span // 3])
-    places = np.arange(len(calm)) * 16 + (span + 3 * reach) / 2
-    return np.minimum(np.interp(np.arange(len(points)), places, calm), MOST_NOISE)
+    middles = np.arange(len(calm)) * 16 + (span + 3 * reach) / 2
+    return np.minimum(np.interp(np.arange(len(points)), middles, calm), MOST_NOISE)
 
 
 def resample(points: Floats, closed: bool) -> Floats:
@@ -167,25 +159,28 @@ def _find_corners(points: Floats, closed: bool, reach: int, noise: Floats) -> tu
     """Places where the turning is packed into a short stretch, and the points around them."""
     count = len(points)
     corners, rounded = np.zeros(count, np.bool_), np.zeros(count, np.bool_)
-    turns, packed = np.zeros(count), np.zeros(count, np.bool_)
+    turns, packed = np.zeros(count), np.zeros(count, np.int64)
     for i in range(count):
         if closed or 2 * reach <= i < count - 2 * reach:
             turn = _turn(points, i - 2 * reach, i - reach, i + reach, i + 2 * reach)
             before = _turn(points, i - 4 * reach, i - 3 * reach, i - 2 * reach, i - reach)
             after = _turn(points, i + reach, i + 2 * reach, i + 3 * reach, i + 4 * reach)
             tight = _turn(points, i - reach, i, i, i + reach)
-            calm = min(abs(before), abs(after)) < 0.3 * abs(turn) > 0.35 * abs(before + after)
+            calm = min(before * turn, after * turn) < 0.25 * turn**2
             turns[i] = abs(tight) + 0.5 * abs(turn)
             doubt = 2 * NOISE_PEAK * noise[i] / (reach * SPACING)
-            sure = abs(turn) > max(SURE_CORNER, doubt) and abs(tight) > 0.58 * SURE_CORNER
-            slight = abs(turn) > SLIGHT_CORNER + doubt and calm and abs(tight) > 0.4 * abs(turn)
-            packed[i] = sure or slight
+            # On an arc the tight turn is a third of the wide one; at a corner, over half.
+            pointed = abs(tight) > min(0.44 * abs(turn), 0.72 * SURE_CORNER)
+            sure = abs(turn) > max(SURE_CORNER, doubt) and pointed
+            slight = abs(turn) > SLIGHT_CORNER + doubt and calm and abs(tight) > 0.45 * abs(turn)
+            packed[i] = 2 if sure else int(slight)
     for i in range(count):
-        peak = packed[i]
+        peak = packed[i] > 0
         for k in range(1, reach + 2):
             peak = peak and turns[i] > turns[(i - k) % count] and turns[i] >= turns[(i + k) % count]
         if peak:
             corners[i] = True
+        if peak and packed[i] == 2:
             for k in range(1 - reach, reach):
                 rounded[(i + k) % count] = True
     return corners, rounded

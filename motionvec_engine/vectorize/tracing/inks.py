@@ -18,6 +18,8 @@ LEAST_SHADING = 1.3
 GRADIENT_GAIN = 0.5
 """The share of that variation which a gradient may leave."""
 MOST_STOPS = 5
+STOP_WORTH = 3.0
+"""The squared RGB error that is left alone, and not given a stop: a level in each channel."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +130,7 @@ def _fit_stops(along: Floats, colors: Floats) -> tuple[Floats, Floats]:
 
     error, knots, stops = solve([0, 20])
     floor = solve(list(range(21)))[0]
-    while len(knots) < MOST_STOPS and error > 1.25 * floor + 0.6:
+    while len(knots) < MOST_STOPS and error > 1.25 * floor + STOP_WORTH:
         options = [solve(sorted([*knots, k])) for k in range(1, 20) if k not in knots]
         error, knots, stops = min(options, key=lambda option: option[0])
     return grid[knots], stops

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motionvec_engine.program.affine import Floats
+from motionvec_engine.vectorize.compiled import kernel
 from motionvec_engine.vectorize.tracing.edges import Field, Flags
 from motionvec_engine.vectorize.tracing.inks import Ink
 from motionvec_engine.vectorize.tracing.regions import Regions
@@ -57,29 +58,30 @@ def stack_layers(regions: Regions, coverage: Field) -> Iterator[Layer]:
         if not width:
             continue
         window = np.s_[top : top + height, left : left + width]
-        _, parts, stats, _ = cv2.connectedComponentsWithStats(grown[window])
-        numbers = np.where(parts > 0, parts + len(clusters) - 1, 0)
-        np.copyto(main[window], numbers, where=own[window])
-        np.copyto(other[window], numbers, where=regions.other[window] == label)
-        for part, (x, y, w, h, _) in enumerate(stats[1:].tolist(), 1):
-            mask = (parts[y : y + h, x : x + w] == part).view(np.uint8)
-            rim = cv2.findContours(mask, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0][0]
+        rims, tree = cv2.findContours(grown[window], cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+        rims = [rim for rim, links in zip(rims, tree[0], strict=True) if links[3] < 0]
+        numbers: NDArray[np.int32] | int = len(clusters)
+        if len(rims) > 1:
+            numbers = np.zeros((height, width), np.int32)
+            for k in sorted(range(len(rims)), key=lambda k: -cv2.contourArea(rims[k])):
+                cv2.drawContours(numbers, rims, k, len(clusters) + k, cv2.FILLED)
+        near = grown[window].view(bool)
+        np.copyto(main[window], numbers, where=own[window] & near)
+        np.copyto(other[window], numbers, where=(regions.other[window] == label) & near)
+        for rim in rims:
+            x, y, w, h = cv2.boundingRect(rim)
             clusters.append(
                 (cv2.contourArea(cv2.convexHull(rim)), label, (left + x, top + y, w, h))
             )
     order = sorted(range(len(clusters)), key=lambda k: (-clusters[k][0], *clusters[k][1:]))
     rank_of = np.argsort(order).astype(np.int32)
-    # A trace of an ink that has no region nearby belongs to the pixel's main ink.
-    main, other = rank_of[main], rank_of[np.where(other > 0, other, main)]
-    ranks = np.where(solid, main, -1)
+    ranks = np.where(solid, rank_of.take(main), np.int32(-1))
     for rank, cluster in enumerate(order[1:], 1):
         _, label, (x, y, w, h) = clusters[cluster]
         left, top = max(x - _BORDER, 0), max(y - _BORDER, 0)
         window = np.s_[top : y + h + _BORDER, left : x + w + _BORDER]
-        first, second, alpha = main[window], other[window], coverage[window]
-        minor = regions.share[window] * alpha
-        field = (first == rank) * (alpha - minor) + (second == rank) * minor
-        front = (first > rank) * (alpha - minor) + (second > rank) * minor
+        field, front = np.zeros((2, *ranks[window].shape), np.float32)
+        _share_out(main, other, regions.share, coverage, rank_of, rank, left, top, field, front)
         ink, covered = regions.inks[label], None
         # Under a translucent ink, an underlap would show.
         if ink.alpha == 1 and front.max() > 0.5:
@@ -89,12 +91,38 @@ def stack_layers(regions: Regions, coverage: Field) -> Iterator[Layer]:
         yield Layer(ink, field, covered, (left, top), rank, ranks)
 
 
+@kernel
+def _share_out(
+    main: NDArray[np.int32],
+    other: NDArray[np.int32],
+    share: Field,
+    coverage: Field,
+    rank_of: NDArray[np.int32],
+    rank: int,
+    left: int,
+    top: int,
+    own: Field,
+    front: Field,
+) -> None:
+    """Fill a window with the coverage of one layer, and with that of all layers in front."""
+    for v in range(own.shape[0]):
+        for u in range(own.shape[1]):
+            y, x = top + v, left + u
+            # A trace of an ink that has no region nearby belongs to the pixel's main ink.
+            first, second = rank_of[main[y, x]], rank_of[other[y, x] or main[y, x]]
+            minor = share[y, x] * coverage[y, x]
+            major = coverage[y, x] - minor
+            own[v, u] = (first == rank) * major + (second == rank) * minor
+            front[v, u] = (first > rank) * major + (second > rank) * minor
+
+
 def _reach_under(own: Field, allowed: Field) -> Field:
     """Grow a little under the layers in front, and fill the holes that they cover."""
     firm = np.clip(4 * own - 1.5, 0, 1)
     field = np.maximum(own, np.minimum(cv2.dilate(firm, UNDERLAP), allowed))
-    count, gaps = cv2.connectedComponents((field <= 0.5).view(np.uint8), connectivity=4)
+    count, labels = cv2.connectedComponents((field <= 0.5).view(np.uint8), connectivity=4)
+    gaps = np.asarray(labels, np.int32)
     is_filled = np.ones(count, bool)
     is_filled[gaps[allowed <= 0.5]] = is_filled[0] = False
     is_filled[gaps[[0, -1]]] = is_filled[gaps[:, [0, -1]]] = False
-    return np.where(is_filled[gaps], np.float32(1), field)
+    return np.where(is_filled.take(gaps), np.float32(1), field) if is_filled.any() else field

@@ -18,6 +18,8 @@ from motionvec_engine.vectorize.tracing.primitives import Primitive, recast
 FOLLOWS = 1.5
 """The worst distance, in tolerances, at which borrowed nodes still fit an edge. It is above 1
 because each look comes from a single frame, with that frame's noise on its edges."""
+CLOSELY = 0.8
+"""The distance, in tolerances, beyond which a look with more nodes is asked to lend them."""
 RECOLOR = 4.0
 """Levels of colour change that count as one pixel of movement, in telling which piece is which."""
 MOST_PIECES = 60
@@ -91,21 +93,35 @@ def _extend(track: list[Piece], piece: Piece, tolerance: float) -> list[Piece] |
     if ink is None or len(piece.edges) != len(last.edges):
         return None
     piece = _holes_in_order(last, replace(piece, ink=ink))
-    if follower := _follow(last, piece, tolerance):
+    follower = _follow(last, piece, tolerance)
+    if follower and _misfit(follower, tolerance) <= (CLOSELY if piece.nodes > last.nodes else 1.1):
         return [*track, follower]
     if piece.pen and not last.pen:
         piece = _as_fill(piece, tolerance)
-    for lender in (piece, _as_paths(piece, tolerance)):
-        rebuilt = [lender]
-        for earlier in reversed(track):
-            if not (follower := _follow(rebuilt[-1], earlier, tolerance)):
-                break
-            rebuilt.append(follower)
-        else:
-            return rebuilt[::-1]
-        if not piece.pen and all(isinstance(form, Curve) for form in piece.forms):
-            break
-    return None
+    longer = _lend(piece, track, tolerance)
+    if not (longer or follower) and (
+        piece.pen or any(isinstance(f, Primitive) for f in piece.forms)
+    ):
+        longer = _lend(_as_paths(piece, tolerance), track, tolerance)
+    return longer or ([*track, follower] if follower else None)
+
+
+def _lend(piece: Piece, track: list[Piece], tolerance: float) -> list[Piece] | None:
+    """The whole track redrawn, backward, with the structure of the piece that now ends it."""
+    rebuilt = [piece]
+    for earlier in reversed(track):
+        if not (follower := _follow(rebuilt[-1], earlier, tolerance)):
+            return None
+        rebuilt.append(follower)
+    return rebuilt[::-1]
+
+
+def _misfit(piece: Piece, tolerance: float) -> float:
+    edges = (piece.middle,) if piece.middle else piece.edges
+    pairs = zip(piece.forms, edges, strict=True)
+    return max(
+        misfit(form, edge, tolerance) if isinstance(form, Curve) else 0 for form, edge in pairs
+    )
 
 
 def _follow(model: Piece, piece: Piece, tolerance: float) -> Piece | None:
@@ -124,9 +140,10 @@ def _follow(model: Piece, piece: Piece, tolerance: float) -> Piece | None:
         return None
     line, ends = piece.middle, model.middle.points[[0, -1]]
     kept, swapped = (np.square(line.points[k] - ends).sum() for k in ([0, -1], [-1, 0]))
-    line = line.reversed() if not line.closed and swapped < kept else line
+    if not line.closed and swapped < kept:
+        line = line.reordered(np.arange(len(line.points))[::-1])
     found = _follow_form(model.forms[0], model.middle, piece.forms[0], line, tolerance)
-    return found and replace(piece, forms=(found,), middle=line)
+    return replace(piece, forms=(found,), middle=line) if found else None
 
 
 def _follow_form(

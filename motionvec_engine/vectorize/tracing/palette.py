@@ -42,7 +42,8 @@ class Palette:
 
     @cached_property
     def _colors(self) -> Floats:
-        colors, weights = np.zeros((0, 3)), []
+        colors = np.zeros((0, 3))
+        weights: list[float] = []
         for ink in sorted(self._inks, key=lambda ink: -ink.support):
             gaps = np.abs(colors - ink.colors).max(axis=1)
             if len(gaps) and gaps.min() <= color_doubt(ink) + 0.5:

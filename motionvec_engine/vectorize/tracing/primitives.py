@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
+from scipy.ndimage import minimum_filter1d
 
 from motionvec_engine.program import Affine, Ellipse, Rectangle
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.vectorize.tracing.curves import Curve
-from motionvec_engine.vectorize.tracing.edges import Edge, Flags
+from motionvec_engine.vectorize.tracing.edges import Edge, Field, Flags
 
 SHARP_RADIUS = 1.7
 """The corner radius, in blurs, that anti-aliasing and the codec give to a sharp corner."""
@@ -93,7 +94,9 @@ def fit_primitive(
     """
     tolerance, wanted = edge.tolerance(tolerance), tolerance
     # Where an edge goes behind another shape, the last pixels before it are already bent.
-    seen = ~(edge.hidden | np.roll(edge.hidden, 3) | np.roll(edge.hidden, -3))
+    seen = ~edge.hidden
+    if not seen.all():
+        seen = minimum_filter1d(seen, 11, mode="wrap")
     if seen.mean() < LEAST_SEEN or seen.sum() < 8:
         seen = np.ones_like(seen)
     outline = edge.points.astype(np.float32)
@@ -140,16 +143,22 @@ def _sharp(primitive: Primitive, blur: float) -> float:
     return 0.0 if primitive.radius < SHARP_RADIUS * blur else primitive.radius
 
 
-def _guesses(outline: Floats, seen: Floats) -> list[Primitive]:
-    guesses = []
+def _guesses(outline: Field, seen: Floats) -> list[Primitive]:
     (x, y), (width, height), degrees = cv2.minAreaRect(outline)
     spare = max(width * height - cv2.contourArea(cv2.convexHull(outline)), 0)
     radius = min(math.sqrt(spare / (4 - math.pi)), width / 2, height / 2)
     box = Primitive(False, x, y, width / 2, height / 2, math.radians(degrees), radius)
-    (x, y), (width, height), degrees = cv2.fitEllipseDirect(seen.astype(np.float32))
-    if min(width, height) > 0.5 and max(width, height) < 4 * max(box.half_width, box.half_height):
-        guesses.append(Primitive(True, x, y, width / 2, height / 2, math.radians(degrees)))
-    return [*guesses, box]
+    # The conic p·Ap + b·p = 1, about a point that is surely inside it.
+    u, v = (seen - (x, y)).T
+    terms = np.stack([u * u, 2 * u * v, v * v, u, v], axis=1)
+    xx, xy, yy, *linear = np.linalg.lstsq(terms, np.ones(len(u)), rcond=None)[0]
+    bends, axes = np.linalg.eigh([[xx, xy], [xy, yy]])
+    if bends[0] * (2 * max(width, height)) ** 2 < 1:
+        return [box]
+    center = -np.linalg.solve([[xx, xy], [xy, yy]], linear) / 2
+    a, b = np.sqrt((1 - center @ linear / 2) / bends).tolist()
+    angle = math.atan2(axes[1, 0], axes[0, 0])
+    return [Primitive(True, x + center[0], y + center[1], a, b, angle), box]
 
 
 def _refine(primitive: Primitive, points: Floats, fixed: tuple[int, ...] = ()) -> Primitive:

@@ -26,8 +26,6 @@ from motionvec_engine.vectorize.tracing.inks import (
 from motionvec_engine.vectorize.tracing.picture import Picture
 from motionvec_engine.vectorize.tracing.unmixing import Labels, unmix
 
-Mask = NDArray[np.uint8]
-
 FRINGE = 2.5
 """Pixels in from the silhouette that chroma bleed reaches."""
 SMOOTH = 10
@@ -72,13 +70,13 @@ class _Patch:
 
     def samples(self, pixels: NDArray[np.uint8]) -> tuple[Floats, Floats]:
         """Centres and colours of a spread of the pixels, the inner ones if there are enough."""
-        inner = cv2.erode(self.mask.view(np.uint8), _SQUARE, iterations=2, borderValue=0)  # type: ignore[call-overload]
-        area = cv2.countNonZero(inner)
-        patch = _Patch(self.window, inner > 0, area) if area > 0.4 * self.area else self
+        inner = _inner(self.mask, 5)
+        area = int(np.count_nonzero(inner))
+        patch = _Patch(self.window, inner, area) if area > 0.4 * self.area else self
         rows, columns = patch.points(int(np.sqrt(patch.area / MOST_SAMPLES)) + 1)
         if len(rows) < 50:
             rows, columns = patch.points()
-        return np.stack([columns, rows], axis=1) + 0.5, pixels[rows, columns, :3].astype(float)
+        return _centers(rows, columns), pixels[rows, columns, :3].astype(float)
 
 
 def find_regions(picture: Picture) -> Regions | None:
@@ -92,7 +90,7 @@ def find_regions(picture: Picture) -> Regions | None:
         return None
     for attempt in range(3):
         main, other, share, surprise = unmix(
-            survey.image, picture.coverage, depth, survey.seeds, survey.model
+            survey.image, picture.coverage, depth, survey.seeds, survey.flat_colors(), survey.model
         )
         details = survey.find_details(surprise) if attempt < 2 else []
         if len(details) > MOST_PATCHES:
@@ -121,7 +119,14 @@ class _Survey:
         )
         self.inks: list[Ink] = []
         self.seeds = np.full(depth.shape, -1, np.int16)
-        self.model = np.zeros_like(self.image)
+        self.model = np.zeros(self.image.shape, np.float32)
+
+    def flat_colors(self) -> Floats:
+        """Luma and chroma of each ink; NaN for a gradient, whose colours are in `model`."""
+        return (
+            np.array([ink.colors[0] if ink.flat else [np.nan] * 3 for ink in self.inks])
+            @ LUMA_CHROMA.T
+        )
 
     def seed_smooth_areas(self) -> bool:
         core = self.core.view(np.uint8)
@@ -147,7 +152,7 @@ class _Survey:
         whole = _Patch(np.s_[0 : len(self.core), 0:], self.core, int(self.core.sum()))
         ink = fit_ink(*whole.samples(self.pixels), whole.area / 4)
         rows, columns = whole.points()
-        gaps = contrast(self.pixels[rows, columns, :3] - ink.at(np.stack([columns, rows], 1) + 0.5))
+        gaps = contrast(self.pixels[rows, columns, :3] - ink.at(_centers(rows, columns)))
         near = gaps <= max(SMOOTH * 0.7, gaps.min())
         self.inks.append(ink)
         self._plant(rows[near], columns[near], 0)
@@ -174,8 +179,6 @@ class _Survey:
             self.inks.append(ink)
         if self.inks[label].flat:
             self.seeds[patch.window][patch.mask] = label
-            color = (self.inks[label].colors @ LUMA_CHROMA.T).astype(np.float32)
-            np.copyto(self.model[patch.window], color, where=patch.mask[..., None])
         else:
             self._plant(*patch.points(), label)
 
@@ -183,7 +186,7 @@ class _Survey:
         """Whether a sliver is only the middle of a soft edge, or ringing beside one."""
         if not self.inks or patch.area > 400:
             return False
-        if cv2.erode(patch.mask.view(np.uint8), _SQUARE, borderValue=0).any():  # type: ignore[call-overload]
+        if _inner(patch.mask, 3).any():
             return False
         return bool(min(contrast(known.colors - ink.colors[0]).min() for known in self.inks) < 25)
 
@@ -193,37 +196,10 @@ class _Survey:
             not ink.flat or patch.area < MOST_SAMPLES
         ):
             return []
-        mask = patch.mask.view(np.uint8)
         # The commonest colour is one part's, where the mean may be nobody's.
         few = colors[:: len(colors) // 40 + 1]
         mode = few[np.argmax((contrast(few[:, None] - few) < FAINT_STEP / 2).sum(axis=1))]
-        offsets = self.image[patch.window] - (LUMA_CHROMA @ mode).astype(np.float32)
-        gaps = cv2.sqrt(cv2.transform(offsets * offsets, np.ones((1, 3), np.float32)))
-        wide = np.ones((5, 5), np.uint8)
-        odd = cv2.erode((gaps > 0.75 * FAINT_STEP).view(np.uint8) & mask, wide, borderValue=0)  # type: ignore[call-overload]
-        if cv2.countNonZero(odd) < 20:
-            return []
-        step = float(np.percentile(gaps[odd > 0][:: cv2.countNonZero(odd) // 500 + 1], 20))
-        odd = (gaps > step / 2).view(np.uint8) & mask
-        usual = mask - odd
-        border = (cv2.dilate(odd, _SQUARE) & usual) > 0
-        if step < FAINT_STEP or not border.any():
-            return []
-        # Across a true edge the whole step is made within a few pixels; shading takes longer.
-        rise, further = (
-            np.median(cv2.dilate(gaps, np.ones((span, span), np.uint8))[border]) for span in (7, 13)
-        )
-        if rise < 0.8 * step or further > 1.2 * rise:
-            return []
-        calm = cv2.erode(usual, wide, borderValue=0) > 0  # type: ignore[call-overload]
-        if not calm.any() or gaps[calm].mean() > 0.25 * step:
-            return []
-        parts = [
-            part
-            for side in (usual, odd)
-            for part in _patches(cv2.erode(side, wide, borderValue=0) > 0, 20, patch.window)  # type: ignore[call-overload]
-        ]
-        return sorted(parts, key=lambda part: -part.area)
+        return _split_at_step(patch, self.image[patch.window], LUMA_CHROMA @ mode)
 
     def find_details(self, surprise: Field) -> list[_Patch]:
         odd = np.where(self.core, surprise > DETAIL, (self.depth > 1.5) & (surprise > RIM_DETAIL))
@@ -264,8 +240,45 @@ class _Survey:
 
     def _plant(self, rows: NDArray[np.intp], columns: NDArray[np.intp], label: int) -> None:
         self.seeds[rows, columns] = label
-        colors = self.inks[label].at(np.stack([columns, rows], axis=1) + 0.5)
+        colors = self.inks[label].at(_centers(rows, columns))
         self.model[rows, columns] = colors @ LUMA_CHROMA.T
+
+
+def _split_at_step(patch: _Patch, image: Field, color: Floats) -> list[_Patch]:
+    """The parts that have `color` and those that do not, if a true edge lies between them."""
+    glance = _distances(image[::4, ::4], color) > 0.75 * FAINT_STEP
+    if not _inner(glance & patch.mask[::4, ::4], 2).any():
+        return []
+    gaps = _distances(image, color)
+    others = gaps[_inner((gaps > 0.75 * FAINT_STEP) & patch.mask, 5)]
+    step = float(np.percentile(others[:: len(others) // 500 + 1], 20)) if len(others) >= 20 else 0
+    odd = (gaps > step / 2) & patch.mask
+    border = (cv2.dilate(odd.view(np.uint8), _SQUARE) > 0) & patch.mask & ~odd
+    usual = _inner(patch.mask & ~odd, 5)
+    if step < FAINT_STEP or not (border.any() and usual.any()) or gaps[usual].mean() > step / 4:
+        return []
+    # Across a true edge the whole step is made within a few pixels; shading goes on rising.
+    rise, further = (
+        np.median(cv2.dilate(gaps, np.ones((span, span), np.uint8))[border]) for span in (7, 13)
+    )
+    if rise < 0.8 * step or further > 1.2 * rise:
+        return []
+    parts = [*_patches(usual, 20, patch.window), *_patches(_inner(odd, 5), 20, patch.window)]
+    return sorted(parts, key=lambda part: -part.area)
+
+
+def _inner(mask: Flags, span: int) -> Flags:
+    """The pixels at the middle of a whole square of the mask."""
+    return cv2.erode(mask.view(np.uint8), np.ones((span, span), np.uint8), borderValue=(0,)) > 0
+
+
+def _centers(rows: NDArray[np.intp], columns: NDArray[np.intp]) -> Floats:
+    return np.stack([columns, rows], axis=1).astype(np.float64) + 0.5
+
+
+def _distances(image: Field, color: Floats) -> Field:
+    offsets = cv2.subtract(image, (*color.tolist(), 0.0))  # type: ignore[call-overload]
+    return np.sqrt(cv2.transform(offsets * offsets, np.ones((1, 3), np.float32)))
 
 
 def _patches(

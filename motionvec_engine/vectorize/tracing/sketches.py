@@ -27,7 +27,7 @@ FREE_NODES, AREA_PER_NODE = 60, 12.0
 class Sketch:
     pieces: tuple[Piece, ...]
     badness: float
-    """Error, intricacy or banding as a share of what is allowed: over 1, the image is the better choice."""
+    """Error, intricacy or banding, as a share of what is allowed: over 1, keep the image."""
 
 
 def sketch_picture(

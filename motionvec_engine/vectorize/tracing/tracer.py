@@ -78,13 +78,13 @@ def _trace_changing(obj: Object, zoom: float, tolerance: float) -> tuple[list[St
     shown = _shown_frames(obj)
     kept: list[Look] = []
     sketches: dict[Bitmap, Sketch | None] = {}
-    spans = []
+    spans: list[tuple[int, list[int], Bitmap]] = []
     for first, last, looks in obj.appearance.runs(obj.program.frame_count):
         bitmap = looks[0].appearance
-        frames = shown[(shown >= first) & (shown <= last)]
+        frames = shown[(shown >= first) & (shown <= last)].tolist()
         if not isinstance(bitmap, Bitmap):
             kept += looks
-        elif len(frames) or not (len(shown) or spans):
+        elif frames or not (len(shown) or spans):
             if bitmap not in sketches:
                 picture = Picture.of(bitmap, zoom)
                 sketches[bitmap] = (
@@ -92,7 +92,7 @@ def _trace_changing(obj: Object, zoom: float, tolerance: float) -> tuple[list[St
                     if picture
                     else Sketch((), 0.0)
                 )
-            spans.append((first, frames.tolist() or [first], bitmap))
+            spans.append((first, frames or [first], bitmap))
     badness = [sketch.badness if sketch else math.inf for sketch in sketches.values()]
     limit = LENIENCE if badness and np.median(badness) <= 1 else 1 / LENIENCE
     drawn = {

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from motionvec_engine.program.affine import Floats
 from motionvec_engine.vectorize.compiled import kernel
 from motionvec_engine.vectorize.tracing.edges import Field
 
@@ -22,12 +23,12 @@ CHROMA_TRUST = 0.35
 
 @kernel
 def unmix(
-    image: Field, coverage: Field, depth: Field, seeds: Labels, model: Field
+    image: Field, coverage: Field, depth: Field, seeds: Labels, flats: Floats, model: Field
 ) -> tuple[Labels, Labels, Field, Field]:
     """The main ink, the other ink, the other's share, and the levels that no mix explains.
 
     `image` is luma and chroma. `seeds` numbers the inks at pixels known to be pure and is -1
-    elsewhere; `model` has the ink's colour at those pixels.
+    elsewhere; `flats` has each ink's colour, or NaN if `model` has it at those pixels.
     """
     height, width = seeds.shape
     source = _nearest_seeds(seeds)
@@ -51,7 +52,8 @@ def unmix(
                     if k < 6 and (k == count or gap < gaps[k]):
                         inks[k], gaps[k], count = seeds[sy, sx], gap, max(count, k + 1)
                         for c in range(3):
-                            colors[k, c] = model[sy, sx, c]
+                            flat = flats[inks[k], c]
+                            colors[k, c] = model[sy, sx, c] if np.isnan(flat) else flat
             best = 1e18
             for a in range(count):
                 for b in range(a + 1, count):
