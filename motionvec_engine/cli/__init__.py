@@ -8,11 +8,13 @@ from typing import Annotated
 
 import typer
 
-from motionvec_engine.cli import export, info, terminal, transform, vectorize
+from motionvec_engine.cli import correct, export, info, report, terminal, transform, vectorize
 
 COMMANDS: list[Callable[..., None]] = [
     vectorize.vectorize,
     info.info,
+    report.report,
+    correct.correct,
     transform.transform,
     export.export,
 ]

@@ -46,12 +46,16 @@ def fit_keys(program: Program, tolerance: float = 0.5) -> None:
     fit_objects(program, program.objects, tolerance, program.groups)
 
 
+def check_tolerance(tolerance: float) -> None:
+    if not 0 < tolerance < math.inf:
+        raise MotionVecError(f"The tolerance must be a positive number of pixels, not {tolerance}.")
+
+
 def fit_objects(
     program: Program, objects: Iterable[Object], tolerance: float, groups: Iterable[Group] = ()
 ) -> None:
     """`fit_keys` for some objects and groups. The members of those groups must be among them."""
-    if not (math.isfinite(tolerance) and tolerance > 0):
-        raise MotionVecError(f"The tolerance must be a positive number of pixels, not {tolerance}.")
+    check_tolerance(tolerance)
     clock = np.arange(program.frame_count, dtype=float)
     shown = {obj: clock[obj.visible.sample(clock)] for obj in objects}
     shown = {obj: frames for obj, frames in shown.items() if len(frames)}

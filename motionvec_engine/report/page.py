@@ -1,0 +1,129 @@
+"""Putting the page together."""
+
+from __future__ import annotations
+
+import base64
+import html
+import json
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from statistics import fmean
+from string import Template
+from typing import Any
+
+import numpy as np
+
+from motionvec_engine.program import CHANNELS, Bitmap, MotionVecError, Object, Program, Steps
+from motionvec_engine.program.files import PathLike, write_atomically
+from motionvec_engine.report.comparison import compare
+from motionvec_engine.report.doubts import find_doubts, redraws
+from motionvec_engine.report.pictures import silhouette_layer, thumbnail
+from motionvec_engine.svg import write_svg
+from motionvec_engine.vectorize.corrections.syntax import HEADER
+from motionvec_engine.video.matching import open_matching_clip
+from motionvec_engine.video.selection import Crop, Seconds
+
+MOST_DOUBTS = 100
+_SCRIPTS = ("player.js", "corrections.js", "report.js")
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a report says, in brief."""
+
+    error: float
+    """The mean distance between RGB colours, with channels from 0 to 1, over all frames."""
+    worst_frame: int
+    doubts: int
+    redrawn: list[str]
+    """The objects whose appearance changes, because no affine motion explains them."""
+
+
+def write_report(
+    program: Program,
+    video: PathLike,
+    path: PathLike,
+    *,
+    start: Seconds | None = None,
+    end: Seconds | None = None,
+    crop: Crop | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Findings:
+    """Write one HTML file that compares a program with its video, and needs nothing else.
+
+    `start`, `end` and `crop` pick the part of the video that the program was made from.
+    """
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise MotionVecError(f"A report is a web page. End its name with .html, unlike {path}.")
+    if os.path.exists(path) and os.path.exists(video) and os.path.samefile(path, video):
+        raise MotionVecError(f"The report would overwrite {video}. Choose another name.")
+    clip = open_matching_clip(program, video, start, end, crop)
+    comparison = compare(program, clip, progress or (lambda stage, done, total: None))
+    doubts = [
+        doubt
+        for doubt in find_doubts(program, comparison.patches)
+        if doubt.frame < len(comparison.errors)
+    ]
+    data = {
+        "size": program.size,
+        "rate": float(program.frame_rate),
+        "header": HEADER,
+        "video": Path(video).name,
+        "errors": [round(error, 5) for error in comparison.errors],
+        "objects": [_describe(obj) for obj in program.objects],
+        "doubtCount": len(doubts),
+        "doubts": [
+            {
+                "kind": doubt.kind,
+                "frame": doubt.frame,
+                "text": doubt.text,
+                "objects": [obj.id for obj in doubt.objects],
+                "box": np.round(doubt.box, 1).tolist(),
+            }
+            for doubt in doubts[:MOST_DOUBTS]
+        ],
+    }
+    page = Template(_asset("report.html")).substitute(
+        title=html.escape(Path(video).name),
+        style=_asset("report.css"),
+        script="\n".join(map(_asset, _SCRIPTS)),
+        program=write_svg(program).decode(),
+        layer=silhouette_layer(program),
+        # With no "<" in it, no name can end the element that holds the data.
+        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+        film=base64.b64encode(comparison.film).decode(),
+    )
+    write_atomically(path, page.encode(errors="replace"))
+    redrawn = [obj.name for obj in program.objects if redraws(obj)]
+    worst = int(np.argmax(comparison.errors))
+    return Findings(fmean(comparison.errors), worst, len(doubts), redrawn)
+
+
+def _asset(name: str) -> str:
+    return (files("motionvec_engine.report") / name).read_text(encoding="utf-8")
+
+
+def _describe(obj: Object) -> dict[str, Any]:
+    shown = obj.on_screen()
+    moving = np.append(np.abs(np.diff(obj.matrices(range(len(shown))), axis=0)).any(axis=(1, 2)), 0)
+    tracks = [getattr(mover, name) for mover in (obj, obj.group) if mover for name in CHANNELS]
+    keys = {f for track in (*tracks, obj.opacity) if not track.is_constant for f in track.frames}
+    images = any(isinstance(look.appearance, Bitmap) for look in obj.appearance.keys)
+    return {
+        "id": obj.id,
+        "name": obj.name,
+        "group": obj.group and obj.group.name,
+        "kind": "image" if images else "shapes",
+        "thumbnail": thumbnail(obj),
+        "shown": _runs(shown),
+        "moving": _runs(shown & (moving > 0)),
+        "keys": sorted(round(frame, 2) for frame in keys),
+        "redraws": redraws(obj),
+    }
+
+
+def _runs(flags: Any) -> list[tuple[int, int]]:
+    return [(first, last) for first, last, on in Steps.per_frame(flags).runs(len(flags)) if on]

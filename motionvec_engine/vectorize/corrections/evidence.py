@@ -1,0 +1,116 @@
+"""The video as the judge of a change: a part of a frame, with the rest of the program around it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from motionvec_engine.program import Object, Program
+from motionvec_engine.program.appearance import Pixels
+from motionvec_engine.program.queries.properties import footprint
+from motionvec_engine.render.boxes import Box, around
+from motionvec_engine.render.painting import Canvas
+from motionvec_engine.vectorize.corrections.artwork import Layer, background_layers, flatten, over
+from motionvec_engine.vectorize.corrections.takes import Take
+from motionvec_engine.video.clip import Clip
+
+# Bytes of frames held at once to walk a clip backwards.
+_REVERSING_MEMORY = 200_000_000
+# Frames that decide between two explanations.
+_SAMPLES = 6
+# An explanation is as good if its error is within this ratio, plus this much (of the full range of
+# a colour) over its area, plus this much along its edge, where two fits never quite agree.
+_RATIO, _AREA_SLACK, _EDGE_SLACK = 1.1, 0.012, 0.05
+
+
+class View(NamedTuple):
+    """Premultiplied pixels of a box: the video, and what lies behind and before some depth."""
+
+    box: Box
+    video: Canvas
+    behind: Canvas
+    before: Canvas
+
+    def error(self, pixels: Canvas | None = None) -> float:
+        """With these pixels between: the summed colour difference, 1 for black against white."""
+        picture = over(self.before, self.behind if pixels is None else over(pixels, self.behind))
+        return float(np.abs(picture - self.video).sum()) / 3
+
+
+class Evidence:
+    def __init__(self, program: Program, clip: Clip, extras: Sequence[Take] = ()) -> None:
+        self.program, self.clip, self.extras = program, clip, extras
+        self.frame_box = Box(0, 0, *program.size)
+        self.frame_count = min(program.frame_count, clip.frame_count)
+
+    def also(self, *extras: Take) -> Evidence:
+        """With takes in the picture that are not in the program yet."""
+        return Evidence(self.program, self.clip, extras)
+
+    def pictures(self, frames: Sequence[int]) -> Iterator[tuple[int, Pixels]]:
+        """The video at the program's size, for frames that rise or fall."""
+        frames = [frame for frame in frames if frame < self.frame_count]
+        if frames != sorted(frames):
+            batch = max(_REVERSING_MEMORY // (4 * self.frame_box.width * self.frame_box.height), 1)
+            for start in range(0, len(frames), batch):
+                yield from reversed(list(self.pictures(sorted(frames[start : start + batch]))))
+            return
+        for frame, rows in self.clip.frames(frames):
+            if self.clip.size != self.program.size:
+                rows = np.asarray(cv2.resize(rows, self.program.size, interpolation=cv2.INTER_AREA))
+            yield frame, rows
+
+    def view(
+        self, frame: int, picture: Pixels, box: Box, depth: float, without: Collection[Object]
+    ) -> View:
+        video = np.ones((box.height, box.width, 4), np.float32)
+        video[..., : picture.shape[2]] = picture[box.within(self.frame_box)] / np.float32(255)
+        video[..., :3] *= video[..., 3:]
+        stack = [(z, layer) for z, layer, obj in self.layers_in(frame, box) if obj not in without]
+        behind = [*background_layers(self.program), *(layer for z, layer in stack if z <= depth)]
+        before = [layer for z, layer in stack if z > depth]
+        return View(box, video, flatten(behind, box), flatten(before, box))
+
+    def layers_in(self, frame: int, box: Box) -> list[tuple[float, Layer, Object | None]]:
+        """(depth, layer, its object) from back to front."""
+        found: list[tuple[float, Layer, Object | None]] = [
+            (obj.depth.at(frame), layer_of(obj, frame), obj) for obj in self.objects_in(frame, box)
+        ]
+        found += [
+            (t.depth[frame], take_layer(t, frame), None) for t in self.extras if t.shown[frame]
+        ]
+        return sorted(found, key=lambda entry: entry[0])
+
+    def objects_in(self, frame: int, box: Box) -> list[Object]:
+        """From back to front."""
+        stack = self.program.stack(frame)
+        bounds = np.array([footprint(obj).bounds[frame] for obj in stack]).reshape(-1, 4)
+        near = (bounds[:, :2] < np.add(box[2:], 2)) & (bounds[:, 2:] > np.subtract(box[:2], 2))
+        return [obj for obj, inside in zip(stack, near.all(axis=1), strict=True) if inside]
+
+    def as_good(self, simple: Take, exact: Take, without: Collection[Object]) -> bool:
+        """Whether the video bears out `simple` as well as `exact`, on the frames of `exact`."""
+        frames = exact.frames
+        picked = np.unique(np.linspace(0, len(frames) - 1, _SAMPLES).round().astype(int))
+        cost = allowance = 0.0
+        for frame, picture in self.pictures(frames[picked].tolist()):
+            layers = [take_layer(take, frame) for take in (simple, exact)]
+            if box := around(layer.box for layer in layers).overlap(self.frame_box):
+                view = self.view(frame, picture, box, exact.depth[frame], without)
+                new, old = (layer.pixels(box) for layer in layers)
+                area = float(old[..., 3].sum())
+                cost += view.error(new)
+                allowance += _RATIO * view.error(old) + _AREA_SLACK * area
+                allowance += _EDGE_SLACK * 4 * area**0.5
+        return cost <= allowance
+
+
+def layer_of(obj: Object, frame: int) -> Layer:
+    return Layer(obj.appearance.at(frame), footprint(obj).matrices[frame], obj.opacity.at(frame))
+
+
+def take_layer(take: Take, frame: int) -> Layer:
+    return Layer(take.looks.at(frame), take.matrices[frame], take.opacity[frame])

@@ -1,0 +1,105 @@
+"""Who is who: joining takes so that one object keeps one appearance wherever the video allows."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from motionvec_engine.program import Appearance, Look, Looks, Object
+from motionvec_engine.program.affine import Floats
+from motionvec_engine.program.queries.silhouette import hull, silhouette
+from motionvec_engine.vectorize.corrections.artwork import Layer, combine, zoom_of
+from motionvec_engine.vectorize.corrections.evidence import Evidence, take_layer
+from motionvec_engine.vectorize.corrections.matching import register
+from motionvec_engine.vectorize.corrections.takes import Take, runs
+
+
+def weight(take: Take) -> float:
+    """How much of the video a take covers: the heavier of two was seen better."""
+    if not take.shown.any():
+        return 0.0
+    area = silhouette(take.looks.at(take.frames[0])).area
+    return area * float(np.abs(np.linalg.det(take.matrices[take.shown])).sum())
+
+
+def join(
+    base: Take, other: Take, evidence: Evidence, without: Collection[Object], tolerance: float
+) -> Take:
+    """One take that shows both, in the coordinates of `base`.
+
+    Each stretch gets the simplest look that the video bears out, and else keeps its own.
+    """
+    if not (base.shown.any() and other.shown.any()):
+        return base.overlaid(other)
+    both, alone = base.shown & other.shown, other.only(~base.shown)
+    joined, links = base, []
+    if both.any():
+        together, link = _side_by_side(base, other, tolerance)
+        links.append(link)
+        # The other may be a double of the base, or a part of it that never moves on it.
+        frame = int(together.frames[len(together.frames) // 2])
+        whole = together.looks.at(frame)
+        rigid = together.wearing(whole, np.eye(3))
+        if not evidence.as_good(base, together, without):
+            if together.looks.is_constant or evidence.as_good(rigid, together, without):
+                together = rigid
+            joined = base.overlaid(together)
+            for first, last in runs(base.shown & ~both):
+                stretch = base.only(_between(base, first, last))
+                if evidence.as_good(grown := stretch.wearing(whole, np.eye(3)), stretch, without):
+                    joined = joined.overlaid(grown)
+    if not alone.shown.any():
+        return joined
+    nearest = int(joined.frames[np.abs(joined.frames - alone.frames[0]).argmin()])
+    usual = take_layer(joined, nearest)
+    dressed = [alone.wearing(usual.appearance, np.linalg.pinv(link)) for link in links]
+    dressed.append(alone.wearing(usual.appearance, register(usual, _clearest(alone))))
+    fitting = (take for take in dressed if evidence.as_good(take, alone, without))
+    return joined.overlaid(next(fitting, alone))
+
+
+def _between(take: Take, first: int, last: int) -> np.ndarray:
+    clock = np.arange(len(take.shown))
+    return (first <= clock) & (clock <= last)
+
+
+def _clearest(take: Take) -> Layer:
+    """The take early on, but not while it is still growing from nothing."""
+    area = np.abs(np.linalg.det(take.matrices[take.shown]))
+    return take_layer(take, int(take.frames[np.argmax(area >= np.median(area) / 2)]))
+
+
+def _side_by_side(base: Take, other: Take, tolerance: float) -> tuple[Take, Floats]:
+    """Both drawn as one on their common frames, and the usual matrix from the other to the base."""
+    frames = np.flatnonzero(base.shown & other.shown)
+    relative = np.linalg.pinv(base.matrices[frames]) @ other.matrices[frames]
+    points = hull(other.looks.at(frames[0]))
+    points = np.column_stack([points, np.ones(len(points))]).T
+    usual = relative[
+        np.abs((relative - np.median(relative, axis=0)) @ points).sum(axis=(1, 2)).argmin()
+    ]
+    opacity, zoom = np.maximum(base.opacity, other.opacity), zoom_of(base.matrices[frames])
+    made: dict[object, Appearance] = {}
+    looks, link = [], usual
+    for frame, exact in zip(frames.tolist(), relative, strict=True):
+        # Keep the last placing while it is within the tolerance, so that few looks are needed.
+        link = next(
+            placing
+            for placing in (usual, link, exact)
+            if np.abs(base.matrices[frame] @ (placing - exact) @ points).max() <= tolerance
+        )
+        layers = [
+            Layer(
+                take.looks.at(frame), matrix, round(take.opacity[frame] / (opacity[frame] or 1), 2)
+            )
+            for take, matrix in ((base, np.eye(3)), (other, link))
+        ]
+        if other.depth[frame] < base.depth[frame]:
+            layers.reverse()
+        key = tuple((layer.appearance, layer.matrix.tobytes(), layer.opacity) for layer in layers)
+        if key not in made:
+            made[key] = combine(layers, zoom)
+        looks.append(Look(frame, made[key]))
+    return replace(base.only(other.shown), looks=Looks(looks), opacity=opacity), usual
