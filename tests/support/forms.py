@@ -174,3 +174,9 @@ FORMS = [
     Form("really-mp4.png", movie(container="mp4")),
     Form("café 動画 100%d #1.mp4", movie()),
 ]
+REWRAPPED = {
+    "h264.mkv", "h264.avi", "h264.ts", "sound-first.mp4", "sound-first.mkv", "cover-first.mp4",
+    "picture-first.mov", "picture-first.mkv", "UPPER.MP4", "really-mp4.png",
+    "café 動画 100%d #1.mp4",
+}  # fmt: skip
+"""These decode to the very pixels of the first form, so vectorizing them would prove no more."""

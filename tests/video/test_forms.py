@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from motionvec_engine.video.clip import open_clip
-from tests.support.forms import FORMS, FRAME_COUNT, RATE, clean_frames
+from tests.support.forms import FORMS, FRAME_COUNT, RATE, REWRAPPED, clean_frames
 
 pytestmark = pytest.mark.filterwarnings("error::motionvec_engine.program.errors.MotionVecWarning")
 
@@ -23,6 +23,9 @@ def test_form_decodes_like_the_clean_animation(form, tmp_path):
     assert clip.has_alpha == form.alpha
     frames = list(clip.frames())
     assert [slot for slot, _ in frames] == list(range(FRAME_COUNT))
+    if form.name in REWRAPPED:
+        plain = open_clip(FORMS[0].save(tmp_path)).frames()
+        assert np.array_equal([rows for _, rows in frames], [rows for _, rows in plain])
     for (_, rows), clean in zip(frames, clean_frames(form.alpha), strict=True):
         assert rows.shape == (*form.size[::-1], 4 if form.alpha else 3)
         shown = on_grey(rows[form.top : form.top + 96])
