@@ -11,6 +11,7 @@ from motionvec_engine.vectorize.assembly import to_object
 from motionvec_engine.vectorize.background import Backdrop, find_backdrop
 from motionvec_engine.vectorize.footage import Footage, ahead
 from motionvec_engine.vectorize.grouping import find_groups
+from motionvec_engine.vectorize.identity import mend
 from motionvec_engine.vectorize.keyframes import fit_keys
 from motionvec_engine.vectorize.refinement.canonical import refit_canonical
 from motionvec_engine.vectorize.refinement.depth import order_in_depth
@@ -20,7 +21,6 @@ from motionvec_engine.vectorize.regions import find_regions
 from motionvec_engine.vectorize.screening import refuse_camera_footage
 from motionvec_engine.vectorize.tracing import compress_bitmaps, trace_program
 from motionvec_engine.vectorize.tracking.follower import Trail
-from motionvec_engine.vectorize.tracking.mending import mend
 from motionvec_engine.vectorize.tracking.reel import Reel
 from motionvec_engine.vectorize.tracking.tracker import Tracker
 from motionvec_engine.video.clip import Clip

@@ -20,7 +20,7 @@ from motionvec_engine.vectorize.tracking.placement import (
     turn,
 )
 from motionvec_engine.vectorize.tracking.reel import Reel
-from motionvec_engine.vectorize.tracking.silhouette import observe, reveal
+from motionvec_engine.vectorize.tracking.silhouette import observe, reveal, translation
 
 # A canonical image stops serving when this share of the object's pixels is over a pixel out...
 MISFIT = 0.03
@@ -72,7 +72,10 @@ class _Fitter:
             return
         cel, last, now = layer.cels[self.last], layer.trail[self.last], layer.trail[frame]
         before = layer.poses[self.last] @ invert(cel.to_silhouette)
-        if (
+        if now.source != last.source:
+            moved = translation(*np.subtract(now.center, last.center))
+            found = _search(cel, before, moved @ before, objects, label)
+        elif (
             abs(now.area - last.area) < 0.002 * now.area
             and math.dist(now.center, last.center) < 0.03
             and abs(turn(last.pose, now.pose)) < 0.002
@@ -149,8 +152,8 @@ class _Fitter:
 def _color_under(objects: Regions, label: int, backdrop: Array) -> Array:
     if objects.free[label] > 0.15 * objects.perimeter[label]:
         return backdrop
-    rows = np.flatnonzero((objects.pairs == label).any(axis=1))
-    host = objects.pairs[rows[objects.contact[rows].argmax()]].sum() - label if len(rows) else 0
+    touching = objects.neighbours(label)[0]
+    host = touching[0] if len(touching) else 0
     return objects.color[host] if host else backdrop
 
 

@@ -5,15 +5,9 @@ import numpy as np
 from motionvec_engine.vectorize.background import Backdrop
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.regions.flood import trapped_ball
-from motionvec_engine.vectorize.regions.merging import (
-    alike_pairs,
-    hairline_pairs,
-    inlay_pairs,
-    join,
-    sliver_pairs,
-    texture_pairs,
-)
+from motionvec_engine.vectorize.regions.merging import alike_pairs, join, sliver_pairs
 from motionvec_engine.vectorize.regions.table import Regions, measure
+from motionvec_engine.vectorize.regions.textures import close_hatching, inlay_pairs, texture_pairs
 
 __all__ = ["Regions", "find_regions"]
 
@@ -23,8 +17,8 @@ def find_regions(frame: Array, backdrop: Backdrop, method: str = "auto") -> Regi
     labels, clean, count = trapped_ball(frame, backdrop.picture, backdrop.threshold)
     regions = measure(labels, clean, np.zeros(count, bool))
     regions = join(regions, alike_pairs(regions))
-    regions = join(regions, sliver_pairs(regions, backdrop.picture, backdrop.threshold))
-    regions = join(regions, hairline_pairs(regions, frame, backdrop.picture, backdrop.threshold))
+    regions = close_hatching(regions, frame, backdrop)
+    regions = join(regions, sliver_pairs(regions, backdrop))
     if method == "components":
         return join(regions, regions.pairs[regions.pairs[:, 0] > 0], textured=True)
     if method == "auto":

@@ -7,32 +7,65 @@ import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array, kernel
 
+# Columns of `Regions.sums`.
+AREA, X, Y, XX, XY, YY, BORDER, RED, GREEN, BLUE, POWER = range(11)
+NO_COLORS = np.zeros((0, 0, 3), np.uint8)
+
 
 @dataclass(frozen=True)
 class Regions:
     """Row n of each table is region n. Region 0 is the background, and its row is empty."""
 
     labels: Array
-    clean: Array
-    """Each pixel's colour without antialiasing."""
-    area: Array
-    color: Array
-    center: Array
-    covariance: Array
+    sums: Array
     box: Array
     """Left, top, right, bottom, with the last two excluded."""
-    border: Array
-    """Pixels of outline on the frame's border."""
     pairs: Array
     """Regions that touch, lower label first."""
     contact: Array
     """For each pair, the pixels of shared outline."""
-    step: Array
-    """For each pair, the mean colour change across that outline, in RGB levels."""
+    steps: Array
+    """For each pair, the RGB change across that outline, summed along it."""
     textured: Array
 
     def __len__(self) -> int:
-        return len(self.area)
+        return len(self.sums)
+
+    @cached_property
+    def area(self) -> Array:
+        return self.sums[:, AREA].copy()
+
+    @cached_property
+    def _means(self) -> Array:
+        return self.sums / np.maximum(self.area, 1)[:, None]
+
+    @cached_property
+    def color(self) -> Array:
+        return self._means[:, RED : BLUE + 1].copy()
+
+    @cached_property
+    def spread(self) -> Array:
+        """The root mean square distance of its pixels from its colour."""
+        return np.sqrt(np.maximum(self._means[:, POWER] - (self.color**2).sum(axis=1), 0))
+
+    @cached_property
+    def center(self) -> Array:
+        return self._means[:, X : Y + 1].copy()
+
+    @cached_property
+    def covariance(self) -> Array:
+        second = self._means[:, [XX, XY, XY, YY]].reshape(-1, 2, 2)
+        return second - self.center[:, :, None] * self.center[:, None] + np.eye(2) / 12
+
+    @cached_property
+    def step(self) -> Array:
+        """For each pair, the mean colour change between them, in RGB levels."""
+        return np.linalg.norm(self.steps, axis=1) / self.contact
+
+    @property
+    def border(self) -> Array:
+        """Pixels of outline on the frame's border."""
+        return self.sums[:, BORDER]
 
     @cached_property
     def perimeter(self) -> Array:
@@ -49,47 +82,72 @@ class Regions:
         """About a stroke's width, or a disc's radius."""
         return 2.5 * self.area / self.perimeter
 
+    def neighbours(self, region: int) -> tuple[Array, Array]:
+        """What a region touches and along how many pixels, the longest contact first."""
+        rows = np.flatnonzero((self.pairs == region).any(axis=1))
+        rows = rows[np.argsort(-self.contact[rows], kind="stable")]
+        return self.pairs[rows].sum(axis=1) - region, self.contact[rows]
 
-def measure(labels: Array, clean: Array, textured: Array) -> Regions:
-    count = len(textured)
-    sums, box, crossings = _scan(labels, clean, count)
-    area = sums[:, 0]
-    means = sums / np.maximum(area, 1)[:, None]
-    center = means[:, 4:6]
-    covariance = means[:, [6, 7, 7, 8]].reshape(-1, 2, 2) - center[:, :, None] * center[:, None]
-    keys, which, contact = np.unique(crossings[:, 0], return_inverse=True, return_counts=True)
-    steps = [np.bincount(which, crossings[:, c], len(keys)) for c in (1, 2, 3)]
-    return Regions(
-        labels, clean, area, means[:, 1:4], center, covariance + np.eye(2) / 12, box, sums[:, 9],
-        np.stack(np.divmod(keys, count), axis=1), contact,
-        np.linalg.norm(steps, axis=0) / contact, textured,
-    )  # fmt: skip
+    def renamed(self, table: Array, count: int) -> "Regions":
+        """Each region under the label that `table` gives it. Equal labels become one region."""
+        sums, box = np.zeros((count, self.sums.shape[1])), np.zeros((count, 4), np.int64)
+        box[:, :2] = self.labels.shape[::-1]
+        np.add.at(sums, table, self.sums)
+        np.minimum.at(box[:, :2], table, self.box[:, :2])
+        np.maximum.at(box[:, 2:], table, self.box[:, 2:])
+        sums[0] = 0
+        a, b = table[self.pairs].T
+        apart = a != b
+        pairs = _gather(a[apart], b[apart], self.contact[apart], self.steps[apart], count)
+        textured = np.bincount(table, self.textured * self.area, count) > 0.5 * sums[:, AREA]
+        textured[0] = False
+        return Regions(_renamed(self.labels, table, self.box), sums, box, *pairs, textured)
+
+    def redrawn(self, labels: Array, like: Array) -> "Regions":
+        """Regions for new labels. Each takes the colour of the old region that `like` names."""
+        new = measure(labels, NO_COLORS, self.textured[like])
+        new.sums[:, RED:] = self._means[like, RED:] * new.sums[:, AREA, None]
+        return new
+
+
+def measure(labels: Array, colors: Array, textured: Array) -> Regions:
+    sums, box, crossings = _scan(labels, colors, len(textured))
+    a, b = crossings[:, :2].T.astype(np.int64)
+    pairs = _gather(a, b, np.ones(len(a)), crossings[:, 2:], len(textured))
+    return Regions(labels, sums, box, *pairs, textured)
+
+
+def _gather(
+    a: Array, b: Array, contact: Array, steps: Array, count: int
+) -> tuple[Array, Array, Array]:
+    keys, which = np.unique(np.minimum(a, b) * count + np.maximum(a, b), return_inverse=True)
+    sign = np.sign(b - a)
+    totals = [np.bincount(which, sign * steps[:, c], len(keys)) for c in range(3)]
+    pairs = np.stack(np.divmod(keys, count), axis=1)
+    return pairs, np.bincount(which, contact, len(keys)), np.stack(totals, axis=1)
 
 
 @kernel
-def _scan(labels: Array, clean: Array, count: int) -> tuple[Array, Array, Array]:
+def _scan(labels: Array, colors: Array, count: int) -> tuple[Array, Array, Array]:
+    """Sums and boxes, and a row of two labels and an RGB step for each pixel of outline."""
     height, width = labels.shape
-    sums, box = np.zeros((count, 10)), np.zeros((count, 4), np.int64)
+    sums, box = np.zeros((count, 11)), np.zeros((count, 4), np.int64)
     box[:, 0], box[:, 1] = width, height
-    crossings, size = np.empty((2 * height * width, 4), np.int64), 0
+    crossings, size = np.empty((2 * height * width, 5), np.int32), 0
     for y in range(height):
-        start = 0
+        row, below, start = labels[y], labels[min(y + 1, height - 1)], 0
         for x in range(width):
-            label = labels[y, x]
-            for ny, nx in ((y, min(x + 1, width - 1)), (min(y + 1, height - 1), x)):
-                other = labels[ny, nx]
-                if other != label:
-                    crossings[size, 0] = min(label, other) * count + max(label, other)
-                    for c in range(3):
-                        step = np.int64(clean[y, x, c]) - np.int64(clean[ny, nx, c])
-                        crossings[size, c + 1] = step if label < other else -step
-                    size += 1
-            if x < width - 1 and labels[y, x + 1] == label:
-                continue
+            label = row[x]
+            if below[x] != label:
+                size = _add_crossing(crossings, size, labels, colors, y, x, y + 1, x)
+            if x < width - 1:
+                if row[x + 1] == label:
+                    continue
+                size = _add_crossing(crossings, size, labels, colors, y, x, y, x + 1)
             if label:
-                _add_run(sums[label], clean[y], y, start, x + 1)
-                sums[label, 9] += (start == 0) + (x == width - 1)
-                sums[label, 9] += (x + 1 - start) * (y == 0 or y == height - 1)
+                _add_run(sums[label], colors, y, start, x + 1)
+                sums[label, BORDER] += (start == 0) + (x == width - 1)
+                sums[label, BORDER] += (x + 1 - start) * (y == 0 or y == height - 1)
                 box[label, 0], box[label, 1] = min(box[label, 0], start), min(box[label, 1], y)
                 box[label, 2], box[label, 3] = max(box[label, 2], x + 1), y + 1
             start = x + 1
@@ -97,23 +155,47 @@ def _scan(labels: Array, clean: Array, count: int) -> tuple[Array, Array, Array]
 
 
 @kernel
-def _add_run(sums: Array, row: Array, y: int, start: int, end: int) -> None:
-    red = green = blue = first = second = 0
-    for x in range(start, end):
-        red, green, blue = red + row[x, 0], green + row[x, 1], blue + row[x, 2]
-        first, second = first + x, second + x * x
-    length = end - start
-    values = (length, red, green, blue, first, y * length, second, y * first, y * y * length)
-    for i in range(9):
-        sums[i] += values[i]
+def _add_crossing(
+    crossings: Array, size: int, labels: Array, colors: Array, y: int, x: int, ny: int, nx: int
+) -> int:
+    crossings[size, 0], crossings[size, 1] = labels[y, x], labels[ny, nx]
+    for c in range(3):
+        step = np.int32(colors[y, x, c]) - np.int32(colors[ny, nx, c]) if len(colors) else 0
+        crossings[size, 2 + c] = step
+    return size + 1
 
 
 @kernel
-def renamed(labels: Array, table: Array) -> Array:
-    """A copy of a label map with each label looked up in `table`. The background stays."""
-    result = np.zeros(labels.shape, np.int32)
-    for y in range(labels.shape[0]):
-        for x in range(labels.shape[1]):
-            if labels[y, x]:
-                result[y, x] = table[labels[y, x]]
+def _add_run(sums: Array, colors: Array, y: int, start: int, end: int) -> None:
+    length, middle = end - start, (start + end - 1) / 2
+    sums[AREA] += length
+    sums[X] += length * middle
+    sums[Y] += length * y
+    sums[XX] += length * (middle * middle + (length * length - 1) / 12)
+    sums[XY] += length * middle * y
+    sums[YY] += length * y * y
+    if len(colors):
+        red = green = blue = power = 0
+        for x in range(start, end):
+            r, g, b = (
+                np.int64(colors[y, x, 0]),
+                np.int64(colors[y, x, 1]),
+                np.int64(colors[y, x, 2]),
+            )
+            red, green, blue, power = red + r, green + g, blue + b, power + r * r + g * g + b * b
+        sums[RED] += red
+        sums[GREEN] += green
+        sums[BLUE] += blue
+        sums[POWER] += power
+
+
+@kernel
+def _renamed(labels: Array, table: Array, boxes: Array) -> Array:
+    result = labels.copy()
+    for old in range(1, len(table)):
+        if table[old] != old:
+            for y in range(boxes[old, 1], boxes[old, 3]):
+                for x in range(boxes[old, 0], boxes[old, 2]):
+                    if labels[y, x] == old:
+                        result[y, x] = table[old]
     return result

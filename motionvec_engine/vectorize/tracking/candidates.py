@@ -19,7 +19,7 @@ from motionvec_engine.vectorize.tracking.placement import (
 # A visibility loss below this is a good match of one object and one region.
 TIGHT = 0.12
 # How many regions an object is tried against, and the most surprise that is worth a try.
-MAX_TRIES = 5
+NEAR_TRIES, ALIKE_TRIES = 3, 3
 MAX_SURPRISE = 0.6
 
 
@@ -63,6 +63,9 @@ def forward_edge(follower: Follower, regions: Regions, accept: Array) -> Edge:
     if best.placement.object_loss > 3 * EXACT and not follower.unseen:
         guess = best_shift(silhouette, predicted, regions.labels, accept, 2.5 * follower.leeway)
         best = min(best, edge(place(silhouette, guess, regions, accept, reach)), key=_either_cost)
+    if best.placement.object_loss > TIGHT and not follower.unseen and follower.was_whole:
+        guess = best_shift(silhouette, predicted, regions.labels, accept, 8 * follower.leeway)
+        best = min(best, edge(place(silhouette, guess, regions, accept, reach)), key=_either_cost)
     return best
 
 
@@ -76,7 +79,13 @@ def backward_edges(follower: Follower, regions: Regions, allowed: Array) -> list
     area = follower.silhouette.area * abs(np.linalg.det(follower.pose))
     surprise = follower.surprise(regions.center[choices])
     resize = np.abs(np.log(regions.area[choices] / area))
-    order = np.argsort(surprise + 0.1 * resize, kind="stable")[:MAX_TRIES]
+    linear = follower.pose[:2, :2]
+    axes = np.linalg.eigvalsh(linear @ follower.silhouette.covariance @ linear.T)
+    reshape = np.abs(np.log(np.linalg.eigvalsh(regions.covariance[choices]) / axes)).sum(axis=1)
+    # The nearest few, and the most alike, in case it jumped.
+    nearest = np.argsort(surprise + 0.1 * resize, kind="stable")[:NEAR_TRIES]
+    alike = np.argsort(surprise + 2 * resize + reshape, kind="stable")[:ALIKE_TRIES]
+    order = np.union1d(nearest, alike[reshape[alike] < 0.4])
     tries = choices[order[surprise[order] < MAX_SURPRISE]]
     edges = (edge_to_region(follower, regions, int(region)) for region in tries)
     return [edge for edge in edges if edge.placement.region]

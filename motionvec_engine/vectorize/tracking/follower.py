@@ -1,6 +1,7 @@
 """An object while it is being tracked: its silhouette, colour, motion and history."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -16,12 +17,13 @@ from motionvec_engine.vectorize.tracking.placement import (
     stretch,
     turn,
 )
-from motionvec_engine.vectorize.tracking.silhouette import Silhouette, apply
+from motionvec_engine.vectorize.tracking.silhouette import Silhouette, apply, observe
 
 # RGB levels. A region this near in colour may be the same object.
 COLOR_TOLERANCE = 42.0
 # Costs are in the units of the visibility loss.
 SURPRISE_COST = 0.07
+JUMP_COST = 0.25
 STRETCH_COST = 0.22
 TURN_COST = 0.08
 RECOLOR_COST = 1 / 400
@@ -30,10 +32,13 @@ RECOLOR_COST = 1 / 400
 class Sighting(NamedTuple):
     """An object in one frame."""
 
+    source: int
+    """The ID under which it was tracked."""
     pose: Array
-    """From the object's lasting coordinates to the frame. It drifts; stage 4 refits it."""
+    """From that object's lasting coordinates to the frame. It drifts; stage 4 refits it."""
     area: float
     color: tuple[float, float, float]
+    spread: float
     free: float
     """The share of its outline that is against the background."""
     cut: float
@@ -45,10 +50,11 @@ class Sighting(NamedTuple):
 Trail = dict[int, Sighting]
 
 
-def sight(pose: Array, regions: Regions, label: int) -> Sighting:
+def sight(source: int, pose: Array, regions: Regions, label: int) -> Sighting:
     perimeter = regions.perimeter[label]
     return Sighting(
-        pose, float(regions.area[label]), tuple(regions.color[label].tolist()),
+        source, pose, float(regions.area[label]),
+        tuple(regions.color[label].tolist()), float(regions.spread[label]),
         float(regions.free[label] / perimeter), float(regions.border[label] / perimeter),
         tuple(regions.center[label].tolist()), bool(regions.textured[label]),
     )  # fmt: skip
@@ -60,6 +66,7 @@ class Follower:
     silhouette: Silhouette
     pose: Array
     color: Array
+    spread: float
     textured: bool
     trail: Trail = field(default_factory=dict)
     from_lasting: Array = field(default_factory=lambda: np.eye(3))
@@ -69,6 +76,28 @@ class Follower:
     paused: bool = False
     """It stood still in the last frame, but may go on at `velocity`, as when drawn on twos."""
     unseen: int = 0
+    edges_with: Counter[int] = field(default_factory=Counter)
+    """For other IDs, in how many frames an edge was seen between the two."""
+    may_jump: bool = False
+    """It was just seen well inside the frame, so it cannot have left, however far it went."""
+    was_whole: bool = False
+    """It has been seen with nearly all of its own outline."""
+
+    @classmethod
+    def of(cls, id: int, objects: Regions, label: int) -> "Follower":
+        silhouette, pose = observe(objects.labels, label, objects.box[label])
+        color, spread = objects.color[label], objects.spread[label]
+        follower = cls(id, silhouette, pose, color, spread, bool(objects.textured[label]))
+        follower.reshape(silhouette, pose)
+        return follower
+
+    @property
+    def was_cut(self) -> bool:
+        return bool(self.silhouette.cut.any())
+
+    @property
+    def area(self) -> float:
+        return self.silhouette.area * (self.size / self.silhouette.radius) ** 2
 
     @property
     def center(self) -> Array:
@@ -96,9 +125,10 @@ class Follower:
         linear = rotation(self.spin) @ self.pose[:2, :2]
         return pose_through(linear, self.silhouette.center, self.center + self.velocity)
 
-    def accepts(self, regions: Regions) -> Array:
+    def accepts(self, regions: Regions, slack: float = 1.0) -> Array:
         """Which regions could show this object, going by colour."""
-        near = np.linalg.norm(regions.color - self.color, axis=1) < COLOR_TOLERANCE
+        allowed = slack * (COLOR_TOLERANCE + 1.2 * self.spread)
+        near = ((regions.color - self.color) ** 2).sum(axis=1) < allowed**2
         accept = near | regions.textured | self.textured
         accept[0] = False
         return accept
@@ -111,7 +141,8 @@ class Follower:
             stop = 0.0 if self.paused else min(self.speed, self.leeway) ** 2
             miss = np.minimum(miss + stop, np.sum((moved - self.velocity) ** 2, axis=-1))
         ratio = miss / self.leeway**2
-        return SURPRISE_COST * (np.log1p(ratio) + 0.15 * np.sqrt(ratio))
+        cost = SURPRISE_COST * (np.log1p(ratio) + 0.15 * np.sqrt(ratio))
+        return np.minimum(cost, JUMP_COST + 0.1 * cost) if self.may_jump else cost
 
     def change_cost(self, placement: Placement, regions: Regions) -> float:
         """How unlikely it is that the object moved so, however well it fits there."""
@@ -138,8 +169,9 @@ class Follower:
 
     def coast(self) -> None:
         self.pose = self.pose if self.paused else self.predict()
-        self.unseen += 1
+        self.unseen, self.may_jump = self.unseen + 1, False
 
     def reshape(self, silhouette: Silhouette, pose: Array) -> None:
         self.from_lasting = invert(pose) @ self.pose @ self.from_lasting
         self.silhouette, self.pose = silhouette, pose
+        self.was_whole |= silhouette.certainty > 0.9 and silhouette.area > 30

@@ -57,7 +57,7 @@ class Placement(NamedTuple):
     def object_loss(self) -> float:
         """The half of the visibility loss that falls on the object's own pixels."""
         missing = self.missing / max(self.visible + self.missing, 1e-9)
-        return missing + 0.25 * (1 - self.edge_support) if self.region else 1.0
+        return missing + 0.35 * (1 - self.edge_support) if self.region else 1.0
 
     @property
     def visibility_loss(self) -> float:

@@ -9,8 +9,6 @@ import numpy as np
 from motionvec_engine.vectorize.compiled import Array, kernel
 from motionvec_engine.vectorize.regions import Regions
 
-NO_PIXELS = np.zeros((0, 0, 3), np.uint8)
-
 
 class Reel:
     """A frame is a `Regions` with one label for each object, and the object ID of each label."""
@@ -31,7 +29,7 @@ class Reel:
 
     def write(self, index: int, objects: Regions, ids: Array) -> None:
         self._offsets[index] = self._file.seek(0, 2)
-        packed = replace(objects, labels=_encode(objects.labels.ravel()), clean=NO_PIXELS)
+        packed = replace(objects, labels=_encode(objects.labels.ravel()))
         pickle.dump((packed, objects.labels.shape, ids), self._file, pickle.HIGHEST_PROTOCOL)
 
     def read(self, index: int) -> tuple[Regions, Array]:

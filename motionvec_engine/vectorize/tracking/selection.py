@@ -108,16 +108,18 @@ class _Selection:
         return {region: crowd for region, crowd in found.items() if len(crowd) > 1}
 
     def _cover(self, region: int, rivals: list[Edge]) -> list[Edge]:
-        regions, crowd = self.regions, []
-        inside: Array = np.False_
-        outside: Array = np.True_
-        for edge in rivals:
-            states = region_states(
-                regions.labels, region, regions.box[region], regions.area[region],
-                edge.follower.silhouette.state, edge.placement.pose,
-            )  # fmt: skip
-            own = states == INSIDE
-            if (own & ~inside).sum() > 0.15 * own.sum():
-                crowd.append(edge)
-                inside, outside = inside | own, outside & (states == OUTSIDE)
-        return crowd if outside.mean() < 0.35 else []
+        regions = self.regions
+        box, area = regions.box[region], regions.area[region]
+        states = np.array([
+            region_states(regions.labels, region, box, area, e.follower.silhouette.state, e.placement.pose)
+            for e in rivals
+        ])  # fmt: skip
+        inside, kept = states == INSIDE, np.ones(len(rivals), bool)
+        for index in reversed(range(len(rivals))):
+            kept[index] = False
+            only_its = inside[index] & ~inside[kept].any(axis=0)
+            kept[index] = only_its.sum() > 0.1 * inside[index].sum()
+        unexplained = (states[kept] == OUTSIDE).all(axis=0).mean()
+        return [
+            edge for edge, keep in zip(rivals, kept, strict=True) if keep and unexplained < 0.35
+        ]
