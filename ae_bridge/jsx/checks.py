@@ -14,7 +14,11 @@ MOMENTS = 0.23, 0.71
 
 def expected_places(layers: list[Layer]) -> list[dict[str, Any]]:
     """A corner of the artwork, in the layer and on the stage. The program gives the second."""
-    drawn = [(index, layer, layer.source) for index, layer in enumerate(layers) if layer.source]
+    drawn = [
+        (index, layer, layer.source)
+        for index, layer in enumerate(layers)
+        if layer.source and layer.source.visible.at(layer.spans[0][0])
+    ]
     checks = []
     for index, layer, obj in drawn[:: -(len(drawn) // LAYERS + 1)]:
         first, end = layer.spans[0]

@@ -30,14 +30,15 @@ from motionvec_engine.program import (
 )
 from motionvec_engine.program.errors import MotionVecWarning
 
-# Pixels of an image to one of the stage, leaving room to enlarge it; and a bound on its side.
-DENSITY, LONGEST_SIDE = 2, 4096
+# Pixels of an image to one of the stage, which leaves room to enlarge it.
+DENSITY = 2
 
 
 def with_scriptable_gradients(program: Program) -> Program:
     """A copy in which each gradient has two stops, at its ends and of one alpha."""
     program = program.copy()
     flattened = []
+    longest = DENSITY * max(program.size)
     for obj in program.objects:
         density = DENSITY * magnification(obj) * (magnification(obj.group) if obj.group else 1)
         looks = []
@@ -48,12 +49,12 @@ def with_scriptable_gradients(program: Program) -> Program:
                 continue
             flattened.append(obj.name)
             for frame in range(first, min(run[-1].frame, last) + 1):
-                looks.append(Look(frame, _image(obj.appearance.at(frame), density)))
+                looks.append(Look(frame, _image(obj.appearance.at(frame), density, longest)))
         obj.appearance = Looks(looks)
     if isinstance(program.background, Drawing):
         backdrop = _simplified(program.background)
         flattened += [] if backdrop else ["background"]
-        program.background = backdrop or _image(program.background, 1)
+        program.background = backdrop or _image(program.background, 1, longest)
     _warn(
         flattened,
         "became images, since a script can set only gradients of two colours. "
@@ -124,7 +125,7 @@ def _two_stops(paint: Paint) -> Paint | None:
     return LinearGradient((x + near * dx, y + near * dy), (x + far * dx, y + far * dy), stops)
 
 
-def _image(appearance: Appearance, density: float) -> Bitmap:
+def _image(appearance: Appearance, density: float, longest: int) -> Bitmap:
     from motionvec_engine.render import rasterize
 
     # Bounds allow for half a stroke's width. A mitred corner reaches up to four times that.
@@ -132,7 +133,7 @@ def _image(appearance: Appearance, density: float) -> Bitmap:
     margin = 1 + 1.5 * max(strokes, default=0)
     left, top = (math.floor(edge - margin) for edge in appearance.bounds[:2])
     right, bottom = (math.ceil(edge + margin) for edge in appearance.bounds[2:])
-    density = min(density, LONGEST_SIDE / max(right - left, bottom - top))
+    density = min(density, longest / max(right - left, bottom - top))
     width, height = math.ceil((right - left) * density), math.ceil((bottom - top) * density)
     matrix = Affine.scale(density) @ Affine.translate(-left, -top)
     pixels = rasterize(appearance, matrix, (width, height)).copy()

@@ -55,8 +55,7 @@ def _layer(layer: Layer, ids: dict[Picture, str], frame_count: int) -> objects.L
         made = objects.ShapeLayer()
         fade = None
         if fades_in_group(layer):
-            first, end = layer.spans[0][0], layer.spans[-1][1]
-            fade, opacity = opacity.gated([(first, end)], end), OPAQUE
+            fade, opacity = opacity.gated(layer.spans, layer.spans[-1][1]), OPAQUE
         made.shapes = shape_groups(layer.content, fade)
     made.name = layer.name
     made.in_point, made.out_point = int(layer.spans[0][0]), int(layer.spans[-1][1])

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import json
 import math
-import re
 from collections.abc import Callable
 from functools import lru_cache
 from itertools import pairwise
@@ -25,7 +24,6 @@ from motionvec_engine.program.affine import Floats
 OUTLINE_SLACK = 3
 # A streaming parser must meet a type, or the header, before what depends on it.
 _KEY_ORDER = {"v": -1, "ty": -1, "assets": 1, "layers": 2}
-_NEEDLESS_ZERO = re.compile(r"\.0(?=[,\]])")
 
 
 class Text(LottieBase):
@@ -143,4 +141,5 @@ def _rows(values: Floats) -> list[str]:
 
 
 def _compact(values: Floats) -> str:
-    return _NEEDLESS_ZERO.sub("", json.dumps(values.tolist(), separators=(",", ":")))
+    text = json.dumps(values.tolist(), separators=(",", ":"))
+    return text.replace(".0,", ",").replace(".0]", "]")

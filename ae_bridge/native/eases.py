@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ae_bridge.plan.keys import Flags, Keys
+from ae_bridge.plan.keys import Flags, Keys, bezier_slope
 from motionvec_engine.program import LINEAR, Easing
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.easing import bezier, bezier_parameter
@@ -86,7 +86,7 @@ def _nearest(easing: Easing, bounded: bool) -> tuple[Easing, float]:
     free[[1, 3]] &= ~free[[0, 2]] | (wanted[[1, 3]] != [0, 1])
     x1, y1, x2, y2 = handles
     s = bezier_parameter(x1, x2, _TIMES)
-    slope = _derivative(y1, y2, s) / np.maximum(_derivative(x1, x2, s), 1e-9)
+    slope = bezier_slope(y1, y2, s) / np.maximum(bezier_slope(x1, x2, s), 1e-9)
     first, second = 3 * (1 - s) ** 2 * s, 3 * (1 - s) * s**2
     effects = np.stack([-slope * first, first, -slope * second, second], axis=1)
     mended = handles.copy()
@@ -94,7 +94,3 @@ def _nearest(easing: Easing, bounded: bool) -> tuple[Easing, float]:
     options = [Easing(*row) for row in np.clip([handles, mended], low, high).tolist()]
     errors = [float(np.abs(option(_TIMES) - goal).max()) for option in options]
     return options[int(np.argmin(errors))], min(errors)
-
-
-def _derivative(p1: float, p2: float, s: Floats) -> Floats:
-    return 3 * ((1 - s) ** 2 * p1 + 2 * (1 - s) * s * (p2 - p1) + s**2 * (1 - p2))

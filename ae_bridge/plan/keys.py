@@ -6,13 +6,14 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from motionvec_engine.program import HOLD, LINEAR, Easing, Key, Track
+from motionvec_engine.program import HOLD, LINEAR, Easing, Track
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.program.easing import bezier
+from motionvec_engine.program.easing import bezier, bezier_parameter
 
 Flags = NDArray[np.bool_]
 Span = tuple[int, int]
@@ -52,14 +53,19 @@ class Keys:
         return len(self.frames) == 1
 
     @cached_property
+    def _kinds(self) -> NDArray[np.uint8]:
+        kinds = [0 if e is LINEAR or e.linear else 1 if e.hold else 2 for e in self.easings[:-1]]
+        return np.frombuffer(bytes(kinds), np.uint8)
+
+    @property
     def holds(self) -> Flags:
         """For each segment, whether it is a hold."""
-        return np.array([easing.hold for easing in self.easings[:-1]], bool)
+        return self._kinds == 1
 
-    @cached_property
+    @property
     def curved(self) -> Flags:
         """For each segment, whether it is neither a hold nor linear."""
-        return np.array([not (e is LINEAR or e.hold or e.linear) for e in self.easings[:-1]], bool)
+        return self._kinds == 2
 
     @property
     def flat(self) -> Flags:
@@ -81,25 +87,29 @@ class Keys:
         """With the fewest decimals that stay within `slack` times the tolerance."""
         decimals = min(max(math.ceil(-math.log10(2 * self.tolerance * slack)), 0), 12)
         # Adding zero turns -0.0 into 0.0.
-        return self.with_values(np.round(self.values, decimals) + 0.0, self.tolerance)
+        keys = replace(self, values=np.round(self.values, decimals) + 0.0)
+        return keys.simplified() if not keys.is_constant and keys.flat.any() else keys
 
     def simplified(self) -> Keys:
         """Without the keys that change nothing. A flat segment becomes a hold."""
-        flat = self.flat
-        if flat.all():
+        if self.is_constant or (flat := self.flat).all():
             return Keys(np.zeros(1), self.values[:1], (HOLD,), self.tolerance)
+        frames, values = self.frames, self.values
+        slopes = (values[1:] - values[:-1]) / (frames[1:] - frames[:-1])[:, None]
+        in_line = (np.abs(slopes[1:] - slopes[:-1]) < 1e-10).all(axis=1)
+        if not (flat.any() or in_line.any()):
+            return self
         holds = np.append(self.holds | flat, True)
         keep = np.append(True, ~(flat & holds[1:]))
         straight = ~(holds[:-1] | self.curved)
-        slopes = np.diff(self.values, axis=0) / np.diff(self.frames)[:, None]
-        in_line = np.all(np.abs(np.diff(slopes, axis=0)) < 1e-10, axis=1)
         keep[1:-1] &= ~(straight[1:] & straight[:-1] & in_line)
         kept = np.flatnonzero(keep)
-        if np.array_equal(self.values[kept[0]], self.values[kept[1]]):
+        if np.array_equal(values[kept[0]], values[kept[1]]):
             kept = kept[1:]
-        held = holds.tolist()
-        easings = tuple(HOLD if held[i] else self.easings[i] for i in kept.tolist())
-        return Keys(self.frames[kept], self.values[kept], easings, self.tolerance)
+        easings = list(self.easings)
+        for index in np.flatnonzero(holds).tolist():
+            easings[index] = HOLD
+        return Keys(frames[kept], values[kept], itemgetter(*kept.tolist())(easings), self.tolerance)
 
     def split(self, frames: ArrayLike) -> Keys:
         """The same motion, with a key at each of `frames` too."""
@@ -113,15 +123,22 @@ class Keys:
         values[held] = self.values[np.maximum(source[held], 0)]
         padded = (*self.easings[:-1], HOLD)
         easings = [padded[index] for index in source.tolist()]
+        wanted = [times]
         for segment in np.flatnonzero(self.curved).tolist():
             rows = np.flatnonzero(source == segment)
-            if len(rows) > 1:
-                ends = self.frames[segment : segment + 2].tolist()
-                whole = Track([Key(ends[0], 0, self.easings[segment]), Key(ends[1], 1)])
-                parts = whole.split(times[rows[1:]])
-                start, end = self.values[segment : segment + 2]
-                values[rows] = start + np.outer(parts.values[:-1], end - start)
-                easings[rows[0] : rows[-1] + 1] = parts.easings[:-1]
+            if len(rows) == 1:
+                continue
+            edges = times[rows[0] : rows[-1] + 2]
+            progress, pieces = _cut(self.easings[segment], (edges - edges[0]) / np.ptp(edges))
+            start, end = self.values[segment : segment + 2]
+            values[rows] = start + np.outer(progress[:-1], end - start)
+            for row, piece in zip(rows.tolist(), pieces, strict=True):
+                easings[row] = piece or LINEAR
+                if piece is None:
+                    wanted.append(np.arange(np.ceil(2 * times[row]), 2 * times[row + 1]) / 2)
+        # A piece that is no easing itself gets a key on each half frame.
+        if len(more := np.unique(np.concatenate(wanted))) > len(times):
+            return self.split(more)
         return Keys(times, values, tuple(easings), self.tolerance)
 
     def subdivided(self, too_rough: Callable[[Keys], Flags]) -> Keys:
@@ -161,6 +178,8 @@ class Keys:
             over = (most > high + self.tolerance) & (least < high)
             return np.any(under | over, axis=1)
 
+        if not self.curved.any() and low <= self.values.min() and self.values.max() <= high:
+            return self
         keys = self.subdivided(crosses)
         easings = [
             LINEAR if crossing and not easing.hold else easing
@@ -171,7 +190,8 @@ class Keys:
     def gated(self, spans: list[Span], clip_end: float) -> Keys:
         """Zero after each span, until the next. Nothing need be switched off at `clip_end`."""
         stops = [end - INSTANT if end < clip_end else end for _, end in spans]
-        keys = self.split([*(first for first, _ in spans), *stops])
+        edges = np.sort([*(first for first, _ in spans), *stops])
+        keys = _on_frames(self, edges) if self.is_constant else self.split(edges)
         frames: list[float] = []
         values: list[float] = []
         easings: list[Easing] = []
@@ -191,15 +211,23 @@ def joined(first: Keys, second: Keys) -> Keys | None:
     """Both as one property, or None where they would need two easings at once."""
     frames = np.union1d(*(keys.frames if not keys.is_constant else [] for keys in (first, second)))
     a, b = (_on_frames(keys, frames if len(frames) else np.zeros(1)) for keys in (first, second))
-    easings = []
-    pairs = zip(a.easings, b.easings, a.flat.tolist(), b.flat.tolist(), strict=False)
-    for one, other, one_rests, other_rests in pairs:
-        agree = one is other or one == other or (one.linear and other.linear)
-        if not (agree or one_rests or other_rests):
-            return None
-        easings.append(other if one_rests else one)
+    easings = a.easings
+    if easings != b.easings:
+        chosen = []
+        pairs = zip(a.easings, b.easings, a.flat.tolist(), b.flat.tolist(), strict=False)
+        for one, other, one_rests, other_rests in pairs:
+            if not (
+                one_rests
+                or other_rests
+                or one is other
+                or one == other
+                or (one.linear and other.linear)
+            ):
+                return None
+            chosen.append(other if one_rests else one)
+        easings = (*chosen, HOLD)
     tolerance = min(first.tolerance, second.tolerance)
-    return Keys(a.frames, np.hstack([a.values, b.values]), (*easings, HOLD), tolerance)
+    return Keys(a.frames, np.hstack([a.values, b.values]), easings, tolerance)
 
 
 def _on_frames(keys: Keys, frames: Floats) -> Keys:
@@ -218,6 +246,28 @@ def merged_spans(spans: Iterable[Span]) -> list[Span]:
         else:
             merged.append((first, end))
     return merged
+
+
+def _cut(easing: Easing, times: Floats) -> tuple[Floats, list[Easing | None]]:
+    """The progress at times from 0 to 1, and the easing between each two, where there is one."""
+    s = bezier_parameter(easing.x1, easing.x2, times)[:, None]
+    first, second = np.array([(easing.x1, easing.y1), (easing.x2, easing.y2)])
+    points, slopes = bezier(first, second, s), bezier_slope(first, second, s)
+    # A piece of a cubic has its handles a third of the way along the tangents at its ends.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        scale = np.diff(s, axis=0) / 3 / np.diff(points, axis=0)
+        handles = np.hstack([slopes[:-1] * scale, 1 - slopes[1:] * scale]).round(9)
+    return points[:, 1], [
+        Easing(x1, y1, x2, y2)
+        if 0 <= x1 <= 1 and 0 <= x2 <= 1 and abs(y1) + abs(y2) < 100
+        else None
+        for x1, y1, x2, y2 in handles.tolist()
+    ]
+
+
+def bezier_slope(p1: float | Floats, p2: float | Floats, s: Floats) -> Floats:
+    """The derivative of `bezier`."""
+    return 3 * ((1 - s) ** 2 * p1 + 2 * (1 - s) * s * (p2 - p1) + s**2 * (1 - p2))
 
 
 @lru_cache(maxsize=4096)

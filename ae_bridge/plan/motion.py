@@ -101,7 +101,7 @@ def _shear(skew: Keys, tolerance: float) -> tuple[Keys, Keys, Keys]:
         parts = Keys(keys.frames, _shear_parts(keys.values[:, 0]), keys.easings, tolerance)
         rough = np.zeros(len(keys.holds), bool)
         low, high = keys.extremes()
-        for progress in (low, (low + high) / 2, high):
+        for progress in (low, (low + high) / 2, high) if keys.curved.any() else (high / 2,):
             before, wide, tall, after = parts.partway(progress).T
             zero, one = np.zeros_like(wide), np.ones_like(wide)
             got = compose(Channels(zero, zero, before, wide, tall, zero), (0, 0))

@@ -1,0 +1,157 @@
+"""Lottie exports in four real players, their sizes, and the cost of a large export.
+
+    python benchmarks/lottie_export.py [FOLDER...] [--frames N] [--part play|size|speed]
+
+Each FOLDER holds programs, as NAME.svg. The default is the corpus's published programs.
+"""
+
+import argparse
+import csv
+import os
+import resource
+import statistics
+import sys
+import tempfile
+import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+import ae_bridge
+import motionvec_engine as mv
+from motionvec_engine.program import (
+    CHANNELS,
+    Color,
+    Drawing,
+    Ellipse,
+    Looks,
+    Shape,
+    Steps,
+    Track,
+)
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(ROOT))
+CORPUS = Path(os.environ.get("MOTIONVEC_CORPUS", ROOT / "../shared/corpus"))
+LIMIT, LONG_SIDE, ZOOM = 0.005, 1024, 3
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*cells):
+    print()
+    row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def play(paths, frame_count, scratch):
+    """The mean error of each player. Where one is over the limit, also that of the control."""
+    from tests.ae_bridge.players import PLAYERS, Players, with_finer_images
+    from tests.support.browser import Player, error, launch_chromium
+
+    def errors(program, zoom):
+        shrink = min(LONG_SIDE / max(program.size), 1)
+        size = tuple(round(side * shrink) * zoom for side in program.size)
+        text, archive = scratch / "played.json", scratch / "played.lottie"
+        for path in (text, archive):
+            ae_bridge.export(program, path)
+        reference.open(program, size)
+        players.open(text, archive, size)
+        found = {name: [] for name in PLAYERS}
+        for frame in np.linspace(0, program.frame_count - 1, frame_count + 2)[1:-1].round():
+            pictures = {None: reference.frame(frame), **players.frame(frame)}
+            small = {k: np.asarray(Image.fromarray(v).reduce(zoom)) for k, v in pictures.items()}
+            for name in PLAYERS:
+                found[name].append(error(small[name], small[None]))
+        return [statistics.mean(found[name]) for name in PLAYERS]
+
+    header("program", *PLAYERS)
+    with launch_chromium() as browser:
+        reference, players = Player(browser), Players(browser)
+        for path in paths:
+            program = mv.load(path)
+            plain = errors(program, 1)
+            cells = [f"{value:.4f}" for value in plain]
+            if max(plain) > LIMIT:
+                control = errors(with_finer_images(program, ZOOM), ZOOM)
+                for index in np.flatnonzero(np.greater(plain, LIMIT)):
+                    cells[index] += f" ({control[index]:.4f})"
+            row(path.stem, *cells)
+
+
+def size(paths, scratch):
+    originals = {}
+    if (table := CORPUS / "wild/clips.csv").exists():
+        clips = csv.DictReader(table.read_text().splitlines())
+        originals = {Path(clip["file"]).stem: int(clip["original_lottie_bytes"]) for clip in clips}
+    header("program", "SVG, kB", ".json, kB", ".lottie, kB", ".json over the designer's")
+    ratios = []
+    for path in paths:
+        program, exports = mv.load(path), [scratch / "sized.json", scratch / "sized.lottie"]
+        for export in exports:
+            ae_bridge.export(program, export)
+        sizes = [file.stat().st_size for file in (path, *exports)]
+        ratio = ""
+        if path.stem in originals:
+            ratios.append(sizes[1] / originals[path.stem])
+            ratio = f"{ratios[-1]:.1f}"
+        row(path.stem, *(f"{count / 1000:.1f}" for count in sizes), ratio)
+    if ratios:
+        row(f"median of {len(ratios)}", "", "", "", f"{statistics.median(ratios):.1f}")
+
+
+def export_a_crowd(path):
+    """200 objects with a key on each of 500 frames in every channel, and five depths each."""
+    random, frames = np.random.default_rng(0), np.arange(500)
+    program = mv.Program((1920, 1080), 30, len(frames), Color(255, 255, 255))
+    middles, swings = (960, 540, 0, 1, 1, 0, 0.6), (900, 500, 400, 0.5, 0.5, 20, 0.4)
+    for index in range(200):
+        disc = Drawing((Shape(Ellipse(0, 0, 40, 25), Color(index, 90, 255 - index)),))
+        obj = program.add(mv.Object(appearance=Looks.constant(disc)))
+        obj.depth = Steps(zip(random.integers(0, 500, 5), random.random(5), strict=True))
+        for name, middle, swing in zip((*CHANNELS, "opacity"), middles, swings, strict=True):
+            wave = np.sin(frames * random.uniform(0.01, 0.05) + random.uniform(0, 7))
+            setattr(obj, name, Track.from_arrays(frames, middle + swing * wave))
+    wall, cpu = time.perf_counter(), time.process_time()
+    ae_bridge.export(program, path)
+    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
+    return f"{wall:.1f}", f"{cpu:.1f}", f"{megabytes:.0f}", f"{path.stat().st_size / 1e6:.1f}"
+
+
+def speed(scratch):
+    header("200 objects × 500 frames", "seconds", "CPU seconds", "peak MB", "file MB")
+    for suffix in (".json", ".lottie"):
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+            row(suffix, *fresh.submit(export_a_crowd, scratch / f"crowd{suffix}").result())
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folders", nargs="*", type=Path, default=[CORPUS / "paper/programs"])
+    parser.add_argument("--frames", type=int, default=8, help="frames to compare in each program")
+    parser.add_argument("--part", choices=["play", "size", "speed"], help="run only this table")
+    options = parser.parse_args()
+    paths = [path for folder in options.folders for path in sorted(folder.glob("*.svg"))]
+    if not paths and options.part != "speed":
+        parser.error("found no programs: name a folder of them, or set MOTIONVEC_CORPUS")
+    warnings.simplefilter("ignore", mv.MotionVecWarning)
+    with tempfile.TemporaryDirectory() as scratch:
+        # Speed comes first, since a child process starts with its parent's peak memory.
+        if options.part in (None, "speed"):
+            speed(Path(scratch))
+        if options.part in (None, "size"):
+            size(paths, Path(scratch))
+        if options.part in (None, "play"):
+            play(paths, options.frames, Path(scratch))
+
+
+if __name__ == "__main__":
+    main()
