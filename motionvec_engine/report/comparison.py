@@ -95,7 +95,8 @@ def _differences(
         shown = renderer.frame(frame)
         shown = over(shown, 255) if shown[..., 3].min() < 255 else shown[..., :3]
         squares = np.square(cv2.absdiff(source, shown), dtype=np.float32)
-        yield frame, source, np.sqrt(cv2.transform(squares, np.ones((1, 3)))) / np.float32(255)
+        apart = np.sqrt(cv2.transform(squares, np.ones((1, 3)))) / 255
+        yield frame, source, np.asarray(apart, np.float32)
 
 
 def _patches(frame: int, apart: NDArray[np.float32], scale: float) -> list[Patch]:

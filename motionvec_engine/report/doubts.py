@@ -46,7 +46,7 @@ class _Cast:
         self.middles = (self.boxes[..., :2] + self.boxes[..., 2:]) / 2
         self.sizes = (self.boxes[..., 2:] - self.boxes[..., :2]).max(axis=2)
         self.colors = np.array([obj.color.rgb for obj in self.objects]).reshape(-1, 3)
-        self.area = program.size[0] * program.size[1]
+        self.seen: list[int] = np.flatnonzero(self.shown.any(axis=1)).tolist()
 
     def alike(self, index: int, frame: int, frames: Floats | int) -> Floats:
         """For each object at its entry of `frames`: whether it resembles this one at `frame`."""
@@ -58,7 +58,7 @@ class _Cast:
 
     def doubt(self, kind: str, frame: int, text: str, weight: float, *indices: int) -> Doubt:
         boxes = self.boxes[list(indices), frame][self.shown[list(indices), frame]]
-        left, top, right, bottom = [*boxes[:, :2].min(axis=0), *boxes[:, 2:].max(axis=0)]
+        left, top, right, bottom = np.append(boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0))
         objects = tuple(self.objects[index] for index in indices)
         return Doubt(kind, int(frame), text, objects, (left, top, right, bottom), weight)
 
@@ -67,8 +67,8 @@ def find_doubts(program: Program, patches: list[Patch]) -> list[Doubt]:
     """The weightiest first."""
     cast = _Cast(program)
     doubts = [*_mismatches(cast, patches), *_handovers(cast), *_leaps(cast), *_crossings(cast)]
-    for index in np.flatnonzero(cast.shown.any(axis=1) & (cast.shown.sum(axis=1) <= _BRIEF)):
-        if program.frame_count > 4 * _BRIEF:
+    for index in cast.seen:
+        if cast.shown[index].sum() <= _BRIEF < program.frame_count / 4:
             text = "{0} shows only for a moment. It may be a crumb, or a part of another object."
             doubts.append(cast.doubt("brief", cast.shown[index].argmax(), text, 1.5, index))
     return sorted(doubts, key=lambda doubt: (-doubt.weight, doubt.frame))
@@ -116,7 +116,7 @@ def _handovers(cast: _Cast) -> Iterator[Doubt]:
     firsts = cast.shown.argmax(axis=1)
     lasts = cast.shown.shape[1] - 1 - cast.shown[:, ::-1].argmax(axis=1)
     starts = cast.middles[np.arange(len(firsts)), firsts]
-    for index in np.flatnonzero(cast.shown.any(axis=1)):
+    for index in cast.seen:
         last, wait = lasts[index], firsts - lasts[index]
         here = cast.middles[index, last]
         speed = (here - cast.middles[index, last - 1]) if last > firsts[index] else np.zeros(2)
@@ -142,7 +142,7 @@ def _leaps(cast: _Cast) -> Iterator[Doubt]:
 
 def _crossings(cast: _Cast) -> Iterator[Doubt]:
     """Look-alikes that meet, one nearly over the other, and part again."""
-    for index in np.flatnonzero(cast.shown.any(axis=1)):
+    for index in cast.seen:
         frames = np.flatnonzero(cast.shown[index])
         middle = frames[len(frames) // 2]
         same_color = np.abs(cast.colors - cast.colors[index]).max(axis=1) <= _ALIKE_COLOR

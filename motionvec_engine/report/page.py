@@ -108,7 +108,8 @@ def _asset(name: str) -> str:
 
 def _describe(obj: Object) -> dict[str, Any]:
     shown = obj.on_screen()
-    moving = np.append(np.abs(np.diff(obj.matrices(range(len(shown))), axis=0)).any(axis=(1, 2)), 0)
+    steps = np.diff(obj.matrices(range(len(shown))), axis=0).any(axis=(1, 2))
+    moving = np.pad(steps, (0, 1), "edge") if len(shown) > 1 else np.zeros(1, bool)
     tracks = [getattr(mover, name) for mover in (obj, obj.group) if mover for name in CHANNELS]
     keys = {f for track in (*tracks, obj.opacity) if not track.is_constant for f in track.frames}
     images = any(isinstance(look.appearance, Bitmap) for look in obj.appearance.keys)
@@ -119,7 +120,7 @@ def _describe(obj: Object) -> dict[str, Any]:
         "kind": "image" if images else "shapes",
         "thumbnail": thumbnail(obj),
         "shown": _runs(shown),
-        "moving": _runs(shown & (moving > 0)),
+        "moving": _runs(shown & moving),
         "keys": sorted(round(frame, 2) for frame in keys),
         "redraws": redraws(obj),
     }

@@ -58,7 +58,8 @@ def silhouette_layer(program: Program) -> str:
         obj.appearance = Looks(Look(k.frame, flatten(k.appearance), k.easing) for k in looks)
         obj.visible, obj.opacity = Steps.per_frame(original.on_screen()), Track.constant(1)
     # The page holds the program too, whose definitions have the same IDs.
-    return re.sub(r'( id="| xlink:href="#)', r"\1layer-", write_svg(layer).decode())
+    text = write_svg(layer).decode().replace(' id="', ' id="layer-')
+    return re.sub(r'xlink:href(" values)?="[^"]*', lambda m: m[0].replace("#", "#layer-"), text)
 
 
 def _silhouette(appearance: Appearance) -> Drawing:

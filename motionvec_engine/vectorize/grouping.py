@@ -131,9 +131,10 @@ def _rides(body: _Body, carrier: Floats, frames: Flags, tolerance: float) -> boo
     travel, left = np.abs(_steps(path)), np.abs(_steps(own))
     left *= np.minimum(zoom[: len(left)], zoom[-len(left) :])
     moving = (travel > _MOVE * tolerance).sum()
-    return bool(
-        moving and (left > _MOVE * tolerance + _SLIP * travel).sum() <= _OWN_MOTION * moving
-    )
+    stirs = (left > _MOVE * tolerance + _SLIP * travel).sum()
+    # Counting frames misses a slow drift, which the length of the path shows.
+    drift = np.maximum(left - tolerance / 2, 0).sum()
+    return bool(moving and stirs <= _OWN_MOTION * moving and drift <= _OWN_MOTION * travel.sum())
 
 
 def _travels(path: Points, tolerance: float) -> bool:
@@ -182,9 +183,14 @@ def _carry(program: Program, members: list[_Body], tolerance: float) -> _Body:
     group.set_local_matrices(frames, motion[frames])
     for body in members:
         own = np.flatnonzero(body.shown)
-        body.obj.set_local_matrices(own, np.linalg.solve(motion[own], body.matrices[own]))
+        body.obj.set_local_matrices(own, _within(motion, body))
     program.add_group(group, [body.obj for body in members])
     return leader
+
+
+def _within(motion: Floats, body: _Body) -> Floats:
+    """A body's matrices inside a group, on the frames where it is shown."""
+    return np.asarray(np.linalg.solve(motion[body.shown], body.matrices[body.shown]), float)
 
 
 def _shared_motion(members: list[_Body], leader: _Body, model: int, tolerance: float) -> Floats:
@@ -220,7 +226,7 @@ def _shared_motion(members: list[_Body], leader: _Body, model: int, tolerance: f
         apart = apart.max(axis=2, keepdims=True) * known[:, None, None]
         trust = 1 / (1 + (apart / tolerance) ** 2)
         weights = np.broadcast_to((shown & placed)[..., None] * trust, seen.shape)
-        known = weights.any(axis=(1, 2))
+        known = weights.sum(axis=(1, 2)) > 0
         flat = (known.sum(), -1)
         motion[known] = _regress(
             rest.ravel(), seen[known].reshape(flat), weights[known].reshape(flat), model
@@ -254,10 +260,8 @@ def _moving_frames(members: list[_Body], motion: Floats, tolerance: float) -> in
     """How much motion the members have left: frames in which they slide, and in which they turn."""
     total = 0
     for body in members:
-        matrices = motion[body.shown]
-        corners = place(np.linalg.solve(matrices, body.matrices[body.shown]), body.corners)
-        steps = _steps(corners)
-        zoom = np.sqrt(np.abs(np.linalg.det(matrices)))
+        steps = _steps(place(_within(motion, body), body.corners))
+        zoom = np.sqrt(np.abs(np.linalg.det(motion[body.shown])))
         steps *= np.minimum(zoom[: len(steps)], zoom[len(zoom) - len(steps) :])[:, None]
         slide = steps.mean(axis=1, keepdims=True)
         for part in slide, steps - slide:
@@ -269,7 +273,9 @@ def _words(pairs: list[tuple[_Body, _Body]], tolerance: float) -> Iterator[list[
     """Runs of objects of one colour that rest side by side on a line, cut at the spaces."""
     rests = {body: _resting_box(body, tolerance) for pair in pairs for body in pair}
     boxes = {body: box for body, box in rests.items() if box is not None}
-    colors = {body: main_color(body.obj.appearance.at(body.shown.argmax())).rgb for body in boxes}
+    colors = {
+        body: main_color(body.obj.appearance.at(int(body.shown.argmax()))).rgb for body in boxes
+    }
     gaps, marks = {}, []
     for a, b in pairs:
         if (

@@ -2,42 +2,19 @@
 
 from __future__ import annotations
 
-import copy
 import os
-import unicodedata
 import warnings
 from collections.abc import Iterable
-from difflib import get_close_matches
-from itertools import count
-from numbers import Integral
 
-import numpy as np
-
-from motionvec_engine.program import CHANNELS, Bitmap, MotionVecError, Object, Program, Steps, Track
+from motionvec_engine.program import MotionVecError, Program
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.program.files import PathLike
-from motionvec_engine.program.queries.properties import typical_frame
-from motionvec_engine.transform.naming import describe, free_name
-from motionvec_engine.vectorize.corrections.artwork import background_layers, combine
-from motionvec_engine.vectorize.corrections.evidence import Evidence, layer_of
-from motionvec_engine.vectorize.corrections.identity import join, weight
+from motionvec_engine.vectorize.corrections.editor import Editor
 from motionvec_engine.vectorize.corrections.kinds import (
     Correction,
-    Delete,
-    Mask,
-    Merge,
-    Rename,
-    Split,
-    Swap,
-    ToBackground,
-    Which,
 )
-from motionvec_engine.vectorize.corrections.masking import lift
-from motionvec_engine.vectorize.corrections.regions import read_region
 from motionvec_engine.vectorize.corrections.syntax import Line, read_corrections
-from motionvec_engine.vectorize.corrections.takes import Take, looks_during
-from motionvec_engine.vectorize.keyframes.fit import check_tolerance, fit_objects
-from motionvec_engine.vectorize.tracing import compress_bitmaps, trace_program
+from motionvec_engine.vectorize.keyframes.fit import check_tolerance
 from motionvec_engine.video.clip import Clip
 from motionvec_engine.video.matching import open_matching_clip
 from motionvec_engine.video.selection import Crop, Seconds
@@ -92,7 +69,7 @@ def apply_corrections(
 ) -> None:
     """Correct a finished program in place. Objects that no correction touches stay as they are."""
     check_tolerance(tolerance)
-    editor = _Editor(program, clip, tolerance)
+    editor = Editor(program, clip, tolerance)
     for place, correction in load_corrections(corrections):
         try:
             notice = editor.apply(correction)
@@ -101,237 +78,3 @@ def apply_corrections(
         if notice:
             warnings.warn(f"{place}: {notice}", MotionVecWarning, stacklevel=2)
     editor.finish(bitmaps, dense_keys)
-
-
-class _Editor:
-    def __init__(self, program: Program, clip: Clip, tolerance: float) -> None:
-        self.program, self.tolerance = program, tolerance
-        self.evidence = Evidence(program, clip)
-        # A merged object's ID still means something: the object that it went into.
-        self.by_id = {obj.id: obj for obj in program.objects}
-        self.first_names = {obj.id: obj.name for obj in program.objects}
-        self.rekeyed: set[Object] = set()
-        self.old_looks = {look.appearance for o in program.objects for look in o.appearance.keys}
-        self.old_background = program.background
-
-    def apply(self, correction: Correction) -> str | None:
-        """Returns a notice for the user, if there is one."""
-        match correction:
-            case Rename(which, name):
-                self._find(which).name = _checked_name(name)
-            case Delete():
-                for obj in self._find_all(correction.objects):
-                    self.program.remove(obj)
-            case ToBackground():
-                return self._to_background(self._find_all(correction.objects))
-            case Merge():
-                return self._merge(self._find_all(correction.objects))
-            case Split(which, frame, name):
-                self._split(self._find(which), self._frame(frame), name)
-            case Swap(first, second, frame):
-                self._swap(self._find_all([first, second]), self._frame(frame))
-            case Mask():
-                self._mask(correction)
-        return None
-
-    def finish(self, bitmaps: bool, dense_keys: bool) -> None:
-        """Trace the new images and fit the new motion, as the vectorizer would have."""
-        program = self.program
-        painted = [
-            obj
-            for obj in program.objects
-            for looks in [[look.appearance for look in obj.appearance.keys]]
-            if all(isinstance(look, Bitmap) for look in looks) and not self.old_looks >= set(looks)
-        ]
-        background = program.background if program.background is not self.old_background else None
-        if painted or isinstance(background, Bitmap):
-            # A program of just these keeps the tracer off everything else.
-            extract = program.copy()
-            twins = dict(zip(program.objects, extract.objects, strict=True))
-            for obj in program.objects:
-                if obj not in painted:
-                    extract.remove(twins[obj])
-            if background is None and isinstance(extract.background, Bitmap):
-                extract.background = None
-            compress_bitmaps(extract) if bitmaps else trace_program(extract, self.tolerance)
-            program.background = extract.background if background else program.background
-            for obj in painted:
-                Take.of(twins[obj]).write(obj)
-                self.rekeyed.add(obj)
-        if not dense_keys:
-            fit_objects(program, [o for o in program.objects if o in self.rekeyed], self.tolerance)
-
-    def _to_background(self, objects: list[Object]) -> str | None:
-        frames = {obj: typical_frame(obj) for obj in objects}
-        ordered = [obj for obj in self.program.objects if obj in frames]
-        ordered.sort(key=lambda obj: obj.depth.at(frames[obj]))
-        layers = [*background_layers(self.program), *(layer_of(o, frames[o]) for o in ordered)]
-        restless = [
-            obj.name
-            for obj in objects
-            if not obj.on_screen().all() or np.ptp(obj.bounds(), axis=0).max() > 4 * self.tolerance
-        ]
-        self.program.background = combine(layers, within=self.evidence.frame_box)
-        for obj in objects:
-            self.program.remove(obj)
-        if restless:
-            return f"The background never changes, so this now stands still: {', '.join(restless)}."
-        return None
-
-    def _merge(self, objects: list[Object]) -> str | None:
-        if len(objects) < 2:
-            raise MotionVecError("A merge needs two or more different objects.")
-        kept, looks_before = objects[0], sum(len(obj.appearance.keys) for obj in objects)
-        heaviest = sorted(objects, key=lambda obj: -weight(Take.of(obj)))
-        base = Take.of(heaviest[0])
-        for done, obj in enumerate(heaviest[1:], 2):
-            # Those still to be joined stay in the picture, or their pixels would count as errors.
-            base = join(base, Take.of(obj), self.evidence, heaviest[:done], self.tolerance)
-        if len({obj.group for obj in objects}) > 1:
-            kept.group = None
-        for obj in objects[1:]:
-            self.program.remove(obj)
-        self.by_id = {key: kept if obj in objects else obj for key, obj in self.by_id.items()}
-        self._write(base, kept)
-        if len(kept.appearance.keys) > 2 * looks_before:
-            return (
-                f"These objects do not move as one, so {kept.name!r} is redrawn "
-                f"{len(kept.appearance.keys) - 1} times. Check that they are the ones you meant."
-            )
-        return None
-
-    def _split(self, obj: Object, frame: int, name: str | None) -> None:
-        shown, later = Take.of(obj).shown, np.arange(self.program.frame_count) >= frame
-        if not ((shown & later).any() and (shown & ~later).any()):
-            raise MotionVecError(
-                f"{obj.name!r} {_life(shown)}, so a split at frame {frame} leaves one part empty."
-            )
-        second = copy.copy(obj)
-        second._program = None
-        for part, frames in (obj, shown & ~later), (second, shown & later):
-            # Cutting the tracks is exact, so there is nothing to refit.
-            first, last = np.flatnonzero(frames)[[0, -1]].tolist()
-            for channel in (*CHANNELS, "opacity"):
-                track = getattr(part, channel).split([first, last])
-                keys = [key for key in track.keys if first <= key.frame <= last]
-                setattr(part, channel, Track(keys) if keys else track)
-            part.visible = Steps.per_frame(frames)
-            part.depth = Steps((max(at, first), z) for at, z in part.depth.keys if at <= last)
-            part.appearance = looks_during(part.appearance, frames)
-        self._add(second, name)
-        if obj in self.rekeyed:
-            self.rekeyed.add(second)
-
-    def _swap(self, pair: list[Object], frame: int) -> None:
-        if len(pair) < 2:
-            raise MotionVecError("A swap needs two different objects.")
-        takes, later = [Take.of(obj) for obj in pair], np.arange(self.program.frame_count) >= frame
-        swapped = [
-            join(own.only(~later), other.only(later), self.evidence, [giver], self.tolerance)
-            for own, other, giver in ((*takes, pair[1]), (*takes[::-1], pair[0]))
-        ]
-        for obj, take in zip(pair, swapped, strict=True):
-            if not take.shown.any():
-                raise MotionVecError(
-                    f"After a swap from frame {frame}, {obj.name!r} would never show. "
-                    "If the two are one object, merge them."
-                )
-        if pair[0].group is not pair[1].group:
-            pair[0].group = pair[1].group = None
-        for obj, take in zip(pair, swapped, strict=True):
-            self._write(take, obj)
-
-    def _mask(self, mask: Mask) -> None:
-        target = None if mask.object is None else self._find(mask.object)
-        name = None if mask.name is None else _checked_name(mask.name)
-        frame, region = self._frame(mask.frame), read_region(mask.region, self.program.size)
-        lifted, losers = lift(self.evidence, frame, region, target)
-        if target is not None:
-            # Where the mask's object was not found, the old one stays, unless it was cut apart.
-            old, rest = Take.of(target), losers.pop(target, None)
-            if rest is None:
-                lifted = join(
-                    lifted, old.only(~lifted.shown), self.evidence, [target], self.tolerance
-                )
-            self._write(lifted, target)
-            target.name = name or target.name
-        else:
-            rest = lifted
-        for obj, left in losers.items():
-            if left.shown.any():
-                self._write(left, obj)
-            else:
-                self.program.remove(obj)
-        if rest is not None and rest.shown.any():
-            new = Object(appearance=rest.looks)
-            self._add(new, name if target is None else None, rest)
-
-    def _write(self, take: Take, obj: Object) -> None:
-        if take.shown.any():
-            take.write(obj)
-            self.rekeyed.add(obj)
-
-    def _add(self, obj: Object, name: str | None, take: Take | None = None) -> None:
-        """With an ID above all earlier ones, so that none comes to mean another object."""
-        numbers = [int(key) for key in self.by_id if key.isascii() and key.isdigit()]
-        taken = {group.id for group in self.program.groups}
-        obj.id = next(str(n) for n in count(max(numbers, default=0) + 1) if str(n) not in taken)
-        names = {other.name for other in self.program.objects}
-        self.by_id[obj.id] = self.program.add(obj)
-        if take is not None:
-            self._write(take, obj)
-        obj.name = free_name(describe(obj), names) if name is None else _checked_name(name)
-
-    def _find_all(self, several: Iterable[Which]) -> list[Object]:
-        return list(dict.fromkeys(map(self._find, several)))
-
-    def _find(self, which: Which) -> Object:
-        key = which.id if isinstance(which, Object) else str(which)
-        objects = self.program.objects
-        found = [self.by_id[key]] if key in self.by_id else []
-        # A name from before an earlier rename or merge still works, if no other has taken it.
-        found = found or [obj for obj in objects if obj.name == key]
-        found = found or [
-            obj for obj in objects if _folded(key) in map(_folded, (obj.name, obj.id))
-        ]
-        found = found or [
-            self.by_id[i] for i, n in self.first_names.items() if _folded(n) == _folded(key)
-        ]
-        if len(set(found)) > 1:
-            ids = ", ".join(obj.id for obj in found)
-            raise MotionVecError(
-                f"Several objects are named {key!r}. Give one of their IDs: {ids}."
-            )
-        if not found:
-            names = [obj.name for obj in objects]
-            close = get_close_matches(key, names, 1) or [n for n in names if key in n.split()]
-            hint = f'Did you mean "{close[0]}", in quotes? ' if close and not key.isdigit() else ""
-            raise MotionVecError(
-                f"No object has the ID or name {key!r}. {hint}`motionvec info` lists the objects."
-            )
-        if found[0] not in objects:
-            raise MotionVecError(
-                f"An earlier correction removed object {key!r}. Drop one of the two."
-            )
-        return found[0]
-
-    def _frame(self, frame: int) -> int:
-        if not isinstance(frame, Integral) or not 0 <= frame < self.program.frame_count:
-            last = self.program.frame_count - 1
-            raise MotionVecError(f"There is no frame {frame!r}. Frames run from 0 to {last}.")
-        return int(frame)
-
-
-def _folded(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
-
-
-def _checked_name(name: str) -> str:
-    if not isinstance(name, str) or not name.strip() or any(c < " " for c in name):
-        raise MotionVecError(f"{name!r} is no name. Give some text, on one line.")
-    return name.strip()
-
-
-def _life(shown: np.ndarray) -> str:
-    frames = np.flatnonzero(shown)
-    return f"shows from frame {frames[0]} to {frames[-1]}" if len(frames) else "never shows"

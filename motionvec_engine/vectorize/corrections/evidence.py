@@ -89,7 +89,7 @@ class Evidence:
         stack = self.program.stack(frame)
         bounds = np.array([footprint(obj).bounds[frame] for obj in stack]).reshape(-1, 4)
         near = (bounds[:, :2] < np.add(box[2:], 2)) & (bounds[:, 2:] > np.subtract(box[:2], 2))
-        return [obj for obj, inside in zip(stack, near.all(axis=1), strict=True) if inside]
+        return [stack[index] for index in np.flatnonzero(near.all(axis=1))]
 
     def as_good(self, simple: Take, exact: Take, without: Collection[Object]) -> bool:
         """Whether the video bears out `simple` as well as `exact`, on the frames of `exact`."""

@@ -54,7 +54,9 @@ def join(
         return joined
     nearest = int(joined.frames[np.abs(joined.frames - alone.frames[0]).argmin()])
     usual = take_layer(joined, nearest)
-    dressed = [alone.wearing(usual.appearance, np.linalg.pinv(link)) for link in links]
+    dressed = [
+        alone.wearing(usual.appearance, np.asarray(np.linalg.pinv(link), float)) for link in links
+    ]
     dressed.append(alone.wearing(usual.appearance, register(usual, _clearest(alone))))
     fitting = (take for take in dressed if evidence.as_good(take, alone, without))
     return joined.overlaid(next(fitting, alone))

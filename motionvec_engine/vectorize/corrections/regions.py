@@ -44,7 +44,7 @@ def _from_image(path: Path) -> Flags:
     try:
         if not path.is_file():
             raise MotionVecError(
-                f"There is no mask image {path}. Its path counts from the corrections file's folder."
+                f"There is no mask image {path}. Give its path from the corrections file."
             )
         pixels = decode_image(path.read_bytes())
     except OSError as error:

@@ -39,8 +39,8 @@ _FORMS = {
 }
 # Word processors turn straight quotes into curly ones. A backslash is plain, for Windows paths.
 _TOKEN = re.compile(
-    r"""[\s,;]*(?:"((?:[^"]|"")*)"(?!")|[“„]([^“”]*)[”“]|'([^']*)'(?!\w)|‘(.*?)’(?!\w)"""
-    r"""|(\#.*)|([^\s,;"“„]+)|(\S))"""
+    r"""\"((?:[^"]|"")*)"(?!")|[“„]([^“”]*)[”“]|'([^']*)'(?!\w)|‘(.*?)’(?!\w)"""
+    r"""|(\#.*)|([^\s,;"“„]+)|([^\s,;])"""
 )
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -60,6 +60,7 @@ class Line(NamedTuple):
 class _Token(NamedTuple):
     text: str
     quoted: bool
+    span: tuple[int, int]
 
 
 def read_corrections(path: PathLike) -> list[Line]:
@@ -82,13 +83,14 @@ def parse_corrections(data: bytes, path: Path) -> list[Line]:
     for number, text in enumerate(re.split(r"\r\n|[\r\n]", _decode(data)), 1):
         place = f"{path}, line {number}"
         try:
+            text = re.sub(r"\s", " ", text)
             tokens = _tokens(text)
             # The header may come again, so that one file can be appended to another.
             if tokens and (not versioned or tokens[0].text.casefold() == "motionvec"):
                 _check_header(tokens)
                 versioned = True
             elif tokens:
-                lines.append(Line(place, _Words(tokens, path.parent).correction()))
+                lines.append(Line(place, _Words(text, tokens, path.parent).correction()))
         except MotionVecError as error:
             raise MotionVecError(f"{place}: {error}") from None
     if not versioned:
@@ -109,9 +111,10 @@ def _decode(data: bytes) -> str:
 
 
 def _tokens(text: str) -> list[_Token]:
-    tokens = []
-    for match in _TOKEN.finditer(re.sub(r"\s", " ", text).strip(" ,;")):
+    tokens: list[_Token] = []
+    for match in _TOKEN.finditer(text):
         straight, *others, comment, word, stray = match.groups()
+        span = match.span()
         if stray:
             raise MotionVecError('A quotation mark is not closed. Write names as "name".')
         if comment is not None:
@@ -119,10 +122,10 @@ def _tokens(text: str) -> list[_Token]:
                 raise MotionVecError("# starts a comment. Write an ID as 3, not as #3.")
             break
         if straight is not None:
-            tokens.append(_Token(straight.replace('""', '"'), True))
+            tokens.append(_Token(straight.replace('""', '"'), True, span))
         else:
             inside = next((other for other in others if other is not None), None)
-            tokens.append(_Token(word, False) if inside is None else _Token(inside, True))
+            tokens.append(_Token(word if inside is None else inside, inside is not None, span))
     return tokens
 
 
@@ -141,9 +144,9 @@ def _check_header(tokens: list[_Token]) -> None:
 class _Words:
     """The words of one line, taken from the front."""
 
-    def __init__(self, tokens: list[_Token], folder: Path) -> None:
+    def __init__(self, text: str, tokens: list[_Token], folder: Path) -> None:
         self._verb, self._rest = tokens[0].text.casefold().rstrip(":"), tokens[:0:-1]
-        self._folder = folder
+        self._text, self._folder = text, folder
         if self._verb not in _FORMS:
             raise unknown_choice("correction", tokens[0].text[:40], _FORMS)
 
@@ -162,7 +165,9 @@ class _Words:
             return Swap(first, self._object(), self._frame())
         if self._verb == "rename":
             which = self._object()
-            self._skip("to", "as")
+            # Without a quote or a "to", nothing would say where the old name ends.
+            if not self._skip("to", "as") and len(self._rest) > 1 and not which.isdigit():
+                raise self._expected("one name in quotes")
             return Rename(which, self._name())
         if self._verb == "mask":
             target, frame = None if self._skip("new") else self._object(), self._frame()
@@ -172,7 +177,9 @@ class _Words:
         while self._rest or (self._verb == "merge" and len(objects) < 2):
             self._skip("and", "with")
             objects.append(self._object())
-        return {"merge": Merge, "delete": Delete, "background": ToBackground}[self._verb](*objects)
+        if self._verb == "merge":
+            return Merge(*objects)
+        return Delete(*objects) if self._verb == "delete" else ToBackground(*objects)
 
     def _skip(self, *words: str) -> bool:
         found = bool(self._rest) and not self._rest[-1].quoted
@@ -202,12 +209,13 @@ class _Words:
         return int(self._take("a frame, as a whole number from 0", "[0-9]{1,9}"))
 
     def _name(self) -> str:
-        """In quotes, or else the rest of the line."""
-        plain = self._rest and not self._rest[-1].quoted
-        words = [self._take("a name")]
-        while plain and self._rest and not self._rest[-1].quoted:
-            words.append(self._rest.pop().text)
-        return " ".join(words).strip()
+        """In quotes, or else the rest of the line as it was typed."""
+        first = self._rest[-1] if self._rest else None
+        name = self._take("a name")
+        if first and not first.quoted and not any(token.quoted for token in self._rest):
+            name = self._text[first.span[0] : (self._rest or [first])[0].span[1]]
+            self._rest = []
+        return name.strip()
 
     def _image(self) -> Path:
         name = self._take("an image file, or 'polygon' and its corners", r"[^\0]*[^\0\s][^\0]*")

@@ -42,13 +42,13 @@ _CORNER_DEPTH = 0.6
 _LEAST_NOISE = 0.03
 # Samples: how far a key looks for the frame of a key in another channel.
 _SHARING_DISTANCE = 6
-# Times the noise: with no more error than this, the key frames of another channel are the right ones.
+# Times the noise: with no more error than this, another channel's key frames are the right ones.
 _BORROWED_ERROR = 1.3
 
 
 @dataclass
 class Timing:
-    """The key frames and easings of an object's channels so far. Designers key channels together."""
+    """An object's key frames and easings so far, since designers key channels together."""
 
     frames: set[float] = field(default_factory=set)
     easings: dict[Easing, None] = field(default_factory=dict)
@@ -155,7 +155,9 @@ def _refine(
         places = _near(moved, radius, len(samples))
         places |= shared & _near(moved, _SHARING_DISTANCE, len(samples))
         places[chain.nodes] = True
-        better = _search(samples, places, jumps, known, detail, shared * detail, chain)[0]
+        better = _search(
+            samples, places, jumps, known, detail, np.where(shared, detail, 0.0), chain
+        )[0]
         moved = np.array(sorted(set(better.nodes.tolist()) - set(chain.nodes.tolist())), int)
         chain, radius = better, 1
         if not len(moved):

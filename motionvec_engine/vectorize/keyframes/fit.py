@@ -122,7 +122,7 @@ def _fit_motion(
         share = 1.0 if direction is moving[-1] else _CHANNEL_SHARE
         track, fitted = fit_channel(poses.signal(direction, share), timing)
         timing.add(track)
-        for channel in np.flatnonzero(direction):
+        for channel in np.flatnonzero(direction).tolist():
             poses.values[:, channel] = fitted * direction[channel]
             scaled = np.array(track.values) * direction[channel]
             setattr(

@@ -47,7 +47,8 @@ def middle(points: Points) -> complex:
 def place(matrices: Floats, points: Points) -> Points:
     """n×m: m points (or n×m) under each of n matrices."""
     columns = matrices[:, 0] + 1j * matrices[:, 1]
-    return columns[:, :1] * points.real + columns[:, 1:2] * points.imag + columns[:, 2:]
+    placed = columns[:, :1] * points.real + columns[:, 1:2] * points.imag + columns[:, 2:]
+    return np.asarray(placed, complex)
 
 
 def as_matrices(x_axis: Points, y_axis: Points, origin: Points) -> Floats:
@@ -58,7 +59,7 @@ def as_matrices(x_axis: Points, y_axis: Points, origin: Points) -> Floats:
 
 def centre_of_symmetry(obj: Object, slack: float) -> complex | None:
     """The point about which every look can turn with no edge moving more than `slack`, if any."""
-    centres = []
+    centres: list[complex] = []
     for look in obj.appearance.keys:
         art = look.appearance
         centre = (

@@ -88,7 +88,7 @@ class Poses:
 
     def effect(self, direction: Floats) -> Points:
         """n×m: how far each point moves for one unit of a mix of channels, in tolerances."""
-        first, *others = (self._effect(k) * direction[k] for k in np.flatnonzero(direction))
+        first, *others = (self._effect(k) * direction[k] for k in range(6) if direction[k])
         return sum(others, first)
 
     def _effect(self, channel: int) -> Points:

@@ -250,7 +250,9 @@ def test_a_bad_tolerance_is_refused(tolerance):
 
 @pytest.mark.parametrize("axes", [("scale_x",), ("scale_y",), ("scale_x", "scale_y")])
 def test_growth_from_nothing_gets_no_false_turn(axes):
-    obj = refit(box(rotation=30, **dict.fromkeys(axes, [(10, 0, IN_OUT), (40, 1)])), noise=0.04)
+    obj = refit(
+        box(rotation=30, **dict.fromkeys(axes, Track([(10, 0, IN_OUT), (40, 1)]))), noise=0.04
+    )
     assert changing(obj) == set(axes)
     assert obj.rotation.at(0) == pytest.approx(30, abs=0.1)
     assert getattr(obj, axes[0]).frames == (10, 40)
