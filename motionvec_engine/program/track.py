@@ -96,7 +96,7 @@ class Track:
         return np.where(progress == 1, end, start + (end - start) * progress)
 
     def split(self, frames: Iterable[float]) -> Track:
-        """The same motion, with a key at each of `frames` too."""
+        """The same motion, with a key at each of `frames` too. An extreme easing may need more."""
         keys = list(self.keys)
         for frame in sorted(set(map(float, frames)) - set(self.frames)):
             after = next((i for i, key in enumerate(keys) if key.frame > frame), len(keys))
@@ -119,7 +119,7 @@ class Track:
 
 
 def _split_segment(start: Key, end: Key, frame: float) -> list[Key]:
-    """De Casteljau's cut of one segment: the keys at its start and at `frame`."""
+    """De Casteljau's cut of one segment: the keys at its start, at `frame`, and any more needed."""
     ease, rise = start.easing, end.value - start.value
     time = (frame - start.frame) / (end.frame - start.frame)
     if ease.hold:
@@ -127,18 +127,24 @@ def _split_segment(start: Key, end: Key, frame: float) -> list[Key]:
     if ease.linear or rise == 0:
         return [start, Key(frame, start.value + rise * time)]
     s = float(bezier_parameter(ease.x1, ease.x2, np.asarray(time)))
-    points = np.array([[0, 0], [ease.x1, ease.y1], [ease.x2, ease.y2], [1, 1]], float)
-    first = points[:-1] + s * np.diff(points, axis=0)
-    second = first[:-1] + s * np.diff(first, axis=0)
-    cut = second[0] + s * (second[1] - second[0])
+    span = end.frame - start.frame
 
-    def between(low: Floats, handles: list[Floats], high: Floats) -> Easing:
-        if abs(high[1] - low[1]) < 1e-12:
-            return LINEAR
-        (x1, y1), (x2, y2) = ((np.array(handles) - low) / (high - low)).tolist()
-        return Easing(min(max(x1, 0), 1), y1, min(max(x2, 0), 1), y2)
+    def stretch(first: float, low: float, last: float, high: float, tries: int = 3) -> list[Key]:
+        """Keys from frame `first` up to `last`, as the parameter goes from `low` to `high`."""
+        x1, y1, x2, y2 = ease.handles_between(low, high)
+        levels = bezier(ease.y1, ease.y2, np.array([low, high]))
+        # One easing cannot return to its starting value, nor have a handle outside its time.
+        middle = None
+        if abs(levels[1] - levels[0]) < 1e-8 and high - low > 1e-4:
+            middle = 0.6 * low + 0.4 * high
+        elif x1 > 1 + 1e-9 or x2 < -1e-9:
+            middle = (2 * ease.x1 - ease.x2) / (3 * (ease.x1 - ease.x2) + 1)  # x's inflection
+        if middle is not None and tries:
+            at = start.frame + span * float(bezier(ease.x1, ease.x2, np.asarray(middle)))
+            if first < at < last:
+                before = stretch(first, low, at, middle, tries - 1)
+                return before + stretch(at, middle, last, high, tries - 1)
+        piece = Easing(min(max(x1, 0), 1), y1, min(max(x2, 0), 1), y2)
+        return [Key(first, start.value + rise * float(levels[0]), piece)]
 
-    return [
-        Key(start.frame, start.value, between(points[0], [first[0], second[0]], cut)),
-        Key(frame, start.value + rise * cut[1], between(cut, [second[1], first[2]], points[3])),
-    ]
+    return stretch(start.frame, 0, frame, s) + stretch(frame, s, end.frame, 1)

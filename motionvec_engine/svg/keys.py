@@ -5,13 +5,14 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from motionvec_engine.program import HOLD, LINEAR, Easing, Track
+from motionvec_engine.program import HOLD, LINEAR, Easing, MotionVecError, Track
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.svg.numbers import rounded
+from motionvec_engine.svg.numbers import LARGEST, rounded
 
 TICKS = 1000
 """Steps of the time grid in one frame."""
@@ -68,13 +69,17 @@ class Keys:
         return Track.from_arrays(self.frames, self.values[:, column], self.easings)
 
 
+@lru_cache(maxsize=4096)
 def round_easing(ease: Easing) -> Easing:
     if ease.hold:
         return HOLD
     if ease.linear:
         return LINEAR
-    x1, y1, x2, y2 = rounded([ease.x1, ease.y1, ease.x2, ease.y2], EASING_DIGITS).tolist()
-    return LINEAR if (x1, x2) == (y1, y2) else Easing(x1, y1, x2, y2)
+    handles = ease.x1, ease.y1, ease.x2, ease.y2
+    x1, y1, x2, y2 = short = tuple(round(float(value), EASING_DIGITS) for value in handles)
+    if max(abs(y1), abs(y2)) > LARGEST:
+        raise MotionVecError(f"An easing overshoots past the limit of {LARGEST:g}.")
+    return LINEAR if (x1, x2) == (y1, y2) else ease if short == handles else Easing(*short)
 
 
 def to_ticks(frames: ArrayLike) -> list[int]:

@@ -87,13 +87,21 @@ def thing(appearance, **fields) -> Object:
 def summary(program: Program) -> dict:
     """All that a program holds, as plain values, so that two programs can be compared."""
 
+    def by_pixels(appearance):
+        # Encoders differ from one version to the next.
+        if not isinstance(appearance, Bitmap):
+            return appearance
+        return appearance.bounds, appearance.pixel_size, appearance.pixels.tobytes()
+
     def values(mover, *more):
         return {name: getattr(mover, name) for name in ("id", "name", "anchor", *CHANNELS, *more)}
 
     return {
-        "stage": (program.size, program.frame_rate, program.frame_count, program.background),
+        "stage": (program.size, program.frame_rate, program.frame_count),
+        "background": by_pixels(program.background),
         "objects": [
-            values(obj, "appearance", "opacity", "depth", "visible")
+            values(obj, "opacity", "depth", "visible")
+            | {"looks": [(f, by_pixels(art), ease) for f, art, ease in obj.appearance.keys]}
             | {"group": obj.group and values(obj.group)}
             for obj in program.objects
         ],

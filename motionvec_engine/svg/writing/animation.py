@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -123,6 +124,7 @@ def _times(fractions: Floats, digits: int | Floats) -> str:
     return ";".join([part.strip("0").rstrip(".") or "0" for part in text[:-1].split(";")])
 
 
+@lru_cache(maxsize=4096)
 def _handles(ease: Easing) -> str:
     return "" if ease.linear else " ".join(map(spell, (ease.x1, ease.y1, ease.x2, ease.y2)))
 

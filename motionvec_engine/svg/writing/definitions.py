@@ -17,5 +17,12 @@ class Definitions:
             self._references[markup] = f"#{name}"
         return self._references[markup]
 
+    def node(self) -> Node:
+        # In one group, because Inkscape's clean-up deletes each child of <defs> that no attribute
+        # refers to, and it does not look into animations.
+        gradients = [node for node in self.nodes if node.tag.endswith("Gradient")]
+        art = [node for node in self.nodes if not node.tag.endswith("Gradient")]
+        return Node("defs", {}, gradients + ([Node("g", {}, art)] if art else []))
+
     def use(self, node: Node) -> Node:
         return Node("use", {"xlink:href": self.add(node)})

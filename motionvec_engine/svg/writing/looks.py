@@ -33,14 +33,15 @@ class LooksWriter:
         sizes = {bitmap.data: bitmap.pixel_size for bitmap in bitmaps}
         limits.check_total_image_pixels(sum(width * height for width, height in sizes.values()))
 
-    def nodes(self, looks: Looks, digits: int) -> list[Node]:
+    def nodes(self, looks: Looks, digits: int, copied: bool = False) -> list[Node]:
+        """`copied` says that the nodes will be drawn through a `<use>`."""
         chains = self._chains(looks)
         if chains.is_constant:
             return self._shared(chains.values[0], digits)
-        if any(isinstance(chain[0].appearance, Bitmap) for chain in chains.values):
+        # Turning one `<use>` from look to look takes a tenth of the markup of switching each on
+        # and off. But Firefox does not turn one inside another, and an image would load anew.
+        if copied or any(isinstance(chain[0].appearance, Bitmap) for chain in chains.values):
             return self._cuts_by_display(chains, digits)
-        # A tenth of the markup of a `display` animation on each. Not for images: a browser loads
-        # an image anew when a `<use>` turns to it, and may show a frame without it.
         references = {
             chain: self._definitions.add(as_one(self._own(chain, digits)))
             for chain in dict.fromkeys(chains.values)

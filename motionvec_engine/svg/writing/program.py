@@ -94,7 +94,7 @@ class _Writer:
         }
         children = [*self._background(), *self._stack()]
         if self._definitions.nodes:
-            children.insert(0, Node("defs", {}, self._definitions.nodes))
+            children.insert(0, self._definitions.node())
         return Node("svg", attributes | INHERITED, children)
 
     def _background(self) -> list[Node]:
@@ -140,7 +140,7 @@ class _Writer:
             switches.setdefault(depth, [(0, False)]).extend([(first, True), (last + 1, False)])
         if len(switches) == 1:
             return [(runs[0][2], self._body(obj, _identity(obj, runs[0][2]) | labels))]
-        reference = self._definitions.add(self._body(obj, labels))
+        reference = self._definitions.add(self._body(obj, labels, copied=True))
         instances = []
         for depth, shown in switches.items():
             use = Node("use", _identity(obj, depth) | {"xlink:href": reference})
@@ -148,7 +148,7 @@ class _Writer:
             instances.append((depth, use))
         return instances
 
-    def _body(self, obj: Object, labels: dict[str, str]) -> Node:
+    def _body(self, obj: Object, labels: dict[str, str], copied: bool = False) -> Node:
         levels = posed(obj, self._zoom[obj.group], self._animator)
         self._animator.show(levels[0], obj.visible)
         opacity = self._opacity[obj]
@@ -156,7 +156,8 @@ class _Writer:
             # Inside the labelled element, so that a filter on the object sees it as it shows.
             levels += [Node("g")] if len(levels) == 1 else []
             self._animator.animate(levels[-1], "opacity", opacity, decimals(OPACITY_DIGITS))
-        return _nest(labels, levels, self._appearances.nodes(self._looks[obj], self._digits[obj]))
+        content = self._appearances.nodes(self._looks[obj], self._digits[obj], copied)
+        return _nest(labels, levels, content)
 
 
 def _nest(labels: dict[str, str], levels: list[Node], content: list[Node]) -> Node:

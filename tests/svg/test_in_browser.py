@@ -1,0 +1,79 @@
+"""Chromium plays a file as the model says."""
+
+import base64
+import io
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from motionvec_engine.program import CHANNELS, HOLD, LINEAR, Easing, Program, Track
+from motionvec_engine.render import Renderer
+from motionvec_engine.svg import write_svg
+from tests.support.browser import gross_share
+from tests.support.programs import SAMPLES, disc, thing
+
+MATRICES = """times => times.map(time => {
+  document.documentElement.setCurrentTime(time);
+  return [...document.querySelectorAll('circle')].map(circle => {
+    const {a, b, c, d, e, f} = circle.getCTM();
+    return [[a, c, e], [b, d, f]];
+  });
+})"""
+
+
+def random_track(rng, low, high) -> Track:
+    """Any easing at all, on whole and quarter frames, from before the clip to after it."""
+    frames = np.unique(rng.integers(-20, 120, 6) / 4 // (step := rng.choice([1, 0.25])) * step)
+    curves = [Easing(*np.round(rng.uniform([0, -0.7] * 2, [1, 1.7] * 2), 2)) for _ in frames]
+    easings = [rng.choice([HOLD, LINEAR, curve, curve]) for curve in curves]
+    return Track.from_arrays(frames, rng.uniform(low, high, len(frames)), easings)
+
+
+def test_random_keys_play_at_frames_and_half_frames_and_loop(player):
+    rng, program = np.random.default_rng(1), Program((100, 100), 30, 24)
+    spans = [(0, 100), (0, 100), (-90, 90), (0.5, 1.5), (-1, 1), (-20, 20)]
+    for _ in range(40):
+        tracks = {
+            name: random_track(rng, *span).keys for name, span in zip(CHANNELS, spans, strict=True)
+        }
+        program.add(thing(disc(), anchor=(3, -2), **{n: list(k) for n, k in tracks.items()}))
+    frames = np.arange(0, 24, 0.5)
+
+    def poses(shift):
+        return np.stack([obj.matrices(frames + shift)[:, :2] for obj in program.objects], axis=1)
+
+    # A key time may be 0.005 frames off, which shows in very fast moves. A jump may not be late.
+    blur = np.maximum(np.abs(poses(0.005) - poses(0)), np.abs(poses(-0.005) - poses(-1e-12)))
+    player.open(program)
+    for turn in (0, 2):
+        played = np.array(
+            player.page.evaluate(MATRICES, ((frames + 24 * turn) / 30 + 1e-6).tolist())
+        )
+        assert (np.abs(played - poses(0)) <= blur + np.array([0.002, 0.002, 0.05])).all()
+
+
+def test_a_file_plays_in_an_img_tag(player):
+    # A page cannot set the time of an image. So the clock is made slow, and started early.
+    program = SAMPLES["changes"]()
+    slowed = write_svg(program).replace(b'dur=".5s"', b'dur="120000s" begin="-35000s"')
+    source = "data:image/svg+xml;base64," + base64.b64encode(slowed).decode()
+    player.page.goto("about:blank")
+    player.page.set_content(f'<img src="{source}">')
+    shot = player.page.locator("img").screenshot()
+    shown = np.asarray(Image.open(io.BytesIO(shot)).convert("RGB"))
+    assert gross_share(shown, Renderer(program).frame(3.5)) < 0.003
+
+
+@pytest.mark.parametrize("name", ["shapes", "groups"])
+def test_a_filter_on_an_object_crops_none_of_it(player, name):
+    before = player.open(SAMPLES[name]()).frame(0)
+    player.page.evaluate(
+        """() => {
+          const svg = document.documentElement;
+          svg.insertAdjacentHTML('beforeend', '<filter id="same"><feOffset/></filter>');
+          svg.querySelectorAll('[data-object]').forEach(node => node.style.filter = 'url(#same)');
+        }"""
+    )
+    changed = np.abs(player.frame(0).astype(int) - before).max(axis=-1) > 128
+    assert changed.sum() < 5
