@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from motionvec_engine.program import MotionVecError, Program
 from motionvec_engine.program.errors import unknown_choice
 from motionvec_engine.program.files import PathLike
 
 if TYPE_CHECKING:
+    from motionvec_engine.vectorize.corrections.apply import Corrections
     from motionvec_engine.video.selection import Crop, Rate, Seconds
 
 REGION_METHODS = ("auto", "edges", "components")
@@ -20,7 +21,7 @@ def vectorize(
     video: PathLike,
     *,
     background: PathLike | None = None,
-    corrections: Any = None,
+    corrections: Corrections | None = None,
     regions: str = "auto",
     tolerance: float = 0.5,
     bitmaps: bool = False,
@@ -59,13 +60,23 @@ def vectorize(
 
         clip = open_clip(video, start=start, end=end, crop=crop, fps=fps)
         from motionvec_engine.vectorize import pipeline
+        from motionvec_engine.vectorize.corrections import apply_corrections, load_corrections
     except ModuleNotFoundError as error:
         raise MotionVecError(
             f"Vectorizing needs the package {error.name}, which this Python lacks. "
             "Install all of motionvec with pip, or use the motionvec command."
         ) from error
+    lines = [] if corrections is None else load_corrections(corrections)
+    aligner = None
+    if device is not None:
+        from motionvec_engine.vectorize.refinement.torch_alignment import TorchAligner
+
+        aligner = TorchAligner(device)
     settings = pipeline.Settings(
-        background, regions, tolerance, bitmaps, dense_keys, force, device,
+        background, regions, tolerance, bitmaps, dense_keys, force, aligner,
         progress or (lambda stage, done, total: None),
     )  # fmt: skip
-    return pipeline.run(clip, settings)
+    program = pipeline.run(clip, settings)
+    if lines:
+        apply_corrections(program, lines, clip, tolerance, bitmaps=bitmaps, dense_keys=dense_keys)
+    return program

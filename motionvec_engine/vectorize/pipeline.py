@@ -16,7 +16,7 @@ from motionvec_engine.vectorize.keyframes import fit_keys
 from motionvec_engine.vectorize.refinement.canonical import refit_canonical
 from motionvec_engine.vectorize.refinement.depth import order_in_depth
 from motionvec_engine.vectorize.refinement.grids import lay_out_sprites
-from motionvec_engine.vectorize.refinement.sweep import Sweeper
+from motionvec_engine.vectorize.refinement.sweep import Aligner, Sweeper
 from motionvec_engine.vectorize.regions import find_regions
 from motionvec_engine.vectorize.screening import refuse_camera_footage
 from motionvec_engine.vectorize.tracing import compress_bitmaps, trace_program
@@ -36,7 +36,7 @@ class Settings:
     bitmaps: bool = False
     dense_keys: bool = False
     force: bool = False
-    device: str | None = None
+    aligner: Aligner | None = None
     progress: Callable[[str, int, int], None] = lambda stage, done, total: None
 
 
@@ -82,7 +82,7 @@ def refine(
     order_in_depth(reel, layers)
     for layer in layers:
         lay_out_sprites(layer, footage.to_full)
-    sweeper = Sweeper(footage, reel, slots, layers, backdrop.picture)
+    sweeper = Sweeper(footage, reel, slots, layers, backdrop.picture, settings.aligner)
     for frame in sweeper.first_images():
         settings.progress("Cutting out", frame + 1, len(reel))
     for frame in sweeper.align_and_average():

@@ -1,7 +1,7 @@
 """Passes over the full-size frames, which alternate between appearance and pose."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import cv2
 import numpy as np
@@ -19,13 +19,23 @@ from motionvec_engine.vectorize.tracking.reel import Reel
 MAX_VIEWS, VIEW_PIXELS = 10, 1_000_000
 PLATE_FRAMES = 16
 
+Aligner = Callable[[Placed, Scene], Array]
+"""Another way than `align` to improve a pose."""
+
 
 class Sweeper:
     def __init__(
-        self, footage: Footage, reel: Reel, slots: list[int], layers: list[Layer], backdrop: Array
+        self,
+        footage: Footage,
+        reel: Reel,
+        slots: list[int],
+        layers: list[Layer],
+        backdrop: Array,
+        aligner: Aligner | None = None,
     ) -> None:
         self.footage, self.reel, self.slots = footage, reel, slots
         self.backdrop = cv2.resize(backdrop, footage.clip.size, interpolation=cv2.INTER_LINEAR)
+        self.aligner = aligner
         self.plate = Plate(self.backdrop)
         self.band = 2 if footage.to_full[0, 0] < 1.6 else 1 + round(footage.to_full[0, 0])
         self.stacks: dict[int, list[Layer]] = defaultdict(list)
@@ -39,7 +49,7 @@ class Sweeper:
         for frame, stack in self.stacks.items():
             stack.sort(key=lambda layer, frame=frame: layer.depths[frame])  # type: ignore[misc]
         self.assumed = {cel: cel.sprite.pixels[..., 3] > 127 for cel in self.frames}
-        self._spins: dict[Cel, tuple[float, float]] = {}
+        self._spins: dict[Cel, float] = {}
 
     def first_images(self) -> Iterator[int]:
         """Cut each sprite from its best views. Yields as frames are done."""
@@ -106,12 +116,12 @@ class Sweeper:
     def _align(self, layer: Layer, frame: int, placed: Placed, scene: Scene) -> Placed:
         cel, sprite = layer.cels[frame], placed.sprite
         if not sprite.is_flat and sprite.is_elliptical:
-            angle, rate = self._spins.get(cel, (0.0, 0.0))
-            found = 0.0 if frame == cel.views[0] else best_spin(placed, scene.frame, angle + rate)
-            self._spins[cel] = found, 0.0
+            found = self._spins[cel] = best_spin(placed, scene.frame, self._spins.get(cel, 0.0))
             placed = placed._replace(pose=placed.pose @ spun(sprite, found))
         placed = placed._replace(opacity=layer.opacities.get(frame - 1, 1.0))
         fit = align(placed, scene, layer.fades)
+        if self.aligner is not None:
+            fit = fit._replace(pose=self.aligner(placed._replace(opacity=fit.opacity), scene))
         layer.poses[frame], layer.certainties[frame] = fit.pose, fit.information
         if layer.fades:
             layer.opacities[frame] = fit.opacity
