@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -17,7 +18,7 @@ from av.stream import Disposition
 from av.video.reformatter import Interpolation, VideoReformatter
 
 from motionvec_engine.program.appearance import Pixels
-from motionvec_engine.program.errors import MotionVecError
+from motionvec_engine.program.errors import MotionVecError, MotionVecWarning
 from motionvec_engine.program.limits import MAX_FRAME_PIXELS, check_frame_count, check_frame_size
 from motionvec_engine.video.source import Picture
 from motionvec_engine.video.timing import read_timeline, whole_packets
@@ -74,6 +75,7 @@ class Movie:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self._quiet = True  # Not while probing: the file may yet be refused.
         with open_local(path) as container:
             stream = self._main_stream(container)
             self._index = stream.index
@@ -97,6 +99,7 @@ class Movie:
             stream = self._main_stream(container)
             decoded = None if self._by_packets else self._decode(container)
             self.timeline = read_timeline(path, container, stream, self._origin, decoded)
+        self._quiet = False
 
     def pictures(self, since: int = 0) -> Generator[tuple[int, Picture]]:
         reformatter = VideoReformatter()
@@ -142,10 +145,19 @@ class Movie:
         decoder.options = {"max_pixels": str(MAX_FRAME_PIXELS)}
         for packet in chain(whole_packets(container, stream), [None]):  # None drains the decoder.
             try:
-                yield from decoder.decode(packet)
+                frames = decoder.decode(packet)
+                damaged = any(frame.is_corrupt for frame in frames)
             except av.FFmpegError:
                 # As in a player, the picture before stays up while the damage lasts.
-                continue
+                frames, damaged = [], True
+            if damaged and not self._quiet:
+                self._quiet = True
+                warnings.warn(
+                    f"{self.path} has damaged frames, so the result may be wrong around them.",
+                    MotionVecWarning,
+                    stacklevel=2,
+                )
+            yield from frames
 
     def _read_geometry(self, frame: av.VideoFrame, aspect: Fraction | None) -> None:
         width, height = frame.width, frame.height

@@ -88,6 +88,15 @@ def test_a_truncated_video_says_how_much_was_read(name, tmp_path):
     assert all(np.array_equal(rows, whole[slot]) for slot, rows in frames)
 
 
+def test_a_damaged_frame_is_passed_over_with_a_notice(tmp_path):
+    path = encode(noise(9), tmp_path / "a.mov", codec="png", pixels="rgb24")
+    pieces = path.read_bytes().split(b"IHDR")
+    path.write_bytes(b"IHDR".join(pieces[:5]) + b"????" + b"IHDR".join(pieces[5:]))
+    with pytest.warns(MotionVecWarning, match="damaged frames"):
+        slots = [slot for slot, _ in open_clip(path).frames()]
+    assert slots == [0, 1, 2, 3, 5, 6, 7, 8]
+
+
 def test_a_truncated_file_that_cannot_be_read_at_all_says_so(tmp_path):
     with pytest.raises(MotionVecError, match="cut short"):
         open_clip(cut(encode(noise(20), tmp_path / "index-last.mp4"), 0.5))
@@ -188,7 +197,8 @@ def test_a_damaged_file_gives_frames_or_a_message(form, tmp_path):
         try:
             with warnings.catch_warnings(action="ignore", category=MotionVecWarning):
                 clip = open_clip(path)
-            for slot, rows in clip.frames():
+                frames = list(clip.frames())
+            for slot, rows in frames:
                 assert 0 <= slot < clip.frame_count
                 assert rows.shape == (*clip.size[::-1], 3 + clip.has_alpha)
         except MotionVecError:
