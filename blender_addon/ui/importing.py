@@ -5,7 +5,6 @@ from typing import Any
 
 import bpy
 from bpy.props import FloatProperty, StringProperty
-from bpy_extras.io_utils import ImportHelper
 
 from motionvec_engine.program import Program
 from motionvec_engine.svg import load
@@ -19,7 +18,7 @@ from .reporting import attempt, counted, in_object_mode
 HIDDEN = {"HIDDEN", "SKIP_SAVE"}
 
 
-class Importer(ImportHelper):
+class Importer:
     """What importing a program and importing a video share."""
 
     # Not remembered, so that a path is only ever set by a drop or by the file browser.
@@ -48,7 +47,11 @@ class Importer(ImportHelper):
 
     def invoke(self, context: Any, _event: Any) -> set[str]:
         """A dropped file gets a dialog with the options, and the menu gets the file browser."""
-        return self.invoke_popup(context, confirm_text="Import")
+        manager = context.window_manager
+        if self.properties.is_property_set("filepath"):
+            return manager.invoke_props_dialog(self, title=self.path.name, confirm_text="Import")
+        manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
 
     def draw(self, _context: Any) -> None:
         self.layout.use_property_split = True
@@ -77,7 +80,6 @@ class ImportProgram(bpy.types.Operator, Importer):
     bl_label = "Import SVG Motion Program"
     bl_options = {"UNDO"}
 
-    filename_ext = ".svg"
     filter_glob: StringProperty(default="*.svg", options=HIDDEN)
 
     def execute(self, context: Any) -> set[str]:

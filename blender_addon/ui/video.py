@@ -103,7 +103,10 @@ class ImportVideo(bpy.types.Operator, Importer):
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Any, event: Any) -> set[str]:
-        if running is not self._run or (event.type == "ESC" and event.value == "PRESS"):
+        # Esc also stops playback, and that must not throw minutes of work away.
+        is_playing = context.screen and context.screen.is_animation_playing
+        is_escape = event.type == "ESC" and event.value == "PRESS" and not is_playing
+        if is_escape or running is not self._run:
             self.cancel(context)
             self.report({"WARNING"}, f"The import of {self.path.name} was cancelled")
             return {"CANCELLED"}

@@ -14,6 +14,8 @@ TRANSPARENT_BOUNCES = 1024
 # Curves need their edges smoothed over a pixel. Images have soft edges already, and would blur.
 FILTER_FOR_CURVES, FILTER_FOR_IMAGES = 1.0, 0.01
 SAMPLES = 32
+# What is outside the frame is dimmed, but can still be seen and picked.
+SURROUND_DARKNESS = 0.85
 
 
 def set_up_rendering(scene: Any) -> None:
@@ -40,7 +42,7 @@ def add_camera(scene: Any) -> None:
     scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
     stored.mark(scene.camera, stored.CAMERA)
     scene.camera.data.type = "ORTHO"
-    scene.camera.data.passepartout_alpha = 1
+    scene.camera.data.passepartout_alpha = SURROUND_DARKNESS
     scene.collection.objects.link(scene.camera)
 
 

@@ -1,0 +1,108 @@
+"""The built zip, installed in a real Blender. One file, so that one Blender serves all of it."""
+
+import ast
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import motionvec_engine as mv
+from tests.blender.host import INSIDE, Blender
+from tests.blender.measures import corner_gap
+from tests.blender.scenes import SCENES
+from tests.support import clips
+from tests.support.browser import error, gross_share
+
+# Each `check_` function in inside/ is a test, run in Blender.
+CHECKS = [
+    f"{path.stem}.{node.name}"
+    for path in sorted(INSIDE.glob("*.py"))
+    for node in ast.parse(path.read_text("utf-8")).body
+    if getattr(node, "name", "").startswith("check_")
+]
+SAVED = Path(__file__).parent / "saved"
+COMMAND = Path(sys.executable).with_name("motionvec")
+SAMPLES_A_PIXEL = 32
+
+
+@pytest.fixture(scope="module")
+def blender(tmp_path_factory):
+    with Blender(tmp_path_factory.mktemp("blender")) as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def programs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("programs")
+    for name, build in SCENES.items():
+        build().save(folder / f"{name}.svg")
+    return folder
+
+
+def assert_renders_match(player, svg, frames, folder, limit=0.005):
+    player.open(svg)
+    for frame in frames:
+        pictures = np.asarray(Image.open(folder / f"{frame}.png")), player.frame(frame)
+        assert error(*pictures) < limit
+        assert gross_share(*pictures) < 0.005
+
+
+@pytest.mark.parametrize("check", CHECKS)
+def test_in_blender(blender, programs, tmp_path, check):
+    blender.call("support.run_check", check, programs, tmp_path)
+
+
+@pytest.mark.parametrize(
+    "name", ["planes", "leaning_group", "flipbook", "layers", "shapes", "images", "changes"]
+)
+def test_cycles_shows_what_chromium_shows(blender, programs, player, tmp_path, name):
+    svg, frames = programs / f"{name}.svg", [4, 8]
+    blender.call("jobs.render", svg, frames, tmp_path, SAMPLES_A_PIXEL)
+    assert_renders_match(player, svg, frames, tmp_path)
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_import_save_reopen_and_export_changes_nothing(blender, programs, tmp_path, name):
+    svg, output = programs / f"{name}.svg", tmp_path / "out.svg"
+    blender.call("jobs.round_trip", svg, output, tmp_path / "scene.blend")
+    before, after = mv.load(svg), mv.load(output)
+    assert corner_gap(before, after) < 0.05
+    for fact in ("size", "frame_rate", "frame_count", "background"):
+        assert getattr(after, fact) == getattr(before, fact)
+    assert [group.name for group in after.groups] == [group.name for group in before.groups]
+    for frame in range(before.frame_count):
+        assert [obj.id for obj in after.stack(frame)] == [obj.id for obj in before.stack(frame)]
+    for old, new in zip(before.objects, after.objects, strict=True):
+        assert (new.name, new.anchor, len(new.x)) == (old.name, old.anchor, len(old.x))
+        assert np.allclose(new.opacity.sample(range(12)), old.opacity.sample(range(12)), atol=1e-3)
+        # The one outline that fills by the non-zero rule comes back as its even-odd equal.
+        assert new.appearance == old.appearance or (name, old.id) == ("shapes", "4")
+
+
+def test_a_blend_file_of_the_first_release_still_renders_edits_and_exports(
+    blender, player, tmp_path
+):
+    blender.call("jobs.reopen", SAVED / "version-1.blend", [4, 8], tmp_path, SAMPLES_A_PIXEL)
+    assert_renders_match(player, SAVED / "version-1.svg", [4, 8], tmp_path)
+    expected = mv.load(SAVED / "version-1.svg")
+    mv.effects.Reverse().apply(expected)
+    assert corner_gap(expected, mv.load(tmp_path / "reversed.svg")) < 0.05
+
+
+def test_a_file_that_is_no_video_gets_the_commands_own_message(blender, tmp_path):
+    (tmp_path / "notes.mp4").write_text("not a video")
+    report = blender.call("jobs.import_video", COMMAND, tmp_path / "notes.mp4")
+    assert "notes.mp4" in report
+    assert "Traceback" not in report
+
+
+def test_a_video_is_vectorized_and_imported(blender, tmp_path):
+    video = tmp_path / "three shapes.mp4"
+    scene = clips.three_shapes()
+    clips.encode(map(scene.frame, range(scene.frame_count)), video)
+    moves = blender.call("jobs.import_video", COMMAND, video)
+    assert isinstance(moves, dict), moves
+    assert sum(moves.values()) == 3
+    assert any(name.startswith("red") for name in moves)
