@@ -46,7 +46,8 @@ def _repeats(motion: Floats) -> list[int]:
         period = _period(motion[start : end + 1])
     if period is None:
         return []
-    return [start + round(i * period) for i in range(int((end - start + 1.5) // period) + 1)]
+    whole = int((end - start + 1.5) / period + 0.05)
+    return [start + round(i * period) for i in range(whole + 1)]
 
 
 def _period(motion: Floats) -> float | None:

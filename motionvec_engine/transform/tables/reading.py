@@ -103,7 +103,8 @@ class _Reading:
             self.header = next(i for i, count in enumerate(filled) if count >= usual)
         width = len(self.records[self.header]) if self.records else 0
         ragged = sum(len(record) > width for record in self.records[self.header :])
-        self.score = max(known, default=0), width, -ragged
+        alike = sum(len(record) == width > 1 for record in self.records[self.header :])
+        self.score = max(known, default=0), alike, -ragged
 
 
 def _tidy(record: list[str]) -> list[str]:
