@@ -64,7 +64,7 @@ def track(
         tracker.step(regions)
         slots.append(slot)
         settings.progress("Tracking", slot + 1, footage.clip.frame_count)
-    return slots, mend(reel, tracker.trails, tracker.merges)
+    return slots, mend(reel, tracker.trails, tracker.merges, backdrop.picture)
 
 
 def refine(

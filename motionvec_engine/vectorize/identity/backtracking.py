@@ -43,7 +43,8 @@ def _extend(roster: Roster, id: int) -> None:
             if frame in trail:
                 _follow_own(follower, objects, int(np.flatnonzero(ids == id)[0]))
             continue
-        accept = follower.accepts(objects) & (ids > 0)
+        view = follower.view(objects)
+        accept = follower.accepts(view) & (ids > 0)
         ended = np.array(
             [
                 bool(i)
@@ -52,8 +53,8 @@ def _extend(roster: Roster, id: int) -> None:
                 for i in ids.tolist()
             ]
         )
-        edge = forward_edge(follower, objects, accept)
-        rivals = [edge, *backward_edges(follower, objects, accept & ended)]
+        edge = forward_edge(follower, view, accept)
+        rivals = [edge, *backward_edges(follower, view, accept & ended)]
         rivals = [e for e in rivals if ended[e.placement.region] and _continues(e)]
         if rivals:
             roster.join([(id, int(ids[min(rivals, key=lambda e: e.cost).placement.region]))])
@@ -78,6 +79,7 @@ def _has_predecessor(roster: Roster, id: int, born: int) -> bool:
 
 
 def _follow_own(follower: Follower, objects: Regions, label: int) -> None:
+    objects = objects.without(objects.ground(label))
     edge = forward_edge(follower, objects, np.arange(len(objects)) == label)
     if edge.placement.visibility_loss > TIGHT:
         edge = min(edge, edge_to_region(follower, objects, label), key=lambda e: e.cost)

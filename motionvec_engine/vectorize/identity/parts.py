@@ -1,11 +1,15 @@
-"""Crumbs and patches of shading go back to the object that they came off."""
+"""Crumbs, patches of shading and real holes go back to what they are part of."""
 
 import math
 from collections import defaultdict
+from dataclasses import dataclass
 
 import numpy as np
 
+from motionvec_engine.vectorize.background import MIN_CONTRAST
+from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.identity.roster import BACKGROUND, Roster
+from motionvec_engine.vectorize.regions.holes import TINT
 from motionvec_engine.vectorize.tracking.follower import COLOR_TOLERANCE, Trail
 
 # A crumb lasts at most this many frames, or has at most this many pixels.
@@ -14,27 +18,45 @@ CRUMB_FRAMES, CRUMB_AREA = 3, 30
 ATTACHED = 0.25
 
 
-def join_parts(roster: Roster) -> None:
-    trails, joins = roster.trails, []
-    contacts = _contacts(roster)
-    colors = {
-        id: np.median([s.color for s in trail.values()], axis=0) for id, trail in trails.items()
-    }
-    for id, trail in trails.items():
-        area = float(np.percentile([s.area for s in trail.values()], 90))
-        brief = len(trail) <= min(CRUMB_FRAMES, len(roster.reel) // 4)
+@dataclass(frozen=True)
+class _Life:
+    """An object's usual figures."""
+
+    trail: Trail
+    color: Array
+    area: float
+    contrast: float
+    brief: bool
+
+    @classmethod
+    def of(cls, trail: Trail, backdrop: Array, frame_count: int) -> "_Life":
+        sightings = list(trail.values())
+        color = np.median([s.color for s in sightings], axis=0)
+        x, y = np.rint([s.center for s in sightings]).astype(int).T
+        contrast = np.median(np.linalg.norm(backdrop[y, x] - color, axis=1))
+        area = np.percentile([s.area for s in sightings], 90)
+        return cls(trail, color, area, contrast, len(trail) <= min(CRUMB_FRAMES, frame_count // 4))
+
+
+def join_parts(roster: Roster, backdrop: Array) -> None:
+    count, contacts = len(roster.reel), _contacts(roster)
+    lives = {id: _Life.of(trail, backdrop, count) for id, trail in roster.trails.items()}
+    joins, dropped = [], []
+    for id, life in lives.items():
+        touching = {host: share for host, share in contacts[id].items() if share > 0.4 * ATTACHED}
         hosts = [
-            (math.dist(colors[id], colors[host]) / share**0.5, host)
-            for host, share in contacts[id].items()
-            if share > ATTACHED * (0.4 if brief else 1)
-            and _is_part(trail, trails[host], area, brief, math.dist(colors[id], colors[host]))
+            (math.dist(life.color, lives[host].color) / share**0.5, host)
+            for host, share in touching.items()
+            if (life.brief or share > ATTACHED) and _is_part(life, lives[host])
         ]
-        if hosts:
+        if any(share > 0.8 and _is_hole(life, lives[host]) for host, share in touching.items()):
+            dropped.append(id)
+        elif hosts:
             joins.append((min(hosts)[1], id))
-        elif brief and area < CRUMB_AREA and not any(s.cut for s in trail.values()):
-            joins.append((BACKGROUND, id))
-    hosts_only = {host for host, _ in joins}
-    roster.join(pair for pair in joins if pair[0] or pair[1] not in hosts_only)
+        elif _is_noise(life, count):
+            dropped.append(id)
+        joins += [(host, id) for host in contacts[id] if _is_absorbed(life, lives[host])][:1]
+    roster.join([(BACKGROUND, id) for id in dropped] + [j for j in joins if not {*j} & {*dropped}])
 
 
 def _contacts(roster: Roster) -> dict[int, dict[int, float]]:
@@ -52,27 +74,50 @@ def _contacts(roster: Roster) -> dict[int, dict[int, float]]:
     return shares
 
 
-def _is_part(part: Trail, host: Trail, area: float, brief: bool, color_gap: float) -> bool:
-    together = [frame for frame in part if frame in host]
-    ratio = np.median([part[frame].area / host[frame].area for frame in together])
-    if len(together) < 0.8 * len(part) or len(host) < len(part) * (1 if ratio < 1 else 3):
-        return False
-    textured = np.mean([host[frame].textured for frame in together]) > 0.5
-    if brief:
-        return (
-            bool(area < 4 * CRUMB_AREA and ratio < 0.3)
-            or color_gap < 2 * COLOR_TOLERANCE
-            or bool(textured)
-        )
-    if ratio > 0.5 or max(s.free for s in part.values()) > 0.9:
-        return False
-    if area < CRUMB_AREA:
-        return bool(ratio < 0.1)
-    shaded = np.median([host[frame].spread for frame in together])
-    return bool(textured and _rides_on(part, host, together)) or color_gap < 12 + 3.5 * shaded
+def _is_noise(life: _Life, frame_count: int) -> bool:
+    if life.brief and life.area < CRUMB_AREA:
+        return not any(sighting.cut for sighting in life.trail.values())
+    flickers = len(life.trail) < 0.3 * frame_count
+    return flickers and life.area < 5 * CRUMB_AREA and life.contrast < 4 * MIN_CONTRAST
 
 
-def _rides_on(part: Trail, host: Trail, frames: list[int]) -> bool:
-    """Whether it keeps its distance from the host's centre, as a mark on it would."""
-    reach = [math.dist(part[f].center, host[f].center) / math.sqrt(host[f].area) for f in frames]
-    return float(np.std(reach)) < 0.1
+def _is_hole(life: _Life, host: _Life) -> bool:
+    """It has the background's colour, and keeps its size and place in its host."""
+    frames = [frame for frame in life.trail if frame in host.trail]
+    sizes = [math.log(life.trail[f].area / host.trail[f].area) for f in frames]
+    return life.contrast < TINT and np.std(sizes) < 0.1 and _drift(life, host, frames) < 0.015
+
+
+def _is_part(part: _Life, host: _Life) -> bool:
+    together = [frame for frame in part.trail if frame in host.trail]
+    ratio = float(np.median([part.trail[f].area / host.trail[f].area for f in together]))
+    outlasts = len(host.trail) >= len(part.trail) * (1 if ratio < 1 else 3)
+    if len(together) < 0.8 * len(part.trail) or not outlasts:
+        return False
+    color_gap = math.dist(part.color, host.color)
+    textured = np.mean([host.trail[frame].textured for frame in together]) > 0.5
+    if part.brief:
+        small = part.area < 5 * CRUMB_AREA and ratio < 0.3
+        return bool(small or textured or color_gap < 2 * COLOR_TOLERANCE)
+    if ratio > 0.5 or max(sighting.free for sighting in part.trail.values()) > 0.9:
+        return False
+    if part.area < CRUMB_AREA:
+        return ratio < 0.1
+    shading = np.median([host.trail[frame].spread for frame in together])
+    return bool(textured and _drift(part, host, together) < 0.1) or color_gap < 12 + 3.5 * shading
+
+
+def _is_absorbed(part: _Life, host: _Life) -> bool:
+    """It never stood alone, and when it ended its neighbour grew by as much, in like colours."""
+    end = max(part.trail)
+    before, after = host.trail.get(end), host.trail.get(end + 1)
+    if before is None or after is None or max(s.free for s in part.trail.values()) > 0.7:
+        return False
+    alike = after.textured or math.dist(part.color, after.color) < 12 + 2.5 * after.spread
+    return alike and after.area - before.area > 0.6 * part.area
+
+
+def _drift(part: _Life, host: _Life, frames: list[int]) -> float:
+    """How much its distance from the host's centre varies, in widths of the host."""
+    a, b = part.trail, host.trail
+    return float(np.std([math.dist(a[f].center, b[f].center) / b[f].area ** 0.5 for f in frames]))

@@ -30,6 +30,7 @@ def join_returns(roster: Roster) -> None:
     def same_shape(a: int, b: int) -> bool:
         small, large = sorted((a, b), key=lambda id: trails[id][best[id]].area)
         objects, label = roster.read(small, best[small])
+        objects = objects.without(objects.ground(label))
         only = np.arange(len(objects)) == label
         guesses = moment_guesses(silhouette(large), np.eye(3), objects, label, 7)
         return any(

@@ -54,7 +54,7 @@ class _Fitter:
     def __init__(self, layer: Layer, backdrop: Array) -> None:
         self.layer, self.backdrop = layer, backdrop
         sightings = list(layer.trail.values())
-        contrast = np.array([math.dist(s.color, _behind(backdrop, s)) for s in sightings]) + 1
+        contrast = np.array([math.dist(s.color, _behind(backdrop, s)) for s in sightings]) + 20
         contrast = np.minimum(contrast / np.percentile(contrast, 90), 1)
         area, free, cut = np.array([(s.area, s.free, s.cut) for s in sightings]).T
         # The largest view, unless another is much freer of occluders, or more opaque.
@@ -62,9 +62,13 @@ class _Fitter:
         near_best = np.flatnonzero(merit >= 0.99 * merit.max())
         self.best = self.last = list(layer.trail)[near_best[len(near_best) // 2]]
         self.cels: list[Cel] = []
+        self.under = np.zeros(3)
 
     def visit(self, frame: int, objects: Regions, label: int) -> None:
-        layer = self.layer
+        layer, sighting = self.layer, self.layer.trail[frame]
+        ground = objects.ground(label)
+        self.under = objects.color[ground[0]] if ground else _behind(self.backdrop, sighting)
+        objects = objects.without(ground)
         if frame == self.best:
             if frame not in layer.cels:
                 self._new_cel(frame, objects, label, None)
@@ -136,7 +140,7 @@ class _Fitter:
         allowed *= 3 if sighting.textured else 1
         root = cel.recolors or cel
         kin = [cel, *(other for other in self.cels if (other.recolors or other) is root)]
-        under = _color_under(objects, label, _behind(self.backdrop, sighting))
+        under = self.under
         for other in kin:
             if math.dist(other.color, color) < allowed:
                 return other
@@ -147,14 +151,6 @@ class _Fitter:
                 return other
         self.cels.append(Cel(cel.silhouette, cel.to_silhouette, color, [frame], root))
         return self.cels[-1]
-
-
-def _color_under(objects: Regions, label: int, backdrop: Array) -> Array:
-    if objects.free[label] > 0.15 * objects.perimeter[label]:
-        return backdrop
-    touching = objects.neighbours(label)[0]
-    host = touching[0] if len(touching) else 0
-    return objects.color[host] if host else backdrop
 
 
 def _misfit(cel: Cel, found: Placement, area: float) -> bool:

@@ -47,6 +47,10 @@ def order_in_depth(reel: Reel, layers: list[Layer]) -> None:
 def _evidence(reel: Reel, layers: dict[int, Layer]) -> dict[Pair, dict[int, float]]:
     """For each pair and frame, the pixels where the first covers the second, less the reverse."""
     evidence: dict[Pair, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+
+    def note(front: int, back: int, frame: int, pixels: float) -> None:
+        evidence[min(front, back), max(front, back)][frame] += pixels if front < back else -pixels
+
     for frame in range(len(reel)):
         objects, ids = reel.read(frame)
         for label in np.unique(objects.pairs[objects.pairs[:, 0] > 0]).tolist():
@@ -54,11 +58,11 @@ def _evidence(reel: Reel, layers: dict[int, Layer]) -> dict[Pair, dict[int, floa
             cel = layers[back].cels[frame]
             pose = layers[back].poses[frame] @ invert(cel.to_silhouette)
             pixels = overlaps(objects.labels, cel.silhouette.state, pose, len(objects), COVER_DEPTH)
-            pixels[label] = 0
+            pixels[[label, *objects.ground(label)]] = 0
+            for ground in objects.ground(label):
+                note(back, int(ids[ground]), frame, objects.area[label])
             for other in np.flatnonzero(pixels).tolist():
-                front = int(ids[other])
-                sign = 1 if front < back else -1
-                evidence[min(front, back), max(front, back)][frame] += sign * pixels[other]
+                note(int(ids[other]), back, frame, pixels[other])
     return evidence
 
 

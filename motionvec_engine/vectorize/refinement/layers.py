@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.refinement.sprite import Sprite
 from motionvec_engine.vectorize.tracking.follower import Trail
@@ -20,7 +22,7 @@ class Cel:
     """Frames that together show all of it, the best first."""
     recolors: "Cel | None" = None
     """The cel whose shape it shares, if only the colour differs."""
-    sprite: Sprite = field(init=False)
+    sprite: Sprite = field(default_factory=lambda: Sprite(np.zeros((1, 1, 4), np.uint8)))
 
 
 @dataclass(eq=False)

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array, kernel
-from motionvec_engine.vectorize.refinement.sprite import FLAT_SPREAD, Sprite
+from motionvec_engine.vectorize.refinement.sprite import Sprite
 from motionvec_engine.vectorize.refinement.views import (
     COLOR_WEIGHT,
     MEMBER,
@@ -18,6 +18,8 @@ from motionvec_engine.vectorize.refinement.views import (
 
 # RGB levels. With less contrast than this, the labels give the alpha.
 MIN_CONTRAST = 18.0
+# RGB levels. An inside that varies more is a picture, whose rim may have colours of its own.
+PATTERN_SPREAD = 7.0
 # Alpha this near to 0 or 1 is codec noise.
 ALPHA_NOISE = 0.03
 
@@ -36,7 +38,9 @@ def solve_matte(views: Views, assumed: Array, color: Array, band: int) -> Sprite
     seen, under = sums[..., SEEN] / weight, sums[..., UNDER] / weight
     core = cv2.erode(inside, disc) & has_color
     if core.sum() > max(4, 0.03 * inside.sum()):
-        patterned = np.linalg.norm(cv2.meanStdDev(seen, mask=core)[1]) > 2 * FLAT_SPREAD
+        # Further in than the codec rings.
+        deep = cv2.erode(core, disc)
+        patterned = np.linalg.norm(cv2.meanStdDev(seen, mask=deep)[1]) > PATTERN_SPREAD
         own = _spread(seen, core)
     else:
         # Thin strokes have no pure pixel; those furthest from what is under them come nearest.
@@ -97,8 +101,12 @@ def _edge_pixel(seen: Array, under: Array, color: Array, member: float, patterne
         alpha = (product + 12 * luma_shown * luma_full) / (power + 12 * luma_full * luma_full)
         alpha = min(max((alpha - ALPHA_NOISE) / (1 - 2 * ALPHA_NOISE), 0.0), 1.0)
     error = math.sqrt(max(shown - 2 * alpha * product + alpha * alpha * power, 0.0))
-    if member > 0.5 and error > (10 if patterned else 25 + 0.3 * math.sqrt(power)):
-        alpha = max(alpha, member)
+    if error > 6 if patterned else member > 0.5 and error > 25 + 0.3 * math.sqrt(power):
+        alpha = max(alpha, member, 0.02)
+        for c in range(3):
+            # The least alpha at which a real colour can give what was seen.
+            room = 255 - under[c] if seen[c] > under[c] else under[c]
+            alpha = max(alpha, min(abs(seen[c] - under[c]) / max(room, 40.0), 1.0))
         for c in range(3):
             color[c] = under[c] + (seen[c] - under[c]) / alpha
     return alpha

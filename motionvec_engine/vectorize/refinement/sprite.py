@@ -8,6 +8,7 @@ import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array, kernel
 from motionvec_engine.vectorize.tracking.placement import invert
+from motionvec_engine.vectorize.tracking.silhouette import area_samples
 
 PROBES = 420
 # RGB levels. An interior that varies less than this is one flat colour.
@@ -76,6 +77,13 @@ class Sprite:
     @cached_property
     def is_elliptical(self) -> bool:
         return is_elliptical(self.pixels[..., 3] > 127, *self.moments)
+
+    @cached_property
+    def interior(self) -> tuple[Array, Array]:
+        """Points well inside it, and their colours."""
+        solid = cv2.erode((self.pixels[..., 3] > 200).view(np.uint8), None, iterations=2)
+        points = area_samples(solid, max(cv2.countNonZero(solid), 1))
+        return points, self.pixels[*points.astype(int).T[::-1], :3]
 
     def lay(self, pose: Array, opacity: float, points: Array, canvas: Array) -> None:
         """Composite onto premultiplied colours, 0 to 255, at scattered points of the frame."""

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -12,7 +13,9 @@ from motionvec_engine.vectorize.refinement.alignment import Placed, Scene, align
 from motionvec_engine.vectorize.refinement.layers import Cel, Layer
 from motionvec_engine.vectorize.refinement.matte import solve_matte
 from motionvec_engine.vectorize.refinement.plate import Plate
-from motionvec_engine.vectorize.refinement.views import BEHIND, IN_FRONT, OWN, Views
+from motionvec_engine.vectorize.refinement.repainting import is_wrong_inside, repainted
+from motionvec_engine.vectorize.refinement.stage import Stage
+from motionvec_engine.vectorize.refinement.views import Views
 from motionvec_engine.vectorize.tracking.reel import Reel
 
 # An image is averaged over at most this many views, and over fewer if it is large.
@@ -49,6 +52,7 @@ class Sweeper:
         for frame, stack in self.stacks.items():
             stack.sort(key=lambda layer, frame=frame: layer.depths[frame])  # type: ignore[misc]
         self.assumed = {cel: cel.sprite.pixels[..., 3] > 127 for cel in self.frames}
+        self._repaints: dict[Cel, Cel] = {}
         self._spins: dict[Cel, float] = {}
 
     def first_images(self) -> Iterator[int]:
@@ -73,48 +77,49 @@ class Sweeper:
         plate_frames = set(_thinned(frames, PLATE_FRAMES)) if refit else set()
         pictures = ahead(self.footage.frames([self.slots[frame] for frame in frames]))
         for frame, (_, picture) in zip(frames, pictures, strict=True):
-            stack = self.stacks[frame]
-            placed = [
-                Placed(
-                    layer.cels[frame].sprite, layer.poses[frame], layer.opacities.get(frame, 1.0)
-                )
-                for layer in stack
-            ]
-            touching = _touching(placed)
-            objects, ids = self.reel.read(frame)
-            rank = {layer.id: index for index, layer in enumerate(stack)}
-            ranks = np.array([rank.get(id, -1) for id in ids.tolist()])
-            for index, layer in enumerate(stack):
-                cel, near = layer.cels[frame], touching[index]
-                behind = [placed[other] for other in near if other < index]
-                scene = Scene(
-                    picture, self.backdrop, behind, [placed[o] for o in near if o > index]
-                )
+            stage = Stage(frame, self.stacks[frame], picture, self.backdrop, *self.reel.read(frame))
+            for index, layer in enumerate(stage.stack):
+                cel = layer.cels[frame]
                 if refit and len(self.frames[cel]) > 1:
-                    placed[index] = self._align(layer, frame, placed[index], scene)
-                if frame in views.get(cel, ()):
-                    roles = np.where(ranks > index, IN_FRONT, np.where(ranks == index, OWN, BEHIND))
-                    roles[(roles == IN_FRONT) & ~np.isin(ranks, near)] = BEHIND
+                    self._align(stage, index)
+                    self._repaint(stage, index)
+                if frame in views.get(cel, ()) and layer.cels[frame] is cel:
                     if cel not in gathered:
                         gathered[cel] = Views(cel.sprite.pixels.shape)
-                    weight = min(abs(np.linalg.det(placed[index].pose)), 1.0) ** 2
                     # Until poses are exact, other views only fill in what the best one lacks.
-                    weight *= 1.0 if refit or frame == cel.views[0] else 0.01
-                    gathered[cel].add(placed[index], scene, objects.labels, roles, weight)
-                    if frame == max(views[cel]):
-                        solved[cel] = solve_matte(
-                            gathered.pop(cel), self.assumed[cel], cel.color, self.band
-                        )
+                    stage.add_view(
+                        index, gathered[cel], 1.0 if refit or frame == cel.views[0] else 0.01
+                    )
+                if cel in gathered and frame == max(views[cel]):
+                    solved[cel] = solve_matte(
+                        gathered.pop(cel), self.assumed[cel], cel.color, self.band
+                    )
                 if frame == self.frames[cel][-1]:
                     cel.sprite.release()
             if frame in plate_frames:
-                self.plate.add(picture, objects.labels)
+                self.plate.add(picture, stage.labels)
             yield frame
         for cel, sprite in solved.items():
             cel.sprite = sprite
 
-    def _align(self, layer: Layer, frame: int, placed: Placed, scene: Scene) -> Placed:
-        cel, sprite = layer.cels[frame], placed.sprite
+    def _repaint(self, stage: Stage, index: int) -> None:
+        layer, placed = stage.stack[index], stage.placed[index]
+        cel = layer.cels[stage.frame]
+        for choice in dict.fromkeys([cel, self._repaints.get(cel, cel)]):
+            trial = placed._replace(sprite=choice.sprite)
+            if not is_wrong_inside(trial, stage.picture, stage.labels, stage.label_of(index)):
+                break
+        else:
+            view = Views(cel.sprite.pixels.shape)
+            stage.add_view(index, view, 1.0)
+            choice = self._repaints[cel] = replace(
+                cel, recolors=cel.recolors or cel, sprite=repainted(cel.sprite, view)
+            )
+        layer.cels[stage.frame] = choice
+
+    def _align(self, stage: Stage, index: int) -> None:
+        frame, layer, placed = stage.frame, stage.stack[index], stage.placed[index]
+        cel, sprite, scene = layer.cels[frame], placed.sprite, stage.scene(index)
         if not sprite.is_flat and sprite.is_elliptical:
             found = self._spins[cel] = best_spin(placed, scene.frame, self._spins.get(cel, 0.0))
             placed = placed._replace(pose=placed.pose @ spun(sprite, found))
@@ -125,7 +130,7 @@ class Sweeper:
         layer.poses[frame], layer.certainties[frame] = fit.pose, fit.information
         if layer.fades:
             layer.opacities[frame] = fit.opacity
-        return Placed(sprite, fit.pose, fit.opacity)
+        stage.placed[index] = Placed(sprite, fit.pose, fit.opacity)
 
 
 def _thinned(frames: list[int], count: int) -> list[int]:
@@ -133,16 +138,3 @@ def _thinned(frames: list[int], count: int) -> list[int]:
     if len(frames) <= count:
         return list(frames)
     return [frames[round(i * (len(frames) - 1) / (count - 1))] for i in range(count)]
-
-
-def _touching(placed: list[Placed]) -> list[list[int]]:
-    """For each sprite, the others whose boxes meet its own."""
-    if not placed:
-        return []
-    poses = np.array([p.pose for p in placed])
-    half = np.array([p.sprite.pixels.shape[1::-1] for p in placed]) / 2
-    center = np.einsum("nij,nj->ni", poses[:, :2, :2], half) + poses[:, :2, 2]
-    reach = np.einsum("nij,nj->ni", np.abs(poses[:, :2, :2]), half - 3)
-    meets = (np.abs(center[:, None] - center) < reach[:, None] + reach).all(axis=2)
-    np.fill_diagonal(meets, False)
-    return [np.flatnonzero(row).tolist() for row in meets]

@@ -5,6 +5,7 @@ import numpy as np
 from motionvec_engine.vectorize.background import Backdrop
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.regions.flood import trapped_ball
+from motionvec_engine.vectorize.regions.holes import lift_holes
 from motionvec_engine.vectorize.regions.merging import alike_pairs, join, sliver_pairs
 from motionvec_engine.vectorize.regions.table import Regions, measure
 from motionvec_engine.vectorize.regions.textures import close_hatching, inlay_pairs, texture_pairs
@@ -23,5 +24,5 @@ def find_regions(frame: Array, backdrop: Backdrop, method: str = "auto") -> Regi
         return join(regions, regions.pairs[regions.pairs[:, 0] > 0], textured=True)
     if method == "auto":
         regions = join(regions, texture_pairs(regions), textured=True)
-        return join(regions, inlay_pairs(regions))
-    return regions
+        regions = join(regions, inlay_pairs(regions))
+    return lift_holes(regions, frame, backdrop.picture)

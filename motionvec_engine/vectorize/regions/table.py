@@ -88,6 +88,29 @@ class Regions:
         rows = rows[np.argsort(-self.contact[rows], kind="stable")]
         return self.pairs[rows].sum(axis=1) - region, self.contact[rows]
 
+    def ground(self, region: int) -> list[int]:
+        """The regions that it lies on: those that reach around it on every side."""
+        if self.free[region] > 0.15 * self.perimeter[region]:
+            return []
+        others, contact = self.neighbours(region)
+        box, around = self.box[region], self.box[others]
+        encloses = (around[:, :2] <= box[:2]).all(axis=1) & (around[:, 2:] >= box[2:]).all(axis=1)
+        return sorted(others[encloses & (contact > 0.3 * self.perimeter[region])].tolist())
+
+    def without(self, ground: list[int]) -> "Regions":
+        """As seen by something that lies on these regions, to which they are background."""
+        if not ground:
+            return self
+        if (key := tuple(ground)) not in self._views:
+            table = np.arange(len(self))
+            table[ground] = 0
+            self._views[key] = self.renamed(table, len(self))
+        return self._views[key]
+
+    @cached_property
+    def _views(self) -> dict[tuple[int, ...], "Regions"]:
+        return {}
+
     def renamed(self, table: Array, count: int) -> "Regions":
         """Each region under the label that `table` gives it. Equal labels become one region."""
         sums, box = np.zeros((count, self.sums.shape[1])), np.zeros((count, 4), np.int64)

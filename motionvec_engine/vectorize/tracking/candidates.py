@@ -75,7 +75,7 @@ def _either_cost(edge: Edge) -> float:
 
 def backward_edges(follower: Follower, regions: Regions, allowed: Array) -> list[Edge]:
     """Start from each nearby region's own shape, and see whether the object can become it."""
-    choices = np.flatnonzero(allowed)
+    choices = np.flatnonzero(allowed & (regions.area > 0))
     area = follower.silhouette.area * abs(np.linalg.det(follower.pose))
     surprise = follower.surprise(regions.center[choices])
     resize = np.abs(np.log(regions.area[choices] / area))

@@ -78,6 +78,8 @@ class Follower:
     unseen: int = 0
     edges_with: Counter[int] = field(default_factory=Counter)
     """For other IDs, in how many frames an edge was seen between the two."""
+    ground: list[tuple[Array, float]] = field(default_factory=list)
+    """The colour and area of each shape that it was last seen lying on."""
     may_jump: bool = False
     """It was just seen well inside the frame, so it cannot have left, however far it went."""
     was_whole: bool = False
@@ -85,10 +87,12 @@ class Follower:
 
     @classmethod
     def of(cls, id: int, objects: Regions, label: int) -> "Follower":
-        silhouette, pose = observe(objects.labels, label, objects.box[label])
+        view = objects.without(objects.ground(label))
+        silhouette, pose = observe(view.labels, label, objects.box[label])
         color, spread = objects.color[label], objects.spread[label]
         follower = cls(id, silhouette, pose, color, spread, bool(objects.textured[label]))
         follower.reshape(silhouette, pose)
+        follower.settle(objects, label)
         return follower
 
     @property
@@ -125,13 +129,27 @@ class Follower:
         linear = rotation(self.spin) @ self.pose[:2, :2]
         return pose_through(linear, self.silhouette.center, self.center + self.velocity)
 
+    def settle(self, objects: Regions, label: int) -> None:
+        """Note what it lies on."""
+        self.ground = [(objects.color[g], objects.area[g]) for g in objects.ground(label)]
+
+    def view(self, regions: Regions) -> Regions:
+        """The regions, with those that look like its ground as background."""
+        if not self.ground:
+            return regions
+        alike = np.zeros(len(regions), bool)
+        for color, area in self.ground:
+            gaps = np.linalg.norm(regions.color - color, axis=1)
+            nearer = gaps < min(COLOR_TOLERANCE, 0.5 * math.dist(color, self.color))
+            alike |= nearer & (regions.area > 0.3 * area)
+        return regions.without(np.flatnonzero(alike).tolist())
+
     def accepts(self, regions: Regions, slack: float = 1.0) -> Array:
         """Which regions could show this object, going by colour."""
         allowed = slack * (COLOR_TOLERANCE + 1.2 * self.spread)
         near = ((regions.color - self.color) ** 2).sum(axis=1) < allowed**2
         accept = near | regions.textured | self.textured
-        accept[0] = False
-        return accept
+        return accept & (regions.area > 0)
 
     def surprise(self, center: Array) -> Array:
         """The cost of turning up at each of these points."""
@@ -142,7 +160,7 @@ class Follower:
             miss = np.minimum(miss + stop, np.sum((moved - self.velocity) ** 2, axis=-1))
         ratio = miss / self.leeway**2
         cost = SURPRISE_COST * (np.log1p(ratio) + 0.15 * np.sqrt(ratio))
-        return np.minimum(cost, JUMP_COST + 0.1 * cost) if self.may_jump else cost
+        return np.minimum(cost, JUMP_COST + miss / (50 * self.size) ** 2) if self.may_jump else cost
 
     def change_cost(self, placement: Placement, regions: Regions) -> float:
         """How unlikely it is that the object moved so, however well it fits there."""

@@ -241,7 +241,7 @@ def _assess(
     region, visible, count = hits.argmax(), hits.sum(), max(len(points), 1)
     if visible == 0:
         return 0, 0.0, missing / count, covered / count, 0.0, 0.0, 0.0, 0.0
-    supported, testable = 0.0, 1e-9
+    supported = testable = 1e-3
     for i in range(len(edges)):
         x, y, nx, ny = place_edge(edges, i, pose)
         gap, beyond = find_edge(labels, accept, x, y, nx, ny, 1)

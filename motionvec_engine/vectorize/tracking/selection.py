@@ -10,20 +10,23 @@ from motionvec_engine.vectorize.regions import Regions
 from motionvec_engine.vectorize.tracking.candidates import TIGHT, Edge, backward_edges, forward_edge
 from motionvec_engine.vectorize.tracking.follower import Follower
 from motionvec_engine.vectorize.tracking.placement import region_states
-from motionvec_engine.vectorize.tracking.silhouette import INSIDE, OUTSIDE
+from motionvec_engine.vectorize.tracking.silhouette import INSIDE, OUTSIDE, apply
 
 # The paper's ε, once for each round: a mapping that costs more is left to a later round.
 SURE, GOOD, LOOSE = 0.1, 0.55, 1.0
 # The most that an object may cost as one of several in a region.
 SHARED = 0.4
+# The cost of a jump that a neighbour makes too.
+COMPANY = 0.08
 # An object unseen for longer than this many frames must match well to be believed.
 RECENT = 1
 
 
 def select_mappings(followers: list[Follower], regions: Regions) -> list[Edge]:
     """One edge for each object that is still there. Edges that share a region are many-to-one."""
-    accepts = {follower: follower.accepts(regions) for follower in followers}
-    forward = {f: forward_edge(f, regions, accepts[f]) for f in followers}
+    views = {follower: follower.view(regions) for follower in followers}
+    accepts = {follower: follower.accepts(views[follower]) for follower in followers}
+    forward = {f: forward_edge(f, views[f], accepts[f]) for f in followers}
     landed = [edge for edge in forward.values() if edge.placement.region]
     selection = _Selection(followers, regions)
 
@@ -34,8 +37,9 @@ def select_mappings(followers: list[Follower], regions: Regions) -> list[Edge]:
     edges = landed + [
         edge
         for follower in selection.waiting
-        for edge in backward_edges(follower, regions, targets & accepts[follower])
+        for edge in backward_edges(follower, views[follower], targets & accepts[follower])
     ]
+    edges = _favor_company(edges)
     elsewhere = {e.follower: e.cost for e in sorted(edges, key=lambda e: -e.cost) if _is_tight(e)}
     for crowd in crowds.values():
         selection.take([e for e in crowd if e.shared_cost <= elsewhere.get(e.follower, np.inf)])
@@ -48,10 +52,33 @@ def select_mappings(followers: list[Follower], regions: Regions) -> list[Edge]:
         edge
         for follower in selection.waiting
         if not follower.unseen and forward[follower].placement.covered > 0.3
-        for edge in backward_edges(follower, regions, selection.free & ~accepts[follower])
+        for edge in backward_edges(follower, views[follower], selection.free & ~accepts[follower])
     ]
     selection.assign([e for e in recolored if _is_tight(e) and e.placement.covered < 0.1], LOOSE)
     return selection.chosen
+
+
+def _favor_company(edges: list[Edge]) -> list[Edge]:
+    """A jump is less of a surprise if a neighbour makes the same one, as letters of a word do."""
+    jumps = [i for i, edge in enumerate(edges) if _is_tight(edge) and edge.change > COMPANY]
+    if len(jumps) < 2:
+        return edges
+    followers = [edges[i].follower for i in jumps]
+    starts = np.array([follower.center for follower in followers])
+    moves = (
+        np.array(
+            [apply(edges[i].placement.pose, edges[i].follower.silhouette.center) for i in jumps]
+        )
+        - starts
+    )
+    apart = np.linalg.norm(starts[:, None] - starts, axis=2)
+    near = (apart > 0) & (apart < 5 * np.array([follower.size for follower in followers]))
+    together = near & (np.linalg.norm(moves[:, None] - moves, axis=2) < 2)
+    favored = set(np.array(jumps)[together.any(axis=1)].tolist())
+    return [
+        e._replace(change=COMPANY + (e.change - COMPANY) / 3) if i in favored else e
+        for i, e in enumerate(edges)
+    ]
 
 
 def _is_tight(edge: Edge) -> bool:

@@ -167,7 +167,7 @@ def describe(state: Array, cut: Array) -> Silhouette:
     picked = outline[np.linspace(0, len(outline) - 1, min(len(outline), EDGE_SAMPLES)).astype(int)]
     edges = _edge_samples(state, cut, picked)
     return Silhouette(
-        state, cut, edges, _area_samples(state, area), area,
+        state, cut, edges, area_samples(state, area), area,
         np.array([moments["m10"], moments["m01"]]) / area, spread / area + np.eye(2) / 12,
         float((edges[:, 4] == 1).mean()),
     )  # fmt: skip
@@ -203,7 +203,7 @@ def _edge_samples(state: Array, cut: Array, outline: Array) -> Array:
 
 
 @kernel
-def _area_samples(state: Array, area: float) -> Array:
+def area_samples(state: Array, area: float) -> Array:
     height, width = state.shape
     points, size = np.empty((AREA_SAMPLES, 2)), 0
     for i in range(int(2 * AREA_SAMPLES * height * width / area)):

@@ -57,7 +57,8 @@ class Tracker:
     def _let_go(self, found: set[Follower], regions: Regions) -> None:
         for follower in [f for f in self._live if f not in found]:
             follower.coast()
-            there = assess(follower.silhouette, follower.pose, regions, follower.accepts(regions))
+            view = follower.view(regions)
+            there = assess(follower.silhouette, follower.pose, view, follower.accepts(view))
             hidden = there.covered + there.visible > 0.9 and follower.silhouette.certainty > 0.6
             if follower.unseen > (
                 HIDDEN_PATIENCE if hidden else min(PATIENCE, len(follower.trail))
@@ -74,9 +75,10 @@ class Tracker:
         others: dict[int, Follower],
     ) -> None:
         follower, placement = edge.follower, edge.placement
-        silhouette = follower.silhouette
+        silhouette, view = follower.silhouette, objects.without(objects.ground(label))
+        follower.settle(objects, label)
         if mapping is not Mapping.ONE_TO_ONE:
-            placement = assess(silhouette, follower.pose, objects, np.arange(len(objects)) == label)
+            placement = assess(silhouette, follower.pose, view, np.arange(len(objects)) == label)
         disagreement = placement.missing + 1 - placement.target_coverage
         if mapping in (Mapping.MANY_TO_ONE, Mapping.MANY_TO_MANY):
             # The line between two objects of one colour is only a guess.
@@ -86,12 +88,12 @@ class Tracker:
                 mapping in (Mapping.MERGE, Mapping.SPLIT)
                 or disagreement > STALE
                 or placement.edge_support < 0.7
-                or objects.free[label] / objects.perimeter[label] > silhouette.certainty + 0.15
+                or view.free[label] / view.perimeter[label] > silhouette.certainty + 0.15
                 or stretch(np.eye(3), follower.pose) > DISTORTED
             )
         if retake:
-            earlier, beneath = (silhouette, follower.pose), _beneath(label, others, objects)
-            follower.reshape(*observe(objects.labels, label, objects.box[label], earlier, beneath))
+            earlier, beneath = (silhouette, follower.pose), _beneath(label, others, view)
+            follower.reshape(*observe(view.labels, label, objects.box[label], earlier, beneath))
         if (
             placement.visible > 0.6
             or placement.covered < 0.1
