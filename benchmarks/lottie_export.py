@@ -19,7 +19,6 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
 
 import ae_bridge
 import motionvec_engine as mv
@@ -29,6 +28,7 @@ from motionvec_engine.program import (
     Drawing,
     Ellipse,
     Looks,
+    Rectangle,
     Shape,
     Steps,
     Track,
@@ -37,7 +37,7 @@ from motionvec_engine.program import (
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 CORPUS = Path(os.environ.get("MOTIONVEC_CORPUS", ROOT / "../shared/corpus"))
-LIMIT, LONG_SIDE, ZOOM = 0.005, 1024, 3
+LIMIT, LONG_SIDE = 0.005, 1024
 
 
 def row(*cells):
@@ -50,14 +50,23 @@ def header(*cells):
     print("|---" * len(cells) + "|")
 
 
+def flat_box(bitmap):
+    """A stand-in that has the image's place and size, and that no player has to filter."""
+    pixels = bitmap.pixels.reshape(-1, 4)
+    mean = np.average(pixels[:, :3], axis=0, weights=pixels[:, 3] + 1e-9).round().astype(int)
+    # dotLottie snaps a square-cornered rectangle to whole pixels.
+    box = Rectangle(bitmap.x, bitmap.y, bitmap.width, bitmap.height, radius=1)
+    return Drawing((Shape(box, Color(*mean.tolist())),))
+
+
 def play(paths, frame_count, scratch):
-    """The mean error of each player. Where one is over the limit, also that of the control."""
-    from tests.ae_bridge.players import PLAYERS, Players, with_finer_images
+    """Each player's mean error. One over the limit is followed by its error with flat boxes."""
+    from tests.ae_bridge.players import PLAYERS, Players, with_images_replaced
     from tests.support.browser import Player, error, launch_chromium
 
-    def errors(program, zoom):
+    def errors(program):
         shrink = min(LONG_SIDE / max(program.size), 1)
-        size = tuple(round(side * shrink) * zoom for side in program.size)
+        size = tuple(round(side * shrink) for side in program.size)
         text, archive = scratch / "played.json", scratch / "played.lottie"
         for path in (text, archive):
             ae_bridge.export(program, path)
@@ -65,10 +74,9 @@ def play(paths, frame_count, scratch):
         players.open(text, archive, size)
         found = {name: [] for name in PLAYERS}
         for frame in np.linspace(0, program.frame_count - 1, frame_count + 2)[1:-1].round():
-            pictures = {None: reference.frame(frame), **players.frame(frame)}
-            small = {k: np.asarray(Image.fromarray(v).reduce(zoom)) for k, v in pictures.items()}
-            for name in PLAYERS:
-                found[name].append(error(small[name], small[None]))
+            wanted = reference.frame(frame)
+            for name, picture in players.frame(frame).items():
+                found[name].append(error(picture, wanted))
         return [statistics.mean(found[name]) for name in PLAYERS]
 
     header("program", *PLAYERS)
@@ -76,10 +84,10 @@ def play(paths, frame_count, scratch):
         reference, players = Player(browser), Players(browser)
         for path in paths:
             program = mv.load(path)
-            plain = errors(program, 1)
+            plain = errors(program)
             cells = [f"{value:.4f}" for value in plain]
             if max(plain) > LIMIT:
-                control = errors(with_finer_images(program, ZOOM), ZOOM)
+                control = errors(with_images_replaced(program, flat_box))
                 for index in np.flatnonzero(np.greater(plain, LIMIT)):
                     cells[index] += f" ({control[index]:.4f})"
             row(path.stem, *cells)

@@ -49,7 +49,7 @@ class Stint:
         return sorted(counts, reverse=True)
 
     @cached_property
-    def kind(self) -> Hashable:
+    def kind(self) -> tuple:
         """What no key can change."""
         shape = self.shapes[0]
         geometry, stroke = shape.geometry, shape.stroke

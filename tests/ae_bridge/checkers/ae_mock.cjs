@@ -1,0 +1,162 @@
+// Usage: node ae_mock.cjs SCRIPT.jsx...
+// Parses each script as ES3, runs it against a strict mock of After Effects, and prints what it
+// built, with every property sampled at each half frame.
+const fs = require("fs");
+const path = require("path");
+const vm = require("vm");
+const acorn = require("acorn");
+const {
+  Group, KeyframeEase, Shape, Type, inner, isNumber, isVector, must, strict,
+} = require("./ae_properties.cjs");
+
+const AlphaMode = { IGNORE: 5413, STRAIGHT: 5412, PREMULTIPLIED: 5414 };
+const toUri = (file) => file.split(path.sep).map(encodeURIComponent).join("/");
+const isText = (value) => typeof value === "string";
+
+// ExtendScript has ES3's library too.
+const REMOVE_NEWER_LIBRARY = `(function (global) {
+  const keep = (owner, names) => Object.getOwnPropertyNames(owner).forEach((name) => {
+    if (!(names + " length name prototype constructor toString valueOf").split(" ").includes(name))
+      doomed.push([owner, name]);
+  });
+  const doomed = ["JSON", "Map", "Set", "Promise", "Symbol", "Reflect"].map((name) => [global, name]);
+  keep(Array.prototype, "concat join pop push reverse shift slice sort splice unshift");
+  keep(String.prototype, "charAt charCodeAt concat indexOf lastIndexOf match replace search " +
+    "slice split substr substring toLowerCase toUpperCase");
+  keep(Math, "abs acos asin atan atan2 ceil cos exp floor log max min pow random round sin sqrt tan");
+  keep(Array, "");
+  keep(Object, "");
+  for (const [owner, name] of doomed) delete owner[name];
+})(this)`;
+
+function File(uri) {
+  const file = decodeURIComponent(uri);
+  return strict("File", {
+    exists: fs.existsSync(file),
+    fsName: file,
+    parent: strict("Folder", { absoluteURI: toUri(path.dirname(file)) }),
+  }, { file });
+}
+
+function ImportOptions(file) {
+  must(inner.get(file)?.file, "ImportOptions takes a File");
+  return strict("ImportOptions", {}, inner.get(file));
+}
+
+function imageHeader(data) {
+  if (data.toString("latin1", 1, 4) === "PNG") {
+    return { size: [data.readUInt32BE(16), data.readUInt32BE(20)], hasAlpha: data[25] >= 4 };
+  }
+  must(data.readUInt16BE(0) === 0xffd8, "the file's format cannot be imported");
+  let at = 2;
+  while (![0xc0, 0xc1, 0xc2].includes(data[at + 1])) at += 2 + data.readUInt16BE(at + 2);
+  return { size: [data.readUInt16BE(at + 7), data.readUInt16BE(at + 5)], hasAlpha: false };
+}
+
+function addLayer(comp, kind, source, changes) {
+  changes();
+  const has = { "ADBE Transform Group": null, "ADBE Effect Parade": null };
+  if (kind === "shape") has["ADBE Root Vectors Group"] = null;
+  const root = new Group("layer", null, { has });
+  const transform = root.child("ADBE Transform Group");
+  transform.child("ADBE Position").value = [comp.width / 2, comp.height / 2, 0];
+  if (source) transform.child("ADBE Anchor Point").value = [...source.size.map((n) => n / 2), 0];
+  const layer = { kind, root, source, name: "", start: 0, end: comp.duration, parent: null };
+  const time = (value) => (must(isNumber(value) && Math.abs(value) <= 10800, "bad time"), value);
+  layer.api = strict("Layer", {
+    get name() { return layer.name; },
+    set name(text) { must(isText(text), "a name is text"); layer.name = text; },
+    get parent() { return layer.parent?.api ?? null; },
+    set startTime(value) { must(time(value) === 0, "the mock does not shift layers"); },
+    set inPoint(value) { layer.end += time(value) - layer.start; layer.start = value; },
+    set outPoint(value) { must(time(value) > layer.start, "no duration"); layer.end = value; },
+    property: (step) => root.child(step).api(),
+    moveToBeginning() { comp.layers = [layer, ...comp.layers.filter((other) => other !== layer)]; },
+    setParentWithJump(parent) {
+      for (let above = inner.get(parent); above; above = above.parent) must(above !== layer, "a loop");
+      must(comp.layers.includes(inner.get(parent)), "a parent is a layer of the same composition");
+      layer.parent = inner.get(parent);
+    },
+  }, layer);
+  comp.layers.unshift(layer);
+  return layer.api;
+}
+
+function addComp(state, changes, name, width, height, aspect, duration, frameRate) {
+  changes();
+  const side = (value) => Number.isInteger(value) && value >= 4 && value <= 30000;
+  must(isText(name) && side(width) && side(height) && aspect === 1, "bad composition size");
+  must(duration > 0 && duration <= 10800 && frameRate >= 1 && frameRate <= 99, "bad timing");
+  // After Effects keeps a rate to three decimals, so 30000/1001 becomes 29.97.
+  const comp = { name, width, height, duration, frameRate: Number(frameRate.toFixed(3)), layers: [] };
+  state.comps.push(comp);
+  return strict("CompItem", {
+    duration,
+    frameDuration: 1 / comp.frameRate,
+    set bgColor(color) { must(isVector(color, 3), "a background is three numbers"); },
+    openInViewer() { comp.opened = true; },
+    layers: strict("LayerCollection", {
+      add(item) {
+        must(inner.get(item)?.size, "only footage can be added");
+        return addLayer(comp, "image", inner.get(item), changes);
+      },
+      addShape: () => addLayer(comp, "shape", null, changes),
+      addNull: () => addLayer(comp, "null", null, changes),
+    }),
+  }, comp);
+}
+
+function importFile(changes, options) {
+  changes();
+  const { file } = inner.get(options);
+  const item = { file, ...imageHeader(fs.readFileSync(file)) };
+  return strict("FootageItem", {
+    set parentFolder(folder) { must(inner.get(folder)?.folder, "not a folder"); },
+    mainSource: strict("FileSource", {
+      hasAlpha: item.hasAlpha,
+      set alphaMode(mode) { must(item.hasAlpha && mode === AlphaMode.STRAIGHT, "bad alpha mode"); },
+    }),
+  }, item);
+}
+
+function dump(comp) {
+  const count = Math.round(comp.duration * comp.frameRate);
+  const times = Array.from({ length: 2 * count }, (_, half) => half / 2 / comp.frameRate);
+  const layers = comp.layers.map(({ name, kind, start, end, parent, source, root }) => ({
+    name, kind, file: source?.file, start: start * comp.frameRate, end: end * comp.frameRate,
+    parent: parent && comp.layers.indexOf(parent), children: root.dump(times).children,
+  }));
+  return { ...comp, frameCount: count, layers };
+}
+
+function run(script) {
+  const source = fs.readFileSync(script, "utf8");
+  acorn.parse(source, { ecmaVersion: 3, allowReserved: "never" });
+  must(!/^\s*(#|\/\/\s*@)/m.test(source), "the script has a preprocessor directive");
+  const state = { alerts: [], comps: [], undoSteps: 0, undoOpen: false };
+  const changes = () => must(state.undoOpen, "a change outside the undo group");
+  const project = strict("Project", {
+    importFile: (options) => importFile(changes, options),
+    items: strict("ItemCollection", {
+      addComp: (...values) => addComp(state, changes, ...values),
+      addFolder: (name) => (changes(), must(isText(name), "bad name"), strict("Folder", {}, { folder: true })),
+    }),
+  });
+  const context = vm.createContext({
+    File, ImportOptions, KeyframeEase, Shape,
+    AlphaMode: strict("AlphaMode", AlphaMode),
+    KeyframeInterpolationType: strict("KeyframeInterpolationType", Type),
+    $: strict("$", { fileName: toUri(path.resolve(script)) }),
+    alert: (text) => state.alerts.push(text),
+    app: strict("Application", {
+      project,
+      beginUndoGroup() { state.undoOpen = true; state.undoSteps += 1; },
+      endUndoGroup() { changes(); state.undoOpen = false; },
+    }),
+  });
+  vm.runInContext(REMOVE_NEWER_LIBRARY, context);
+  vm.runInContext(source, context);
+  return { ...state, comps: state.comps.map(dump) };
+}
+
+console.log(JSON.stringify(process.argv.slice(2).map(run)));
