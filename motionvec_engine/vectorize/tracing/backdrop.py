@@ -26,8 +26,8 @@ def trace_background(bitmap: Bitmap, size: tuple[int, int], tolerance: float) ->
         assert isinstance(color, Color)
         return color
     picture = Picture.of(bitmap, 1.0, OVERHANG if fills_frame else 0)
-    sketch = sketch_picture(picture, 1.0, tolerance, size, NOISE_ERROR) if picture else None
-    if sketch is None or sketch.badness > 1:
+    sketch = sketch_picture(picture, 1.0, tolerance, size) if picture else None
+    if sketch is None or sketch.badness(NOISE_ERROR) > 1:
         return bitmap
     shapes = [_clipped(shape, size) for shape in draw(sketch.pieces).shapes]
     if not fills_frame or not shapes:

@@ -1,86 +1,130 @@
-"""Small files for the appearances that stay images."""
+"""Small files for the appearances that stay images.
+
+Each image takes the encoding with the best trade of bytes against what it adds to the clip's
+error. So a background gets nearly all of its quality, and a speck seen for a moment gets little.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections import defaultdict
 from dataclasses import replace
+from typing import Any
 
 import cv2
 import numpy as np
 
-from motionvec_engine.program import Bitmap, Looks, Program
+from motionvec_engine.program import Bitmap, Looks, Object, Program
 from motionvec_engine.program.appearance import Pixels
 
-BACKGROUND_ERROR, OBJECT_ERROR = 0.005, 0.012
-"""The mean colour distance that compression may add. A background fills the frame."""
-PHOTO_ERROR = 0.008
-"""The same for a background so busy that the video's own noise there is several times this."""
-BUSY = 3.0
-"""The mean step between neighbouring pixels, in levels, of such a background."""
-QUALITIES = (70, 82, 90, 95, 98)
-WEBP_LIMIT = 16383
-"""The longest side that the format allows."""
+BYTES_PER_ERROR = 4e7
+"""The bytes that are worth a mean colour distance of 1 over the whole clip: 40 kB for 0.001."""
+MOST_ERROR = 0.02
+"""The mean colour distance over an image's own area, beyond which no saving is worth it."""
+NOISE = 0.004
+"""What the video's own noise leaves anyway. Errors add to it in quadrature."""
+WEBP_LIMIT, LOSSLESS_LIMIT = 16383, 1_000_000
+"""The longest side that the format allows, and the most pixels on which lossless is tried."""
+
+_Options = dict[str, Any]
+_JPEG = [
+    {"format": "JPEG", "quality": quality, "subsampling": 0, "optimize": True}
+    for quality in (85, 92, 96, 98, 100)
+]
+_WEBP = [{"format": "WEBP", "quality": q, "method": 2, "exact": True} for q in (80, 92, 98)]
+# Lossy WebP halves the chroma, which sharp coloured detail does not survive.
+_LOSSLESS = [{"format": "WEBP", "lossless": True, "quality": 20, "method": 2, "exact": True}]
 
 
 def compress_bitmaps(program: Program) -> None:
-    """Re-encode every PNG in the program, in place, as the smallest file that looks the same."""
+    """Re-encode every PNG in the program, in place."""
+    weights: dict[bytes, float] = defaultdict(float)
+    for obj in program.objects:
+        for bitmap, weight in _weights(obj):
+            weights[bitmap.data] += weight
     done: dict[bytes, bytes] = {}
 
-    def compressed(bitmap: Bitmap, budget: float) -> Bitmap:
+    def compressed(bitmap: Bitmap) -> Bitmap:
         if bitmap.media_type != "image/png":
             return bitmap
         if bitmap.data not in done:
-            done[bitmap.data] = _compress(bitmap, budget)
+            done[bitmap.data] = _compress(bitmap, min(weights[bitmap.data], 1))
         return replace(bitmap, data=done[bitmap.data])
 
     if isinstance(program.background, Bitmap):
-        busy = np.abs(np.diff(program.background.pixels[::4, :, 1].astype(np.int16))).mean() > BUSY
-        program.background = compressed(
-            program.background, PHOTO_ERROR if busy else BACKGROUND_ERROR
-        )
+        weights[program.background.data] = 1
+        program.background = compressed(program.background)
     for obj in program.objects:
         obj.appearance = Looks(
-            look._replace(appearance=compressed(look.appearance, OBJECT_ERROR))
+            look._replace(appearance=compressed(look.appearance))
             if isinstance(look.appearance, Bitmap)
             else look
             for look in obj.appearance.keys
         )
 
 
-def _compress(bitmap: Bitmap, budget: float) -> bytes:
+def _weights(obj: Object) -> list[tuple[Bitmap, float]]:
+    """Each bitmap, with the share of all the clip's pixels that its box covers."""
+    program = obj.program
+    runs = obj.appearance.runs(program.frame_count)
+    if not any(isinstance(looks[0].appearance, Bitmap) for _, _, looks in runs):
+        return []
+    frames = np.arange(program.frame_count)
+    areas = np.abs(np.linalg.det(obj.matrices(frames)[:, :2, :2])) * obj.visible.sample(frames)
+    areas /= program.size[0] * program.size[1] * program.frame_count
+    return [
+        (bitmap, float(areas[first : last + 1].sum()) * bitmap.width * bitmap.height)
+        for first, last, looks in runs
+        if isinstance(bitmap := looks[0].appearance, Bitmap)
+    ]
+
+
+def _compress(bitmap: Bitmap, weight: float) -> bytes:
     pixels = bitmap.pixels
     opaque = bool(pixels[..., 3].min() == 255)
     source = pixels[..., :3] if opaque else _bleed(pixels)
-    files = [bitmap.data]
-    if max(pixels.shape) <= WEBP_LIMIT:
-        files += _first_within(source, pixels, budget, "WEBP", method=2, exact=True)
+    weight *= float(cv2.mean(pixels)[3]) / 255
+
+    def cost(data: bytes, error: float) -> float:
+        bytes_worth = BYTES_PER_ERROR * (
+            weight * math.hypot(error, NOISE) + max(error - MOST_ERROR, 0)
+        )
+        return len(data) + bytes_worth
+
+    def climb(rows: Pixels, ladder: list[_Options]) -> tuple[float, bytes]:
+        """The best rung. Costs fall and then rise, so the climb stops at the first rise."""
+        best = math.inf, b""
+        for options in ladder:
+            trial = Bitmap.from_pixels(rows, **options)
+            price = cost(trial.data, _error(trial.pixels, pixels))
+            if price >= best[0]:
+                break
+            best = price, trial.data
+        return best
+
+    files = [(cost(bitmap.data, 0), bitmap.data)]
     if opaque:
-        files += _first_within(source, pixels, budget, "JPEG", subsampling=0, optimize=True)
-    if len(files) == 1 and max(pixels.shape) <= WEBP_LIMIT:
-        # Lossy WebP halves the chroma, which sharp coloured detail does not survive.
-        coarse = source.copy()
-        coarse[..., :3] = np.minimum((source[..., :3].astype(np.uint16) + 2) & ~np.uint16(3), 255)
-        options = {"lossless": True, "quality": 25, "method": 2, "exact": True}
-        files.append(Bitmap.from_pixels(coarse, format="WEBP", **options).data)  # type: ignore[arg-type]
-    return min(files, key=len)
+        files.append(climb(source, _JPEG))
+    if max(pixels.shape) <= WEBP_LIMIT:
+        files.append(climb(source, _WEBP))
+        if pixels[..., 0].size <= LOSSLESS_LIMIT:
+            files.append(climb(source if opaque else _coarse(source), _LOSSLESS))
+    return min(files)[1]
 
 
-def _first_within(
-    source: Pixels, pixels: Pixels, budget: float, format: str, **options: object
-) -> Iterator[bytes]:
-    """The file of the lowest quality that keeps within the budget, if any does."""
-    weights = pixels[..., 3].astype(np.float32)
-    rung = 0
-    while rung < len(QUALITIES):
-        trial = Bitmap.from_pixels(source, 0, 0, None, format, quality=QUALITIES[rung], **options)
-        gap = cv2.absdiff(trial.pixels, pixels).astype(np.float32)
-        distance = cv2.sqrt(cv2.transform(gap * gap, np.ones((1, 4), np.float32)))
-        error = float((distance * weights).sum()) / 255 / max(float(weights.sum()), 1)
-        if error <= budget:
-            yield trial.data
-            return
-        # A rung takes off a third of the error at best.
-        rung += 1 + int(np.log(error / budget) / np.log(1.5))
+def _error(ours: Pixels, theirs: Pixels) -> float:
+    """The mean colour distance, where the image shows."""
+    stride = 1 + ours[..., 0].size // 300_000 * 2
+    gap = cv2.absdiff(ours[::stride], theirs[::stride]).astype(np.float32)
+    distance = cv2.sqrt(cv2.transform(gap * gap, np.ones((1, 4), np.float32)))
+    alpha = theirs[::stride, :, 3].astype(np.float32)
+    return float((distance * alpha).sum()) / 255 / max(float(alpha.sum()), 1)
+
+
+def _coarse(pixels: Pixels) -> Pixels:
+    """Colours in steps of three levels: off by one at most, and much smaller without loss."""
+    steps = ((np.arange(256) + 1) // 3 * 3).astype(np.uint8)
+    return np.dstack([steps[pixels[..., :3]], pixels[..., 3]])
 
 
 def _bleed(pixels: Pixels) -> Pixels:

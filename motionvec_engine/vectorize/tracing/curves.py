@@ -15,7 +15,14 @@ from motionvec_engine.vectorize.tracing.bezier import (
     fit_segment,
     match_points,
 )
-from motionvec_engine.vectorize.tracing.edges import NOISE_PEAK, Edge, Flags, arc_lengths, normals
+from motionvec_engine.vectorize.tracing.edges import (
+    NOISE_PEAK,
+    Edge,
+    Flags,
+    arc_lengths,
+    girth,
+    normals,
+)
 
 LINE_COST, CUBIC_COST = 1.0, 1.45
 """What a segment costs. A cubic is cheaper than two lines, so that arcs do not become polygons."""
@@ -25,6 +32,8 @@ CORNER_TOLL = 1.0
 """The extra cost of a cubic that bends round a measured corner, and so blunts it."""
 ERROR_PER_SEGMENT = 2.2
 """The summed squared error, in squared tolerances, that is worth one more line."""
+FINE_GIRTH = 4.0
+"""Pixels. A thinner shape is fitted more closely, or small print would lose its form."""
 KINK, CORNER_KINK = np.radians(32), np.radians(14)
 """Segments that meet at less than this share a tangent: anywhere, and at a measured corner."""
 MOST_JOINT_SEGMENTS = 400
@@ -59,6 +68,8 @@ class Curve:
 
 def fit_curve(edge: Edge, tolerance: float) -> Curve:
     """Choose the segments by dynamic programming, then fit them all together."""
+    if edge.closed:
+        tolerance *= min(max(girth(edge.points) / FINE_GIRTH, 0.4), 1)
     breaks = _candidate_breaks(edge, edge.tolerance(tolerance))
     if edge.closed:
         # A loop is cut where it needs a node anyway: at a corner, or after its longest flat run.
@@ -87,7 +98,7 @@ def fit_curve(edge: Edge, tolerance: float) -> Curve:
 def follow_edge(curve: Curve, before: Edge, edge: Edge) -> Curve:
     """Carry a curve that fits the edge `before` over to `edge`, with the same nodes."""
     if edge.closed:
-        curve = curve.moved(_moment_map(before.points, edge.points))
+        curve = curve.moved(moment_map(before.points, edge.points))
         return _settle(curve, edge, [30, 10, 3, 1, 0.3, 0.1, 0.03, 0.02])
     # On an open line each node keeps its share of the length, so a line can be drawn on.
     shares = arc_lengths(curve.flatten(6))[::2]
@@ -121,7 +132,7 @@ def _settle(curve: Curve, edge: Edge, stiffnesses: list[float], level: float = 0
     return replace(curve, controls=controls)
 
 
-def _moment_map(source: Floats, target: Floats) -> Floats:
+def moment_map(source: Floats, target: Floats) -> Floats:
     """The stretch and shift that give one set of points the mean and spread of another."""
 
     def spread(points: Floats) -> Floats:

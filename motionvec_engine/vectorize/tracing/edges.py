@@ -22,10 +22,12 @@ CORNER_REACH = 1.6
 """Pixels, on each side of a sharp corner, that anti-aliasing rounds off."""
 SURE_CORNER, SLIGHT_CORNER = np.radians(62), np.radians(20)
 """A turn within that reach that is a corner anywhere, and one that is if its flanks are calm."""
+SMALL_PRINT = 2.4
+"""The girth, in pixels, of shapes whose corners are too close together to tell apart."""
 NOISE_PEAK = 5.0
 """The highest wobble of a long edge, against its typical height."""
-NOISE_SPAN, MOST_NOISE = 160, 0.3
-"""The points over which wobble is measured, and the pixels above which it is taken as shape."""
+NOISE_SPAN, MOST_NOISE, NOISE_PER_GIRTH = 160, 0.3, 0.005
+"""The points over which wobble is measured, and the heights above which it is taken as shape."""
 HIDDEN_SLACK = 0.9
 """Pixels by which an edge may stray where another shape covers it."""
 
@@ -81,6 +83,11 @@ def signed_area(points: Floats) -> float:
     return float((x[:-1] * y[1:] - x[1:] * y[:-1]).sum() + x[-1] * y[0] - x[0] * y[-1]) / 2
 
 
+def girth(points: Floats) -> float:
+    """Area over perimeter: half the width of a long shape, or half the radius of a round one."""
+    return abs(signed_area(points)) / (len(points) * SPACING)
+
+
 def find_edges(field: Field, covered: Field | None, least_area: float) -> list[Edge]:
     """The edges of a field whose border is empty. Pixel centres are at halves."""
     points, ends = _march(np.ascontiguousarray(field, np.float32))
@@ -94,8 +101,7 @@ def find_edges(field: Field, covered: Field | None, least_area: float) -> list[E
         hidden = np.zeros(len(loop), bool) if covered is None else sample(covered, loop) > 0.9
         ramp = 1 / max(float(np.sort(drop)[len(drop) * 2 // 3]), 0.2)
         # A thin line never reaches full coverage, which only looks like a soft edge.
-        girth = abs(signed_area(loop)) / (len(loop) * SPACING)
-        blur = max(min(ramp / CRISP_RAMP, girth / 1.5), 1.0)
+        blur = max(min(ramp / CRISP_RAMP, girth(loop) / 2), 1.0)
         edges.append(make_edge(loop, True, blur, hidden))
     return edges
 
@@ -103,9 +109,13 @@ def find_edges(field: Field, covered: Field | None, least_area: float) -> list[E
 def make_edge(points: Floats, closed: bool, blur: float, hidden: Flags | None = None) -> Edge:
     """From evenly spaced points."""
     noise = _wobble(points, closed)
+    fine = closed and girth(points) < SMALL_PRINT
+    if closed:
+        # On small print every stretch is near a corner, and the wobble is the shape.
+        noise = np.minimum(noise, NOISE_PER_GIRTH * girth(points) ** 2)
     blur = max(blur, min(0.7 + 5 * float(noise.mean()), 2.5))
     reach = max(round(CORNER_REACH * blur / SPACING), 1)
-    corners, rounded = _find_corners(points, closed, reach, noise)
+    corners, rounded = _find_corners(points, closed, reach, noise, fine)
     hidden = np.zeros(len(points), bool) if hidden is None else hidden
     return Edge(points, closed, corners, rounded, hidden, blur, noise)
 
@@ -155,7 +165,9 @@ def sample(field: Field, points: Floats) -> Floats:
 
 
 @kernel
-def _find_corners(points: Floats, closed: bool, reach: int, noise: Floats) -> tuple[Flags, Flags]:
+def _find_corners(
+    points: Floats, closed: bool, reach: int, noise: Floats, fine: bool
+) -> tuple[Flags, Flags]:
     """Places where the turning is packed into a short stretch, and the points around them."""
     count = len(points)
     corners, rounded = np.zeros(count, np.bool_), np.zeros(count, np.bool_)
@@ -173,7 +185,9 @@ def _find_corners(points: Floats, closed: bool, reach: int, noise: Floats) -> tu
             pointed = abs(tight) > min(0.44 * abs(turn), 0.72 * SURE_CORNER)
             sure = abs(turn) > max(SURE_CORNER, doubt) and pointed
             slight = abs(turn) > SLIGHT_CORNER + doubt and calm and abs(tight) > 0.45 * abs(turn)
-            packed[i] = 2 if sure else int(slight)
+            # In small print, the end of a stem passes for one corner. Sharpened, it is a spike.
+            alone = max(abs(before), abs(after)) < SLIGHT_CORNER and abs(turn) < 2 * SURE_CORNER
+            packed[i] = 2 if sure and (alone or not fine) else int(sure or slight)
     for i in range(count):
         peak = packed[i] > 0
         for k in range(1, reach + 2):
@@ -181,7 +195,9 @@ def _find_corners(points: Floats, closed: bool, reach: int, noise: Floats) -> tu
         if peak:
             corners[i] = True
         if peak and packed[i] == 2:
-            for k in range(1 - reach, reach):
+            # The more acute a corner, the further its blur reaches down the flanks.
+            extent = reach + (reach if turns[i] > 2 * SURE_CORNER else 0)
+            for k in range(1 - extent, extent):
                 rounded[(i + k) % count] = True
     return corners, rounded
 
@@ -218,6 +234,12 @@ def _march(field: Field) -> tuple[Floats, NDArray[np.int64]]:
                     seen[y, x] = True
                 here, there = field[y, x], field[y + dy, x + dx]
                 share = (here - 0.5) / (here - there)
+                beyond = field[
+                    min(max(y + 2 * dy, 0), height - 1), min(max(x + 2 * dx, 0), width - 1)
+                ]
+                if field[y - dy, x - dx] - beyond > 0.95:
+                    # On a crisp edge coverage is area, which interpolation misreads by 0.09 px.
+                    share = here + there - 0.5
                 points[count, 0], points[count, 1] = x + 0.5 + share * dx, y + 0.5 + share * dy
                 count += 1
                 ax, ay = -dy, dx

@@ -9,11 +9,18 @@ from scipy.optimize import linear_sum_assignment
 
 from motionvec_engine.program import HOLD, Easing
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.vectorize.tracing.curves import Curve, fit_curve, follow_edge, misfit
+from motionvec_engine.vectorize.tracing.curves import (
+    Curve,
+    fit_curve,
+    follow_edge,
+    misfit,
+    moment_map,
+)
 from motionvec_engine.vectorize.tracing.edges import Edge
 from motionvec_engine.vectorize.tracing.inks import Ink, contrast
 from motionvec_engine.vectorize.tracing.pieces import Form, Piece
 from motionvec_engine.vectorize.tracing.primitives import Primitive, recast
+from motionvec_engine.vectorize.tracing.strokes import settle_stroke
 
 FOLLOWS = 1.5
 """The worst distance, in tolerances, at which borrowed nodes still fit an edge. It is above 1
@@ -24,6 +31,9 @@ RECOLOR = 4.0
 """Levels of colour change that count as one pixel of movement, in telling which piece is which."""
 MOST_PIECES = 60
 """A look with more is left as a cut."""
+
+_Tracks = list[list[Piece]]
+"""For each piece of a chain, what it is in each look."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,30 +48,27 @@ class Still:
 
 def chain_stills(stills: list[Still], tolerance: float) -> list[list[Still]]:
     """Split at the cuts. Within a chain, the stills differ in numbers alone."""
-    chains = []
-    members: list[Still] = []
-    tracks: list[list[Piece]] = []
-
-    def close() -> None:
-        pieces = [tuple(track[k] for track in tracks) for k in range(len(members))]
-        chains.append([replace(m, pieces=p) for m, p in zip(members, pieces, strict=True)])
-
+    chains: list[tuple[list[Still], _Tracks]] = []
     for still in stills:
-        longer = _extend_all(tracks, still.pieces, tolerance) if members else None
-        if longer is None:
-            if members:
-                close()
-            members, tracks = [still], [[piece] for piece in still.pieces]
+        if chains and (longer := _extend_all(chains[-1][1], still.pieces, tolerance)):
+            chains[-1] = [*chains[-1][0], still], longer
         else:
-            members, tracks = [*members, still], longer
-    if members:
-        close()
-    return chains
+            chains.append(([still], [[piece] for piece in still.pieces]))
+    # What grows is easier to follow backward: its last look has all the nodes that it ever needs.
+    for k in range(len(chains) - 1, 0, -1):
+        members, tracks = chains[k]
+        back = [track[::-1] for track in tracks] if len(members) > 1 else None
+        for still in reversed(chains[k - 1][0]):
+            back = back and _extend_all(back, still.pieces, tolerance)
+        if back:
+            chains[k - 1 : k + 1] = [(chains[k - 1][0] + members, [track[::-1] for track in back])]
+    return [
+        [replace(still, pieces=tuple(t[k] for t in tracks)) for k, still in enumerate(members)]
+        for members, tracks in chains
+    ]
 
 
-def _extend_all(
-    tracks: list[list[Piece]], pieces: tuple[Piece, ...], tolerance: float
-) -> list[list[Piece]] | None:
+def _extend_all(tracks: _Tracks, pieces: tuple[Piece, ...], tolerance: float) -> _Tracks | None:
     if len(tracks) != len(pieces) or not 0 < len(pieces) <= MOST_PIECES:
         return None
     before, after = (
@@ -94,10 +101,10 @@ def _extend(track: list[Piece], piece: Piece, tolerance: float) -> list[Piece] |
         return None
     piece = _holes_in_order(last, replace(piece, ink=ink))
     follower = _follow(last, piece, tolerance)
-    if follower and _misfit(follower, tolerance) <= (CLOSELY if piece.nodes > last.nodes else 1.1):
+    simpler = piece.pen is not None and last.pen is None and len(track) < 12
+    enough = CLOSELY if piece.nodes > last.nodes else 1.1
+    if follower and not simpler and _misfit(follower, tolerance) <= enough:
         return [*track, follower]
-    if piece.pen and not last.pen:
-        piece = _as_fill(piece, tolerance)
     longer = _lend(piece, track, tolerance)
     if not (longer or follower) and (
         piece.pen or any(isinstance(f, Primitive) for f in piece.forms)
@@ -136,6 +143,11 @@ def _follow(model: Piece, piece: Piece, tolerance: float) -> Piece | None:
                 return None
             forms.append(found)
         return Piece(piece.ink, tuple(forms), piece.edges)
+    if piece.pen is None and isinstance(model.forms[0], Curve):
+        # Too short or too bent to be known for a stroke alone, but its neighbour shows the way.
+        start = model.forms[0].moved(moment_map(model.edges[0].points, piece.edges[0].points))
+        stroke = settle_stroke(start, piece.edges, tolerance, steps=16)
+        return Piece(piece.ink, (stroke[0],), piece.edges, stroke[2], stroke[1]) if stroke else None
     if not (piece.pen and piece.middle and model.middle) or piece.pen.join != model.pen.join:
         return None
     line, ends = piece.middle, model.middle.points[[0, -1]]

@@ -21,7 +21,7 @@ FAINT = 10
 """The alpha level under which a pixel is only noise."""
 OPAQUE = 0.93
 """A picture whose alpha levels off above this is opaque; the rest is codec noise."""
-RINGING = 0.08
+RINGING = 0.16
 """The share of an edge's contrast by which the codec disturbs the pixels beside it."""
 OVERSAMPLED = 0.6
 """Frame pixels to a bitmap pixel, under which the bitmap is finer than the video ever showed."""

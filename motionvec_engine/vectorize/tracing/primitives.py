@@ -105,7 +105,7 @@ def fit_primitive(
         if dent > tolerance * len(outline):
             return None
     points = edge.points[seen][:: max(int(seen.sum()) // 160, 1)]
-    fits = []
+    fits, length = [], 2 * cv2.minEnclosingCircle(outline)[1]
     for guess in _guesses(outline, points):
         if _spread(guess.distances(points)) > 3 * tolerance + 0.04 * guess.half_width:
             continue
@@ -117,6 +117,9 @@ def fit_primitive(
         follows = (
             _spread(errors) <= TYPICAL and errors.max() <= worst and np.mean(errors > 1) < 0.04
         )
+        if seen.all():
+            # Distances cannot see a sliver's ellipse overshoot its ends.
+            follows = follows and max(primitive.half_width, primitive.half_height) < length / 2 + 1
         if follows and (seen.all() or _stays_behind(primitive, distances[~seen], may_cover)):
             # Of two that fit a speck equally well, the ellipse is the likelier.
             fits.append((_spread(errors) - 0.08 * primitive.is_ellipse, primitive))

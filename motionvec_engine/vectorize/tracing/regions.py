@@ -36,11 +36,13 @@ SAME_INK, SAME_INK_DOUBT = 2.5, 45.0
 """Levels between regions of one ink; and more, divided by the root of the smaller one's pixels."""
 FAINT_STEP = 4.0
 """Levels of the weakest edge that is told from codec noise."""
+GHOST_SIDE = 50.0
+"""Pixels. A smaller patch that is only a faint step off is a ghost of something that passed by."""
 DETAIL, RIM_DETAIL = 14.0, 45.0
 """Unexplained levels that make a detail: inside, and within the fringe."""
 DETAIL_MASS = 160.0
 """Unexplained levels, summed over a detail's pixels, under which it is a crumb."""
-MOST_INKS, MOST_PATCHES = 40, 600
+MOST_INKS, MOST_GRADIENTS, MOST_PATCHES = 40, 12, 400
 """More than this is a photograph or a texture."""
 
 _SQUARE = np.ones((3, 3), np.uint8)
@@ -79,14 +81,17 @@ class _Patch:
         return _centers(rows, columns), pixels[rows, columns, :3].astype(float)
 
 
-def find_regions(picture: Picture) -> Regions | None:
-    """None for a picture that is not flat art."""
+def find_regions(picture: Picture, most_error: float) -> Regions | None:
+    """None for a picture that is not flat art, or whose regions vary by more than `most_error`.
+
+    That is a mean colour distance. Giving up early saves fitting curves to a texture.
+    """
     solid = (picture.coverage > 0.5).view(np.uint8)
     if not solid.any():
         return None
     depth = np.asarray(cv2.distanceTransform(solid, cv2.DIST_L2, 3), np.float32)
     survey = _Survey(picture, depth)
-    if not survey.seed_smooth_areas():
+    if not survey.seed_smooth_areas(most_error):
         return None
     for attempt in range(3):
         main, other, share, surprise = unmix(
@@ -101,6 +106,8 @@ def find_regions(picture: Picture) -> Regions | None:
             survey.seed_detail(patch, surprise, main)
         if len(survey.inks) > MOST_INKS:
             return None
+    if survey.error(main, share) > most_error:
+        return None
     return Regions([replace(ink, alpha=picture.opacity) for ink in survey.inks], main, other, share)
 
 
@@ -118,6 +125,7 @@ class _Survey:
             (depth > 0) & (ridge >= cv2.dilate(ridge, np.ones((5, 5), np.uint8)) - 0.25)
         )
         self.inks: list[Ink] = []
+        self._gradients = 0
         self.seeds = np.full(depth.shape, -1, np.int16)
         self.model = np.zeros(self.image.shape, np.float32)
 
@@ -128,7 +136,7 @@ class _Survey:
             @ LUMA_CHROMA.T
         )
 
-    def seed_smooth_areas(self) -> bool:
+    def seed_smooth_areas(self, most_error: float) -> bool:
         core = self.core.view(np.uint8)
         lows = 255 - cv2.dilate(cv2.bitwise_not(self.levels, mask=core), _SQUARE)
         highs = cv2.dilate(cv2.bitwise_and(self.levels, self.levels, mask=core), _SQUARE)
@@ -143,9 +151,22 @@ class _Survey:
             self._seed_busy_picture()
         for patch in patches:
             self._seed_area(patch)
-            if len(self.inks) > MOST_INKS:
+            if len(self.inks) > MOST_INKS or self._gradients > MOST_GRADIENTS:
                 return False
-        return True
+        return self.error(self.seeds) <= most_error
+
+    def error(self, labels: Labels, share: Field | None = None) -> float:
+        """The mean colour distance of a spread of pixels from their inks; mixed ones count as 0."""
+        stride = int(np.sqrt(labels.size / MOST_SAMPLES / 4)) + 1
+        grid = np.s_[::stride, ::stride]
+        pure = self.core[grid] if share is None else self.core[grid] & (share[grid] == 0)
+        total = 0.0
+        for label, ink in enumerate(self.inks):
+            rows, columns = np.nonzero(pure & (labels[grid] == label))
+            rows, columns = rows * stride, columns * stride
+            gaps = self.pixels[rows, columns, :3] - ink.at(_centers(rows, columns))
+            total += np.linalg.norm(gaps, axis=1).sum()
+        return total / 255 / max(int(np.count_nonzero(self.depth[grid])), 1)
 
     def _seed_busy_picture(self) -> None:
         """Small, hatched or steeply shaded: start from the paint that fits most of it."""
@@ -159,13 +180,15 @@ class _Survey:
 
     def _seed_area(self, patch: _Patch, splits: int = 3) -> None:
         points, colors = patch.samples(self.pixels)
-        ink = fit_ink(points, colors, patch.area) if patch.area > 80 else None
+        ink = fit_ink(points, colors, patch.area) if patch.area > 200 else None
+        self._gradients += ink is not None and not ink.flat
         if ink is not None and splits and (parts := self._split(patch, ink, points, colors)):
             for part in parts:
                 self._seed_area(part, splits - 1)
             return
         ink = ink or flat_ink(colors, patch.area)
-        doubt = SAME_INK + SAME_INK_DOUBT / np.sqrt(patch.area)
+        side = np.sqrt(patch.area)
+        doubt = SAME_INK + max(SAME_INK_DOUBT / side, min(GHOST_SIDE / side, 1) * FAINT_STEP)
         if np.median(self.depth[patch.window][patch.mask][:: patch.area // 50 + 1]) < FRINGE:
             doubt, ink = doubt + 20, replace(ink, support=ink.support / 8)
         few = points[:: len(points) // 16 + 1]
@@ -199,7 +222,13 @@ class _Survey:
         # The commonest colour is one part's, where the mean may be nobody's.
         few = colors[:: len(colors) // 40 + 1]
         mode = few[np.argmax((contrast(few[:, None] - few) < FAINT_STEP / 2).sum(axis=1))]
-        return _split_at_step(patch, self.image[patch.window], LUMA_CHROMA @ mode)
+        parts = _split_at_step(patch, self.image[patch.window], LUMA_CHROMA @ mode)
+        if parts or ink.flat:
+            return parts
+        # Two flat areas that leak into each other through a neck pass for a gradient.
+        parts = _patches(_inner(patch.mask, 13), patch.area // 20, patch.window)
+        flat = len(parts) > 1 and all(fit_ink(*p.samples(self.pixels), p.area).flat for p in parts)
+        return [_grown(part, patch) for part in parts] if flat else []
 
     def find_details(self, surprise: Field) -> list[_Patch]:
         odd = np.where(self.core, surprise > DETAIL, (self.depth > 1.5) & (surprise > RIM_DETAIL))
@@ -265,6 +294,15 @@ def _split_at_step(patch: _Patch, image: Field, color: Floats) -> list[_Patch]:
         return []
     parts = [*_patches(usual, 20, patch.window), *_patches(_inner(odd, 5), 20, patch.window)]
     return sorted(parts, key=lambda part: -part.area)
+
+
+def _grown(part: _Patch, whole: _Patch) -> _Patch:
+    """A part that was worn away from the whole, with most of that given back."""
+    mask = np.zeros(whole.mask.shape, np.uint8)
+    rows, columns = part.points()
+    mask[rows - whole.window[0].start, columns - whole.window[1].start] = 1
+    grown = cv2.dilate(mask, np.ones((9, 9), np.uint8)) > 0
+    return _Patch(whole.window, grown, int(np.count_nonzero(grown)))
 
 
 def _inner(mask: Flags, span: int) -> Flags:

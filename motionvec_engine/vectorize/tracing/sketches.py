@@ -1,7 +1,8 @@
-"""Trace one picture, and measure whether the result should replace it."""
+"""Trace one picture, and decide by measured error whether the result should replace it."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from motionvec_engine.vectorize.tracing.picture import Picture
@@ -10,42 +11,70 @@ from motionvec_engine.vectorize.tracing.regions import find_regions
 
 FINEST = 0.3
 """The least tolerance in a bitmap's own pixels. Below it, nodes only follow the codec's noise."""
-OBJECT_ERROR = 0.03
-"""The mean colour distance, over its own area, by which a drawing may differ from its bitmap."""
-FRAME_ERROR = 0.0005
-"""What one object may add to the error of the whole frame. It makes large objects stricter..."""
-NOISE_ERROR = 0.008
-"""...but never stricter than this, which codec noise alone reaches."""
+ERROR_LIMITS = (0.06, 0.03, 0.018, 0.01)
+"""Mean colour distances, over an object's area, by which its drawing may differ from its bitmap.
+A clip takes the first that it can afford. The last is what codec noise alone leaves."""
+CLIP_ERROR = 0.0002
+"""What the drawings over that last limit may add, together, to the error of the whole clip."""
+OBJECT_ERROR, LEAST_LIMIT = 0.0006, 0.006
+"""What one object may add to a frame's error, and the strictest that this makes a large one."""
+FEW_INKS = 3
+"""More inks explain more by chance, so with each such number the first limit is divided again."""
 FALSE_EDGES = 1.5
 """The length of edge that a drawing may invent, in sides of a square of its area. More is shading
 cut into bands, which has little error and looks wrong."""
 FREE_NODES, AREA_PER_NODE = 60, 12.0
 """A drawing with more nodes than one for so many pixels is a texture, traced."""
+LENIENCE = 2.0
+"""How far past its limits a look may go when the other looks of its object are drawings. An object
+that flickers between image and drawing is worse than either."""
 
 
 @dataclass(frozen=True, eq=False)
 class Sketch:
     pieces: tuple[Piece, ...]
-    badness: float
-    """Error, intricacy or banding, as a share of what is allowed: over 1, keep the image."""
+    error: float = 0.0
+    """The mean colour distance from the picture, scaled to the default tolerance."""
+    share: float = 0.0
+    """The part of the frame that it covers at its largest."""
+    flaw: float = 0.0
+    """Its intricacy or banding, as a share of what is allowed."""
+
+    def badness(self, limit: float) -> float:
+        """Over 1, the image is the better choice."""
+        return max(self.error / _allowed(limit, self.share), self.flaw)
 
 
 def sketch_picture(
-    picture: Picture,
-    zoom: float,
-    tolerance: float,
-    frame_size: tuple[int, int],
-    noise: float = NOISE_ERROR,
+    picture: Picture, zoom: float, tolerance: float, frame_size: tuple[int, int]
 ) -> Sketch | None:
     """None if the picture is plainly not flat art. `tolerance` is in frame pixels."""
-    regions = find_regions(picture)
+    pixel, looseness = zoom * picture.placement.a, max(tolerance / 0.5, 1)
+    share = picture.area * pixel**2 / (frame_size[0] * frame_size[1])
+    regions = find_regions(picture, LENIENCE * looseness * _allowed(ERROR_LIMITS[0], share))
     if regions is None:
         return None
-    pixel = zoom * picture.placement.a
+    most_nodes = FREE_NODES + picture.area / AREA_PER_NODE
     pieces = tuple(trace_regions(picture, regions, max(tolerance / pixel, FINEST)))
-    share = picture.area * pixel**2 / (frame_size[0] * frame_size[1])
-    allowed = min(max(FRAME_ERROR / share, noise), OBJECT_ERROR) * max(tolerance / 0.5, 1)
-    intricacy = sum(piece.nodes for piece in pieces) / (FREE_NODES + picture.area / AREA_PER_NODE)
     error, false_edges = picture.compare(draw(pieces))
-    banding = false_edges / (FALSE_EDGES * (10 + picture.area**0.5))
-    return Sketch(pieces, max(error / allowed, intricacy, banding))
+    error /= looseness
+    flaws = (
+        sum(piece.nodes for piece in pieces) / most_nodes,
+        false_edges / (FALSE_EDGES * (10 + picture.area**0.5)),
+        error / max(ERROR_LIMITS[0] * FEW_INKS / len(regions.inks), ERROR_LIMITS[-1]),
+    )
+    return Sketch(pieces, error, share, max(flaws))
+
+
+def affordable_limit(sketches: Iterable[tuple[Sketch, float]]) -> float:
+    """The loosest error limit for a clip, given each sketch and the share of the time it shows."""
+    doubtful = [(s, time) for s, time in sketches if s.error > ERROR_LIMITS[-1]]
+    for limit in ERROR_LIMITS[:-1]:
+        costs = (s.error * s.share * time for s, time in doubtful if s.badness(limit) <= 1)
+        if sum(costs) <= CLIP_ERROR:
+            return limit
+    return ERROR_LIMITS[-1]
+
+
+def _allowed(limit: float, share: float) -> float:
+    return min(max(OBJECT_ERROR / max(share, 1e-9), LEAST_LIMIT), limit)

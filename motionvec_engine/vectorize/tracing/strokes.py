@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy.spatial import cKDTree
 
 from motionvec_engine.program import Affine
 from motionvec_engine.program.affine import Floats
+from motionvec_engine.vectorize.tracing.bezier import adjust_chain, match_points
 from motionvec_engine.vectorize.tracing.curves import Curve, fit_curve
 from motionvec_engine.vectorize.tracing.edges import (
     SPACING,
@@ -50,14 +52,17 @@ def fit_stroke(edges: list[Edge], tolerance: float) -> tuple[Primitive | Curve, 
         width = (length - spare) / math.pi
         if spare / 2 < LEAST_LENGTH * width:
             return None
-    if width < 0.8:
+    if width < 0.5:
         return None
     rim = np.concatenate([edge.points for edge in edges])
     inward = -np.concatenate([normals(edge.points, True, 3) for edge in edges])
     tree = cKDTree(rim)
     # Where the width is even, a step of one width across lands on the far side.
     stride = max(len(rim) // 100, 1)
-    if np.mean(tree.query(rim[::stride] + width * inward[::stride])[0] < tolerance + 0.4) < 0.7:
+    starts, across = rim[::stride], inward[::stride]
+    far_side = rim[tree.query(starts + width * across)[1]]
+    width = float(np.median(((far_side - starts) * across).sum(axis=1)))
+    if width < 0.8 or np.mean(tree.query(starts + width * across)[0] < tolerance + 0.4) < 0.4:
         return None
     side = np.arange(len(edges[0].points)) if closed else _one_side(edges[0], width)
     plain = side[~_in_elbow(edges[0])[side]]
@@ -72,17 +77,55 @@ def fit_stroke(edges: list[Edge], tolerance: float) -> tuple[Primitive | Curve, 
         return None
     line = make_edge(resample(_close_gaps(middle), closed), closed, edges[0].blur)
     form = (fit_primitive(line, wanted) if closed else None) or fit_curve(line, wanted)
+    if isinstance(form, Curve):
+        stroke = settle_stroke(form, edges, wanted)
+        # Settled, the line has lost the kinks of its measurement, and may need fewer nodes.
+        if stroke and len((plainer := fit_curve(stroke[1], wanted)).straight) < len(form.straight):
+            return settle_stroke(plainer, edges, wanted) or stroke
+        return stroke
     distances = np.abs(form.distances(rim))
     width = 2 * float(np.median(distances))
     errors, pen = distances - width / 2, Pen(width)
-    if isinstance(form, Primitive) and not form.is_ellipse and form.radius == 0:
+    if not form.is_ellipse and form.radius == 0:
         sizes = form.half_width + width / 2, form.half_height + width / 2
         mitered = Primitive(False, form.x, form.y, *sizes, form.angle).distances(rim[side])
         if mitered @ mitered < errors[side] @ errors[side]:
             errors[side], pen = mitered, Pen(width, "miter")
-    errors /= np.concatenate([edge.limits(wanted) for edge in edges])
-    is_even = np.sqrt(np.mean(errors**2)) < EVEN and np.abs(errors).max() < 1.5
-    return (form, line, pen) if is_even else None
+    return (form, line, pen) if _is_even(errors, edges, wanted) else None
+
+
+def settle_stroke(
+    curve: Curve, edges: Sequence[Edge], tolerance: float, steps: int = 4
+) -> tuple[Curve, Edge, Pen] | None:
+    """Move a middle line until its stroke lies on the edges. None if it cannot."""
+    rim = np.concatenate([edge.points for edge in edges])
+    weights = np.concatenate([edge.weights for edge in edges])
+    controls, anyhow = curve.controls.copy(), np.zeros_like(rim)
+    for step in range(steps + 1):
+        matches = match_points(controls, curve.straight, rim, anyhow)
+        distances = np.maximum(np.hypot(matches[:, 2], matches[:, 3]), 1e-6)
+        width = 2 * float(np.median(distances))
+        if step < steps:
+            # Each point pulls the line along its own offset, by what that differs from the pen's.
+            outward = matches[:, 2:4] / distances[:, None]
+            matches[:, 1] = matches[:, 1].clip(1e-6, 1 - 1e-6)
+            matches[:, 2:4] -= outward * width / 2
+            matches[:, 4:6] = outward[:, ::-1] * (1, -1)
+            adjust_chain(
+                controls, curve.straight, curve.smooth, curve.closed, matches, weights, 0.02, 0.0
+            )
+    curve = replace(curve, controls=controls)
+    points = resample(curve.flatten(12), curve.closed)
+    # A line that runs out past the edges has no point near it there to object.
+    inside = cKDTree(rim).query(points)[0].max() < width / math.sqrt(2) + 2 * tolerance
+    if not (inside and _is_even(distances - width / 2, edges, tolerance)):
+        return None
+    return curve, make_edge(points, curve.closed, edges[0].blur), Pen(width)
+
+
+def _is_even(errors: Floats, edges: Sequence[Edge], tolerance: float) -> bool:
+    errors = errors / np.concatenate([edge.limits(tolerance) for edge in edges])
+    return bool(np.sqrt(np.mean(errors**2)) < EVEN and np.abs(errors).max() < 1.5)
 
 
 def capsule_stroke(box: Primitive) -> tuple[Curve, Edge, Pen] | None:

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from bisect import bisect
+from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 
 from motionvec_engine.program import Bitmap, Look, Looks, MotionVecError, Object, Program
+from motionvec_engine.program.affine import Floats
 from motionvec_engine.vectorize.tracing.backdrop import trace_background
 from motionvec_engine.vectorize.tracing.blends import fit_blends
 from motionvec_engine.vectorize.tracing.compression import compress_bitmaps
@@ -16,12 +19,36 @@ from motionvec_engine.vectorize.tracing.palette import Palette
 from motionvec_engine.vectorize.tracing.picture import Picture
 from motionvec_engine.vectorize.tracing.pieces import DECIMALS, Piece, draw
 from motionvec_engine.vectorize.tracing.rebasing import set_upright, shift_origin
-from motionvec_engine.vectorize.tracing.sketches import Sketch, sketch_picture
+from motionvec_engine.vectorize.tracing.sketches import (
+    LENIENCE,
+    Sketch,
+    affordable_limit,
+    sketch_picture,
+)
 from motionvec_engine.vectorize.tracing.twins import Twins
 
-LENIENCE = 2.0
-"""How much more error a look may have when most looks of its object are drawings, or less when
-they are not. An object that flickers between image and drawing is worse than either."""
+
+@dataclass(frozen=True, eq=False)
+class _Span:
+    """A bitmap from frame `first` on, the frames in which it is seen, and its sketch."""
+
+    first: int
+    frames: list[int]
+    bitmap: Bitmap
+    sketch: Sketch | None
+
+
+@dataclass(frozen=True, eq=False)
+class _Draft:
+    """An object's sketches, before the choice between them and its bitmaps."""
+
+    obj: Object
+    zoom: float
+    spans: list[_Span]
+    kept: list[Look]
+    """The looks that were drawings already."""
+    shift: Floats | None = None
+    """To the coordinates of the look-alike whose sketch it took."""
 
 
 def trace_program(program: Program, tolerance: float = 0.5) -> None:
@@ -33,89 +60,74 @@ def trace_program(program: Program, tolerance: float = 0.5) -> None:
         raise MotionVecError(f"The tolerance is in pixels and must be above 0, not {tolerance}.")
     if isinstance(program.background, Bitmap):
         program.background = trace_background(program.background, program.size, tolerance)
-    twins, palette = Twins(), Palette(program.background)
-    traced = []
     # Look-alikes copy the first of their kind, so start with those seen for longest.
-    for obj in sorted(program.objects, key=lambda obj: -len(_shown_frames(obj))):
-        zoom = _zoom(obj)
-        if obj.appearance.is_constant:
-            stills, kept = _trace_constant(obj, zoom, tolerance, twins)
-        else:
-            stills, kept = _trace_changing(obj, zoom, tolerance)
-        palette.add(piece.ink for still in stills for piece in still.pieces)
-        traced.append((obj, stills, kept, DECIMALS + int(math.log10(max(zoom / 1.5, 1)))))
-    for obj, stills, kept, decimals in traced:
+    objects, twins = sorted(program.objects, key=lambda obj: -len(_shown_frames(obj))), Twins()
+    drafts = [_draft(obj, tolerance, twins) for obj in objects]
+    limit = affordable_limit(
+        (span.sketch, len(span.frames) / program.frame_count)
+        for draft in drafts
+        for span in draft.spans
+        if span.sketch
+    )
+    chosen = [_choose(draft, limit, tolerance / draft.zoom) for draft in drafts]
+    palette = Palette(program.background)
+    palette.add(piece.ink for stills, _ in chosen for still in stills for piece in still.pieces)
+    for draft, (stills, kept) in zip(drafts, chosen, strict=True):
+        decimals = DECIMALS + int(math.log10(max(draft.zoom / 1.5, 1)))
         drawn = [
             Look(still.frame, draw(_recolored(still.pieces, palette), decimals), still.easing)
             for still in stills
         ]
-        obj.appearance = Looks([*kept, *drawn])
+        draft.obj.appearance = Looks([*kept, *drawn])
     compress_bitmaps(program)
 
 
-def _trace_constant(
-    obj: Object, zoom: float, tolerance: float, twins: Twins
-) -> tuple[list[Still], list[Look]]:
-    bitmap = obj.appearance.at(0)
-    if not isinstance(bitmap, Bitmap):
-        return [], list(obj.appearance.keys)
-    picture = Picture.of(bitmap, zoom)
-    if picture is None:
-        return [Still(0, ())], []
-    if twin := twins.find(picture, tolerance / zoom):
-        pieces, shift = twin
-        shift_origin(obj, shift)
-    else:
-        sketch = sketch_picture(picture, zoom, tolerance, obj.program.size)
-        if sketch is None or sketch.badness > 1:
-            return [], list(obj.appearance.keys)
-        pieces = sketch.pieces
-        twins.add(picture, pieces, tolerance / zoom)
-    return [Still(0, set_upright(obj, [pieces], tolerance / zoom)[0])], []
-
-
-def _trace_changing(obj: Object, zoom: float, tolerance: float) -> tuple[list[Still], list[Look]]:
-    shown = _shown_frames(obj)
+def _draft(obj: Object, tolerance: float, twins: Twins) -> _Draft:
+    zoom, shown, shift = _zoom(obj), _shown_frames(obj), None
+    spans: list[_Span] = []
     kept: list[Look] = []
     sketches: dict[Bitmap, Sketch | None] = {}
-    spans: list[tuple[int, list[int], Bitmap]] = []
     for first, last, looks in obj.appearance.runs(obj.program.frame_count):
-        bitmap = looks[0].appearance
-        frames = shown[(shown >= first) & (shown <= last)].tolist()
+        bitmap, frames = looks[0].appearance, shown[(shown >= first) & (shown <= last)].tolist()
         if not isinstance(bitmap, Bitmap):
             kept += looks
-        elif frames or not (len(shown) or spans):
-            if bitmap not in sketches:
-                picture = Picture.of(bitmap, zoom)
-                sketches[bitmap] = (
-                    sketch_picture(picture, zoom, tolerance, obj.program.size)
-                    if picture
-                    else Sketch((), 0.0)
-                )
-            spans.append((first, frames or [first], bitmap))
-    badness = [sketch.badness if sketch else math.inf for sketch in sketches.values()]
-    limit = LENIENCE if badness and np.median(badness) <= 1 else 1 / LENIENCE
-    drawn = {
-        b: sketch.pieces for b, sketch in sketches.items() if sketch and sketch.badness <= limit
-    }
-    if not kept and len(drawn) == len(sketches):
-        upright = set_upright(obj, list(drawn.values()), tolerance / zoom)
-        drawn = dict(zip(drawn, upright, strict=True))
-    runs: list[list[Still]] = [[]]
-    for first, frames, bitmap in spans:
-        if any(runs[-1] and runs[-1][-1].frame < look.frame < first for look in kept):
-            runs.append([])
-        if bitmap in drawn:
-            runs[-1].append(Still(frames[0], drawn[bitmap], until=frames[-1]))
+            continue
+        if not frames and (len(shown) or spans):
+            continue
+        if bitmap not in sketches:
+            picture = Picture.of(bitmap, zoom)
+            alone = obj.appearance.is_constant
+            if picture is None:
+                sketches[bitmap] = Sketch(())
+            elif alone and (twin := twins.find(picture, tolerance / zoom)):
+                sketches[bitmap], shift = twin
+            else:
+                sketches[bitmap] = sketch_picture(picture, zoom, tolerance, obj.program.size)
+                if alone and (sketch := sketches[bitmap]):
+                    twins.add(picture, sketch, tolerance / zoom)
+        spans.append(_Span(first, frames or [first], bitmap, sketches[bitmap]))
+    return _Draft(obj, zoom, spans, kept, shift)
+
+
+def _choose(draft: _Draft, limit: float, tolerance: float) -> tuple[list[Still], list[Look]]:
+    """The keys of the looks that become drawings, and the looks that stay as they are."""
+    badness = [span.sketch.badness(limit) if span.sketch else math.inf for span in draft.spans]
+    most = LENIENCE if badness and np.median(badness) <= 1 else 1 / LENIENCE
+    kept, stills = list(draft.kept), []
+    for span, bad in zip(draft.spans, badness, strict=True):
+        if span.sketch and bad <= most:
+            stills.append(Still(span.frames[0], span.sketch.pieces, until=span.frames[-1]))
         else:
-            kept.append(Look(first, bitmap))
-    stills = [
-        still
-        for run in runs
-        for chain in chain_stills(run, tolerance / zoom)
-        for still in fit_blends(chain, tolerance / zoom)
-    ]
-    return stills, kept
+            kept.append(Look(span.first, span.bitmap))
+    if not kept:
+        if draft.shift is not None:
+            shift_origin(draft.obj, draft.shift)
+        upright = set_upright(draft.obj, [still.pieces for still in stills], tolerance)
+        stills = [replace(s, pieces=pieces) for s, pieces in zip(stills, upright, strict=True)]
+    cuts = sorted(look.frame for look in kept)
+    runs = groupby(stills, key=lambda still: bisect(cuts, still.frame))
+    chains = [chain for _, run in runs for chain in chain_stills(list(run), tolerance)]
+    return [key for chain in chains for key in fit_blends(chain, tolerance)], kept
 
 
 def _recolored(pieces: tuple[Piece, ...], palette: Palette) -> list[Piece]:

@@ -10,10 +10,10 @@ import numpy as np
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.vectorize.tracing.edges import Field
 from motionvec_engine.vectorize.tracing.picture import Picture
-from motionvec_engine.vectorize.tracing.pieces import Piece
 from motionvec_engine.vectorize.tracing.regions import find_regions
+from motionvec_engine.vectorize.tracing.sketches import ERROR_LIMITS, Sketch
 
-ALIKE = 0.6
+ALIKE = 0.5
 """How far apart two outlines may lie, in tolerances, and be the same shape."""
 COLOR_GAP = 2.5
 """The mean levels by which two many-coloured pictures may differ."""
@@ -23,7 +23,7 @@ MOST_TRIES = 6
 @dataclass(frozen=True, eq=False)
 class _Original:
     picture: Picture
-    pieces: tuple[Piece, ...]
+    sketch: Sketch
     center: Floats
     tolerance: float
 
@@ -35,13 +35,13 @@ class Twins:
         self._originals: list[_Original] = []
         self._sizes: list[Floats] = []
 
-    def add(self, picture: Picture, pieces: tuple[Piece, ...], tolerance: float) -> None:
+    def add(self, picture: Picture, sketch: Sketch, tolerance: float) -> None:
         center, size = _measure(picture)
-        self._originals.append(_Original(picture, pieces, center, tolerance))
+        self._originals.append(_Original(picture, sketch, center, tolerance))
         self._sizes.append(size)
 
-    def find(self, picture: Picture, tolerance: float) -> tuple[tuple[Piece, ...], Floats] | None:
-        """A twin's pieces, and the shift from this picture's coordinates to theirs."""
+    def find(self, picture: Picture, tolerance: float) -> tuple[Sketch, Floats] | None:
+        """A twin's sketch, and the shift from this picture's coordinates to theirs."""
         if not self._originals:
             return None
         center, size = _measure(picture)
@@ -51,10 +51,9 @@ class Twins:
             twin = self._originals[k]
             if twin.picture.placement.a != picture.placement.a or twin.tolerance > 1.5 * tolerance:
                 continue
-            pieces = _adopt(twin, picture, twin.center - center, reach)
-            if pieces:
+            if sketch := _adopt(twin, picture, twin.center - center, reach):
                 ours, theirs = picture.placement, twin.picture.placement
-                return pieces, theirs.apply(twin.center + 0.5) - ours.apply(center + 0.5)
+                return sketch, theirs.apply(twin.center + 0.5) - ours.apply(center + 0.5)
         return None
 
 
@@ -67,7 +66,7 @@ def _measure(picture: Picture) -> tuple[Floats, Floats]:
     return np.array([m["m10"], m["m01"]]) / mass, size
 
 
-def _adopt(twin: _Original, picture: Picture, shift: Floats, reach: float) -> tuple[Piece, ...]:
+def _adopt(twin: _Original, picture: Picture, shift: Floats, reach: float) -> Sketch | None:
     def difference(ours: Field, theirs: Field) -> Field:
         matrix = np.column_stack([np.eye(2), shift])
         moved = cv2.warpAffine(ours, matrix, theirs.shape[1::-1])
@@ -76,13 +75,14 @@ def _adopt(twin: _Original, picture: Picture, shift: Floats, reach: float) -> tu
     # After that blur, an edge that is one pixel off leaves a third of its contrast.
     limit = reach / 3 + 0.03
     if difference(picture.coverage, twin.picture.coverage).max() > limit:
-        return ()
-    inks = {piece.ink for piece in twin.pieces}
-    if all(ink.flat for ink in inks) and len({ink.colors.tobytes() for ink in inks}) == 1:
-        regions = find_regions(picture)
-        if regions is None or len(regions.inks) > 1 or not regions.inks[0].flat:
-            return ()
-        return tuple(replace(piece, ink=regions.inks[0]) for piece in twin.pieces)
+        return None
+    sketch, noise = twin.sketch, ERROR_LIMITS[-1]
+    if len({piece.ink.paint() for piece in sketch.pieces}) == 1 and sketch.error < noise:
+        regions = find_regions(picture, noise)
+        if regions and len(regions.inks) == 1 and regions.inks[0].flat:
+            return replace(
+                sketch, pieces=tuple(replace(p, ink=regions.inks[0]) for p in sketch.pieces)
+            )
     levels = difference(*(p.premultiplied.astype(np.float32) for p in (picture, twin.picture)))
     same = levels.max() < 160 * limit and levels.sum() / 4 / picture.area < COLOR_GAP
-    return twin.pieces if same else ()
+    return sketch if same else None

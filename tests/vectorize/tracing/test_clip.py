@@ -114,7 +114,7 @@ def test_compression_is_small_and_close_and_keeps_the_alpha():
     cutout = art((disc(40), RED))
     cutout[..., :3] = photograph() * (cutout[..., 3:] > 0)
     obj = Object(appearance=Looks.constant(Bitmap.from_pixels(cutout, 8, 8, (48, 48))))
-    program = Program((96, 96), 30, 1, Bitmap.from_pixels(photograph()[::-1]), [obj])
+    program = Program((640, 480), 30, 1, Bitmap.from_pixels(photograph((640, 480))), [obj])
     before = program.copy()
     compress_bitmaps(program)
     assert len(write_svg(program)) < 0.5 * len(write_svg(before))
