@@ -74,6 +74,9 @@ def estimate_backdrop(samples: list[Array]) -> Backdrop:
     for sample in samples[:: max(1, len(samples) // 8)]:
         near = (distance(cv2.blur(sample, (3, 3)), surface) < PLAIN_WITHIN).astype(np.uint8)
         near = cv2.erode(near, np.ones((5, 5), np.uint8))
+        # An island of nearly the same colour is more likely a pale object on a dark one.
+        _, islands, stats, _ = cv2.connectedComponentsWithStats(near, connectivity=4)
+        near &= (stats[:, cv2.CC_STAT_AREA] > 0.04 * near.size)[islands]
         cv2.accumulate(sample, total, near)
         count += near
     # Grain that is seen once may be a passing faint object; the surface tempers it.

@@ -36,7 +36,9 @@ def _extend(roster: Roster, id: int) -> None:
         return
     follower = roster.follower(id, start)
     if start + 1 in trail:
-        follower.velocity = np.subtract(trail[start].center, trail[start + 1].center)
+        follower.velocity = tuple(
+            np.subtract(trail[start].center, trail[start + 1].center).tolist()
+        )
     for frame in range(start - 1, -1, -1):
         objects, ids = roster.reel.read(frame)
         if frame >= born:

@@ -18,7 +18,7 @@ from motionvec_engine.vectorize.tracking.silhouette import apply
 
 MAX_STEPS = 12
 # Pixels. A smaller step ends the search.
-CONVERGED = 0.01
+CONVERGED = 0.025
 # Video keeps brightness sharper than colour, so brightness has more say in where an edge is.
 CHROMA_WEIGHT, LUMA_WEIGHT = 0.5, 1.5
 

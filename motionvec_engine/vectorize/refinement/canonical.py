@@ -11,6 +11,7 @@ from motionvec_engine.vectorize.tracking.edge_fit import AFFINE, fit_edges
 from motionvec_engine.vectorize.tracking.follower import Sighting, Trail
 from motionvec_engine.vectorize.tracking.placement import (
     Placement,
+    area_scale,
     assess,
     best_shift,
     invert,
@@ -156,7 +157,7 @@ class _Fitter:
 def _misfit(cel: Cel, found: Placement, area: float) -> bool:
     if not found.region:
         return area > MISFIT_PIXELS
-    whole = cel.silhouette.area * abs(np.linalg.det(found.pose))
+    whole = cel.silhouette.area * area_scale(found.pose)
     wrong = found.missing * whole + found.spill * area
     ragged = found.edge_support < 0.6 and found.visible > 0.5 and area > 10 * MISFIT_PIXELS
     return ragged or wrong > max(MISFIT * max(area, 0.5 * whole), MISFIT_PIXELS)
@@ -165,7 +166,7 @@ def _misfit(cel: Cel, found: Placement, area: float) -> bool:
 def _search(cel: Cel, before: Array, tracked: Array, objects: Regions, label: int) -> Placement:
     """Start from the tracker's motion, and cast wider only if that fails."""
     silhouette, only = cel.silhouette, np.arange(len(objects)) == label
-    size = silhouette.radius * math.sqrt(abs(np.linalg.det(before)))
+    size = silhouette.radius * math.sqrt(area_scale(before))
     reach = min(3 + 0.3 * size, 16.0)
 
     def cost(found: Placement) -> float:

@@ -14,10 +14,12 @@ MIN_SAMPLES = 24
 
 
 def is_wrong_inside(placed: Placed, frame: Array, labels: Array, label: int) -> bool:
-    points, colors = placed.sprite.interior
+    points, colors, grain = placed.sprite.interior
     if placed.opacity < 0.95 or len(points) < MIN_SAMPLES:
         return False
-    wrong, seen = _compare(frame, labels, label, points, colors, placed.pose)
+    wrong, seen = _compare(
+        frame, labels, label, points, colors, placed.pose, WRONG_LEVELS + 2 * grain
+    )
     return seen >= MIN_SAMPLES and wrong > WRONG_SHARE * seen
 
 
@@ -36,7 +38,7 @@ def repainted(sprite: Sprite, view: Views) -> Sprite:
 
 @kernel
 def _compare(
-    frame: Array, labels: Array, label: int, points: Array, colors: Array, pose: Array
+    frame: Array, labels: Array, label: int, points: Array, colors: Array, pose: Array, limit: float
 ) -> tuple[int, int]:
     """Samples that match no pixel near their place, and samples that show at all."""
     wrong = seen = 0
@@ -56,5 +58,5 @@ def _compare(
                     gap += (float(frame[ny, nx, c]) - float(colors[i, c])) ** 2
                 least = min(least, gap)
         seen += 1
-        wrong += least > WRONG_LEVELS**2
+        wrong += least > limit * limit
     return wrong, seen

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array, kernel
-from motionvec_engine.vectorize.tracking.placement import invert
+from motionvec_engine.vectorize.tracking.placement import area_scale, invert
 from motionvec_engine.vectorize.tracking.silhouette import area_samples
 
 PROBES = 420
@@ -26,8 +26,7 @@ class Sprite:
 
     def level(self, pose: Array) -> tuple[int, Array]:
         """The reduction that suits a pose, and the pose of that reduction's pixels."""
-        area = abs(pose[0, 0] * pose[1, 1] - pose[0, 1] * pose[1, 0])
-        level = 0
+        level, area = 0, area_scale(pose)
         while area < 0.36 and min(self.pixels.shape[:2]) >> level > 12:
             level, area, pose = level + 1, area * 4, pose @ HALVE
         return level, pose
@@ -79,11 +78,14 @@ class Sprite:
         return is_elliptical(self.pixels[..., 3] > 127, *self.moments)
 
     @cached_property
-    def interior(self) -> tuple[Array, Array]:
-        """Points well inside it, and their colours."""
+    def interior(self) -> tuple[Array, Array, float]:
+        """Points well inside it, their colours, and how grainy it is, in RGB levels."""
         solid = cv2.erode((self.pixels[..., 3] > 200).view(np.uint8), None, iterations=2)
         points = area_samples(solid, max(cv2.countNonZero(solid), 1))
-        return points, self.pixels[*points.astype(int).T[::-1], :3]
+        x, y = points.astype(int).T
+        colors = self.pixels[y, x, :3]
+        grain = np.linalg.norm(colors - self.pixels[y - 1, x - 1, :3].astype(float), axis=1)
+        return points, colors, float(np.percentile(grain, 75)) if len(grain) else 0.0
 
     def lay(self, pose: Array, opacity: float, points: Array, canvas: Array) -> None:
         """Composite onto premultiplied colours, 0 to 255, at scattered points of the frame."""

@@ -7,6 +7,7 @@ from motionvec_engine.vectorize.refinement.alignment import Placed, Scene
 from motionvec_engine.vectorize.refinement.layers import Layer
 from motionvec_engine.vectorize.refinement.views import BEHIND, IN_FRONT, OWN, Views
 from motionvec_engine.vectorize.regions import Regions
+from motionvec_engine.vectorize.tracking.placement import area_scale
 
 
 class Stage:
@@ -29,7 +30,17 @@ class Stage:
         ]
         self._label_count = len(ids)
         self._label_of = {id: label for label, id in enumerate(ids.tolist())}
-        self._touching = _touching(self.placed)
+        center, reach = _boxes(self.placed)
+        self._boxes = np.rint(np.hstack([center - reach, center + reach])).clip(0, None).astype(int)
+        self._touching: list[list[int]] = [[] for _ in stack]
+        meets = (np.abs(center[:, None] - center) < reach[:, None] + reach).all(axis=2)
+        for index, other in np.argwhere(meets).tolist():
+            if index != other:
+                self._touching[index].append(other)
+
+    def crop(self, index: int) -> Array:
+        left, top, right, bottom = self._boxes[index].tolist()
+        return self.picture[top:bottom, left:right]
 
     def label_of(self, index: int) -> int:
         return self._label_of[self.stack[index].id]
@@ -46,18 +57,13 @@ class Stage:
         roles[[self.label_of(other) for other in self._touching[index] if other > index]] = IN_FRONT
         roles[self.label_of(index)] = OWN
         # A smaller view has less detail to give.
-        weight *= min(abs(np.linalg.det(self.placed[index].pose)), 1.0) ** 2
+        weight *= min(area_scale(self.placed[index].pose), 1.0) ** 2
         views.add(self.placed[index], self.scene(index), self.labels, roles, weight)
 
 
-def _touching(placed: list[Placed]) -> list[list[int]]:
-    """For each sprite, the others whose boxes meet its own."""
-    if not placed:
-        return []
-    poses = np.array([p.pose for p in placed])
-    half = np.array([p.sprite.pixels.shape[1::-1] for p in placed]) / 2
+def _boxes(placed: list[Placed]) -> tuple[Array, Array]:
+    """The centre and half size of each sprite's box in the frame, less its clear margin."""
+    poses = np.array([p.pose for p in placed]).reshape(-1, 3, 3)
+    half = np.array([p.sprite.pixels.shape[1::-1] for p in placed]).reshape(-1, 2) / 2
     center = np.einsum("nij,nj->ni", poses[:, :2, :2], half) + poses[:, :2, 2]
-    reach = np.einsum("nij,nj->ni", np.abs(poses[:, :2, :2]), half - 3)
-    meets = (np.abs(center[:, None] - center) < reach[:, None] + reach).all(axis=2)
-    np.fill_diagonal(meets, False)
-    return [np.flatnonzero(row).tolist() for row in meets]
+    return center, np.einsum("nij,nj->ni", np.abs(poses[:, :2, :2]), half - 3)

@@ -1,5 +1,6 @@
 """Passes over the full-size frames, which alternate between appearance and pose."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -16,11 +17,14 @@ from motionvec_engine.vectorize.refinement.plate import Plate
 from motionvec_engine.vectorize.refinement.repainting import is_wrong_inside, repainted
 from motionvec_engine.vectorize.refinement.stage import Stage
 from motionvec_engine.vectorize.refinement.views import Views
+from motionvec_engine.vectorize.tracking.placement import area_scale
 from motionvec_engine.vectorize.tracking.reel import Reel
 
 # An image is averaged over at most this many views, and over fewer if it is large.
 MAX_VIEWS, VIEW_PIXELS = 10, 1_000_000
 PLATE_FRAMES = 16
+# RGB levels. An object whose pixels changed by no more than this keeps its last pose.
+UNCHANGED = 5
 
 Aligner = Callable[[Placed, Scene], Array]
 """Another way than `align` to improve a pose."""
@@ -53,6 +57,7 @@ class Sweeper:
             stack.sort(key=lambda layer, frame=frame: layer.depths[frame])  # type: ignore[misc]
         self.assumed = {cel: cel.sprite.pixels[..., 3] > 127 for cel in self.frames}
         self._repaints: dict[Cel, Cel] = {}
+        self._last_fits: dict[Cel, tuple[int, Array]] = {}
         self._spins: dict[Cel, float] = {}
 
     def first_images(self) -> Iterator[int]:
@@ -67,7 +72,7 @@ class Sweeper:
 
     def _many_views(self, cel: Cel) -> list[int]:
         poses, shown = self.layer_of[cel].poses, self.frames[cel]
-        large = [frame for frame in shown if np.linalg.det(poses[frame]) > 0.5] or shown
+        large = [frame for frame in shown if area_scale(poses[frame]) > 0.5] or shown
         count = int(np.clip(VIEW_PIXELS / self.assumed[cel].size, 3, MAX_VIEWS))
         return list(dict.fromkeys(_thinned(cel.views, 3 * MAX_VIEWS) + _thinned(large, count)))
 
@@ -96,6 +101,7 @@ class Sweeper:
                     )
                 if frame == self.frames[cel][-1]:
                     cel.sprite.release()
+                    self._last_fits.pop(cel, None)
             if frame in plate_frames:
                 self.plate.add(picture, stage.labels)
             yield frame
@@ -120,6 +126,17 @@ class Sweeper:
     def _align(self, stage: Stage, index: int) -> None:
         frame, layer, placed = stage.frame, stage.stack[index], stage.placed[index]
         cel, sprite, scene = layer.cels[frame], placed.sprite, stage.scene(index)
+        crop, (last, last_crop) = stage.crop(index), self._last_fits.get(cel, (0, np.empty(0)))
+        if (
+            crop.size
+            and crop.shape == last_crop.shape
+            and math.dist(placed.pose[:2, 2], layer.poses[last][:2, 2]) < 1
+            and cv2.norm(crop, last_crop, cv2.NORM_INF) <= UNCHANGED
+        ):
+            for table in (layer.poses, layer.certainties, layer.opacities):
+                table[frame] = table[last]
+            stage.placed[index] = Placed(sprite, layer.poses[frame], layer.opacities[frame])
+            return
         if not sprite.is_flat and sprite.is_elliptical:
             found = self._spins[cel] = best_spin(placed, scene.frame, self._spins.get(cel, 0.0))
             placed = placed._replace(pose=placed.pose @ spun(sprite, found))
@@ -128,8 +145,7 @@ class Sweeper:
         if self.aligner is not None:
             fit = fit._replace(pose=self.aligner(placed._replace(opacity=fit.opacity), scene))
         layer.poses[frame], layer.certainties[frame] = fit.pose, fit.information
-        if layer.fades:
-            layer.opacities[frame] = fit.opacity
+        layer.opacities[frame], self._last_fits[cel] = fit.opacity, (frame, crop.copy())
         stage.placed[index] = Placed(sprite, fit.pose, fit.opacity)
 
 

@@ -76,9 +76,10 @@ def _either_cost(edge: Edge) -> float:
 def backward_edges(follower: Follower, regions: Regions, allowed: Array) -> list[Edge]:
     """Start from each nearby region's own shape, and see whether the object can become it."""
     choices = np.flatnonzero(allowed & (regions.area > 0))
-    area = follower.silhouette.area * abs(np.linalg.det(follower.pose))
-    surprise = follower.surprise(regions.center[choices])
-    resize = np.abs(np.log(regions.area[choices] / area))
+    if not len(choices):
+        return []
+    surprise = np.array([follower.surprise(*center) for center in regions.center[choices].tolist()])
+    resize = np.abs(np.log(regions.area[choices] / follower.area))
     linear = follower.pose[:2, :2]
     axes = np.linalg.eigvalsh(linear @ follower.silhouette.covariance @ linear.T)
     reshape = np.abs(np.log(np.linalg.eigvalsh(regions.covariance[choices]) / axes)).sum(axis=1)
@@ -95,8 +96,7 @@ def edge_to_region(follower: Follower, regions: Regions, region: int) -> Edge:
     silhouette, predicted = follower.silhouette, follower.predict()
     only = np.arange(len(regions)) == region
     reach = min(3 + 0.3 * follower.size, 16.0)
-    area = silhouette.area * abs(np.linalg.det(follower.pose))
-    turns = 3 if 0.6 < regions.area[region] / area < 1.6 else 0
+    turns = 3 if 0.6 < regions.area[region] / follower.area < 1.6 else 0
     tried: list[Edge] = []
     for guess in moment_guesses(silhouette, predicted, regions, region, turns):
         placement = place(silhouette, guess, regions, only, reach)

@@ -7,17 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from motionvec_engine.program.affine import Point
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.regions import Regions
 from motionvec_engine.vectorize.tracking.placement import (
     Placement,
+    area_scale,
     invert,
     pose_through,
     rotation,
     stretch,
     turn,
 )
-from motionvec_engine.vectorize.tracking.silhouette import Silhouette, apply, observe
+from motionvec_engine.vectorize.tracking.silhouette import Silhouette, observe
 
 # RGB levels. A region this near in colour may be the same object.
 COLOR_TOLERANCE = 42.0
@@ -43,7 +45,7 @@ class Sighting(NamedTuple):
     """The share of its outline that is against the background."""
     cut: float
     """The share of its outline that is on the frame's border."""
-    center: tuple[float, float]
+    center: Point
     textured: bool
 
 
@@ -71,7 +73,7 @@ class Follower:
     trail: Trail = field(default_factory=dict)
     from_lasting: Array = field(default_factory=lambda: np.eye(3))
     """From the lasting coordinates to those of the present silhouette."""
-    velocity: Array | None = None
+    velocity: Point | None = None
     spin: float = 0.0
     paused: bool = False
     """It stood still in the last frame, but may go on at `velocity`, as when drawn on twos."""
@@ -101,17 +103,20 @@ class Follower:
 
     @property
     def area(self) -> float:
-        return self.silhouette.area * (self.size / self.silhouette.radius) ** 2
+        return self.silhouette.area * area_scale(self.pose)
 
     @property
-    def center(self) -> Array:
-        return apply(self.pose, self.silhouette.center)
+    def center(self) -> Point:
+        return self.center_at(self.pose)
+
+    def center_at(self, pose: Array) -> Point:
+        ((a, b, x), (c, d, y), _), (u, v) = pose.tolist(), self.silhouette.center.tolist()
+        return a * u + b * v + x, c * u + d * v + y
 
     @property
     def size(self) -> float:
         """About its radius on screen, in pixels."""
-        (a, b), (c, d) = self.pose[:2, :2].tolist()
-        return self.silhouette.radius * math.sqrt(abs(a * d - b * c))
+        return self.silhouette.radius * math.sqrt(area_scale(self.pose))
 
     @property
     def speed(self) -> float:
@@ -127,7 +132,7 @@ class Follower:
         if self.velocity is None or self.speed + abs(self.spin) * self.size < 0.3:
             return self.pose
         linear = rotation(self.spin) @ self.pose[:2, :2]
-        return pose_through(linear, self.silhouette.center, self.center + self.velocity)
+        return pose_through(linear, self.silhouette.center, np.add(self.center, self.velocity))
 
     def settle(self, objects: Regions, label: int) -> None:
         """Note what it lies on."""
@@ -151,32 +156,32 @@ class Follower:
         accept = near | regions.textured | self.textured
         return accept & (regions.area > 0)
 
-    def surprise(self, center: Array) -> Array:
-        """The cost of turning up at each of these points."""
-        moved = center - self.center
-        miss = np.sum(moved**2, axis=-1)
+    def surprise(self, x: float, y: float) -> float:
+        """The cost of turning up with its centre at this point."""
+        (cx, cy), leeway = self.center, self.leeway
+        miss = (x - cx) ** 2 + (y - cy) ** 2
         if self.velocity is not None:
-            stop = 0.0 if self.paused else min(self.speed, self.leeway) ** 2
-            miss = np.minimum(miss + stop, np.sum((moved - self.velocity) ** 2, axis=-1))
-        ratio = miss / self.leeway**2
-        cost = SURPRISE_COST * (np.log1p(ratio) + 0.15 * np.sqrt(ratio))
-        return np.minimum(cost, JUMP_COST + miss / (50 * self.size) ** 2) if self.may_jump else cost
+            stop = 0.0 if self.paused else min(self.speed, leeway) ** 2
+            miss = min(miss + stop, math.dist((x - cx, y - cy), self.velocity) ** 2)
+        cost = SURPRISE_COST * (math.log1p(miss / leeway**2) + 0.15 * math.sqrt(miss) / leeway)
+        return min(cost, JUMP_COST + miss / (50 * self.size) ** 2) if self.may_jump else cost
 
     def change_cost(self, placement: Placement, regions: Regions) -> float:
         """How unlikely it is that the object moved so, however well it fits there."""
         pose, turned = placement.pose, turn(self.pose, placement.pose)
-        recolor = math.dist(regions.color[placement.region], self.color)
+        recolor = math.dist(regions.color[placement.region].tolist(), self.color.tolist())
         if self.textured or regions.textured[placement.region]:
             recolor = min(recolor, COLOR_TOLERANCE)
         return (
-            float(self.surprise(apply(pose, self.silhouette.center)))
+            self.surprise(*self.center_at(pose))
             + STRETCH_COST * stretch(self.pose, pose)
             + TURN_COST * min(abs(turned), abs(turned - self.spin))
             + RECOLOR_COST * recolor
         )
 
     def move(self, pose: Array) -> None:
-        step = apply(pose, self.silhouette.center) - self.center
+        (x, y), (last_x, last_y) = self.center_at(pose), self.center
+        step = x - last_x, y - last_y
         spin = turn(self.pose, pose)
         still = math.hypot(*step) + abs(spin) * self.size < 0.5
         if self.velocity is not None and still and not self.paused:

@@ -117,6 +117,11 @@ def _relative(before: Array, after: Array) -> tuple[float, float, float, float]:
     )  # fmt: skip
 
 
+def area_scale(pose: Array) -> float:
+    (a, b, _), (c, d, _), _ = pose.tolist()
+    return abs(a * d - b * c)
+
+
 def rotation(angle: float) -> Array:
     return np.array([[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]])
 
@@ -241,7 +246,7 @@ def _assess(
     region, visible, count = hits.argmax(), hits.sum(), max(len(points), 1)
     if visible == 0:
         return 0, 0.0, missing / count, covered / count, 0.0, 0.0, 0.0, 0.0
-    supported = testable = 1e-3
+    supported = testable = 2.0  # a hairline has few edges to test
     for i in range(len(edges)):
         x, y, nx, ny = place_edge(edges, i, pose)
         gap, beyond = find_edge(labels, accept, x, y, nx, ny, 1)

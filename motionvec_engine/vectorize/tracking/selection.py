@@ -10,7 +10,7 @@ from motionvec_engine.vectorize.regions import Regions
 from motionvec_engine.vectorize.tracking.candidates import TIGHT, Edge, backward_edges, forward_edge
 from motionvec_engine.vectorize.tracking.follower import Follower
 from motionvec_engine.vectorize.tracking.placement import region_states
-from motionvec_engine.vectorize.tracking.silhouette import INSIDE, OUTSIDE, apply
+from motionvec_engine.vectorize.tracking.silhouette import INSIDE, OUTSIDE
 
 # The paper's ε, once for each round: a mapping that costs more is left to a later round.
 SURE, GOOD, LOOSE = 0.1, 0.55, 1.0
@@ -65,12 +65,7 @@ def _favor_company(edges: list[Edge]) -> list[Edge]:
         return edges
     followers = [edges[i].follower for i in jumps]
     starts = np.array([follower.center for follower in followers])
-    moves = (
-        np.array(
-            [apply(edges[i].placement.pose, edges[i].follower.silhouette.center) for i in jumps]
-        )
-        - starts
-    )
+    moves = np.array([edges[i].follower.center_at(edges[i].placement.pose) for i in jumps]) - starts
     apart = np.linalg.norm(starts[:, None] - starts, axis=2)
     near = (apart > 0) & (apart < 5 * np.array([follower.size for follower in followers]))
     together = near & (np.linalg.norm(moves[:, None] - moves, axis=2) < 2)

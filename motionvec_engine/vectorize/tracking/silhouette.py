@@ -1,6 +1,7 @@
 """What is known of an object's outline, including the parts now hidden."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -32,7 +33,7 @@ class Silhouette:
     certainty: float
     """The share of the outline that was seen to be this object's own."""
 
-    @property
+    @cached_property
     def radius(self) -> float:
         return float(np.sqrt(np.trace(self.covariance)))
 
