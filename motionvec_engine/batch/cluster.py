@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import warnings
 from collections import deque
 from collections.abc import Generator, Sequence
@@ -32,6 +33,8 @@ def run_on_cluster(
             "An .aep file records where its images are, so a worker cannot make it. "
             "Write .jsx on the cluster, or leave out the scheduler."
         )
+    # It logs a traceback for a lost connection, which `_collect` puts in a sentence.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
