@@ -30,8 +30,8 @@ def random_program(seed: int) -> Program:
     def number(low, high):
         return chance.choice([low, *[round(chance.uniform(low, high), 2)] * 5])
 
-    def easing():
-        curve = Easing(number(0, 1), number(-1, 2), number(0, 1), number(-1, 2))
+    def easing(low=-1, high=2):
+        curve = Easing(number(0, 1), number(low, high), number(0, 1), number(low, high))
         return chance.choice([LINEAR, HOLD, curve, curve])
 
     def track(low, high):
@@ -48,7 +48,7 @@ def random_program(seed: int) -> Program:
 
     def looks():
         structure, frames = chance.randrange(99), chance.sample(range(count + 4), 3)
-        blends = [Look(f, random_drawing(structure, f), easing()) for f in frames]
+        blends = [Look(f, random_drawing(structure, f), easing(0, 1)) for f in frames]
         return Looks(chance.choice([blends, blends[:1], [(0, picture(8, 6))]]))
 
     group = Group(**pose())

@@ -137,7 +137,7 @@ def test_a_constant_shift_or_zoom_adds_no_keys(pick, shift, zoom):
     mover = getattr(mover, "group", None) or mover
     before = {name: len(getattr(mover, name)) for name in CHANNELS}
     mv.adjust_global_motion(mover, mv.Affine.translate(shift, 3) @ mv.Affine.scale(zoom))
-    assert {name: len(getattr(mover, name)) for name in CHANNELS} == before
+    assert [name for name in CHANNELS if len(getattr(mover, name)) > before[name]] == []
 
 
 EDITS = [

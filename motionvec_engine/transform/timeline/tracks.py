@@ -71,9 +71,12 @@ def reshape(
         return track
     (first, last), final = span, len(old) - 1
     stretches, jumps, cuts = true_runs(changed), jumps.copy(), list(cuts)
+    relation = _linear_relation(old[first : last + 1], new[first : last + 1])
+    gain, shift = relation or (1.0, 0.0)
+    if relation:
+        stretches = [span]
     if len(stretches) <= MOST_CUTS:
         cuts += [edge for a, b in stretches for edge in (a - 1, b + 1) if 0 <= edge <= final]
-    gain, shift = _linear_relation(old[first : last + 1], new[first : last + 1])
     # Where the edit begins or ends with a step, the frames outside must not glide towards it.
     steps = [first] if first > 0 and changed[first] else []
     steps += [last + 1] if last < final and changed[last] else []
@@ -109,7 +112,7 @@ def settle(keys: Keys, wanted: Floats, jumps: Flags, tolerance: float | Floats =
     return _without_idle_keys(Keys(frames, values, [*map(choices.__getitem__, picks.tolist())]))
 
 
-def _linear_relation(old: Floats, new: Floats) -> tuple[float, float]:
+def _linear_relation(old: Floats, new: Floats) -> tuple[float, float] | None:
     """The gain and shift that turn `old` into `new`, if any do. They keep every easing."""
     low, high = old.argmin(), old.argmax()
     if old[high] - old[low] > 1e3 * EXACT:
@@ -117,7 +120,7 @@ def _linear_relation(old: Floats, new: Floats) -> tuple[float, float]:
         shift = new[low] - gain * old[low]
         if np.abs(gain * old + shift - new).max() < EXACT:
             return float(gain), float(shift)
-    return 1.0, 0.0
+    return None
 
 
 def _without_idle_keys(keys: Keys) -> Track:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from motionvec_engine.program import CHANNELS, HOLD, LINEAR, Easing, Mover, Obje
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.limits import check_frame_count
 from motionvec_engine.transform.timeline.looks import warp_looks
-from motionvec_engine.transform.timeline.poses import leave_group
+from motionvec_engine.transform.timeline.poses import adjust, leave_group
 from motionvec_engine.transform.timeline.steps import steps_of
 from motionvec_engine.transform.timeline.tracks import (
     Keys,
@@ -47,7 +48,8 @@ def play(movers: Sequence[Mover], pieces: Sequence[Piece]) -> None:
     the last, time goes on at its old speed.
     """
     program, tail = movers[0].program, pieces[-1]
-    clocked = with_their_groups(movers)
+    grouped = {p: copy.copy(p) for mover in movers for p in mover.parts if p.group is not None}
+    clocked = _with_their_groups(movers)
     resumes = max(tail.source_start, tail.source_end)
     busy_until = min(max(map(_last_change, clocked)), program.frame_count - 1)
     count = max(program.frame_count, tail.end + max(busy_until - resumes, 0) + 1)
@@ -66,9 +68,13 @@ def play(movers: Sequence[Mover], pieces: Sequence[Piece]) -> None:
             mover.visible = steps_of(mover.visible.sample(clock.source))
             mover.appearance = warp_looks(mover.appearance, clock.source, clock.bends, clock.cuts)
     program.frame_count = count
+    # What left a group was exact on the old frames only, and the new ones may fall between those.
+    for part, was in grouped.items():
+        if part.group is None:
+            adjust(part, 0, instead=was.matrices(clock.source))
 
 
-def with_their_groups(movers: Sequence[Mover]) -> list[Mover]:
+def _with_their_groups(movers: Sequence[Mover]) -> list[Mover]:
     """The objects and the groups whose tracks make up the motion of `movers`.
 
     A member cannot keep a clock of its own under a moving group, so it leaves the group.
