@@ -23,7 +23,7 @@ REPORTED = ("numpy", "opencv-python-headless", "av", "numba", "pillow", "typer")
 
 
 def oldest_requirements() -> list[str]:
-    """`av>=17` gives `av~=17.0.0`: the last patch of the oldest minor release."""
+    """`av>=18` gives `av~=18.0.0`: the last patch of the oldest minor release."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     floors = (line.partition(">=") for line in project["dependencies"])
     return [f"{name}~={floor}{'.0' * (2 - floor.count('.'))}" for name, _, floor in floors if floor]
