@@ -8,7 +8,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from motionvec_engine.program import Object, Program
+from motionvec_engine.program import Affine, Object, Program
 from motionvec_engine.program.appearance import Pixels
 from motionvec_engine.program.queries.properties import footprint
 from motionvec_engine.render.boxes import Box, around
@@ -19,6 +19,8 @@ from motionvec_engine.video.clip import Clip
 
 # Bytes of frames held at once to walk a clip backwards.
 _REVERSING_MEMORY = 200_000_000
+# Pixels across. An object of this size gives its pose to a small part of a pixel.
+_WORKING_SIDE = 110
 # Frames that decide between two explanations.
 _SAMPLES = 6
 # An explanation is as good if its error is within this ratio, plus this much (of the full range of
@@ -41,17 +43,30 @@ class View(NamedTuple):
 
 
 class Evidence:
-    def __init__(self, program: Program, clip: Clip, extras: Sequence[Take] = ()) -> None:
+    def __init__(
+        self, program: Program, clip: Clip, extras: Sequence[Take] = (), shrink: int = 1
+    ) -> None:
+        """Pictures, boxes and layers are `shrink` times smaller than the program."""
         self.program, self.clip, self.extras = program, clip, extras
-        self.frame_box = Box(0, 0, *program.size)
+        width, height = (max(side // shrink, 1) for side in program.size)
+        self.frame_box = Box(0, 0, width, height)
+        self.scale = Affine.scale(width / program.size[0], height / program.size[1]).matrix
         self.frame_count = min(program.frame_count, clip.frame_count)
 
     def also(self, *extras: Take) -> Evidence:
         """With takes in the picture that are not in the program yet."""
         return Evidence(self.program, self.clip, extras)
 
+    def suited_to(self, box: Box) -> Evidence:
+        """Made small enough that work on something of this size is quick."""
+        shrink = max(round((box.width * box.height) ** 0.5 / _WORKING_SIDE), 1)
+        return Evidence(self.program, self.clip, self.extras, shrink)
+
+    def scaled(self, layer: Layer) -> Layer:
+        return layer._replace(matrix=self.scale @ layer.matrix)
+
     def pictures(self, frames: Sequence[int]) -> Iterator[tuple[int, Pixels]]:
-        """The video at the program's size, for frames that rise or fall."""
+        """The video's pictures, for frames that rise or fall."""
         frames = [frame for frame in frames if frame < self.frame_count]
         if frames != sorted(frames):
             batch = max(_REVERSING_MEMORY // (4 * self.frame_box.width * self.frame_box.height), 1)
@@ -59,8 +74,8 @@ class Evidence:
                 yield from reversed(list(self.pictures(sorted(frames[start : start + batch]))))
             return
         for frame, rows in self.clip.frames(frames):
-            if self.clip.size != self.program.size:
-                rows = np.asarray(cv2.resize(rows, self.program.size, interpolation=cv2.INTER_AREA))
+            if self.clip.size != (size := self.frame_box[2:]):
+                rows = np.asarray(cv2.resize(rows, size, interpolation=cv2.INTER_AREA))
             yield frame, rows
 
     def view(
@@ -70,7 +85,8 @@ class Evidence:
         video[..., : picture.shape[2]] = picture[box.within(self.frame_box)] / np.float32(255)
         video[..., :3] *= video[..., 3:]
         stack = [(z, layer) for z, layer, obj in self.layers_in(frame, box) if obj not in without]
-        behind = [*background_layers(self.program), *(layer for z, layer in stack if z <= depth)]
+        behind = [*map(self.scaled, background_layers(self.program))]
+        behind += [layer for z, layer in stack if z <= depth]
         before = [layer for z, layer in stack if z > depth]
         return View(box, video, flatten(behind, box), flatten(before, box))
 
@@ -82,12 +98,14 @@ class Evidence:
         found += [
             (t.depth[frame], take_layer(t, frame), None) for t in self.extras if t.shown[frame]
         ]
-        return sorted(found, key=lambda entry: entry[0])
+        found.sort(key=lambda entry: entry[0])
+        return [(depth, self.scaled(layer), obj) for depth, layer, obj in found]
 
     def objects_in(self, frame: int, box: Box) -> list[Object]:
         """From back to front."""
         stack = self.program.stack(frame)
         bounds = np.array([footprint(obj).bounds[frame] for obj in stack]).reshape(-1, 4)
+        bounds = bounds * np.tile(self.scale.diagonal()[:2], 2)
         near = (bounds[:, :2] < np.add(box[2:], 2)) & (bounds[:, 2:] > np.subtract(box[:2], 2))
         return [stack[index] for index in np.flatnonzero(near.all(axis=1))]
 
