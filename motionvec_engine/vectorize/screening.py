@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from motionvec_engine.program import MotionVecError
-from motionvec_engine.vectorize.background import Backdrop, distance
+from motionvec_engine.vectorize.background import MIN_CONTRAST, Backdrop, distance
 from motionvec_engine.vectorize.compiled import Array
 
 # Footage has at least this share of the picture in motion...
@@ -20,7 +20,7 @@ def refuse_camera_footage(samples: list[Array], backdrop: Backdrop) -> None:
         return
     moving, flat = 0.0, 0.0
     for sample in samples:
-        differs = distance(sample, backdrop.picture) > backdrop.threshold
+        differs = distance(sample, backdrop.picture) > 2 * MIN_CONTRAST
         change = cv2.morphologyEx(sample, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8))
         moving += differs.mean() / len(samples)
         flat += (differs & (change.max(axis=2) <= FLAT_WITHIN)).mean() / len(samples)

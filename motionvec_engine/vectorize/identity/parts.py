@@ -49,7 +49,13 @@ def join_parts(roster: Roster, backdrop: Array) -> None:
             for host, share in touching.items()
             if (life.brief or share > ATTACHED) and _is_part(life, lives[host])
         ]
-        if any(share > 0.8 and _is_hole(life, lives[host]) for host, share in touching.items()):
+        # A gap that opens between shapes for a moment takes on some of their colour.
+        blink = life.brief and any(
+            life.contrast < 0.3 * math.dist(life.color, lives[host].color) for host in touching
+        )
+        if blink or any(
+            share > 0.8 and _is_hole(life, lives[host]) for host, share in touching.items()
+        ):
             dropped.append(id)
         elif hosts:
             joins.append((min(hosts)[1], id))

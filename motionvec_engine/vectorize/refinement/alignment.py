@@ -48,8 +48,8 @@ class Scene(NamedTuple):
     in_front: Sequence[Placed] = ()
 
 
-def align(placed: Placed, scene: Scene, fit_opacity: bool = False) -> Fit:
-    """Improve a pose that is within a pixel or two, and the opacity if asked."""
+def align(placed: Placed, scene: Scene, fit_opacity: bool = False, travel: float = math.inf) -> Fit:
+    """Improve a pose that is within a pixel or two, by at most `travel`, and the opacity if asked."""
     sprite = placed.sprite
     level, pose = sprite.level(placed.pose)
     points, target, under = _read_pixels(scene.frame, scene.backdrop, sprite.probes(level), pose)
@@ -59,7 +59,7 @@ def align(placed: Placed, scene: Scene, fit_opacity: bool = False) -> Fit:
             other.sprite.lay(other.pose, other.opacity, points, canvas)
     center = apply(placed.pose, sprite.moments[0])
     moved, opacity, normal, residual = _gauss_newton(
-        sprite.premultiplied(level), pose, placed.opacity, fit_opacity,
+        sprite.premultiplied(level), pose, placed.opacity, fit_opacity, travel,
         center, points, target, under, over,
     )  # fmt: skip
     pose = moved @ invert(pose) @ placed.pose
@@ -85,7 +85,9 @@ def best_spin(placed: Placed, frame: Array, expected: float) -> float:
         frame, unit[inner], colors, to_frame, apply(placed.pose, center), expected + offsets
     )
     best = (costs * (1 + 0.1 * np.abs(offsets))).argmin()
-    return expected + (offsets[best] if costs[best] < 0.75 * np.median(costs) else 0.0)
+    usual = np.median(costs)
+    stands_out = costs[best] < max(0.75 * usual, usual - 5 * np.median(np.abs(costs - usual)))
+    return expected + (offsets[best] if stands_out else 0.0)
 
 
 def spun(sprite: Sprite, angle: float) -> Array:
@@ -143,7 +145,7 @@ def _dot(a: Array, i: int, j: int) -> float:
 
 @kernel
 def _gauss_newton(
-    image: Array, start: Array, opacity: float, fit_opacity: bool,
+    image: Array, start: Array, opacity: float, fit_opacity: bool, travel: float,
     center: Array, points: Array, target: Array, under: Array, over: Array,
 ) -> tuple[Array, float, Array, float]:  # fmt: skip
     """Unknowns: a displacement field, (dx, dy, 1) for each axis about `center`, and opacity."""
@@ -206,6 +208,8 @@ def _gauss_newton(
         largest = np.abs(step[:6]).max()
         step[:6] /= max(largest, 1.0)
         total += step
+        if np.abs(total[:6]).max() > travel:
+            break
         opacity = min(max(opacity + step[6], 0.01), 1.0)
         for j in range(3):
             dx, dy = pose[0, j] - center[0] * (j == 2), pose[1, j] - center[1] * (j == 2)

@@ -55,15 +55,15 @@ class _Fitter:
     def __init__(self, layer: Layer, backdrop: Array) -> None:
         self.layer, self.backdrop = layer, backdrop
         sightings = list(layer.trail.values())
-        contrast = np.array([math.dist(s.color, _behind(backdrop, s)) for s in sightings]) + 20
-        contrast = np.minimum(contrast / np.percentile(contrast, 90), 1)
         area, free, cut = np.array([(s.area, s.free, s.cut) for s in sightings]).T
+        contrast = np.array([math.dist(s.color, _behind(backdrop, s)) for s in sightings]) + 20
+        contrast = np.minimum(contrast / contrast[area >= min(100, area.max())].max(), 1)
         # The largest view, unless another is much freer of occluders, or more opaque.
         merit = np.sqrt(area) * (0.5 + free) * (1 - cut) ** 2 * np.minimum(contrast + 0.05, 1) ** 4
         near_best = np.flatnonzero(merit >= 0.99 * merit.max())
         self.best = self.last = list(layer.trail)[near_best[len(near_best) // 2]]
         self.cels: list[Cel] = []
-        self.under = np.zeros(3)
+        self.under, self.opacity = np.zeros(3), 1.0
 
     def visit(self, frame: int, objects: Regions, label: int) -> None:
         layer, sighting = self.layer, self.layer.trail[frame]
@@ -88,6 +88,13 @@ class _Fitter:
             found = assess(cel.silhouette, before, objects, np.arange(len(objects)) == label)
         else:
             found = _search(cel, before, now.pose @ invert(last.pose) @ before, objects, label)
+        if _is_crowded(objects, label):
+            # Its label is only the tracker's guess, so the tracker's pose is worth more.
+            guess = now.pose @ invert(last.pose) @ before if now.source == last.source else before
+            rigid = place(cel.silhouette, guess, objects, np.arange(len(objects)) == label, 3.0)
+            rigid = rigid.unstretched or rigid
+            if rigid.missing < MISFIT and rigid.spill < 5 * MISFIT and rigid.region:
+                found = rigid._replace(spill=0.0, target_coverage=1.0, edge_support=1.0)
         if _misfit(cel, found, now.area):
             cel, found = self._reuse(cel, found, objects, label)
         if _misfit(cel, found, now.area):
@@ -142,16 +149,29 @@ class _Fitter:
         root = cel.recolors or cel
         kin = [cel, *(other for other in self.cels if (other.recolors or other) is root)]
         under = self.under
+        if self.opacity < 1 - FADE and objects.free[label] < 0.97 * objects.perimeter[label]:
+            return cel  # others show through it
         for other in kin:
             if math.dist(other.color, color) < allowed:
+                self.opacity = 1.0
                 return other
             toward = other.color - under
             opacity = float((color - under) @ toward / max(toward @ toward, 1))
             if 0 < opacity < 1 and math.dist(under + opacity * toward, color) < 0.7 * allowed:
+                self.opacity = opacity
                 self.layer.fades |= opacity < 1 - FADE
                 return other
         self.cels.append(Cel(cel.silhouette, cel.to_silhouette, color, [frame], root))
         return self.cels[-1]
+
+
+def _is_crowded(objects: Regions, label: int) -> bool:
+    """Whether it touches another object of its own colour."""
+    if objects.free[label] + objects.border[label] == objects.perimeter[label]:
+        return False
+    others = objects.neighbours(label)[0]
+    gaps = np.linalg.norm(objects.color[others[others > 0]] - objects.color[label], axis=1)
+    return bool((gaps < RECOLOR).any())
 
 
 def _misfit(cel: Cel, found: Placement, area: float) -> bool:
@@ -160,7 +180,9 @@ def _misfit(cel: Cel, found: Placement, area: float) -> bool:
     whole = cel.silhouette.area * area_scale(found.pose)
     wrong = found.missing * whole + found.spill * area
     ragged = found.edge_support < 0.6 and found.visible > 0.5 and area > 10 * MISFIT_PIXELS
-    return ragged or wrong > max(MISFIT * max(area, 0.5 * whole), MISFIT_PIXELS)
+    # With nothing over it, there is less excuse.
+    allowed = MISFIT * (0.6 if found.visible + found.missing > 0.99 else 1)
+    return ragged or wrong > max(allowed * max(area, 0.5 * whole), MISFIT_PIXELS)
 
 
 def _search(cel: Cel, before: Array, tracked: Array, objects: Regions, label: int) -> Placement:

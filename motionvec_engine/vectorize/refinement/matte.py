@@ -101,12 +101,17 @@ def _edge_pixel(seen: Array, under: Array, color: Array, member: float, patterne
         alpha = (product + 12 * luma_shown * luma_full) / (power + 12 * luma_full * luma_full)
         alpha = min(max((alpha - ALPHA_NOISE) / (1 - 2 * ALPHA_NOISE), 0.0), 1.0)
     error = math.sqrt(max(shown - 2 * alpha * product + alpha * alpha * power, 0.0))
-    if error > 6 if patterned else member > 0.5 and error > 25 + 0.3 * math.sqrt(power):
-        alpha = max(alpha, member, 0.02)
+    foreign = member > 0.5 and error > 25 + 0.3 * math.sqrt(power)
+    if foreign or (patterned and error > 6):
+        alpha = max(alpha, member if foreign else 0.02)
         for c in range(3):
-            # The least alpha at which a real colour can give what was seen.
+            # The least alpha at which a real colour gives what was seen, as for a drop shadow.
+            # A channel with little room to move would turn chroma bleed into a pale halo.
             room = 255 - under[c] if seen[c] > under[c] else under[c]
-            alpha = max(alpha, min(abs(seen[c] - under[c]) / max(room, 40.0), 1.0))
+            if room > 100:
+                alpha = max(alpha, abs(seen[c] - under[c]) / room)
         for c in range(3):
-            color[c] = under[c] + (seen[c] - under[c]) / alpha
+            exact = under[c] + (seen[c] - under[c]) / alpha
+            # Only darkening is trusted at a faint edge, for the same reason.
+            color[c] = exact if foreign else min(exact, color[c] + 255 * alpha * alpha + 20)
     return alpha

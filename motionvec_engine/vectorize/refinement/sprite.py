@@ -94,11 +94,15 @@ class Sprite:
 
 
 def is_elliptical(mask: Array, center: Array, covariance: Array) -> bool:
-    """Whether every outline of a mask follows the ellipse of its moments, to about a pixel."""
-    contours = cv2.findContours(mask.view(np.uint8), cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)[0]
-    if not contours:
+    """Whether a mask is solid, and follows the ellipse of its moments, to about a pixel."""
+    contours = cv2.findContours(mask.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)[0]
+    outline = max(contours, key=len, default=None)
+    if (
+        outline is None
+        or abs(cv2.contourArea(outline) + len(outline) / 2 - mask.sum()) > 0.05 * mask.sum()
+    ):
         return False
-    offsets = np.concatenate(contours)[:, 0] - center
+    offsets = outline[:, 0] - center
     reach = np.sqrt(np.einsum("ni,ij,nj->n", offsets, np.linalg.inv(covariance), offsets)) / 2
     radius = 2 * math.sqrt(math.sqrt(np.linalg.det(covariance)))
     return bool(reach.std() * radius < 0.36 + 0.006 * radius)

@@ -38,9 +38,10 @@ class Stage:
             if index != other:
                 self._touching[index].append(other)
 
-    def crop(self, index: int) -> Array:
-        left, top, right, bottom = self._boxes[index].tolist()
-        return self.picture[top:bottom, left:right]
+    def crop(self, index: int) -> tuple[list[int], Array]:
+        """An object's box, and the picture within it."""
+        left, top, right, bottom = box = self._boxes[index].tolist()
+        return box, self.picture[top:bottom, left:right]
 
     def label_of(self, index: int) -> int:
         return self._label_of[self.stack[index].id]

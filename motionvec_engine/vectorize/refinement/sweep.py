@@ -1,6 +1,5 @@
 """Passes over the full-size frames, which alternate between appearance and pose."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -57,7 +56,7 @@ class Sweeper:
             stack.sort(key=lambda layer, frame=frame: layer.depths[frame])  # type: ignore[misc]
         self.assumed = {cel: cel.sprite.pixels[..., 3] > 127 for cel in self.frames}
         self._repaints: dict[Cel, Cel] = {}
-        self._last_fits: dict[Cel, tuple[int, Array]] = {}
+        self._last_fits: dict[Cel, tuple[int, list[int], Array]] = {}
         self._spins: dict[Cel, float] = {}
 
     def first_images(self) -> Iterator[int]:
@@ -71,8 +70,11 @@ class Sweeper:
         yield from self._sweep(views, list(range(len(self.reel))), True)
 
     def _many_views(self, cel: Cel) -> list[int]:
-        poses, shown = self.layer_of[cel].poses, self.frames[cel]
-        large = [frame for frame in shown if area_scale(poses[frame]) > 0.5] or shown
+        layer, shown = self.layer_of[cel], self.frames[cel]
+        large = [frame for frame in shown if area_scale(layer.poses[frame]) > 0.5] or shown
+        if layer.fades:
+            # What shows through a translucent overlap belongs to neither object.
+            large = [frame for frame in large if layer.trail[frame].free > 0.95] or cel.views
         count = int(np.clip(VIEW_PIXELS / self.assumed[cel].size, 3, MAX_VIEWS))
         return list(dict.fromkeys(_thinned(cel.views, 3 * MAX_VIEWS) + _thinned(large, count)))
 
@@ -126,13 +128,9 @@ class Sweeper:
     def _align(self, stage: Stage, index: int) -> None:
         frame, layer, placed = stage.frame, stage.stack[index], stage.placed[index]
         cel, sprite, scene = layer.cels[frame], placed.sprite, stage.scene(index)
-        crop, (last, last_crop) = stage.crop(index), self._last_fits.get(cel, (0, np.empty(0)))
-        if (
-            crop.size
-            and crop.shape == last_crop.shape
-            and math.dist(placed.pose[:2, 2], layer.poses[last][:2, 2]) < 1
-            and cv2.norm(crop, last_crop, cv2.NORM_INF) <= UNCHANGED
-        ):
+        box, crop = stage.crop(index)
+        last, last_box, last_crop = self._last_fits.get(cel, (0, None, crop))
+        if box == last_box and crop.size and cv2.norm(crop, last_crop, cv2.NORM_INF) <= UNCHANGED:
             for table in (layer.poses, layer.certainties, layer.opacities):
                 table[frame] = table[last]
             stage.placed[index] = Placed(sprite, layer.poses[frame], layer.opacities[frame])
@@ -141,11 +139,11 @@ class Sweeper:
             found = self._spins[cel] = best_spin(placed, scene.frame, self._spins.get(cel, 0.0))
             placed = placed._replace(pose=placed.pose @ spun(sprite, found))
         placed = placed._replace(opacity=layer.opacities.get(frame - 1, 1.0))
-        fit = align(placed, scene, layer.fades)
+        fit = align(placed, scene, layer.fades, travel=0.8 * self.band)
         if self.aligner is not None:
             fit = fit._replace(pose=self.aligner(placed._replace(opacity=fit.opacity), scene))
         layer.poses[frame], layer.certainties[frame] = fit.pose, fit.information
-        layer.opacities[frame], self._last_fits[cel] = fit.opacity, (frame, crop.copy())
+        layer.opacities[frame], self._last_fits[cel] = fit.opacity, (frame, box, crop.copy())
         stage.placed[index] = Placed(sprite, fit.pose, fit.opacity)
 
 

@@ -34,7 +34,11 @@ def lift_holes(regions: Regions, frame: Array, backdrop: Array) -> Regions:
         around = np.bincount(labels[near][cv2.dilate(mask, None) > mask], minlength=len(hosts))
         around[0] = 0
         color = np.median(frame[window][near][mask > 0][:: area // 200 + 1], axis=0)
-        tinted = np.linalg.norm(color - cv2.mean(backdrop[window][near], mask)[:3]) > TINT
+        # The colours around it bleed into a small hole.
+        tinted = (
+            area > 5 * MIN_AREA
+            and np.linalg.norm(color - cv2.mean(backdrop[window][near], mask)[:3]) > TINT
+        )
         enclosing = around.sum() * around[hosts].any() if tinted else around[hosts].max()
         if enclosing > 0.9 * around.sum() and area < HOLE_SHARE * regions.area[around > 0].max():
             labels[near][mask > 0] = len(regions) + len(colors)

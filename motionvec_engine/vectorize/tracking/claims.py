@@ -54,7 +54,7 @@ def claim_regions(edges: list[Edge], regions: Regions) -> Claims:
         left = room.get(region, 1.0)
         if region in room or sum(share for share, _ in offers) > CLAIM:
             for share, edge in offers:
-                if left > max(0.5 * share, 0.04):
+                if left > 0.5 * share - 0.02:
                     owners[region].append(edge)
                     left -= share
     holdings = defaultdict(list)
@@ -83,7 +83,7 @@ def _bids(
             regions, SHADE_SLACK
         )
         shares[placement.region] = 0
-        for region in np.flatnonzero(shares > 0.04).tolist():
-            if pixels[region] > 8 or shares[region] > CLAIM:
+        for region in np.flatnonzero(shares > 0.005).tolist():
+            if pixels[region] > 12 or shares[region] > CLAIM:
                 bids[region].append((shares[region], edge))
     return bids

@@ -52,6 +52,8 @@ class Placement(NamedTuple):
     """The paper's W_tgt: the share of the region that the object covers."""
     spill: float
     """The share of the region where the object is known not to be."""
+    unstretched: "Placement | None" = None
+    """The rigid fit, if this one stretches."""
 
     @property
     def object_loss(self) -> float:
@@ -88,7 +90,8 @@ def place(
     affine = assess(silhouette, pose, regions, accept)
     # An outline that is partly guessed can be bent to fit anything.
     price = 0.005 + (0.15 + 1 - silhouette.certainty + rigid.covered) * 0.4 * stretch(guess, pose)
-    return affine if affine.visibility_loss + price < rigid.visibility_loss else rigid
+    better = affine.visibility_loss + price < rigid.visibility_loss
+    return affine._replace(unstretched=rigid) if better else rigid
 
 
 @kernel

@@ -122,26 +122,40 @@ class _Selection:
 
     def crowds(self, edges: list[Edge]) -> dict[int, list[Edge]]:
         """Many-to-one mappings: regions that several objects explain together, each a part."""
+        fitting = [e for e in map(self._unstretched, edges) if e.shared_cost < SHARED]
+        in_pieces = [edge for edge in fitting if edge.placement.source_coverage < 1]
         by_region = defaultdict(list)
-        for edge in sorted(self._open(edges), key=lambda edge: edge.shared_cost):
-            if edge.shared_cost < SHARED:
-                by_region[edge.placement.region].append(edge)
-        found = {r: self._cover(r, rivals) for r, rivals in by_region.items() if len(rivals) > 1}
-        return {region: crowd for region, crowd in found.items() if len(crowd) > 1}
+        for edge in sorted(self._open(fitting), key=lambda edge: edge.shared_cost):
+            by_region[edge.placement.region].append(edge)
+        found = {}
+        for region, rivals in by_region.items():
+            guests = [edge for edge in in_pieces if edge.placement.region != region]
+            if len(rivals) > 1 or (guests and rivals[0].placement.spill > 0.05):
+                found[region] = self._cover(region, rivals, guests)
+        return {region: crowd for region, crowd in found.items() if crowd}
 
-    def _cover(self, region: int, rivals: list[Edge]) -> list[Edge]:
-        regions = self.regions
+    def _unstretched(self, edge: Edge) -> Edge:
+        """An object may have been stretched only to cover what belongs to another."""
+        rigid = edge.placement.unstretched
+        if rigid is None or rigid.missing > 0.02:
+            return edge
+        return Edge(edge.follower, rigid, edge.follower.change_cost(rigid, self.regions))
+
+    def _cover(self, region: int, rivals: list[Edge], guests: list[Edge]) -> list[Edge]:
+        """The rivals that are needed. Guests lie mostly elsewhere, and only help to explain."""
+        regions, edges = self.regions, guests + rivals
         box, area = regions.box[region], regions.area[region]
         states = np.array([
             region_states(regions.labels, region, box, area, e.follower.silhouette.state, e.placement.pose)
-            for e in rivals
+            for e in edges
         ])  # fmt: skip
-        inside, kept = states == INSIDE, np.ones(len(rivals), bool)
-        for index in reversed(range(len(rivals))):
+        inside, kept = states == INSIDE, np.ones(len(edges), bool)
+        for index, guest in enumerate(guests):
+            kept[index] = inside[index].any() and guest.follower.accepts(regions)[region]
+        for index in sorted(np.flatnonzero(kept), key=lambda i: -edges[i].shared_cost):
             kept[index] = False
             only_its = inside[index] & ~inside[kept].any(axis=0)
             kept[index] = only_its.sum() > 0.1 * inside[index].sum()
-        unexplained = (states[kept] == OUTSIDE).all(axis=0).mean()
-        return [
-            edge for edge, keep in zip(rivals, kept, strict=True) if keep and unexplained < 0.35
-        ]
+        if kept.sum() < 2 or (states[kept] == OUTSIDE).all(axis=0).mean() > 0.35:
+            return []
+        return [edge for edge, keep in zip(rivals, kept[len(guests) :], strict=True) if keep]
