@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.errors import MotionVecError
 
-NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+# Atomic, so that a long run of digits with a fault at its end is not tried at every split.
+NUMBER = r"(?>[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
 # Browsers hold coordinates in 32 bits, so a greater number is a mistake and never a position.
 LARGEST = 1e12
 

@@ -79,6 +79,8 @@ CASES = {
         "frames to resample",
     ),
     "compressed": (lambda: gzip.compress(bytes(limits.MAX_FILE_BYTES + 9), 1), "bytes in one file"),
+    "digits": (lambda: program_file(f'<circle r="{"1" * 300_000}!"/>'), "not a number"),
+    "spaces": (lambda: program_file(f'<circle fill="url({" " * 300_000}!"/>'), "outside the file"),
     "file size": (lambda: b"", "bytes in one file"),
 }
 

@@ -72,6 +72,7 @@ def moving(attributes: str, timing=LOOP) -> str:
         ("<style>g > circle { fill: red }</style>", "style", "g > circle"),
         (f'{DOT}<animate attributeName="fill" values="red;blue" {LOOP}/>', "animate", "group's"),
         (moving('values="0;9" keyTimes="0;.5"'), "animateTransform", "keyTimes must rise"),
+        (moving('values="0;9;4;2" keyTimes="0;.4.8;1"'), "animateTransform", "set apart"),
         (moving('values="0;9;4" keyTimes="0;1"'), "animateTransform", "3 values but 2"),
         (
             moving('values="0;9" calcMode="spline" keySplines="0 2 1 1"'),

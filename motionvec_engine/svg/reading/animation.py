@@ -37,7 +37,7 @@ def parse_rows(texts: list[str]) -> Floats:
     numbers = parse_numbers(" ".join(texts))
     widths = {len(text.replace(",", " ").split()) for text in texts}
     if len(widths) > 1 or not numbers.size or numbers.size != len(texts) * widths.pop():
-        raise MotionVecError("Its values need the same count of numbers each, with spaces between.")
+        raise MotionVecError("Each entry of its lists needs the same count of numbers, set apart.")
     return numbers.reshape(len(texts), -1)
 
 
@@ -83,7 +83,9 @@ def _values_and_frames(
         raise MotionVecError("It needs a list of values, with none of them empty.")
     if animation.get("keyTimes") is None:
         return texts, np.linspace(0, clock.frame_count, len(texts), endpoint=not discrete)
-    times = parse_numbers(animation.get("keyTimes").replace(";", " "))
+    times, *extra = parse_rows(animation.get("keyTimes").strip().removesuffix(";").split(";")).T
+    if extra:
+        raise MotionVecError("Its keyTimes need a semicolon between each two.")
     if len(times) != len(texts):
         raise MotionVecError(f"It has {len(texts)} values but {len(times)} keyTimes.")
     must_end = animation.get("calcMode") != "discrete"

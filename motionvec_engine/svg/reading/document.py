@@ -19,7 +19,7 @@ _SILENT = {
     *ANIMATIONS, "defs", "title", "desc", "metadata", "style", "symbol", "view", "linearGradient",
     "radialGradient", "pattern", "clipPath", "mask", "marker", "filter", "font", "color-profile",
 }  # fmt: skip
-_URL = re.compile(r"""url\(\s*["']?([^"')\s]*)["']?\s*\)""")
+_URL = re.compile(r"""url\(\s*+["']?([^"')\s]*+)["']?\s*+\)""")
 
 
 class Document:

@@ -11,7 +11,7 @@ _COMMAND = re.compile(r"([MmLlHhVvCcSsQqTtAaZz])")
 _ARGUMENTS = {"m": 2, "l": 2, "h": 1, "v": 1, "c": 6, "s": 4, "q": 4, "t": 2, "a": 7}
 # An arc's two flags are one digit each, and may run into the number after them.
 _ARC = re.compile(
-    r"[\s,]*" + r"[\s,]*".join([f"((?>{NUMBER}))"] * 3 + ["([01])"] * 2 + [f"((?>{NUMBER}))"] * 2)
+    r"[\s,]*" + r"[\s,]*".join([f"({NUMBER})"] * 3 + ["([01])"] * 2 + [f"({NUMBER})"] * 2)
 )
 # Finer than any file, and coarser than the dust that adding up relative steps leaves.
 _DIGITS = 9

@@ -57,6 +57,7 @@ def write_svg(program: Program) -> bytes:
     limits.check_object_count(len(program.objects))
     data = _Writer(program).root().markup("\n").encode() + b"\n"
     limits.check_file_size(len(data))
+    limits.check_element_count(data.count(b"<") - data.count(b"</"))
     return data
 
 
