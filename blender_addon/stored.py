@@ -15,7 +15,7 @@ from motionvec_engine.program.affine import Point
 from .plan.scene import Stage
 
 VERSION = 1
-# The custom property, a dictionary, on each scene, object, collection and node group of ours.
+# The custom property that marks a scene, object, curve, collection or node group as ours.
 KEY = "motionvec"
 # A scene's custom property. Where it is 1, materials emit sRGB values for the Raw view transform.
 BLEND_IN_SRGB = "motionvec_blend_in_srgb"
@@ -67,6 +67,18 @@ def load_identity(obj: Any) -> Identity:
     name = record["name"] if obj.name == record["label"] else obj.name
     x, y = record["anchor"]
     return Identity(record["id"], name, (x, y), record["order"])
+
+
+def save_fill_rules(curve: Any, parts: list[int]) -> None:
+    """For each slot, which part it is of a fill by the non-zero rule, or 0. Blender has no rule."""
+    if any(parts):
+        mark(curve, "drawing", non_zero=parts, splines=len(curve.splines))
+
+
+def load_fill_rules(curve: Any) -> dict[int, int]:
+    """Once the user adds or removes a spline, what Blender shows is what counts."""
+    is_valid = role(curve) and curve[KEY]["splines"] == len(curve.splines)
+    return dict(enumerate(curve[KEY]["non_zero"])) if is_valid else {}
 
 
 def save_stage(scene: Any, stage: Stage) -> None:

@@ -12,6 +12,8 @@ from motionvec_engine.program.affine import Floats
 
 # Blender's numbers for a key's interpolation.
 CONSTANT, STRAIGHT, BEZIER = 0, 1, 2
+# Frames. Blender merges keys that are a hundredth of a frame apart, or less.
+KEY_GAP = 0.0105
 
 
 class Keyframes(NamedTuple):
@@ -48,7 +50,7 @@ class Channel:
 
     def keyframes(self) -> Keyframes:
         values = np.array(self.track.values) * self.gain + self.offset
-        points = np.stack([np.array(self.track.frames), values], axis=1)
+        points = np.stack([_spread(np.array(self.track.frames)), values], axis=1)
         easings = self.track.easings
         if easings.count(LINEAR) == len(easings):
             return Keyframes(points, np.full(len(points), STRAIGHT, np.int32))
@@ -65,3 +67,13 @@ class Channel:
         return Keyframes(
             points, interpolation, np.vstack([before, left]), np.vstack([right, after])
         )
+
+
+def _spread(frames: Floats) -> Floats:
+    """Move keys that are too close apart, but never one that is on a whole frame."""
+    for index in np.flatnonzero(np.diff(frames) < KEY_GAP):
+        if frames[index + 1] % 1 == 0:
+            frames[index] = frames[index + 1] - KEY_GAP
+        else:
+            frames[index + 1] = frames[index] + KEY_GAP
+    return frames

@@ -53,6 +53,8 @@ class ShapePlan:
     """The shape's splines at each look of the run."""
     fill: PaintPlan | None
     stroke: StrokePlan | None
+    non_zero: int = 0
+    """For a fill by the non-zero rule, which of its parts this is, from 1."""
 
 
 @dataclass(frozen=True)
@@ -160,9 +162,13 @@ def _shapes(versions: Sequence[Shape], run: Sequence[Look], space: Space) -> lis
         width = Channel.blended(run, [line.width * space.unit for line in strokes])
         stroke = StrokePlan(paint, width, strokes[0].cap, strokes[0].join)
     geometry = versions[0].geometry
-    if fill and isinstance(geometry, Outline) and not geometry.even_odd:
-        groups = fill_groups(steps[0], is_still=len(run) == 1)
-        if len(groups[0]) < len(steps[0]):
-            parts = [ShapePlan([[s[i] for i in g] for s in steps], fill, None) for g in groups]
-            return [*parts, ShapePlan(steps, None, stroke)] if stroke else parts
-    return [ShapePlan(steps, fill, stroke)]
+    if not (fill and isinstance(geometry, Outline) and not geometry.even_odd):
+        return [ShapePlan(steps, fill, stroke)]
+    groups = fill_groups(steps[0], is_still=len(run) == 1)
+    if len(groups[0]) == len(steps[0]):
+        return [ShapePlan(steps, fill, stroke, non_zero=1)]
+    parts = [
+        ShapePlan([[step[index] for index in group] for step in steps], fill, None, part)
+        for part, group in enumerate(groups, 1)
+    ]
+    return [*parts, ShapePlan(steps, None, stroke)] if stroke else parts

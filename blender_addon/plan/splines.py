@@ -31,7 +31,7 @@ def to_splines(geometries: Sequence[Geometry]) -> list[list[Spline]]:
     ]
 
 
-def from_splines(steps: Sequence[Sequence[Spline]]) -> list[Geometry]:
+def from_splines(steps: Sequence[Sequence[Spline]], even_odd: bool = True) -> list[Geometry]:
     """The geometry of each step of a morph: ellipses or rectangles, if every step is one."""
     if len(steps[0]) == 1 and steps[0][0].closed:
         for guess in (_ellipse_around, _rectangle_around):
@@ -39,7 +39,7 @@ def from_splines(steps: Sequence[Sequence[Spline]]) -> list[Geometry]:
             pairs = zip(to_splines(guesses), steps, strict=True)
             if all(_alike(drawn[0].nodes, step[0].nodes) for drawn, step in pairs):
                 return guesses
-    return [Outline(tuple(map(to_contour, step))) for step in steps]
+    return [Outline(tuple(map(to_contour, step)), even_odd) for step in steps]
 
 
 def to_contour(spline: Spline) -> Contour:

@@ -57,6 +57,7 @@ class CurveReader:
         ]
         self._basis, self._morphs = _read_morphs(curve, frames)
         self._layers = _read_layers(obj, {shape for *_, shape in self._splines}, frames, notes)
+        self._non_zero = stored.load_fill_rules(curve)
         self._is_stroked = rig.modifier(obj, stored.SHAPES) is not None
 
     def looks(self, first: int, end: float) -> list[Look]:
@@ -77,13 +78,18 @@ class CurveReader:
         poses = self._space.to_pixels(poses)
         columns: list[list[Shape]] = []
         under = None
+        steps_under: list[list[Spline]] = []
         for layer in self._layers:
             steps = [self._splines_of(layer.shape, pose) for pose in poses]
             if not steps[0]:
                 continue
             paints = [layer.paint.at(frame, self._space) for frame in frames]
             if layer.width is None:
-                columns.append(list(map(Shape, from_splines(steps), paints)))
+                part = self._non_zero.get(layer.shape, 0)
+                if part > 1 and under is not None and under.paint == layer.paint:
+                    steps = [[*a, *b] for a, b in zip(steps_under, steps, strict=True)]
+                    columns.pop()
+                columns.append(list(map(Shape, from_splines(steps, even_odd=not part), paints)))
             else:
                 is_filled = under is not None and under.shape == layer.shape and not under.width
                 filled = columns.pop() if is_filled else map(Shape, from_splines(steps))
@@ -93,7 +99,7 @@ class CurveReader:
                         for shape, paint, frame in zip(filled, paints, frames, strict=True)
                     ]
                 )
-            under = layer
+            under, steps_under = layer, steps
         return [Drawing(tuple(column[i] for column in columns)) for i in range(len(frames))]
 
     def _stroke(self, layer: _Layer, paint: Any, frame: int) -> Stroke:

@@ -16,6 +16,8 @@ from ..plan.scene import Address
 FRAME_DECIMALS, EASING_DECIMALS = 4, 5
 # The most spans that a handle may rise by and still be an easing. Past it, the span is about flat.
 MAX_OVERSHOOT = 10
+# Frames. Blender moves a handle that is on its key's frame a thousandth of a frame away.
+UPRIGHT_HANDLE = 0.0015
 
 
 class TrackReader:
@@ -107,6 +109,7 @@ def _easing(span: Floats, out: Floats, into: Floats) -> Easing | None:
         return LINEAR
     if max(abs(out_y), abs(in_y)) > MAX_OVERSHOOT * abs(rise):
         return None
+    out_x, in_x = (0.0 if abs(x) < UPRIGHT_HANDLE else x for x in (out_x, in_x))
     x1, x2 = (min(max(x, 0), 1) for x in (out_x / length, 1 + in_x / length))
     handles = x1, out_y / rise, x2, 1 + in_y / rise
     x1, y1, x2, y2 = (round(number, EASING_DECIMALS) + 0.0 for number in handles)

@@ -81,6 +81,7 @@ def _curve(plan: DrawingPlan, name: str, materials: Materials) -> Any:
             _place(spline.bezier_points, nodes)
             spline.use_cyclic_u = closed
             spline.material_index = slot
+    stored.save_fill_rules(curve, [shape.non_zero for shape in plan.shapes])
     return curve
 
 

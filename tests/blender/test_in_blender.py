@@ -6,14 +6,17 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import Phase, assume, given, settings
 from PIL import Image
 
 import motionvec_engine as mv
+from motionvec_engine.render import Renderer
 from tests.blender.host import INSIDE, Blender
 from tests.blender.measures import corner_gap
 from tests.blender.scenes import SCENES
 from tests.support import clips
 from tests.support.browser import error, gross_share
+from tests.support.programs import programs as random_programs
 
 # Each `check_` function in inside/ is a test, run in Blender.
 CHECKS = [
@@ -77,8 +80,25 @@ def test_import_save_reopen_and_export_changes_nothing(blender, programs, tmp_pa
     for old, new in zip(before.objects, after.objects, strict=True):
         assert (new.name, new.anchor, len(new.x)) == (old.name, old.anchor, len(old.x))
         assert np.allclose(new.opacity.sample(range(12)), old.opacity.sample(range(12)), atol=1e-3)
-        # The one outline that fills by the non-zero rule comes back as its even-odd equal.
+        # One outline has a contour that adds nothing to its fill, and comes back without it.
         assert new.appearance == old.appearance or (name, old.id) == ("shapes", "4")
+
+
+@settings(max_examples=15, phases=[Phase.generate])  # Shrinking through Blender takes minutes.
+@given(program=random_programs())
+def test_any_program_survives_import_and_export(blender, tmp_path_factory, program):
+    assume(min(program.size) >= 4)
+    svg = tmp_path_factory.mktemp("random") / "in.svg"
+    output = svg.with_name("out.svg")
+    program.save(svg)
+    blender.call("jobs.round_trip", svg, output)
+    before, after = mv.load(svg), mv.load(output)
+    frames, box = range(before.frame_count), [[-30, 30, 30], [-30, -30, 30], [1, 1, 1]]
+    for old, new in zip(before.objects, after.objects, strict=True):
+        assert np.abs((old.matrices(frames) - new.matrices(frames)) @ box).max() < 0.05
+    # Shapes with no paint are dropped, and fills are regrouped, so compare what is drawn.
+    first, second = Renderer(before), Renderer(after)
+    assert max(error(first.frame(frame), second.frame(frame)) for frame in frames[::3]) < 0.002
 
 
 def test_a_blend_file_of_the_first_release_still_renders_edits_and_exports(

@@ -1,11 +1,14 @@
 """The layers that need no Blender."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import motionvec_engine as mv
+from blender_addon.package import ADDON, ROOT
 from blender_addon.plan.checks import check_for_blender
 from blender_addon.plan.depth import levels
 from blender_addon.plan.paints import paint_from_numbers, plan_paint
@@ -100,3 +103,9 @@ def test_what_a_script_adds_to_a_selection_takes_no_other_objects_id():
     assert [obj.id for obj in result.objects] == ["1", "2", "3", "4", "5"]
     assert [obj.group.id for obj in result.objects] == ["g1", "g2", "g1", "g1", "g2"]
     assert len(program.objects) == 4
+
+
+def test_the_manuals_example_is_a_template_that_the_tests_run():
+    manual = (ROOT / "docs" / "blender.md").read_text("utf-8")
+    (example,) = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    assert (ADDON / "templates" / "select_by_color.py").read_text("utf-8").endswith(example)

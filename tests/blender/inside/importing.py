@@ -6,6 +6,7 @@ from pathlib import Path
 
 import bpy
 import numpy as np
+from PIL import Image
 from support import addon, assert_shows, fcurve, inventory, named, refusal, seen
 
 import motionvec_engine as mv
@@ -93,6 +94,20 @@ def check_each_cut_shows_its_own_image_and_no_other(desk):
         (material,) = filter(None, mesh.materials)
         image = material.original.node_tree.nodes["Image"].image
         assert image.packed_file.data == book.appearance.at(frame).data
+
+
+def check_colours_are_right_in_an_ordinary_scene_too(desk):
+    desk.bring_in("bounce")
+    scene = bpy.data.scenes.new("mine")
+    scene.collection.children.link(bpy.data.collections["bounce"])
+    scene.camera = bpy.context.scene.camera
+    scene.view_settings.view_transform = "Standard"
+    scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 1, False
+    scene.render.resolution_x, scene.render.resolution_y = 32, 24
+    scene.render.filepath = str(desk.folder / "mine.png")
+    bpy.ops.render.render(scene="mine", write_still=True)
+    floor = Image.open(desk.folder / "mine.png").getpixel((16, 22))
+    assert np.allclose(floor, (30, 160, 70, 255), atol=1), floor
 
 
 def check_a_fade_that_will_differ_is_named(desk):
