@@ -10,13 +10,14 @@ change in the result. A group's channels count once, for the frames where any me
 
 import argparse
 import sys
+import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 
+import motionvec_engine as mv
 from motionvec_engine.program import CHANNELS, Object, Program
-from motionvec_engine.svg import load
 from motionvec_engine.vectorize.grouping import find_groups
 from motionvec_engine.vectorize.keyframes import fit_keys
 
@@ -40,7 +41,7 @@ def folder_table(folder: Path, fit: bool, tolerance: float) -> None:
     print("|---" * (6 + fit) + "|")
     totals = np.zeros(3)
     for path in sorted(folder.glob("*.svg")):
-        program = load(path)
+        program = mv.load(path)
         start = time.process_time()
         if fit:
             find_groups(program, tolerance)
@@ -74,6 +75,11 @@ def known_table(tolerance: float) -> None:
         ratio = motions.key_count(fitted) / motions.key_count(truth)
         worst = motions.distances(dense, fitted).max()
         print(f"| {before:.2f} | {after:.2f} | {ratio:.2f} | {worst:.2f} | {seconds:.1f} |")
+    scene, truth = motions.designed_clip()
+    with tempfile.TemporaryDirectory() as folder:
+        program = mv.vectorize(scene.save(Path(folder, "designed.mp4")), tolerance=tolerance)
+    keys, made = motions.key_count(program), motions.key_count(truth)
+    print(f"\nA clip made with {made} keys comes back from H.264 with {keys}.")
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from motionvec_engine.program import Color, Drawing, Group, MotionVecError, Steps, Track
+from motionvec_engine.program import Color, Drawing, Group, MotionVecError, Program, Steps, Track
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.svg import write_svg
 from motionvec_engine.vectorize.corrections import (
@@ -16,7 +16,19 @@ from motionvec_engine.vectorize.corrections import (
     correct,
 )
 from motionvec_engine.vectorize.keyframes import fit_keys
-from tests.support.clips import BLUE, GREEN, PAPER, RED, YELLOW, box, disc, flag, pose
+from tests.support.clips import (
+    BLUE,
+    GREEN,
+    PAPER,
+    RED,
+    YELLOW,
+    Scene,
+    Sprite,
+    box,
+    disc,
+    flag,
+    pose,
+)
 from tests.vectorize.corrections.stage import (
     FRAMES,
     as_object,
@@ -240,3 +252,17 @@ def test_a_slip_is_named(steps, message, ball_video):
 @pytest.fixture(scope="module")
 def ball_video(tmp_path_factory):
     return scene_of((BALL, rolling)).save(tmp_path_factory.mktemp("ball") / "ball.mp4")
+
+
+def test_a_large_mask_in_a_clear_video_is_followed_to_a_part_of_a_pixel(tmp_path):
+    def drifting(frame):
+        return pose(130 + 9.3 * frame, 125, rotation=2 * frame)
+
+    scene = Scene([Sprite([(flag(190), BLUE)], drifting)], (331, 255), 6, background=None)
+    for frame, rows in enumerate(scene.frames()):
+        Image.fromarray(rows).save(tmp_path / f"{frame}.png")
+    steps = Mask(None, 0, scene.frame(0)[..., 3])
+    (obj,) = correct(Program(scene.size, 30, 6), steps, tmp_path).objects
+    found = obj.matrices([5])[0] @ np.linalg.inv(obj.matrices([0])[0])
+    corners = np.column_stack([flag(190), np.ones(7)]).T
+    assert found @ drifting(0) @ corners == pytest.approx(drifting(5) @ corners, abs=0.5)

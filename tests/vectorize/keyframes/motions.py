@@ -18,6 +18,7 @@ from motionvec_engine.program import (
     Track,
 )
 from motionvec_engine.program.easing import NAMED_EASINGS
+from tests.support import clips
 
 SIZE = (1920, 1080)
 
@@ -116,3 +117,25 @@ def random_program(seed, objects, frames):
             tracks["scale_y"] = tracks["scale_x"]
         boxes.append(box(*rng.uniform(30, 120, 2), **tracks))
     return stage(*boxes, frames=frames)
+
+
+def designed_clip():
+    """A scene drawn by Pillow from known keys, and the program that holds those keys."""
+    in_out, fall = NAMED_EASINGS["ease-in-out"], Easing(1 / 3, 0, 2 / 3, 1 / 3)
+    rise, back = Easing(1 / 3, 2 / 3, 2 / 3, 1), Easing(0.34, 1.56, 0.64, 1)
+    grow = [(6, 0.6, back), (26, 1.3)]
+    bounce = [(0, 20, fall), (14, 150, rise), (23, 95, fall), (32, 150)]
+    slide = [(3, 30, in_out), (20, 150), (26, 150, in_out), (38, 90)]
+    swing = [(2, -30, in_out), (18, 25, in_out), (36, -10)]
+    cast = [
+        (clips.flag(36), clips.BLUE, {"x": slide, "y": 28}),
+        (clips.disc(12), clips.RED, {"x": 290, "y": bounce}),
+        (clips.box(70, 10, 30), clips.INK, {"x": 30, "y": 120, "rotation": swing}),
+        (clips.star(24, 11), clips.GREEN, {"x": 195, "y": 120, "scale_x": grow, "scale_y": grow}),
+    ]
+    truth = stage(*(box(**tracks) for *_, tracks in cast), frames=40)
+    sprites = [
+        clips.Sprite([(shape, color)], lambda frame, obj=obj: obj.matrices([frame])[0])
+        for (shape, color, _), obj in zip(cast, truth.objects, strict=True)
+    ]
+    return clips.Scene(sprites, (320, 180), 40), truth

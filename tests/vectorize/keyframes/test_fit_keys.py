@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import motionvec_engine as mv
 from motionvec_engine.program import (
     CHANNELS,
     HOLD,
@@ -18,6 +19,7 @@ from motionvec_engine.program.easing import NAMED_EASINGS
 from motionvec_engine.vectorize.keyframes import fit_keys
 from tests.vectorize.keyframes.motions import (
     box,
+    designed_clip,
     distances,
     key_count,
     random_program,
@@ -262,3 +264,10 @@ def test_a_card_that_flips_passes_through_zero():
     obj = refit(box(scale_x=[(10, 1, IN_OUT), (40, -1)]), noise=0.04)
     assert changing(obj) == {"scale_x"}
     assert obj.scale_x.values == pytest.approx((1, -1), abs=0.002)
+
+
+def test_a_designed_clip_comes_back_from_h264_with_about_its_keys(tmp_path):
+    scene, truth = designed_clip()
+    program = mv.vectorize(scene.save(tmp_path / "designed.mp4"))
+    assert len(program.objects) == 4
+    assert key_count(truth) * 0.8 <= key_count(program) <= key_count(truth) * 1.5
