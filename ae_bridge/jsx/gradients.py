@@ -114,7 +114,7 @@ def _two_stops(paint: Paint) -> Paint | None:
     if isinstance(paint, Color):
         return paint
     if len(paint.stops) != 2:
-        return None
+        return paint.stops[0][1] if len(paint.stops) == 1 else None
     (near, first), (far, last) = paint.stops
     if first.alpha != last.alpha or near >= far:
         return None

@@ -18,10 +18,12 @@ from motionvec_engine.program import (
     Ellipse,
     LinearGradient,
     Outline,
+    RadialGradient,
     Rectangle,
     Shape,
 )
 from motionvec_engine.program.affine import Floats
+from motionvec_engine.program.paint import Stops
 
 # Of a colour or an opacity from 0 to 1: well under half of one of 255 levels.
 LEVEL_TOLERANCE = 0.0006
@@ -134,7 +136,7 @@ def _figure(slot: Slot, number: int, drawn: list[Span], tolerance: float) -> Fig
             not isinstance(first.fill, LinearGradient),
             keyed(lambda s: _axis(s.fill)[0]),
             keyed(lambda s: _axis(s.fill)[1]),
-            levels(lambda s: [(offset, *_levels(color)) for offset, color in s.fill.stops]),
+            levels(lambda s: [(offset, *_levels(color)) for offset, color in _stops(s.fill)]),
         )
     stroke = None
     if first.stroke:
@@ -168,11 +170,17 @@ def _box(geometry: Rectangle | Ellipse) -> tuple[float, float, float, float]:
     return geometry.x + width / 2, geometry.y + height / 2, width, height
 
 
-def _axis(gradient: Any) -> tuple[ArrayLike, ArrayLike]:
+def _axis(gradient: LinearGradient | RadialGradient) -> tuple[ArrayLike, ArrayLike]:
     if isinstance(gradient, LinearGradient):
         return gradient.start, gradient.end
     x, y = gradient.center
     return (x, y), (x + gradient.radius, y)
+
+
+def _stops(gradient: LinearGradient | RadialGradient) -> Stops:
+    """At least two, which After Effects needs."""
+    stops = gradient.stops
+    return stops if len(stops) > 1 else ((0, stops[0][1]), (1, stops[0][1]))
 
 
 def _longest_first(shape: Shape) -> list[Contour]:

@@ -59,7 +59,9 @@ class Stint:
             exact = stroke or not all(contour.closed for contour in geometry.contours)
             layout = tuple((len(c.points), c.closed) for c in geometry.contours)
             paths = geometry.even_odd, layout if exact else None
-        stops = len(getattr(shape.fill, "stops", ()))
+        # dotLottie gets hold keys on a gradient's stops wrong, so only equal stops share a group.
+        ramps = {getattr(each.fill, "stops", None) for each in self.shapes}
+        stops = ramps.pop() if len(ramps) == 1 else self.looks[0].frame
         return type(geometry), paths, type(shape.fill), stops, stroke and (stroke.cap, stroke.join)
 
 

@@ -39,7 +39,8 @@ def program_at(program, frame):
 
 def assert_same_marks(got, wanted, where=""):
     got, wanted = _marks(got), _marks(wanted)
-    assert [mark.kind for mark in got] == [mark.kind for mark in wanted], where
+    kinds = [[mark.kind for mark in marks] for marks in (got, wanted)]
+    assert kinds[0] == kinds[1], f"{where}: {kinds}"
     for a, b in zip(got, wanted, strict=True):
         if a.kind == ("image",):
             apart = np.linalg.norm(a.points - b.points, axis=1).max()

@@ -6,6 +6,7 @@ import numpy as np
 
 from motionvec_engine.program import (
     HOLD,
+    LINEAR,
     Bitmap,
     Color,
     Contour,
@@ -25,6 +26,7 @@ from motionvec_engine.program import (
     Track,
 )
 from tests.support.programs import drawn, thing
+from tests.support.strategies import random_drawing
 
 SIZE, FRAMES = (240, 160), 12
 RED, GREEN, BLUE = Color(220, 40, 30), Color(20, 150, 70), Color(30, 60, 210)
@@ -169,7 +171,12 @@ def rich_gradients():
 
     return stage(
         thing([Look(0, sky(GREEN, (50, 0)), EASE), Look(9, sky(RED, (30, 20)))], x=65, y=80),
-        thing(sky(GREEN, (50, 0)), x=175, y=80, rotation=90),
+        thing(
+            [(0, sky(GREEN, (50, 0))), (4, sky(BLUE, (50, 0))), (8, sky(RED, (9, 9)))],
+            x=175,
+            y=80,
+            rotation=90,
+        ),
     )
 
 
@@ -205,6 +212,39 @@ def groups():
         thing(letter(BLUE), x=35, rotation=[(0, 0), (11, -90)], group=pair),
         background=Drawing((Shape(Rectangle(0, 100, 240, 60), Color(200, 220, 255)),)),
     )
+
+
+def jumble(seed):
+    """Random drawings that cut and blend, under random poses, depths and gaps."""
+    random = np.random.default_rng(seed)
+
+    def frames():
+        return sorted(random.choice(FRAMES, random.integers(1, 6), replace=False).tolist())
+
+    def keys(low, high):
+        eases = [HOLD, LINEAR, Easing(*random.uniform([0, -0.5] * 2, [1, 1.5] * 2).round(2))]
+        return [Key(at, random.uniform(low, high), eases[random.integers(3)]) for at in frames()]
+
+    def looks():
+        starts = frames()
+        kinds = (3 * seed + random.integers(0, 3, len(starts))).tolist()
+        return [
+            Look(at, random_drawing(kind, at), EASE if kind == after and at % 2 else HOLD)
+            for at, kind, after in zip(starts, kinds, [*kinds[1:], None], strict=True)
+        ]
+
+    ranges = {"x": (40, 200), "y": (30, 130), "rotation": (-400, 400), "skew": (-40, 40)}
+    ranges |= {"scale_x": (-1.5, 1.5), "scale_y": (0.5, 1.5), "opacity": (0.5, 1)}
+    objects = [
+        thing(
+            looks(),
+            depth=[(at, random.random()) for at in frames()],
+            visible=[(at, random.random() < 0.8) for at in frames()],
+            **{name: keys(*bounds) for name, bounds in ranges.items()},
+        )
+        for _ in range(3)
+    ]
+    return stage(*objects)
 
 
 SCENES = {

@@ -2,15 +2,12 @@
 
 import shutil
 from fractions import Fraction
-from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
 
 import ae_bridge
 from motionvec_engine.program import (
-    CHANNELS,
     Color,
     Drawing,
     Ellipse,
@@ -18,7 +15,6 @@ from motionvec_engine.program import (
     LinearGradient,
     MotionVecError,
     Program,
-    Track,
 )
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.render import rasterize
@@ -26,7 +22,7 @@ from tests.ae_bridge import scenes
 from tests.ae_bridge.after_effects import child, composition_at, read_project, run_checker
 from tests.ae_bridge.marks import assert_same_marks, program_at
 from tests.support.browser import error
-from tests.support.programs import drawn, programs, thing
+from tests.support.programs import drawn, thing
 
 SCRIPTABLE = [name for name in scenes.SCENES if name != "rich_gradients"]
 pytestmark = pytest.mark.filterwarnings("error::motionvec_engine.program.errors.MotionVecWarning")
@@ -192,12 +188,7 @@ def test_a_program_outside_the_limits_is_refused(tmp_path, suffix, size, rate, c
     assert list(tmp_path.iterdir()) == []
 
 
-@settings(max_examples=12, phases=[Phase.generate])
-@given(programs())
-def test_any_program_reads_back_from_a_project(tmp_path_factory, program):
-    program.size = 160, 120
-    # A project counts time in ticks of about a thousandth of a frame, so these keys sit on one.
-    for mover, channel in product(program.objects + program.groups, CHANNELS):
-        keys = {round(key.frame * 4) / 4: key for key in getattr(mover, channel).keys}
-        setattr(mover, channel, Track(key._replace(frame=frame) for frame, key in keys.items()))
-    assert_matches(built(program, tmp_path_factory.mktemp("any") / "scene.aep"), program)
+@pytest.mark.parametrize("seed", range(4))
+def test_a_random_program_reads_back_from_a_project(tmp_path, seed):
+    program = scenes.jumble(seed)
+    assert_matches(built(program, tmp_path / "scene.aep"), program)
