@@ -79,7 +79,7 @@ def round_easing(ease: Easing) -> Easing:
     x1, y1, x2, y2 = short = tuple(round(float(value), EASING_DIGITS) for value in handles)
     if max(abs(y1), abs(y2)) > LARGEST:
         raise MotionVecError(f"An easing overshoots past the limit of {LARGEST:g}.")
-    return LINEAR if (x1, x2) == (y1, y2) else ease if short == handles else Easing(*short)
+    return LINEAR if (x1, x2) == (y1, y2) else ease if short == handles else Easing(x1, y1, x2, y2)
 
 
 def to_ticks(frames: ArrayLike) -> list[int]:
