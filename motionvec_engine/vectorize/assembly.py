@@ -6,6 +6,7 @@ import numpy as np
 
 from motionvec_engine.program import CHANNELS, HOLD, LINEAR, Bitmap, Looks, Object, Steps, Track
 from motionvec_engine.program.affine import decompose
+from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.refinement.layers import Cel, Layer
 from motionvec_engine.vectorize.refinement.motion import simplest_poses
 
@@ -19,7 +20,7 @@ def to_object(layer: Layer, slots: list[int], frame_count: int) -> Object:
     by_shape: dict[Cel, list[int]] = defaultdict(list)
     for frame in frames:
         by_shape[layer.cels[frame].recolors or layer.cels[frame]].append(frame)
-    poses = {}
+    poses: dict[int, Array] = {}
     for cel, shown in by_shape.items():
         information = np.array([layer.certainties.get(frame, np.eye(6) * 1e6) for frame in shown])
         simple = simplest_poses(cel.sprite, np.array([layer.poses[f] for f in shown]), information)

@@ -91,7 +91,9 @@ def _is_hole(life: _Life, host: _Life) -> bool:
     """It has the background's colour, and keeps its size and place in its host."""
     frames = [frame for frame in life.trail if frame in host.trail]
     sizes = [math.log(life.trail[f].area / host.trail[f].area) for f in frames]
-    return life.contrast < TINT and np.std(sizes) < 0.1 and _drift(life, host, frames) < 0.015
+    return (
+        life.contrast < TINT and float(np.std(sizes)) < 0.1 and _drift(life, host, frames) < 0.015
+    )
 
 
 def _is_part(part: _Life, host: _Life) -> bool:

@@ -52,7 +52,8 @@ class Roster:
         self.trails = {id: dict(sorted(trail.items())) for id, trail in self.trails.items()}
 
     def _relabel(self, frame: int, objects: Regions, old: Array, new: Array) -> None:
-        table, main = np.zeros(len(old), np.int64), {}
+        table = np.zeros(len(old), np.int64)
+        main: dict[int, int] = {}
         for label in np.argsort(-objects.area, kind="stable").tolist():
             if new[label]:
                 table[label] = main.setdefault(int(new[label]), label)

@@ -49,7 +49,7 @@ class Scene(NamedTuple):
 
 
 def align(placed: Placed, scene: Scene, fit_opacity: bool = False, travel: float = math.inf) -> Fit:
-    """Improve a pose that is within a pixel or two, by at most `travel`, and the opacity if asked."""
+    """Improve a pose that is a pixel or two out, by at most `travel`, and perhaps the opacity."""
     sprite = placed.sprite
     level, pose = sprite.level(placed.pose)
     points, target, under = _read_pixels(scene.frame, scene.backdrop, sprite.probes(level), pose)

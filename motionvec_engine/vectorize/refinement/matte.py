@@ -40,7 +40,7 @@ def solve_matte(views: Views, assumed: Array, color: Array, band: int) -> Sprite
     if core.sum() > max(4, 0.03 * inside.sum()):
         # Further in than the codec rings.
         deep = cv2.erode(core, disc)
-        patterned = np.linalg.norm(cv2.meanStdDev(seen, mask=deep)[1]) > PATTERN_SPREAD
+        patterned = math.hypot(*cv2.meanStdDev(seen, mask=deep)[1].flat) > PATTERN_SPREAD
         own = _spread(seen, core)
     else:
         # Thin strokes have no pure pixel; those furthest from what is under them come nearest.
@@ -50,7 +50,7 @@ def solve_matte(views: Views, assumed: Array, color: Array, band: int) -> Sprite
             color = seen[where][contrast >= np.percentile(contrast, 85)].mean(axis=0)
         core, patterned, own = core * 0, False, np.full_like(seen, color)
     near = cv2.dilate(inside, disc)
-    pixels = _unmix(seen, under, own, member, has_color, core, near, bool(patterned))
+    pixels = _unmix(seen, under, own, member, has_color, core, near, patterned)
     pixels[[0, -1], :, 3] = pixels[:, [0, -1], 3] = 0
     return Sprite(pixels)
 

@@ -131,8 +131,8 @@ class Sweeper:
         box, crop = stage.crop(index)
         last, last_box, last_crop = self._last_fits.get(cel, (0, None, crop))
         if box == last_box and crop.size and cv2.norm(crop, last_crop, cv2.NORM_INF) <= UNCHANGED:
-            for table in (layer.poses, layer.certainties, layer.opacities):
-                table[frame] = table[last]
+            layer.poses[frame], layer.opacities[frame] = layer.poses[last], layer.opacities[last]
+            layer.certainties[frame] = layer.certainties[last]
             stage.placed[index] = Placed(sprite, layer.poses[frame], layer.opacities[frame])
             return
         if not sprite.is_flat and sprite.is_elliptical:

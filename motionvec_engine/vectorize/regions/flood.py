@@ -44,14 +44,14 @@ def _classify(
     for y in range(height):
         up, down = max(y - 1, 0), min(y + 1, height - 1)
         for x in range(width):
-            gap = 0
+            gap = np.int32(0)
             for c in range(3):
                 step = np.int32(frame[y, x, c]) - np.int32(backdrop[y, x, c])
                 gap += step * step
             if gap < limit:
                 behind[y, x] = 1
                 continue
-            left, right, slope = max(x - 1, 0), min(x + 1, width - 1), 0
+            left, right, slope = max(x - 1, 0), min(x + 1, width - 1), np.int32(0)
             for c in range(3):
                 across = np.int32(smooth[y, right, c]) - np.int32(smooth[y, left, c])
                 along = np.int32(smooth[down, x, c]) - np.int32(smooth[up, x, c])

@@ -21,7 +21,8 @@ def lift_holes(regions: Regions, frame: Array, backdrop: Array) -> Regions:
         return regions
     (left, top), (right, bottom) = regions.box[hosts, :2].min(0), regions.box[hosts, 2:].max(0)
     window = np.s_[top:bottom, left:right]
-    labels, colors = regions.labels[window], []
+    labels = regions.labels[window]
+    colors: list[Array] = []
     _, gaps, stats, _ = cv2.connectedComponentsWithStats(
         (labels == 0).view(np.uint8), connectivity=4
     )

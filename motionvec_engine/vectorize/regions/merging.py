@@ -72,8 +72,8 @@ def sliver_pairs(regions: Regions, backdrop: Backdrop) -> Array:
     thin = (regions.thickness < SLIVER_THICKNESS) & (regions.area > 0)
     faint = (contrast < FAINT_CONTRAST * threshold) & (regions.free > 0.25 * regions.perimeter)
     haze = faint & (thin | (sharpness < np.maximum(1.3 * threshold, 0.75 * contrast)))
-    joins = [(region, 0) for region in np.flatnonzero(haze)]
-    for region in np.flatnonzero(thin & ~haze & (regions.free < regions.perimeter)):
+    joins = [(region, 0) for region in np.flatnonzero(haze).tolist()]
+    for region in np.flatnonzero(thin & ~haze & (regions.free < regions.perimeter)).tolist():
         joins += [
             (region, side) for side in _hosts(regions, region, behind[region]) if not haze[side]
         ]

@@ -198,7 +198,7 @@ def _add_run(sums: Array, colors: Array, y: int, start: int, end: int) -> None:
     sums[XY] += length * middle * y
     sums[YY] += length * y * y
     if len(colors):
-        red = green = blue = power = 0
+        red = green = blue = power = np.int64(0)
         for x in range(start, end):
             r, g, b = (
                 np.int64(colors[y, x, 0]),

@@ -211,7 +211,7 @@ def state_near(state: Array, back: Array, x: float, y: float) -> int:
 def region_states(
     labels: Array, region: int, box: Array, area: float, state: Array, pose: Array
 ) -> Array:
-    """The silhouette's state at sample points of a region. The points depend on the region alone."""
+    """A silhouette's state at sample points of a region, which are the same for any silhouette."""
     back, width, height = invert(pose), box[2] - box[0], box[3] - box[1]
     states, size = np.empty(AREA_SAMPLES, np.uint8), 0
     for i in range(int(2 * AREA_SAMPLES * width * height / area)):
@@ -246,7 +246,7 @@ def _assess(
             hits[label] += 1
         elif label > 0:
             covered += 1
-    region, visible, count = hits.argmax(), hits.sum(), max(len(points), 1)
+    region, visible, count = int(hits.argmax()), hits.sum(), max(len(points), 1)
     if visible == 0:
         return 0, 0.0, missing / count, covered / count, 0.0, 0.0, 0.0, 0.0
     supported = testable = 2.0  # a hairline has few edges to test

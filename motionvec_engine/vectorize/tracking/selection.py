@@ -145,14 +145,12 @@ class _Selection:
         """The rivals that are needed. Guests lie mostly elsewhere, and only help to explain."""
         regions, edges = self.regions, guests + rivals
         box, area = regions.box[region], regions.area[region]
-        states = np.array([
-            region_states(regions.labels, region, box, area, e.follower.silhouette.state, e.placement.pose)
-            for e in edges
-        ])  # fmt: skip
+        placed = [(edge.follower.silhouette.state, edge.placement.pose) for edge in edges]
+        states = np.array([region_states(regions.labels, region, box, area, *at) for at in placed])
         inside, kept = states == INSIDE, np.ones(len(edges), bool)
         for index, guest in enumerate(guests):
             kept[index] = inside[index].any() and guest.follower.accepts(regions)[region]
-        for index in sorted(np.flatnonzero(kept), key=lambda i: -edges[i].shared_cost):
+        for index in sorted(np.flatnonzero(kept).tolist(), key=lambda i: -edges[i].shared_cost):
             kept[index] = False
             only_its = inside[index] & ~inside[kept].any(axis=0)
             kept[index] = only_its.sum() > 0.1 * inside[index].sum()
