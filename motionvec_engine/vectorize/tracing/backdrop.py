@@ -10,7 +10,7 @@ from motionvec_engine.program import Background, Bitmap, Color, Drawing, Rectang
 from motionvec_engine.vectorize.tracing.inks import flat_ink
 from motionvec_engine.vectorize.tracing.picture import OVERHANG, Picture
 from motionvec_engine.vectorize.tracing.pieces import DECIMALS, draw
-from motionvec_engine.vectorize.tracing.sketches import sketch_picture
+from motionvec_engine.vectorize.tracing.sketches import GRAIN, sketch_picture
 
 NOISE_ERROR = 0.004
 """The mean colour distance that a background's drawing may leave: about one level."""
@@ -26,7 +26,9 @@ def trace_background(bitmap: Bitmap, size: tuple[int, int], tolerance: float) ->
         assert isinstance(color, Color)
         return color
     picture = Picture.of(bitmap, 1.0, OVERHANG if fills_frame else 0)
-    sketch = sketch_picture(picture, 1.0, tolerance, size) if picture else None
+    if picture is None or picture.grain() > GRAIN:
+        return bitmap
+    sketch = sketch_picture(picture, 1.0, tolerance, size, NOISE_ERROR)
     if sketch is None or sketch.badness(NOISE_ERROR) > 1:
         return bitmap
     shapes = [_clipped(shape, size) for shape in draw(sketch.pieces).shapes]

@@ -100,6 +100,8 @@ def _compress(bitmap: Bitmap, weight: float) -> bytes:
             if price >= best[0]:
                 break
             best = price, trial.data
+            if price - cost(b"", 0) < 1.5 * len(trial.data):
+                break  # The next rung would cost more bytes than all of the error is worth.
         return best
 
     files = [(cost(bitmap.data, 0), bitmap.data)]
@@ -107,7 +109,8 @@ def _compress(bitmap: Bitmap, weight: float) -> bytes:
         files.append(climb(source, _JPEG))
     if max(pixels.shape) <= WEBP_LIMIT:
         files.append(climb(source, _WEBP))
-        if pixels[..., 0].size <= LOSSLESS_LIMIT:
+        price, data = min(files)
+        if pixels[..., 0].size <= LOSSLESS_LIMIT and price - cost(b"", 0) > 1.5 * len(data):
             files.append(climb(source if opaque else _coarse(source), _LOSSLESS))
     return min(files)[1]
 

@@ -84,6 +84,14 @@ class Picture:
         """In pixels, with faint ones counted in part."""
         return max(float(cv2.sumElems(self.coverage)[0]), 1.0)
 
+    def grain(self) -> float:
+        """The colour distance from a typical inner pixel to the mean around it: 0 for flat art."""
+        inside = cv2.erode(self.pixels[..., 3], np.ones((7, 7), np.uint8))[::2, ::2] > 128
+        bends = cv2.absdiff(self.pixels, cv2.blur(self.pixels, (5, 5)))[::2, ::2, :3][inside]
+        if len(bends) < 20:
+            return 0.0
+        return float(np.median(np.linalg.norm(bends[:: len(bends) // 2000 + 1], axis=1))) / 255
+
     def compare(self, drawing: Drawing) -> tuple[float, int]:
         """The mean colour distance that a shift of a pixel does not explain; and false edges.
 

@@ -177,7 +177,8 @@ def _refine(primitive: Primitive, points: Floats, fixed: tuple[int, ...] = ()) -
         numbers[free] += step * units[free]
         numbers[2:4] = np.maximum(numbers[2:4], 0.2)
         numbers[5] = min(max(numbers[5], 0), numbers[2:4].min())
-        if np.abs(step).max() < 0.01:
+        # Once a step gains little, more steps cannot turn a poor fit into a good one.
+        if np.abs(step).max() < 0.02 or _spread(step @ slopes) < 0.1 * _spread(distances[0]):
             break
     return Primitive(primitive.is_ellipse, *numbers.tolist())
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from motionvec_engine.vectorize.tracing.picture import Picture
@@ -18,6 +17,10 @@ CLIP_ERROR = 0.0002
 """What the drawings over that last limit may add, together, to the error of the whole clip."""
 OBJECT_ERROR, LEAST_LIMIT = 0.0006, 0.006
 """What one object may add to a frame's error, and the strictest that this makes a large one."""
+GRAIN = 0.009
+"""The grain of a texture: a colour distance that codec noise on flat art stays under."""
+MOST_FAILURES = 5
+"""Sketches that lose to their bitmaps before a clip is taken to be full of textures."""
 FEW_INKS = 3
 """More inks explain more by chance, so with each such number the first limit is divided again."""
 FALSE_EDGES = 1.5
@@ -46,12 +49,17 @@ class Sketch:
 
 
 def sketch_picture(
-    picture: Picture, zoom: float, tolerance: float, frame_size: tuple[int, int]
+    picture: Picture,
+    zoom: float,
+    tolerance: float,
+    frame_size: tuple[int, int],
+    limit: float = ERROR_LIMITS[0],
+    lenience: float = 1.0,
 ) -> Sketch | None:
-    """None if the picture is plainly not flat art. `tolerance` is in frame pixels."""
+    """None if the picture plainly cannot keep to the limit. `tolerance` is in frame pixels."""
     pixel, looseness = zoom * picture.placement.a, max(tolerance / 0.5, 1)
     share = picture.area * pixel**2 / (frame_size[0] * frame_size[1])
-    regions = find_regions(picture, LENIENCE * looseness * _allowed(ERROR_LIMITS[0], share))
+    regions = find_regions(picture, lenience * looseness * _allowed(limit, share))
     if regions is None:
         return None
     most_nodes = FREE_NODES + picture.area / AREA_PER_NODE
@@ -66,14 +74,30 @@ def sketch_picture(
     return Sketch(pieces, error, share, max(flaws))
 
 
-def affordable_limit(sketches: Iterable[tuple[Sketch, float]]) -> float:
-    """The loosest error limit for a clip, given each sketch and the share of the time it shows."""
-    doubtful = [(s, time) for s, time in sketches if s.error > ERROR_LIMITS[-1]]
-    for limit in ERROR_LIMITS[:-1]:
-        costs = (s.error * s.share * time for s, time in doubtful if s.badness(limit) <= 1)
-        if sum(costs) <= CLIP_ERROR:
-            return limit
-    return ERROR_LIMITS[-1]
+class Budget:
+    """The loosest error limit that a clip can afford, given its sketches so far. It only falls."""
+
+    def __init__(self) -> None:
+        self._costs = dict.fromkeys(ERROR_LIMITS, 0.0)
+        self._failures = 0
+
+    def rules_out(self, picture: Picture) -> bool:
+        """Whether to skip a grainy picture. Hatching is grainy too, so only among textures."""
+        textured = self._failures >= MOST_FAILURES or self.limit == ERROR_LIMITS[-1]
+        return textured and picture.grain() > GRAIN
+
+    def charge(self, sketch: Sketch | None, time: float) -> None:
+        """For a sketch that shows for that share of the clip."""
+        self._failures += sketch is None or sketch.badness(self.limit) > 1
+        if sketch is None:
+            return
+        for limit in ERROR_LIMITS:
+            if sketch.error > ERROR_LIMITS[-1] and sketch.badness(limit) <= 1:
+                self._costs[limit] += sketch.error * sketch.share * time
+
+    @property
+    def limit(self) -> float:
+        return next(limit for limit, cost in self._costs.items() if cost <= CLIP_ERROR)
 
 
 def _allowed(limit: float, share: float) -> float:

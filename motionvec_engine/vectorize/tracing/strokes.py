@@ -26,6 +26,8 @@ from motionvec_engine.vectorize.tracing.primitives import Primitive, fit_primiti
 
 LEAST_LENGTH = 2.0
 """The length of an open stroke's middle line, in widths. Anything stubbier is a fill."""
+SHORTEST_RIM = 36.0
+"""Pixels of edge. On less, nothing tells a stroke from a speck."""
 EVEN = 0.45
 """The root-mean-square distance of the edge from the stroke's, in tolerances."""
 
@@ -44,6 +46,8 @@ def fit_stroke(edges: list[Edge], tolerance: float) -> tuple[Primitive | Curve, 
     area = sum(edge.area for edge in edges)
     length = sum(len(edge.points) for edge in edges) * SPACING
     closed = len(edges) == 2
+    if length < SHORTEST_RIM:
+        return None
     if closed:
         width = 2 * area / length
     else:

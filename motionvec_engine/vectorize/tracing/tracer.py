@@ -21,8 +21,8 @@ from motionvec_engine.vectorize.tracing.pieces import DECIMALS, Piece, draw
 from motionvec_engine.vectorize.tracing.rebasing import set_upright, shift_origin
 from motionvec_engine.vectorize.tracing.sketches import (
     LENIENCE,
+    Budget,
     Sketch,
-    affordable_limit,
     sketch_picture,
 )
 from motionvec_engine.vectorize.tracing.twins import Twins
@@ -61,15 +61,10 @@ def trace_program(program: Program, tolerance: float = 0.5) -> None:
     if isinstance(program.background, Bitmap):
         program.background = trace_background(program.background, program.size, tolerance)
     # Look-alikes copy the first of their kind, so start with those seen for longest.
-    objects, twins = sorted(program.objects, key=lambda obj: -len(_shown_frames(obj))), Twins()
-    drafts = [_draft(obj, tolerance, twins) for obj in objects]
-    limit = affordable_limit(
-        (span.sketch, len(span.frames) / program.frame_count)
-        for draft in drafts
-        for span in draft.spans
-        if span.sketch
-    )
-    chosen = [_choose(draft, limit, tolerance / draft.zoom) for draft in drafts]
+    objects = sorted(program.objects, key=lambda obj: -len(_shown_frames(obj)))
+    twins, budget = Twins(), Budget()
+    drafts = [_draft(obj, tolerance, twins, budget) for obj in objects]
+    chosen = [_choose(draft, budget.limit, tolerance / draft.zoom) for draft in drafts]
     palette = Palette(program.background)
     palette.add(piece.ink for stills, _ in chosen for still in stills for piece in still.pieces)
     for draft, (stills, kept) in zip(drafts, chosen, strict=True):
@@ -82,7 +77,7 @@ def trace_program(program: Program, tolerance: float = 0.5) -> None:
     compress_bitmaps(program)
 
 
-def _draft(obj: Object, tolerance: float, twins: Twins) -> _Draft:
+def _draft(obj: Object, tolerance: float, twins: Twins, budget: Budget) -> _Draft:
     zoom, shown, shift = _zoom(obj), _shown_frames(obj), None
     spans: list[_Span] = []
     kept: list[Look] = []
@@ -101,10 +96,16 @@ def _draft(obj: Object, tolerance: float, twins: Twins) -> _Draft:
                 sketches[bitmap] = Sketch(())
             elif alone and (twin := twins.find(picture, tolerance / zoom)):
                 sketches[bitmap], shift = twin
+            elif budget.rules_out(picture):
+                sketches[bitmap] = None
             else:
-                sketches[bitmap] = sketch_picture(picture, zoom, tolerance, obj.program.size)
+                lenience = 1.0 if alone else LENIENCE
+                sketches[bitmap] = sketch_picture(
+                    picture, zoom, tolerance, obj.program.size, budget.limit, lenience
+                )
                 if alone and (sketch := sketches[bitmap]):
                     twins.add(picture, sketch, tolerance / zoom)
+        budget.charge(sketches[bitmap], len(frames) / obj.program.frame_count)
         spans.append(_Span(first, frames or [first], bitmap, sketches[bitmap]))
     return _Draft(obj, zoom, spans, kept, shift)
 

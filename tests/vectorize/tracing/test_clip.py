@@ -83,6 +83,19 @@ def test_a_photograph_and_a_glow_stay_images():
         assert obj.appearance.at(0).media_type == "image/webp"
 
 
+def test_one_small_grainy_object_is_flattened_but_a_clip_full_of_them_is_not():
+    def grainy(seed):
+        picture = art((disc(20), (128, 128, 128)))
+        noise = cv2.GaussianBlur(np.random.default_rng(seed).normal(0, 14, (96, 96)), (0, 0), 1)
+        picture[..., :3] = 128 + noise[..., None]
+        return picture
+
+    (alone,) = traced_together(grainy(0))
+    assert isinstance(alone.appearance.at(0), Drawing)
+    crowd = traced_together(*map(grainy, range(6)))
+    assert all(isinstance(obj.appearance.at(0), Bitmap) for obj in crowd)
+
+
 def test_a_plain_background_is_a_colour():
     assert color_error(traced_background(np.full((64, 96, 3), GREEN, np.uint8)), GREEN) <= 2
 

@@ -181,6 +181,17 @@ def test_a_faint_edge_is_an_edge_and_not_a_gradient():
     assert color_error(shapes[1].fill, (44, 62, 84)) <= 2
 
 
+def test_small_print_grows_no_spikes():
+    letter = [(-1, -8), (1, -8), (1, -4), (4, -4), (4, -2), (1, -2), (1, 7), (-1, 7), (-1, -2)]
+    letter = 1.2 * np.array([*letter, (-3.5, -2), (-3.5, -4), (-1, -4)]) + 0.3
+    assert outline_error(traced(art((letter, INK))), letter) < 0.8
+
+
+def test_a_faint_ghost_is_dropped():
+    ghost = tuple(np.add(BLUE, 5).tolist())
+    assert len(shapes_of(art((disc(44), BLUE), (box(24, 20), ghost)))) == 1
+
+
 def test_hairlines_are_kept():
     lines = [(box(60, 1.6, 0, y), (255, 255, 255)) for y in (-18.3, 0, 17.6)]
     ground, *found = shapes_of(art((box(80, 70), BLUE), *lines))
