@@ -64,7 +64,7 @@ def known_table(tolerance: float) -> None:
     )
     print("\n| Tracking error | Fitted error | Keys ÷ original | Farthest from tracked | CPU s |")
     print("|---" * 5 + "|")
-    for noise in (0.02, 0.05, 0.1, 0.13):
+    for noise in (0.02, 0.05, 0.1, 0.15):
         dense = motions.tracked(truth, noise)
         fitted, start = dense.copy(), time.process_time()
         fit_keys(fitted, tolerance)

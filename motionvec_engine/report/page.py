@@ -6,6 +6,7 @@ import base64
 import html
 import json
 import os
+import shlex
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.resources import files
@@ -71,7 +72,9 @@ def write_report(
         "size": program.size,
         "rate": float(program.frame_rate),
         "header": HEADER,
-        "video": Path(video).name,
+        "fileName": (file_name := f"{Path(video).stem}-corrections.txt"),
+        "command": "motionvec correct PROGRAM.svg "
+        + shlex.join([file_name, "--video", Path(video).name, "-o", "OUT.svg"]),
         "errors": [round(error, 5) for error in comparison.errors],
         "objects": [_describe(obj) for obj in program.objects],
         "doubtCount": len(doubts),
@@ -119,6 +122,7 @@ def _describe(obj: Object) -> dict[str, Any]:
         "group": obj.group and obj.group.name,
         "kind": "image" if images else "shapes",
         "thumbnail": thumbnail(obj),
+        "pale": sum(obj.color.rgb) > 3 * 150,
         "shown": _runs(shown),
         "moving": _runs(shown & moving),
         "keys": sorted(round(frame, 2) for frame in keys),

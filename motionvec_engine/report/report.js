@@ -1,7 +1,6 @@
 // The lists, the selection and the controls.
 
 const objects = new Map(data.objects.map((object) => [object.id, object]));
-const fileName = `${data.video.replace(/\.[^.]*$/, "")}-corrections.txt`;
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 const rows = new Map();
 let selected = [];
@@ -80,8 +79,8 @@ function timeline(object) {
 function listObjects() {
   for (const object of data.objects) {
     const facts = [`ID ${object.id}`, object.kind, object.redraws.length && "redrawn", object.group];
-    const label = make("button", {}, make("img", { src: object.thumbnail, alt: "" }), make("span"),
-      make("small", {}, facts.filter(Boolean).join(" · ")));
+    const picture = make("img", { src: object.thumbnail, alt: "", class: object.pale ? "pale" : "" });
+    const label = make("button", {}, picture, make("span"), make("small", {}, facts.filter(Boolean).join(" · ")));
     const line = timeline(object);
     const row = make("li", { "data-id": object.id }, label, line);
     label.onclick = (event) => {
@@ -168,7 +167,7 @@ function wireControls() {
     delete: () => corrections.add(`delete ${ids()}`, { gone: selected }),
     background: () => corrections.add(`background ${ids()}`, { gone: selected }),
     undo: () => corrections.undo(),
-    download: () => corrections.download(fileName),
+    download: () => corrections.download(data.fileName),
     mask: () => (mask ? endMask(true) : ((mask = []), player.seek(player.frame))),
   };
   for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;
@@ -180,7 +179,7 @@ function wireControls() {
   byId("scrubber").max = frameCount - 1;
   byId("scrubber").oninput = (event) => player.seek(Number(event.target.value));
   byId("by-id").onchange = (event) => document.body.classList.toggle("by-id", event.target.checked);
-  byId("command").textContent = `motionvec correct PROGRAM.svg "${fileName}" --video "${data.video}" -o OUT.svg`;
+  byId("command").textContent = data.command;
 
   for (const pane of player.panes) {
     pane.onclick = (event) => {
