@@ -20,7 +20,7 @@ from motionvec_engine.transform.files import loose_key, plain_key
 from motionvec_engine.transform.parameters import bind, find
 from motionvec_engine.transform.scripts import Script
 from motionvec_engine.transform.tables.outputs import naming_columns, output_paths
-from motionvec_engine.transform.tables.reading import Row, read_table
+from motionvec_engine.transform.tables.reading import SPREADSHEET_ERROR, Row, read_table
 
 _FILE = "file:"
 """Starts the name of a job's input that is a parameter's value."""
@@ -122,7 +122,11 @@ class Recipe:
         files |= {key: _file_named(value, folder) for key, value in cells.items()}
         inputs = {f"{_FILE}{key}": path for key, path in files.items() if path and key != "text"}
         params = {k: v for k, v in {**fixed, **cells}.items() if f"{_FILE}{k}" not in inputs}
-        settings = {"params": params, "select": self.select, "problem": row.problem}
+        broken = [key for key, cell in cells.items() if SPREADSHEET_ERROR.fullmatch(cell)]
+        problem = row.problem
+        if broken:
+            problem = f"Its {broken[0]} is the spreadsheet error {cells[broken[0]]}. Mend the cell."
+        settings = {"params": params, "select": self.select, "problem": problem}
         if self.script is None:
             settings["transformer"] = self.transformer
         return Job(f"row {row.number}", make_variant, output, {**shared, **inputs}, settings)

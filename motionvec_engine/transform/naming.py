@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -23,24 +21,18 @@ SLENDER = 5.0  # the ratio from which it is a bar
 SECTORS = 36
 
 
-def name_objects(program: Program, keep_given: bool = False) -> None:
-    """Name every object and group. Look-alikes are numbered in the program's order.
-
-    With `keep_given`, only those with a placeholder name, such as `object 3`, are named.
-    """
-    everyone: Sequence[Mover] = [*program.objects, *program.groups]
-    unnamed = [mover for mover in everyone if not keep_given or _is_placeholder(mover)]
-    taken = {mover.name for mover in everyone} - {mover.name for mover in unnamed}
-    stems = [describe(mover) for mover in unnamed]
-    repeats = Counter(stems)
-    for mover, stem in zip(unnamed, stems, strict=True):
-        mover.name = free_name(stem, taken, numbered=repeats[stem] > 1)
-        taken.add(mover.name)
+def name_objects(program: Program) -> None:
+    """Name every object and group. Look-alikes are numbered in the program's order."""
+    stems = {mover: describe(mover) for mover in (*program.objects, *program.groups)}
+    repeats, numbers = Counter(stems.values()), Counter[str]()
+    for mover, stem in stems.items():
+        numbers[stem] += 1
+        mover.name = f"{stem} {numbers[stem]}" if repeats[stem] > 1 else stem
 
 
-def free_name(stem: str, taken: set[str], numbered: bool = False) -> str:
+def free_name(stem: str, taken: set[str]) -> str:
     """`stem` if it is free, or else with the lowest free number."""
-    if not numbered and stem not in taken and f"{stem} 1" not in taken:
+    if stem not in taken and f"{stem} 1" not in taken:
         return stem
     first = 2 if stem in taken else 1
     return next(n for i in range(first, len(taken) + 3) if (n := f"{stem} {i}") not in taken)
@@ -49,10 +41,6 @@ def free_name(stem: str, taken: set[str], numbered: bool = False) -> str:
 def describe(mover: Mover) -> str:
     noun = _shape_name(mover) if isinstance(mover, Object) else "group"
     return noun if noun == "picture" else f"{color_name(mover.color)} {noun}"
-
-
-def _is_placeholder(mover: Mover) -> bool:
-    return re.fullmatch(r"(object|group|shape)[ _]\w*\d", mover.name) is not None
 
 
 def _shape_name(obj: Object) -> str:

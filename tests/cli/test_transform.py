@@ -87,6 +87,11 @@ def test_a_bad_row_is_reported_by_number_and_the_others_finish(transform):
     assert colors("out/Zoë.svg")[1] == "#112233"
 
 
+def test_a_spreadsheet_error_is_not_printed_on_a_card(transform):
+    Path("rows.csv").write_text("text\n#N/A\n")
+    assert "spreadsheet error #N/A" in transform("replace", "--table", "rows.csv", "-o", "out").out
+
+
 def test_art_is_found_beside_the_table_and_a_change_to_it_is_not_skipped(transform):
     Path("job").mkdir()
     Path("job/rows.csv").write_text("output,art,select\na,coin.png,ball\n")

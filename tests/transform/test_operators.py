@@ -49,6 +49,13 @@ def test_retiming_objects_one_by_one_grows_the_clip_once():
     assert program.frame_count == 71
 
 
+def test_retiming_a_whole_program_keeps_its_still_ending():
+    whole, part = bouncing(), bouncing()
+    mv.retime(whole, (0, 10), (0, 30))
+    mv.retime(part.objects[1], (0, 10), (0, 30))
+    assert (whole.frame_count, part.frame_count) == (92, 81)
+
+
 def test_an_eased_retime_of_a_straight_move_is_two_keys():
     obj, custom = slider(), slider()
     mv.retime(obj, (0, 40), (0, 20), ease="ease-in-out")

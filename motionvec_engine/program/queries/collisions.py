@@ -5,7 +5,7 @@ Merely touching is not enough, since resting, rolling and passing in front all t
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,8 +13,9 @@ import numpy as np
 from motionvec_engine.program.affine import Affine, Floats, Point
 from motionvec_engine.program.queries.contact import Contact, distances, extent
 from motionvec_engine.program.queries.events import JITTER, Event, Poses, blink_frames, brisk_step
-from motionvec_engine.program.queries.footprint import Footprint, footprint
-from motionvec_engine.program.queries.frames import Flags, Frames, frame_range
+from motionvec_engine.program.queries.footprint import POSE, STATE, Footprint, footprint
+from motionvec_engine.program.queries.frames import Flags, Frames, Ints, frame_range
+from motionvec_engine.program.queries.sieve import Sieve
 
 if TYPE_CHECKING:
     from motionvec_engine.program.objects import Mover, Object
@@ -59,7 +60,7 @@ def collisions(self: Mover, frames: Frames = None) -> list[Collision]:
         for hit in stage.collisions_of(part)
         if first <= hit.frame <= last and hit.other not in parts
     ]
-    return sorted(found, key=lambda hit: hit.frame)
+    return sorted(found, key=lambda hit: (hit.frame, hit.other.id))
 
 
 def touch_distance(size: float) -> float:
@@ -72,13 +73,17 @@ class _Stage:
 
     program: Program
     objects: list[Object]
-    prints: list[Footprint]
-    clock: tuple[object, ...]
-    pairs: dict[tuple[int, int], list[Collision]] = field(default_factory=dict)
+    made_from: object
 
     def __post_init__(self) -> None:
+        self.prints = [footprint(obj) for obj in self.objects]
         self.brisk = brisk_step(self.program)
         self.poses = [Poses.of(each.bounds, self.program) for each in self.prints]
+        self.before = np.array([each.before for each in self.poses])
+        self.after = np.array([each.after for each in self.poses])
+        self.sieve = Sieve(self.objects, [each.matrices for each in self.prints])
+        self.hits: list[list[Collision]] = [[] for _ in self.objects]
+        self.done: set[int] = set()
         self.shown = np.array([each.shown for each in self.prints])
         self.jolts = np.array(list(map(self._jolts, self.prints, self.poses)))
         boxes = np.array([each.bounds for each in self.prints], np.float32)
@@ -92,6 +97,9 @@ class _Stage:
         change = np.abs(leave - arrive)
         least = np.maximum(self.brisk * poses.pace / 2, JITTER)[:, None]
         abrupt = (change > least) & (change > 0.3 * np.maximum(np.abs(arrive), np.abs(leave)))
+        # Easing changes the speed a little on every frame; a blow stands out from those around.
+        around = np.minimum(change[poses.before], change[poses.after])
+        abrupt &= (change > 2 * around) | (poses.pace > 1)[:, None]
         return abrupt.any(axis=1) & (poses.start == np.arange(len(change)))
 
     def collisions_of(self, obj: Object) -> list[Collision]:
@@ -103,13 +111,29 @@ class _Stage:
         near = apart < FARTHEST * np.minimum(self.sizes, self.sizes[i]) + SMALLEST_TOUCH
         near &= (self.jolts | self.jolts[i]) & self.shown & self.shown[i]
         near[i] = False
-        found = []
-        for j in np.flatnonzero(near.any(axis=1)).tolist():
-            pair = min(i, j), max(i, j)
-            if pair not in self.pairs:
-                self.pairs[pair] = self._between(*pair, np.flatnonzero(near[j]).tolist(), apart[j])
-            found += [hit if hit.object is obj else hit._swapped() for hit in self.pairs[pair]]
-        return found
+        if i not in self.done:
+            near[list(self.done)] = False
+            others, frames = self._sifted(i, *np.nonzero(near))
+            for j in dict.fromkeys(others.tolist()):
+                hits = self._between(min(i, j), max(i, j), frames[others == j].tolist(), apart[j])
+                self.hits[i] += hits
+                self.hits[j] += hits
+            self.done.add(i)
+        return [hit if hit.object is obj else hit._swapped() for hit in self.hits[i]]
+
+    def _sifted(self, i: int, others: Ints, frames: Ints) -> tuple[Ints, Ints]:
+        """Those of `others` at `frames` that are worth measuring against object `i`."""
+        if not len(others):
+            return others, frames
+        pairs = np.stack([np.minimum(i, others), np.maximum(i, others)], axis=1)
+        at = frames[:, None]
+        pairs = np.take_along_axis(pairs, self.sizes[pairs, at].argsort(axis=1, kind="stable"), 1)
+        before, after = self.before[pairs, at].min(axis=1), self.after[pairs, at].max(axis=1)
+        sizes = self.sizes[pairs, at]
+        touch = np.maximum(TOUCH * sizes[:, 0], SMALLEST_TOUCH)
+        moments = np.stack([before, frames, after], axis=1)
+        kept = self.sieve.keeps(pairs, moments, sizes, touch, CARRIES_ON)
+        return others[kept], frames[kept]
 
     def _between(self, i: int, j: int, frames: list[int], apart: Floats) -> list[Collision]:
         found: list[Collision] = []
@@ -192,9 +216,9 @@ class _Stage:
 def _stage(program: Program) -> _Stage:
     """Kept on the program until an object changes, so that asking about each object is cheap."""
     objects = program.objects
-    prints = [footprint(obj) for obj in objects]
-    clock = program.size, program.frame_rate
+    clock = program.size, program.frame_rate, program.frame_count
+    made_from = clock, objects, [*map(STATE, objects)], [*map(POSE, program.groups)]
     known: _Stage | None = program.__dict__.get("_stage")
-    if known is None or (known.objects, known.prints, known.clock) != (objects, prints, clock):
-        known = program.__dict__["_stage"] = _Stage(program, objects, prints, clock)
+    if known is None or known.made_from != made_from:
+        known = program.__dict__["_stage"] = _Stage(program, objects, made_from)
     return known

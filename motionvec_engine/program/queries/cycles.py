@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from motionvec_engine.program.objects import Mover
 
 REPEATS = 0.75  # the correlation of a repeat, allowing for the frames that a recording drops
+CUT_SHORT = 0.1  # of a period: how much the last repeat may lack and still count
 LEAST_OVERLAP = 0.4  # periods that must be seen a second time
 
 
@@ -46,7 +47,7 @@ def _repeats(motion: Floats) -> list[int]:
         period = _period(motion[start : end + 1])
     if period is None:
         return []
-    whole = int((end - start + 1.5) / period + 0.05)
+    whole = int((end - start + 1) / period + CUT_SHORT)
     return [start + round(i * period) for i in range(whole + 1)]
 
 

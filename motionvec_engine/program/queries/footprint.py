@@ -21,8 +21,9 @@ if TYPE_CHECKING:
 
 FAINTEST = 0.02  # opacity under which nothing is seen
 _tracks = attrgetter(*Channels._fields)
-_pose = attrgetter("anchor", *Channels._fields)
-_rest = attrgetter("appearance", "opacity", "visible")
+POSE = attrgetter("anchor", *Channels._fields)
+STATE = attrgetter("anchor", *Channels._fields, "appearance", "opacity", "visible", "group")
+"""With its group's `POSE`, all that an object's footprint depends on."""
 
 
 def sampled(track: Track, count: int) -> Floats:
@@ -61,7 +62,7 @@ class Footprint:
 def footprint(obj: Object) -> Footprint:
     """Kept on the object until any of the immutable values that it is made from is replaced."""
     count = obj.program.frame_count
-    made_from = count, _rest(obj), _pose(obj), obj.group and _pose(obj.group)
+    made_from = count, STATE(obj), obj.group and POSE(obj.group)
     known: Footprint | None = obj.__dict__.get("_footprint")
     if known is not None and known.made_from == made_from:
         return known

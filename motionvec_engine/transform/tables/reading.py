@@ -18,6 +18,7 @@ from motionvec_engine.transform.files import loose_key, read_bytes, unicode_text
 
 SEPARATORS = ",;\t|"
 TITLE_ROWS = 50  # how far down the header is looked for
+SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!)")
 _WORKBOOKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _END = "\uffff"
 

@@ -51,7 +51,10 @@ def play(movers: Sequence[Mover], pieces: Sequence[Piece]) -> None:
     grouped = {p: copy.copy(p) for mover in movers for p in mover.parts if p.group is not None}
     clocked = _with_their_groups(movers)
     resumes = max(tail.source_start, tail.source_end)
-    busy_until = min(max(map(_last_change, clocked)), program.frame_count - 1)
+    busy_until = program.frame_count - 1
+    # The whole program keeps its still ending. If each object did, a loop over them would add up.
+    if sum(isinstance(mover, Object) for mover in clocked) < len(program.objects):
+        busy_until = min(max(map(_last_change, clocked)), busy_until)
     count = max(program.frame_count, tail.end + max(busy_until - resumes, 0) + 1)
     check_frame_count(count)
     start = tail.end + (resumes != tail.source_end)

@@ -1,0 +1,81 @@
+"""A quick test that clears most near misses in a crowd, before any pair is measured finely.
+
+A convex object is known by how far it reaches in each direction, so many pairs can be tried at
+once. The test errs towards keeping a pair, and keeps every pair that is not of two convex objects.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from motionvec_engine.program.affine import Floats
+from motionvec_engine.program.appearance import Appearance
+from motionvec_engine.program.queries.frames import Flags, Ints
+from motionvec_engine.program.queries.raster import once_per_appearance
+from motionvec_engine.program.queries.silhouette import hull, silhouette
+
+if TYPE_CHECKING:
+    from motionvec_engine.program.objects import Object
+
+DIRECTIONS = 32
+CORNERS = 64  # the most that a hull has
+SOLID = 0.93  # of its hull's area, from which a shape counts as convex
+ASKEW = np.sin(np.pi / DIRECTIONS)  # how far the nearest direction may be off, a unit of length
+_ANGLES = np.arange(DIRECTIONS) * 2 * np.pi / DIRECTIONS
+_COMPASS = np.stack([np.cos(_ANGLES), np.sin(_ANGLES)], axis=1).astype(np.float32)
+
+
+class Sieve:
+    def __init__(self, objects: Sequence[Object], matrices: Sequence[Floats]) -> None:
+        self._objects = objects
+        self._matrices = np.array([each[:, :2] for each in matrices], np.float32)
+        self._corners = np.ones((len(objects), 3, CORNERS), np.float32)
+        self._convex: dict[int, bool] = {}
+
+    def keeps(
+        self, pairs: Ints, frames: Ints, sizes: Floats, touch: Floats, carries_on: float
+    ) -> Flags:
+        """Which pairs (n×2, the smaller first, with their `sizes`) may be colliding.
+
+        `frames` is n×3: before, at and after the moment in question.
+        """
+        for index in set(pairs.ravel().tolist()).difference(self._convex):
+            looks = self._objects[index].appearance
+            self._convex[index] = looks.is_constant and _is_convex(looks.at(0))
+            self._corners[index, :2] = np.resize(hull(looks.at(0)), (CORNERS, 2)).T
+        convex = np.array([self._convex[a] and self._convex[b] for a, b in pairs.tolist()])
+        small, large = (
+            (_COMPASS @ self._matrices[each[:, None], frames] @ self._corners[each, None]).max(
+                axis=3
+            )
+            for each in pairs.T
+        )
+        outside = -(large + np.roll(small, DIRECTIONS // 2, axis=2))
+        inside, rows = large - small, np.arange(len(pairs))
+        speed = np.abs(np.diff(outside, axis=1)).max(axis=(1, 2))
+        doubt, reach, kept = (
+            ASKEW * (speed + sizes.sum(axis=1)),
+            touch + ASKEW * sizes[:, 1],
+            ~convex,
+        )
+        for gaps, best in (
+            (outside, outside[:, 1].argmax(axis=1)),
+            (inside, inside[:, 1].argmin(axis=1)),
+        ):
+            before, now, after = gaps[rows, :, best].T
+            closing, still_closing = before - now, now - after
+            stops = (closing > -doubt) & (still_closing < carries_on * closing + doubt)
+            step = np.maximum(closing, -still_closing).clip(0)
+            kept |= stops & (np.abs(now) < reach + step / 2)
+        return kept
+
+
+@once_per_appearance
+def _is_convex(appearance: Appearance) -> bool:
+    corners = hull(appearance)
+    corners = corners - corners.mean(axis=0)
+    x, y = corners[np.arctan2(*corners.T).argsort()].T
+    return silhouette(appearance).area > SOLID * abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2
