@@ -21,6 +21,8 @@ GRAIN = 0.009
 """The grain of a texture: a colour distance that codec noise on flat art stays under."""
 MOST_FAILURES = 5
 """Sketches that lose to their bitmaps before a clip is taken to be full of textures."""
+EARLY_SLACK = 1.6
+"""The early measure of error forgives no shift, so it may read this much higher than the last."""
 FEW_INKS = 3
 """More inks explain more by chance, so with each such number the first limit is divided again."""
 FALSE_EDGES = 1.5
@@ -59,7 +61,7 @@ def sketch_picture(
     """None if the picture plainly cannot keep to the limit. `tolerance` is in frame pixels."""
     pixel, looseness = zoom * picture.placement.a, max(tolerance / 0.5, 1)
     share = picture.area * pixel**2 / (frame_size[0] * frame_size[1])
-    regions = find_regions(picture, lenience * looseness * _allowed(limit, share))
+    regions = find_regions(picture, EARLY_SLACK * lenience * looseness * _allowed(limit, share))
     if regions is None:
         return None
     most_nodes = FREE_NODES + picture.area / AREA_PER_NODE

@@ -86,7 +86,7 @@ def test_a_photograph_and_a_glow_stay_images():
 def test_one_small_grainy_object_is_flattened_but_a_clip_full_of_them_is_not():
     def grainy(seed):
         picture = art((disc(20), (128, 128, 128)))
-        noise = cv2.GaussianBlur(np.random.default_rng(seed).normal(0, 14, (96, 96)), (0, 0), 1)
+        noise = cv2.GaussianBlur(np.random.default_rng(seed).normal(0, 26, (96, 96)), (0, 0), 1)
         picture[..., :3] = 128 + noise[..., None]
         return picture
 
