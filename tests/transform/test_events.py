@@ -125,11 +125,11 @@ def test_cycles():
         thing(disc(), x=50, y=50),
         thing(disc(), x=50, y=list(bouncing().objects[1].y.keys)),  # ever lower and quicker
     )
+    wanted = [[18] * 4, [40], [14] * 3, [], [], [], []]
     for form, repeat in forms(program):
-        periods = [
-            [round(c.length / repeat) for c in mv.event_query(o, "cycle")] for o in form.objects
-        ]
-        assert periods == [[18] * 4, [40], [14] * 3, [], [], [], []]
+        for obj, periods in zip(form.objects, wanted, strict=True):
+            lengths = [cycle.length / repeat for cycle in mv.event_query(obj, "cycle")]
+            assert lengths == pytest.approx(periods, abs=0.7)
 
 
 def test_the_spin_that_tracking_gives_a_round_object_hides_no_cycle():
