@@ -22,6 +22,8 @@ PLAIN_SHARE = 0.12
 FADING_RATIO = 0.3
 # The frame's border votes this many times over, since big shapes sit in the middle.
 BORDER_WEIGHT = 3.0
+# RGB levels by which a curved surface must beat one colour, on average.
+BEND_GAIN = 0.7
 LAB_BIN = 6
 
 
@@ -132,6 +134,10 @@ def _plain_surface(samples: list[Array]) -> Array | None:
     near_misses = (~hits & (gaps < 2.2 * PLAIN_WITHIN)).sum()
     if hits.mean() < PLAIN_SHARE or near_misses > FADING_RATIO * hits.sum():
         return None
+    # A surface can bend to meet a pale object, so it must earn its place over one colour.
+    off_color = np.minimum(distance(pixels[hits], color), 2 * PLAIN_WITHIN)
+    if off_color.mean() < gaps[hits].mean() + BEND_GAIN:
+        coefficients[:] = 0
     grid = (np.arange(64) + 0.5) / 32 - 1
     coarse = color + _polynomials(np.tile(grid, 64), np.repeat(grid, 64)) @ coefficients
     coarse = coarse.reshape(64, 64, 3).astype(np.float32)

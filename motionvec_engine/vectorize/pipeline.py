@@ -19,6 +19,7 @@ from motionvec_engine.vectorize.refinement.grids import lay_out_sprites
 from motionvec_engine.vectorize.refinement.sweep import Aligner, Sweeper
 from motionvec_engine.vectorize.regions import find_regions
 from motionvec_engine.vectorize.screening import refuse_camera_footage
+from motionvec_engine.vectorize.stacking import gather_groups
 from motionvec_engine.vectorize.tracing import compress_bitmaps, trace_program
 from motionvec_engine.vectorize.tracking.follower import Trail
 from motionvec_engine.vectorize.tracking.reel import Reel
@@ -102,5 +103,6 @@ def simplify(program: Program, settings: Settings) -> None:
     settings.progress("Fitting keys", 0, 1)
     if not settings.dense_keys:
         find_groups(program, settings.tolerance)
+        gather_groups(program)
         fit_keys(program, settings.tolerance)
     name_objects(program)

@@ -17,5 +17,7 @@ def mend(
     roster.join(merges)
     join_parts(roster, backdrop)
     track_backward(roster)
+    # An object that now has its whole past may turn out to have more parts.
+    join_parts(roster, backdrop)
     join_returns(roster)
     return roster.trails

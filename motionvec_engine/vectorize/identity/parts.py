@@ -111,6 +111,8 @@ def _is_part(part: _Life, host: _Life) -> bool:
         return False
     if part.area < CRUMB_AREA:
         return ratio < 0.1
+    if ratio > 0.15 and len(part.trail) > 0.6 * len(host.trail) and not textured:
+        return False
     shading = np.median([host.trail[frame].spread for frame in together])
     return bool(textured and _drift(part, host, together) < 0.1) or color_gap < 12 + 3.5 * shading
 

@@ -13,7 +13,7 @@ import numpy as np
 from motionvec_engine.vectorize.compiled import Array, kernel, nearest
 from motionvec_engine.vectorize.refinement.sprite import Sprite, sample
 from motionvec_engine.vectorize.tracking.edge_fit import solve
-from motionvec_engine.vectorize.tracking.placement import invert, rotation, square_root
+from motionvec_engine.vectorize.tracking.placement import invert
 from motionvec_engine.vectorize.tracking.silhouette import apply
 
 MAX_STEPS = 12
@@ -64,59 +64,6 @@ def align(placed: Placed, scene: Scene, fit_opacity: bool = False, travel: float
     )  # fmt: skip
     pose = moved @ invert(pose) @ placed.pose
     return Fit(pose, opacity, _about_sprite(normal, pose), residual)
-
-
-def best_spin(placed: Placed, frame: Array, expected: float) -> float:
-    """The angle by which to turn a round, patterned sprite in itself. Its outline cannot tell."""
-    sprite = placed.sprite
-    center, covariance = sprite.moments
-    root = square_root(covariance)
-    level, pose = sprite.level(placed.pose)
-    probes = apply(invert(placed.pose) @ pose, sprite.probes(level))
-    unit = (probes - center) @ np.linalg.inv(root).T
-    inner = np.hypot(*unit.T) < 1.8
-    if inner.sum() < 12:
-        return expected
-    colors = sprite.pixels[*np.rint(probes[inner]).astype(int).T[::-1], :3]
-    count = int(np.clip(8 * math.sqrt(abs(np.linalg.det(placed.pose[:2, :2] @ root))), 24, 240))
-    offsets = (np.arange(count) - count // 2) * 2 * math.pi / count
-    to_frame = placed.pose[:2, :2] @ root
-    costs = _spin_costs(
-        frame, unit[inner], colors, to_frame, apply(placed.pose, center), expected + offsets
-    )
-    best = (costs * (1 + 0.1 * np.abs(offsets))).argmin()
-    usual = np.median(costs)
-    stands_out = costs[best] < max(0.75 * usual, usual - 5 * np.median(np.abs(costs - usual)))
-    return expected + (offsets[best] if stands_out else 0.0)
-
-
-def spun(sprite: Sprite, angle: float) -> Array:
-    """The transform that turns an elliptical sprite within its own outline."""
-    center, covariance = sprite.moments
-    root, turn = square_root(covariance), np.eye(3)
-    turn[:2, :2] = root @ rotation(angle) @ np.linalg.inv(root)
-    turn[:2, 2] = center - turn[:2, :2] @ center
-    return turn
-
-
-@kernel
-def _spin_costs(
-    frame: Array, unit: Array, colors: Array, to_frame: Array, center: Array, angles: Array
-) -> Array:
-    costs = np.zeros(len(angles))
-    for k, angle in enumerate(angles):
-        cos, sin = math.cos(angle), math.sin(angle)
-        for i in range(len(unit)):
-            u, v = cos * unit[i, 0] - sin * unit[i, 1], sin * unit[i, 0] + cos * unit[i, 1]
-            x = nearest(to_frame[0, 0] * u + to_frame[0, 1] * v + center[0])
-            y = nearest(to_frame[1, 0] * u + to_frame[1, 1] * v + center[1])
-            gap = 120.0
-            if 0 <= y < frame.shape[0] and 0 <= x < frame.shape[1]:
-                gap = 0.0
-                for c in range(3):
-                    gap += abs(float(frame[y, x, c]) - float(colors[i, c]))
-            costs[k] += min(gap, 120.0)
-    return costs
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.refinement.layers import Cel, Layer
 from motionvec_engine.vectorize.regions import Regions
-from motionvec_engine.vectorize.tracking.edge_fit import AFFINE, fit_edges
+from motionvec_engine.vectorize.tracking.edge_fit import AFFINE, SHIFT, fit_edges
 from motionvec_engine.vectorize.tracking.follower import Sighting, Trail
 from motionvec_engine.vectorize.tracking.placement import (
     Placement,
@@ -17,11 +17,12 @@ from motionvec_engine.vectorize.tracking.placement import (
     invert,
     moment_guesses,
     place,
+    pose_through,
     stretch,
     turn,
 )
 from motionvec_engine.vectorize.tracking.reel import Reel
-from motionvec_engine.vectorize.tracking.silhouette import observe, reveal, translation
+from motionvec_engine.vectorize.tracking.silhouette import apply, observe, reveal, translation
 
 # A canonical image stops serving when this share of the object's pixels is over a pixel out...
 MISFIT = 0.03
@@ -31,6 +32,8 @@ MISFIT_PIXELS = 14
 RECOLOR = 14.0
 # An object fades if its contrast falls by this share.
 FADE = 0.15
+# An object with less than this share showing says little about its own pose.
+SLIVER = 0.3
 # How many of an object's other images are tried before a new one is made.
 REUSE_TRIES = 3
 
@@ -197,6 +200,18 @@ def _search(cel: Cel, before: Array, tracked: Array, objects: Regions, label: in
         return found.visibility_loss + change + 0.05 * (1 - found.visible)
 
     best = place(silhouette, tracked, objects, only, 4.0)
+    if best.visible < SLIVER:
+        # So little of it shows that any pose would fit; it most likely only slid.
+        slid = pose_through(before[:2, :2], silhouette.center, apply(tracked, silhouette.center))
+        for guess in (slid, best_shift(silhouette, before, objects.labels, only, 2 * size)):
+            found = assess(
+                silhouette,
+                fit_edges(objects.labels, only, silhouette.edges, guess, reach, SHIFT),
+                objects,
+                only,
+            )
+            if found.visibility_loss < 2 * MISFIT:
+                return found
     if best.visibility_loss > MISFIT:
         best = min(best, place(silhouette, before, objects, only, reach), key=cost)
     if best.visibility_loss > MISFIT:

@@ -9,11 +9,12 @@ import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.footage import Footage, ahead
-from motionvec_engine.vectorize.refinement.alignment import Placed, Scene, align, best_spin, spun
+from motionvec_engine.vectorize.refinement.alignment import Placed, Scene, align
 from motionvec_engine.vectorize.refinement.layers import Cel, Layer
 from motionvec_engine.vectorize.refinement.matte import solve_matte
 from motionvec_engine.vectorize.refinement.plate import Plate
 from motionvec_engine.vectorize.refinement.repainting import is_wrong_inside, repainted
+from motionvec_engine.vectorize.refinement.spin import Spinner
 from motionvec_engine.vectorize.refinement.stage import Stage
 from motionvec_engine.vectorize.refinement.views import Views
 from motionvec_engine.vectorize.tracking.placement import area_scale
@@ -57,7 +58,7 @@ class Sweeper:
         self.assumed = {cel: cel.sprite.pixels[..., 3] > 127 for cel in self.frames}
         self._repaints: dict[Cel, Cel] = {}
         self._last_fits: dict[Cel, tuple[int, list[int], Array]] = {}
-        self._spins: dict[Cel, float] = {}
+        self._spinners: dict[Cel, Spinner] = {}
 
     def first_images(self) -> Iterator[int]:
         """Cut each sprite from its best views. Yields as frames are done."""
@@ -135,9 +136,9 @@ class Sweeper:
             layer.certainties[frame] = layer.certainties[last]
             stage.placed[index] = Placed(sprite, layer.poses[frame], layer.opacities[frame])
             return
-        if not sprite.is_flat and sprite.is_elliptical:
-            found = self._spins[cel] = best_spin(placed, scene.frame, self._spins.get(cel, 0.0))
-            placed = placed._replace(pose=placed.pose @ spun(sprite, found))
+        if cel not in self._spinners:
+            self._spinners[cel] = Spinner(sprite)
+        placed = self._spinners[cel](placed, scene.frame)
         placed = placed._replace(opacity=layer.opacities.get(frame - 1, 1.0))
         fit = align(placed, scene, layer.fades, travel=0.8 * self.band)
         if self.aligner is not None:

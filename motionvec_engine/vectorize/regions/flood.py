@@ -27,6 +27,7 @@ def trapped_ball(frame: Array, backdrop: Array, threshold: float) -> tuple[Array
     count, labels = cv2.connectedComponents(cv2.erode(flat, BALL), connectivity=4)
     pending = _seed(labels, count, cv2.erode(behind, BALL), clean, backdrop)
     _flood(frame, backdrop, labels, clean, pending)
+    _prune_tendrils(frame, labels, clean, pending)
     for _ in range(2):
         before, count = count, _adopt_orphans(frame, backdrop, labels, clean, pending, count)
         if count == before:
@@ -120,6 +121,27 @@ def _flood(frame: Array, backdrop: Array, labels: Array, clean: Array, pending: 
     for pixel in pending:
         y, x = divmod(pixel, width)
         labels[y, x] = max(labels[y, x], 0)
+
+
+@kernel
+def _prune_tendrils(frame: Array, labels: Array, clean: Array, pending: Array) -> None:
+    """A grey region runs on along the grey edge between black and white. Give that edge back."""
+    height, width = labels.shape
+    for pixel in pending:
+        y, x = divmod(pixel, width)
+        if not (0 < y < height - 1 and 0 < x < width - 1):
+            continue
+        for dy, dx in ((0, 1), (1, 0)):
+            own, a, b = labels[y, x], labels[y - dy, x - dx], labels[y + dy, x + dx]
+            if own == a or own == b or a == b:  # noqa: SIM109
+                continue
+            to_a = color_gap(frame, y, x, clean, y - dy, x - dx)
+            to_b = color_gap(frame, y, x, clean, y + dy, x + dx)
+            if to_a + to_b < 1.15 * color_gap(clean, y - dy, x - dx, clean, y + dy, x + dx):
+                side = -1 if to_a < to_b else 1
+                labels[y, x] = labels[y + side * dy, x + side * dx]
+                for c in range(3):
+                    clean[y, x, c] = clean[y + side * dy, x + side * dx, c]
 
 
 @kernel

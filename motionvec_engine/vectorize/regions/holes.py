@@ -34,7 +34,9 @@ def lift_holes(regions: Regions, frame: Array, backdrop: Array) -> Regions:
         mask = (gaps[near] == gap).view(np.uint8)
         around = np.bincount(labels[near][cv2.dilate(mask, None) > mask], minlength=len(hosts))
         around[0] = 0
-        color = np.median(frame[window][near][mask > 0][:: area // 200 + 1], axis=0)
+        # Edge pixels take on the colours around, so they are left out if any others remain.
+        inner = cv2.erode(mask, None, iterations=2)
+        color = np.array(cv2.mean(frame[window][near], inner if inner.any() else mask)[:3])
         # The colours around it bleed into a small hole.
         tinted = (
             area > 5 * MIN_AREA

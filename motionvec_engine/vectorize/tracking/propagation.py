@@ -1,5 +1,6 @@
 """Stage 3: carry object IDs onto a frame's pixels, by the kind of each mapping."""
 
+import math
 from itertools import combinations
 
 import cv2
@@ -9,7 +10,7 @@ from motionvec_engine.vectorize.compiled import Array, kernel
 from motionvec_engine.vectorize.regions import Regions
 from motionvec_engine.vectorize.tracking.candidates import Edge
 from motionvec_engine.vectorize.tracking.claims import Claims, Mapping
-from motionvec_engine.vectorize.tracking.follower import Follower
+from motionvec_engine.vectorize.tracking.follower import COLOR_TOLERANCE, Follower
 from motionvec_engine.vectorize.tracking.placement import invert
 from motionvec_engine.vectorize.tracking.silhouette import (
     INSIDE,
@@ -134,7 +135,10 @@ def _merge(
 def _are_one(labels: Array, box: Array, a: Edge, b: Edge, label_of: dict[Follower, int]) -> bool:
     """Whether two objects that share a region were never seen to end where they now meet."""
     large, small = a.follower, b.follower
-    if small.was_whole:
+    if (
+        small.was_whole
+        or math.dist(large.color, small.color) > 2 * COLOR_TOLERANCE + 2 * large.spread
+    ):
         return False
     if small.area < 0.12 * large.area and not small.was_cut:
         return True
