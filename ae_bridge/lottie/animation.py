@@ -32,7 +32,7 @@ def animation_json(program: Program, name: str, locate: Locator) -> tuple[bytes,
         animation.assets.append(asset)
     indices = {layer: index for index, layer in enumerate(layers, 1)}
     for layer in layers:
-        made = _layer(layer, ids, program.frame_count)
+        made = _layer(layer, ids, program)
         made.index, made.parent_index = indices[layer], layer.parent and indices[layer.parent]
         animation.add_layer(made)
     if images.approximated:
@@ -45,7 +45,7 @@ def animation_json(program: Program, name: str, locate: Locator) -> tuple[bytes,
     return dumps(animation.to_dict()).encode(), images
 
 
-def _layer(layer: Layer, ids: dict[Picture, str], frame_count: int) -> objects.Layer:
+def _layer(layer: Layer, ids: dict[Picture, str], program: Program) -> objects.Layer:
     opacity = layer.opacity
     if layer.content is None:
         made = objects.NullLayer()
@@ -54,7 +54,7 @@ def _layer(layer: Layer, ids: dict[Picture, str], frame_count: int) -> objects.L
     else:
         made = objects.ShapeLayer()
         fade = None
-        if fades_in_group(layer):
+        if fades_in_group(layer, program.size):
             fade, opacity = opacity.gated(layer.spans, layer.spans[-1][1]), OPAQUE
         made.shapes = shape_groups(layer.content, fade)
     made.name = layer.name
@@ -67,6 +67,6 @@ def _layer(layer: Layer, ids: dict[Picture, str], frame_count: int) -> objects.L
     transform.scale = unless(1, source.scale, percent)
     transform.rotation = unless(0, source.rotation)
     # rlottie draws the frame of the out point too, so the opacity is 0 there as in any gap.
-    transform.opacity = percent(opacity.gated(layer.spans, frame_count))
+    transform.opacity = percent(opacity.gated(layer.spans, program.frame_count))
     transform.skew = transform.skew_axis = None
     return made

@@ -10,6 +10,9 @@ from ae_bridge.lottie.animation import animation_json
 from motionvec_engine.program import Program
 from motionvec_engine.program.files import replacing, write_atomically
 
+# Bytes. A member this large is packed in a hurry, since packing it well takes seconds.
+HUGE = 10_000_000
+
 
 def write_json(program: Program, path: Path, embed_images: bool) -> None:
     # Browsers read the folder as a URL and other players as a path, so it must need no escapes.
@@ -42,4 +45,4 @@ def write_archive(program: Program, path: Path) -> None:
             # A bare ZipInfo has a fixed date, so equal programs give equal files.
             member = zipfile.ZipInfo(name)
             member.external_attr = 0o644 << 16
-            archive.writestr(member, data, zipfile.ZIP_DEFLATED)
+            archive.writestr(member, data, zipfile.ZIP_DEFLATED, 1 if len(data) > HUGE else 6)

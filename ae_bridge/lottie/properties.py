@@ -112,7 +112,7 @@ def path(keys: Keys, closed: bool) -> Text:
 def _property(keys: Keys, rows: list[str], still: str) -> Text:
     if keys.is_constant:
         return Text(f'{{"a":0,"k":{still}}}')
-    times = _compact(np.round(keys.frames, 4))[1:-1].split(",")
+    times = _times(keys.frames.tobytes())
     linear = _handles(LINEAR)
     easings = [linear if easing is LINEAR else _handles(easing) for easing in keys.easings[:-1]]
     # After a hold, rlottie drops a last key that is not a hold itself.
@@ -120,6 +120,12 @@ def _property(keys: Keys, rows: list[str], still: str) -> Text:
     parts = zip(times, rows, easings, strict=True)
     body = ",".join([f'{{"t":{time},"s":[{row}]{easing}}}' for time, row, easing in parts])
     return Text(f'{{"a":1,"k":[{body}]}}')
+
+
+@lru_cache(maxsize=16)
+def _times(frames: bytes) -> list[str]:
+    """Cached, since the properties of a dense program all have the same frames."""
+    return _rows(np.round(np.frombuffer(frames), 4)[:, None])
 
 
 @lru_cache(maxsize=4096)

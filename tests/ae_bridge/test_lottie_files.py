@@ -121,6 +121,13 @@ def test_two_objects_that_keep_swapping_need_three_layers(exported):
     assert [layer["nm"] for layer in layers if "p" in layer["ks"]] == ["object 1"]
 
 
+@pytest.mark.parametrize(("radius", "as_one"), [(30, True), (2, False)])
+def test_overlapping_shapes_fade_as_one_where_that_shows(exported, radius, as_one):
+    badge = Drawing(scenes.star(5).shapes + drawn(Ellipse(0, 0, radius, radius), scenes.RED).shapes)
+    layer = exported(scenes.stage(thing(badge, opacity=[(0, 0), (11, 1)])))["layers"][0]
+    assert (bool(animated(layer["ks"])), bool(animated(layer["shapes"]))) == (as_one, not as_one)
+
+
 def test_many_cuts_cost_little_more_than_their_paths(exported, tmp_path):
     badge = drawn(Ellipse(0, 0, 9, 9), scenes.RED).shapes
     looks = [(n, Drawing(scenes.star(5, 20 + n / 4).shapes + badge)) for n in range(100)]
