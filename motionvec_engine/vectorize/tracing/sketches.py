@@ -23,6 +23,8 @@ MOST_FAILURES = 5
 """Sketches that lose to their bitmaps before a clip is taken to be full of textures."""
 EARLY_SLACK = 1.6
 """The early measure of error forgives no shift, so it may read this much higher than the last."""
+TEXTURE_ERROR = 0.015
+"""The error from which a grainy picture stays an image, however small it is."""
 FEW_INKS = 3
 """More inks explain more by chance, so with each such number the first limit is divided again."""
 FALSE_EDGES = 1.5
@@ -73,6 +75,8 @@ def sketch_picture(
         false_edges / (FALSE_EDGES * (10 + picture.area**0.5)),
         error / max(ERROR_LIMITS[0] * FEW_INKS / len(regions.inks), ERROR_LIMITS[-1]),
     )
+    if error > TEXTURE_ERROR and GRAIN < picture.grain() < 1.5 * error:
+        return None  # Unlike hatching, this grain is still there after tracing.
     return Sketch(pieces, error, share, max(flaws))
 
 

@@ -83,17 +83,14 @@ def test_a_photograph_and_a_glow_stay_images():
         assert obj.appearance.at(0).media_type == "image/webp"
 
 
-def test_one_small_grainy_object_is_flattened_but_a_clip_full_of_them_is_not():
-    def grainy(seed):
-        picture = art((disc(20), (128, 128, 128)))
-        noise = cv2.GaussianBlur(np.random.default_rng(seed).normal(0, 26, (96, 96)), (0, 0), 1)
-        picture[..., :3] = 128 + noise[..., None]
-        return picture
-
-    (alone,) = traced_together(grainy(0))
-    assert isinstance(alone.appearance.at(0), Drawing)
-    crowd = traced_together(*map(grainy, range(6)))
-    assert all(isinstance(obj.appearance.at(0), Bitmap) for obj in crowd)
+def test_grain_stays_an_image_but_hatching_is_traced():
+    grainy = art((disc(20), (128, 128, 128)))
+    noise = cv2.GaussianBlur(np.random.default_rng(0).normal(0, 32, (96, 96)), (0, 0), 1)
+    grainy[..., :3] = 128 + noise[..., None]
+    stripes = [(box(60, 2.2, 0, y), (250, 160, 150)) for y in range(-24, 25, 8)]
+    objects = traced_together(grainy, art((box(60, 60), RED), *stripes, rotation=20))
+    texture, hatching = (obj.appearance.at(0) for obj in objects)
+    assert isinstance(texture, Bitmap) and len(hatching.shapes) == 1 + len(stripes)
 
 
 def test_a_plain_background_is_a_colour():
