@@ -45,7 +45,7 @@ class Importer:
     def poll(cls, context: Any) -> bool:
         return in_object_mode(cls, context)
 
-    def invoke(self, context: Any, _event: Any) -> set[str]:
+    def invoke(self: Any, context: Any, _event: Any) -> set[str]:
         """A dropped file gets a dialog with the options, and the menu gets the file browser."""
         manager = context.window_manager
         if self.properties.is_property_set("filepath"):
@@ -53,7 +53,7 @@ class Importer:
         manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def draw(self, _context: Any) -> None:
+    def draw(self: Any, _context: Any) -> None:
         self.layout.use_property_split = True
         self.layout.use_property_decorate = False
         self.layout.prop(self, "scale")
