@@ -14,7 +14,7 @@ import numpy as np
 
 from motionvec_engine.program import Mover, Object
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.program.queries.collisions import touch_distance
+from motionvec_engine.program.queries.collisions import SMALLEST_TOUCH, TOUCH
 from motionvec_engine.program.queries.contact import contact, extent
 from motionvec_engine.program.queries.events import JITTER, blink_frames
 from motionvec_engine.program.queries.footprint import footprint
@@ -55,13 +55,16 @@ def _rests(obj: Object, other: Object, inside: bool, span: tuple[int, int]) -> l
     apart = np.maximum(
         own.bounds[:, :2] - theirs.bounds[:, 2:], theirs.bounds[:, :2] - own.bounds[:, 2:]
     )
+    sizes = np.minimum(obj.sizes().max(axis=1), other.sizes().max(axis=1))
+    near = np.maximum(TOUCH * sizes, SMALLEST_TOUCH)
+    close = own.shown & theirs.shown & (apart.max(axis=1) <= near)
     found: dict[int, Touch] = {}
-    for frame in range(span[0], span[1] + 1):
-        near = touch_distance(min(extent(obj, frame), extent(other, frame)))
-        if own.shown[frame] and theirs.shown[frame] and apart[frame].max() <= near:
-            now = contact(obj, other, frame, inside)
-            if now and abs(now.gap) <= near:
-                found[frame] = Touch(frame, other, inside, now.gap, now.normal, False)
+    for start, end in true_runs(close):
+        if end - start >= blink_frames(obj.program):
+            for frame in range(max(start, span[0]), min(end, span[1]) + 1):
+                now = contact(obj, other, frame, inside)
+                if now and abs(now.gap) <= near[frame]:
+                    found[frame] = Touch(frame, other, inside, now.gap, now.normal, False)
     touching = np.isin(np.arange(span[1] + 1), list(found))
     return [
         found[frame]._replace(is_key=frame in (start, end))
@@ -107,7 +110,11 @@ def restore_contacts(
 
 
 def _shift(obj: Object, touches: list[Touch], shift: Floats) -> Floats:
-    """The move nearest to `shift` that gives every touch of one frame its old gap back."""
+    """The move nearest to `shift` that gives every touch of one frame its old gap back.
+
+    Where no move can, as between two walls, it is the one that came closest.
+    """
+    best, least = shift, np.inf
     for _ in range(12):
         misses, normals = np.zeros(len(touches)), np.array([touch.normal for touch in touches])
         for index, touch in enumerate(touches):
@@ -117,7 +124,11 @@ def _shift(obj: Object, touches: list[Touch], shift: Floats) -> Floats:
                 # The nearest edge may now be another wall than the one that was hit.
                 if now.normal @ touch.normal > 0.3:
                     normals[index] = now.normal
-        if np.abs(misses).max() < CLOSE_ENOUGH / 4:
+        miss = float(np.hypot.reduce(np.abs(misses)))
+        if miss >= least:
+            break
+        best, least = shift, miss
+        if miss < CLOSE_ENOUGH / 4:
             break
         shift = shift + np.linalg.lstsq(normals, misses, rcond=0.2)[0]
-    return shift
+    return best

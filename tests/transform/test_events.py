@@ -163,6 +163,14 @@ def test_a_swap_keeps_contacts_on_opposite_walls():
     assert np.abs(np.diff(ball.positions() - was, axis=0)).max() < 1.1
 
 
+def test_a_swap_between_two_walls_that_it_cannot_both_meet_stays_between_them():
+    ball = thing(disc(20), x=160, y=[(0, 40), (10, 140)])
+    stage(*(thing(disc(30), x=x, y=160) for x in (114, 206)), ball)
+    assert len(ball.collisions()) == 2
+    mv.change_appearance(ball, disc(), preserve_collisions=True, scale=0.2)
+    assert np.hypot(*(ball.positions(10)[0] - [160, 140])) < 40
+
+
 def test_a_swap_for_some_frames_leaves_the_others_alone():
     ball = bouncing().objects[1]
     was = ball.bounds()
