@@ -10,7 +10,7 @@ from typing import Any, TypedDict
 
 import motionvec_engine as mv
 from motionvec_engine.cli.formats import write_output
-from motionvec_engine.program import Bitmap, Object
+from motionvec_engine.program.queries.redraws import redraws
 
 PART = ("start", "end", "crop", "fps")
 """The settings that pick out part of the video."""
@@ -50,14 +50,5 @@ def vectorize_to_file(
         samples=len(errors),
         bytes=sum(file.stat().st_size for file in files),
         seconds=time.perf_counter() - began,
-        redrawn=[obj.name for obj in program.objects if is_redrawn(obj)],
+        redrawn=[obj.name for obj in program.objects if redraws(obj)],
     )
-
-
-def is_redrawn(obj: Object) -> bool:
-    """Whether the object changes its picture or its outlines, and not just its colours."""
-    forms = {
-        look if isinstance(look, Bitmap) else tuple(shape.geometry for shape in look.shapes)
-        for look in (key.appearance for key in obj.appearance.keys)
-    }
-    return len(forms) > 1

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from motionvec_engine.program import Appearance, Bitmap, Object, Program
+from motionvec_engine.program import Object, Program
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.appearance import Bounds
 from motionvec_engine.report.comparison import Patch
@@ -72,18 +72,6 @@ def find_doubts(program: Program, patches: list[Patch]) -> list[Doubt]:
             text = "{0} shows only for a moment. It may be a crumb, or a part of another object."
             doubts.append(cast.doubt("brief", cast.shown[index].argmax(), text, 1.5, index))
     return sorted(doubts, key=lambda doubt: (-doubt.weight, doubt.frame))
-
-
-def redraws(obj: Object) -> list[int]:
-    """The frames at which its picture or its outlines change. A change of colour is no redraw."""
-
-    def form(appearance: Appearance) -> object:
-        if isinstance(appearance, Bitmap):
-            return appearance
-        return [shape.geometry for shape in appearance.shapes]
-
-    looks = pairwise(obj.appearance.keys)
-    return [b.frame for a, b in looks if form(a.appearance) != form(b.appearance)]
 
 
 def _mismatches(cast: _Cast, patches: list[Patch]) -> Iterator[Doubt]:

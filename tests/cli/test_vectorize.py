@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import motionvec_engine as mv
-from motionvec_engine.cli.summary import is_redrawn
 from motionvec_engine.cli.vectorize import _outputs_in, vectorize
 from motionvec_engine.program import Color, Drawing, Ellipse, Looks, Object, Shape
+from motionvec_engine.program.queries.redraws import redraws
 from tests.support.clips import PAPER, RED, Scene, Sprite, encode, pose, star, three_shapes
 from tests.support.forms import clean_frames, save_tone
 
@@ -60,7 +60,8 @@ def test_a_change_of_colour_alone_is_not_a_redrawing():
         looks = [Shape(Ellipse(0, 0, r, 5), Color(c, 0, 0)) for r, c in ((5, 0), (radius, red))]
         return Object(appearance=Looks((n, Drawing((s,))) for n, s in enumerate(looks)))
 
-    assert (is_redrawn(changing(5, 255)), is_redrawn(changing(9, 0))) == (False, True)
+    assert not redraws(changing(5, 255))
+    assert redraws(changing(9, 0))
 
 
 def test_a_blank_video_and_a_single_frame_are_programs(motionvec):
