@@ -19,8 +19,9 @@ import numpy as np
 
 from motionvec_engine.program import CHANNELS, Bitmap, MotionVecError, Object, Program, Steps
 from motionvec_engine.program.files import PathLike, write_atomically
+from motionvec_engine.program.queries.redraws import redraws
 from motionvec_engine.report.comparison import compare
-from motionvec_engine.report.doubts import find_doubts, redraws
+from motionvec_engine.report.doubts import find_doubts
 from motionvec_engine.report.pictures import silhouette_layer, thumbnail
 from motionvec_engine.svg import write_svg
 from motionvec_engine.vectorize.corrections.syntax import HEADER

@@ -1,6 +1,6 @@
 """Stage 1, first half: the still picture behind everything."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import cv2
@@ -24,6 +24,8 @@ FADING_RATIO = 0.3
 BORDER_WEIGHT = 3.0
 # RGB levels by which a curved surface must beat one colour, on average.
 BEND_GAIN = 0.7
+# A letterbox bar is darker than this level, and blurs over this many pixels of the picture.
+BAR_LEVEL, BAR_EDGE = 24, 2
 LAB_BIN = 6
 
 
@@ -69,6 +71,10 @@ def estimate_backdrop(samples: list[Array]) -> Backdrop:
 
     Otherwise, as with a photograph, whatever stays still.
     """
+    if inner := _within_bars(samples):
+        picture, backdrop = _median(samples), estimate_backdrop([s[inner].copy() for s in samples])
+        picture[inner] = backdrop.picture
+        return replace(backdrop, picture=picture)
     surface = _plain_surface(samples)
     if surface is None:
         return given_backdrop(_without_ghosts(_median(samples), samples), samples, plain=False)
@@ -108,6 +114,22 @@ def mode_color(pixels: Array, weights: Array) -> Array:
             if recount > best_votes:
                 best, best_votes = color, recount
     return best
+
+
+def _within_bars(samples: list[Array]) -> tuple[slice, slice] | None:
+    """The picture between letterbox or pillarbox bars, which belong to the background."""
+    lit = np.max([sample.max(axis=2) for sample in samples], axis=0) > BAR_LEVEL
+    for axis in (0, 1):
+        lines = np.flatnonzero(lit.any(axis=1 - axis))
+        if len(lines) < 8 * BAR_EDGE:
+            continue
+        first, last = int(lines[0]), int(lines[-1])
+        even = first > 1 and abs(lit.shape[axis] - 1 - last - first) <= BAR_EDGE
+        span = slice(first + BAR_EDGE, last + 1 - BAR_EDGE)
+        edges = [sample.take([span.start, span.stop - 1], axis).max(axis=2) for sample in samples]
+        if even and np.mean(np.array(edges) > BAR_LEVEL) > 0.9:
+            return (slice(None), span) if axis else (span, slice(None))
+    return None
 
 
 def _plain_surface(samples: list[Array]) -> Array | None:

@@ -52,35 +52,40 @@ def align(placed: Placed, scene: Scene, fit_opacity: bool = False, travel: float
     """Improve a pose that is a pixel or two out, by at most `travel`, and perhaps the opacity."""
     sprite = placed.sprite
     level, pose = sprite.level(placed.pose)
-    points, target, under = _read_pixels(scene.frame, scene.backdrop, sprite.probes(level), pose)
+    probes = sprite.probes(level)
+    shown, points, target, under = _read_pixels(scene.frame, scene.backdrop, probes, pose)
     over = np.zeros_like(under)
     for layers, canvas in ((scene.behind, under), (scene.in_front, over)):
         for other in layers:
             other.sprite.lay(other.pose, other.opacity, points, canvas)
     center = apply(placed.pose, sprite.moments[0])
-    moved, opacity, normal, residual = _gauss_newton(
-        sprite.premultiplied(level), pose, placed.opacity, fit_opacity, travel,
-        center, points, target, under, over,
-    )  # fmt: skip
-    pose = moved @ invert(pose) @ placed.pose
-    return Fit(pose, opacity, _about_sprite(normal, pose), residual)
+    image = sprite.premultiplied(level)
+    moved, opacity, residual = _gauss_newton(
+        image, pose, placed.opacity, fit_opacity, travel, center, points, target, under, over
+    )
+    to_sprite = invert(placed.pose) @ pose
+    to_sprite[:2, 2] -= sprite.moments[0]
+    information = _information(image, probes[shown], over, invert(moved), to_sprite)
+    return Fit(moved @ invert(pose) @ placed.pose, opacity, information, residual)
 
 
 @kernel
 def _read_pixels(
     frame: Array, backdrop: Array, probes: Array, pose: Array
-) -> tuple[Array, Array, Array]:
+) -> tuple[Array, Array, Array, Array]:
+    """Which probes are on screen, their pixels, and the frame's and backdrop's colours there."""
+    shown = np.zeros(len(probes), np.bool_)
     points, target = np.empty((len(probes), 2)), np.empty((len(probes), 3))
     under, size = np.full((len(probes), 4), 255.0), 0
     for i in range(len(probes)):
         x = nearest(pose[0, 0] * probes[i, 0] + pose[0, 1] * probes[i, 1] + pose[0, 2])
         y = nearest(pose[1, 0] * probes[i, 0] + pose[1, 1] * probes[i, 1] + pose[1, 2])
         if 0 <= y < frame.shape[0] and 0 <= x < frame.shape[1]:
-            points[size, 0], points[size, 1] = x, y
+            shown[i], points[size, 0], points[size, 1] = True, x, y
             for c in range(3):
                 target[size, c], under[size, c] = frame[y, x, c], backdrop[y, x, c]
             size += 1
-    return points[:size], target[:size], under[:size]
+    return shown, points[:size], target[:size], under[:size]
 
 
 @kernel
@@ -94,12 +99,12 @@ def _dot(a: Array, i: int, j: int) -> float:
 def _gauss_newton(
     image: Array, start: Array, opacity: float, fit_opacity: bool, travel: float,
     center: Array, points: Array, target: Array, under: Array, over: Array,
-) -> tuple[Array, float, Array, float]:  # fmt: skip
+) -> tuple[Array, float, float]:  # fmt: skip
     """Unknowns: a displacement field, (dx, dy, 1) for each axis about `center`, and opacity."""
     pose, size = start.copy(), 7 if fit_opacity else 6
     radius = 1.0 + math.sqrt(((points - center) ** 2).sum() / max(len(points), 1))
     texel, terms = np.zeros((3, 4)), np.empty((4, 4))  # terms: error, and slopes by x, y, opacity
-    basis, total, kept, residual = np.ones(3), np.zeros(7), np.zeros((7, 7)), 0.0
+    basis, total, residual = np.ones(3), np.zeros(7), 0.0
     for _ in range(MAX_STEPS):
         back, normal, pull, residual = invert(pose), np.zeros((7, 7)), np.zeros(7), 0.0
         for i in range(len(points)):
@@ -146,7 +151,6 @@ def _gauss_newton(
             if fit_opacity:
                 normal[6, 6] += weight * _dot(terms, 3, 3)
                 pull[6] += weight * _dot(terms, 0, 3)
-        kept[:] = normal
         stiffness = 300 + 0.002 * (normal[2, 2] + normal[5, 5])
         for j in range(7):
             normal[j, j] += 2 * stiffness
@@ -164,26 +168,30 @@ def _gauss_newton(
             pose[1, j] += (step[3] * dx + step[4] * dy) / radius + step[5] * (j == 2)
         if largest < CONVERGED and abs(step[6]) < 0.004:
             break
-    information = np.empty((6, 6))
-    for j in range(6):
-        for k in range(6):
-            lever = (radius if j % 3 < 2 else 1.0) * (radius if k % 3 < 2 else 1.0)
-            information[j, k] = lever * kept[min(j, k), max(j, k)] / (kept[2, 2] + kept[5, 5] + 1)
-    return pose, opacity, information, residual
+    return pose, opacity, residual
 
 
 @kernel
-def _about_sprite(information: Array, pose: Array) -> Array:
-    """Restate information about a displacement field in the frame as about the pose's entries."""
-    back, change = invert(pose), np.eye(6)
-    for block in (0, 3):
-        for j in range(2):
-            for k in range(2):
-                change[block + j, block + k] = back[k, j]
-    restated = np.zeros((6, 6), np.float32)
-    for j in range(6):
-        for k in range(6):
-            for m in range(6):
-                for n in range(6):
-                    restated[j, k] += change[m, j] * information[m, n] * change[n, k]
-    return restated
+def _information(image: Array, probes: Array, over: Array, back: Array, to_sprite: Array) -> Array:
+    """From the sprite's own edges. The frame's pixels can miss a crisp edge's slope entirely."""
+    information, row = np.zeros((6, 6)), np.empty(6)
+    for i in range(len(probes)):
+        u = min(max(int(probes[i, 0]), 1), image.shape[1] - 2)
+        v = min(max(int(probes[i, 1]), 1), image.shape[0] - 2)
+        du = dv = 0.0
+        for c in range(4):
+            across = float(image[v, u + 1, c]) - float(image[v, u - 1, c])
+            down = float(image[v + 1, u, c]) - float(image[v - 1, u, c])
+            if across * across + down * down > du * du + dv * dv:
+                du, dv = across, down
+        shows = 1 - over[i, 3] / 255
+        for axis in range(2):
+            slope = shows * (du * back[0, axis] + dv * back[1, axis])
+            for j in range(2):
+                lever = to_sprite[j, 0] * u + to_sprite[j, 1] * v + to_sprite[j, 2]
+                row[3 * axis + j] = slope * lever
+            row[3 * axis + 2] = slope
+        for j in range(6):
+            for k in range(6):
+                information[j, k] += row[j] * row[k]
+    return information / (information[2, 2] + information[5, 5] + 1)

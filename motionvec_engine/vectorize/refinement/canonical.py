@@ -78,35 +78,38 @@ class _Fitter:
                 self._new_cel(frame, objects, label, None)
             self.last = frame
             return
-        cel, last, now = layer.cels[self.last], layer.trail[self.last], layer.trail[frame]
-        before = layer.poses[self.last] @ invert(cel.to_silhouette)
-        if now.source != last.source:
-            moved = translation(*np.subtract(now.center, last.center))
-            found = _search(cel, before, moved @ before, objects, label)
-        elif (
-            abs(now.area - last.area) < 0.002 * now.area
-            and math.dist(now.center, last.center) < 0.03
-            and abs(turn(last.pose, now.pose)) < 0.002
-        ):
-            found = assess(cel.silhouette, before, objects, np.arange(len(objects)) == label)
-        else:
-            found = _search(cel, before, now.pose @ invert(last.pose) @ before, objects, label)
-        if _is_crowded(objects, label):
-            # Its label is only the tracker's guess, so the tracker's pose is worth more.
-            guess = now.pose @ invert(last.pose) @ before if now.source == last.source else before
-            rigid = place(cel.silhouette, guess, objects, np.arange(len(objects)) == label, 3.0)
-            rigid = rigid.unstretched or rigid
-            if rigid.missing < MISFIT and rigid.spill < 5 * MISFIT and rigid.region:
-                found = rigid._replace(spill=0.0, target_coverage=1.0, edge_support=1.0)
-        if _misfit(cel, found, now.area):
+        cel, found = layer.cels[self.last], self._place(frame, objects, label)
+        if _misfit(cel, found, sighting.area):
             cel, found = self._reuse(cel, found, objects, label)
-        if _misfit(cel, found, now.area):
+        if _misfit(cel, found, sighting.area):
             self._new_cel(frame, objects, label, (cel, found))
         else:
             layer.poses[frame] = found.pose @ cel.to_silhouette
             self._grow(cel, found, frame, objects, label)
             layer.cels[frame] = self._in_color(cel, found, frame, objects, label)
         self.last = frame
+
+    def _place(self, frame: int, objects: Regions, label: int) -> Placement:
+        """Carry the last frame's cel into this one."""
+        layer, only = self.layer, np.arange(len(objects)) == label
+        cel, last, now = layer.cels[self.last], layer.trail[self.last], layer.trail[frame]
+        before = layer.poses[self.last] @ invert(cel.to_silhouette)
+        if now.source == last.source:
+            tracked = now.pose @ invert(last.pose) @ before
+        else:
+            tracked = translation(*np.subtract(now.center, last.center)) @ before
+        if _is_crowded(objects, label):
+            # Its label is only the tracker's guess, so the tracker's pose is worth more.
+            rigid = place(cel.silhouette, tracked, objects, only, 3.0)
+            rigid = rigid.unstretched or rigid
+            if rigid.missing < MISFIT and rigid.spill < 5 * MISFIT and rigid.region:
+                return rigid._replace(spill=0.0, target_coverage=1.0, edge_support=1.0)
+        same_place = (
+            math.dist(now.center, last.center) < 0.03 and abs(turn(before, tracked)) < 0.002
+        )
+        if same_place and abs(now.area - last.area) < 0.002 * now.area:
+            return assess(cel.silhouette, before, objects, only)
+        return _search(cel, before, tracked, objects, label)
 
     def _reuse(
         self, cel: Cel, found: Placement, objects: Regions, label: int
@@ -181,11 +184,11 @@ def _misfit(cel: Cel, found: Placement, area: float) -> bool:
     if not found.region:
         return area > MISFIT_PIXELS
     whole = cel.silhouette.area * area_scale(found.pose)
-    wrong = found.missing * whole + found.spill * area
+    # With nothing over it, there is less excuse for a missing part.
+    strictness = 1.6 if found.visible + found.missing > 0.99 else 1.0
+    wrong = strictness * found.missing * whole + found.spill * area
     ragged = found.edge_support < 0.6 and found.visible > 0.5 and area > 10 * MISFIT_PIXELS
-    # With nothing over it, there is less excuse.
-    allowed = MISFIT * (0.6 if found.visible + found.missing > 0.99 else 1)
-    return ragged or wrong > max(allowed * max(area, 0.5 * whole), MISFIT_PIXELS)
+    return ragged or wrong > max(MISFIT * max(area, 0.5 * whole), MISFIT_PIXELS)
 
 
 def _search(cel: Cel, before: Array, tracked: Array, objects: Regions, label: int) -> Placement:
