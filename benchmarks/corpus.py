@@ -1,6 +1,6 @@
 """Accuracy, size and speed on real clips, scored in Chromium by the judge beside the corpus.
 
-python benchmarks/corpus.py [paper] [wild] [stages] [altered]
+python benchmarks/corpus.py [paper] [wild] [bitmaps] [stages] [altered]
 
 The corpus is at MOTIONVEC_CORPUS (default ../shared/corpus). Results go to out/corpus.
 """
@@ -36,11 +36,13 @@ ALTERATIONS: dict[str, Callable[[list[Array]], list[Array]]] = {
 }
 
 
-def score(part: str) -> None:
-    command = shlex.join([sys.executable, "-m", "motionvec_engine.cli"])
-    bench = [sys.executable, JUDGE / "bench.py", CORPUS / part, OUT / part, "--command", command]
+def score(part: str, *flags: str) -> None:
+    # The judge passes no options, so a launcher adds them.
+    launcher = f"import sys, motionvec_engine.cli as cli; sys.argv += {flags!r}; cli.main()"
+    command, out = shlex.join([sys.executable, "-c", launcher]), OUT / "".join([part, *flags])
+    bench = [sys.executable, JUDGE / "bench.py", CORPUS / part, out, "--command", command]
     subprocess.run(bench, check=True)
-    subprocess.run([sys.executable, ROOT / "benchmarks" / "keys.py", OUT / part], check=True)
+    subprocess.run([sys.executable, ROOT / "benchmarks" / "keys.py", out], check=True)
 
 
 def stages() -> None:
@@ -81,6 +83,7 @@ def main() -> None:
     parts = {
         "paper": lambda: score("paper"),
         "wild": lambda: score("wild"),
+        "bitmaps": lambda: score("paper", "--bitmaps"),
         "stages": stages,
         "altered": altered,
     }
