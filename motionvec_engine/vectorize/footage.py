@@ -43,11 +43,19 @@ class Footage:
 
     def frames(self, slots: Iterable[int] | None = None) -> Iterator[tuple[int, Array]]:
         """Full-size RGB."""
+        return ((slot, rows) for slot, rows, _ in self.frames_with_alpha(slots))
+
+    def frames_with_alpha(
+        self, slots: Iterable[int] | None = None
+    ) -> Iterator[tuple[int, Array, Array | None]]:
+        """Full-size RGB, and the alpha that it had, if any."""
         for slot, rows in self.clip.frames(slots):
-            if self.key is not None:
-                alpha = rows[..., 3:] * np.float32(1 / 255)
-                rows = np.rint(self.key + (rows[..., :3] - self.key) * alpha).astype(np.uint8)
-            yield slot, rows
+            if self.key is None:
+                yield slot, rows, None
+                continue
+            alpha = rows[..., 3:] * np.float32(1 / 255)
+            keyed = np.rint(self.key + (rows[..., :3] - self.key) * alpha).astype(np.uint8)
+            yield slot, keyed, alpha
 
     def changes(self) -> Iterator[tuple[int, Array]]:
         """Working-size RGB, without the frames that repeat."""

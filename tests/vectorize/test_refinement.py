@@ -7,7 +7,7 @@ from PIL import Image
 
 import motionvec_engine as mv
 from motionvec_engine.program import Bitmap, Color, Drawing, Ellipse, Rectangle
-from motionvec_engine.render import rasterize
+from motionvec_engine.render import Renderer, rasterize
 from tests.support.clips import (
     BLUE,
     GREEN,
@@ -201,3 +201,12 @@ def test_camera_footage_is_refused_unless_forced(tmp_path):
     with pytest.raises(mv.MotionVecError, match=r"camera footage.*--force"):
         mv.vectorize(video)
     assert mv.vectorize(video, force=True, bitmaps=True).frame_count == 6
+
+
+def test_a_translucent_shape_in_a_clip_with_alpha(tmp_path):
+    glass = Sprite([(box(40, 30), RED)], lambda f: pose(40 + 5 * f, 48), opacity=0.5)
+    for frame, rows in enumerate(Scene([glass], background=None).frames()):
+        Image.fromarray(rows).save(tmp_path / f"frame{frame}.png")
+    program = mv.vectorize(tmp_path)
+    assert program.background is None
+    assert np.abs(Renderer(program).frame(4)[48, 60] - np.array([*RED, 128])).max() <= 4

@@ -227,5 +227,10 @@ def _search(cel: Cel, before: Array, tracked: Array, objects: Regions, label: in
         best = min(best, place(silhouette, guess, objects, only, reach), key=cost)
     if best.visible > 0.9 and silhouette.certainty > 0.7:
         pose = fit_edges(objects.labels, only, silhouette.edges, best.pose, 2.0, AFFINE)
-        return best._replace(pose=pose)
+        # Where the best fit was a compromise, the closer one shows the part that it hid.
+        return (
+            best._replace(pose=pose)
+            if best.unstretched is None
+            else assess(silhouette, pose, objects, only)
+        )
     return best

@@ -51,8 +51,18 @@ def solve_matte(views: Views, assumed: Array, color: Array, band: int) -> Sprite
         core, patterned, own = core * 0, False, np.full_like(seen, color)
     near = cv2.dilate(inside, disc)
     pixels = _unmix(seen, under, own, member, has_color, core, near, patterned)
+    if views.alpha is not None:
+        _apply_clip_alpha(pixels, views.alpha / weight[..., 0], seen, under, has_color)
     pixels[[0, -1], :, 3] = pixels[:, [0, -1], 3] = 0
     return Sprite(pixels)
+
+
+def _apply_clip_alpha(pixels: Array, alpha: Array, seen: Array, under: Array, known: Array) -> None:
+    """Where the clip itself is translucent, take out the key colour that showed through."""
+    thinner = known & (alpha < 0.9 * pixels[..., 3] / 255) & (pixels[..., 3] > 0)
+    share = np.maximum(alpha[thinner, None], ALPHA_NOISE)
+    colors = under[thinner] + (seen[thinner] - under[thinner]) / share
+    pixels[thinner] = np.rint(np.hstack([colors, 255 * share])).clip(0, 255)
 
 
 def _spread(seen: Array, core: Array) -> Array:

@@ -18,12 +18,13 @@ class Stage:
         frame: int,
         stack: list[Layer],
         picture: Array,
+        alpha: Array | None,
         backdrop: Array,
         objects: Regions,
         ids: Array,
     ) -> None:
         self.frame, self.stack, self.picture, self.backdrop = frame, stack, picture, backdrop
-        self.labels = objects.labels
+        self.alpha, self.labels = alpha, objects.labels
         self.placed = [
             Placed(layer.cels[frame].sprite, layer.poses[frame], layer.opacities.get(frame, 1.0))
             for layer in stack
@@ -59,7 +60,7 @@ class Stage:
         roles[self.label_of(index)] = OWN
         # A smaller view has less detail to give.
         weight *= min(area_scale(self.placed[index].pose), 1.0) ** 2
-        views.add(self.placed[index], self.scene(index), self.labels, roles, weight)
+        views.add(self.placed[index], self.scene(index), self.labels, roles, weight, self.alpha)
 
 
 def _boxes(placed: list[Placed]) -> tuple[Array, Array]:

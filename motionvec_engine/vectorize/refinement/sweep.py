@@ -83,9 +83,11 @@ class Sweeper:
         gathered: dict[Cel, Views] = {}
         solved = {}
         plate_frames = set(_thinned(frames, PLATE_FRAMES)) if refit else set()
-        pictures = ahead(self.footage.frames([self.slots[frame] for frame in frames]))
-        for frame, (_, picture) in zip(frames, pictures, strict=True):
-            stage = Stage(frame, self.stacks[frame], picture, self.backdrop, *self.reel.read(frame))
+        pictures = ahead(self.footage.frames_with_alpha([self.slots[frame] for frame in frames]))
+        for frame, (_, picture, alpha) in zip(frames, pictures, strict=True):
+            stage = Stage(
+                frame, self.stacks[frame], picture, alpha, self.backdrop, *self.reel.read(frame)
+            )
             for index, layer in enumerate(stage.stack):
                 cel = layer.cels[frame]
                 if refit and len(self.frames[cel]) > 1:

@@ -21,8 +21,18 @@ class Views:
 
     def __init__(self, shape: tuple[int, ...]) -> None:
         self.sums = np.zeros((*shape[:2], 9), np.float32)
+        self.alpha: Array | None = None
+        """The sum of the clip's own alpha, if it has any, weighted as the colours are."""
 
-    def add(self, placed: Placed, scene: Scene, labels: Array, roles: Array, weight: float) -> None:
+    def add(
+        self,
+        placed: Placed,
+        scene: Scene,
+        labels: Array,
+        roles: Array,
+        weight: float,
+        alpha: Array | None = None,
+    ) -> None:
         height, width = self.sums.shape[:2]
 
         def warp(image: Array, pose: Array, interpolation: int, border: int) -> Array:
@@ -39,9 +49,14 @@ class Views:
         to_labels = placed.pose[:2] * scale[:, None]
         to_labels[:, 2] += (scale - 1) / 2
         crowded = bool((roles == IN_FRONT).any())
+        before = None if alpha is None else self.sums[..., COLOR_WEIGHT].copy()
         _accumulate(
             self.sums, seen, under, labels, roles, crowded, to_labels, placed.opacity, weight
         )
+        if alpha is not None:
+            own = warp(alpha, placed.pose, cv2.INTER_LINEAR, cv2.BORDER_REPLICATE) / placed.opacity
+            added = own * (self.sums[..., COLOR_WEIGHT] - before)
+            self.alpha = added if self.alpha is None else self.alpha + added
 
 
 @kernel
