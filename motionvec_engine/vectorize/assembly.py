@@ -23,7 +23,9 @@ def to_object(layer: Layer, slots: list[int], frame_count: int) -> Object:
     poses: dict[int, Array] = {}
     for cel, shown in by_shape.items():
         information = np.array([layer.certainties.get(frame, np.eye(6) * 1e6) for frame in shown])
-        simple = simplest_poses(cel.sprite, np.array([layer.poses[f] for f in shown]), information)
+        touching = np.array([layer.trail[f].free + layer.trail[f].cut < 0.95 for f in shown])
+        fitted = np.array([layer.poses[frame] for frame in shown])
+        simple = simplest_poses(cel.sprite, fitted, information, touching)
         # The program counts from a pixel's corner, not its centre.
         simple[:, :2, 2] += 0.5
         poses |= dict(zip(shown, simple, strict=True))

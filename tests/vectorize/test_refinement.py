@@ -210,3 +210,11 @@ def test_a_translucent_shape_in_a_clip_with_alpha(tmp_path):
     program = mv.vectorize(tmp_path)
     assert program.background is None
     assert np.abs(Renderer(program).frame(4)[48, 60] - np.array([*RED, 128])).max() <= 4
+
+
+def test_a_bar_that_closes_and_opens_again_keeps_sharp_ends(tmp_path):
+    widths = [130, 90, 40, 12, 4, 1.5, 4, 12, 40, 90, 120, 128]
+    scene = Scene([Sprite(lambda f: [(box(widths[f], 50), GREEN)], pose(80, 48))], background=INK)
+    (obj,) = recover(scene, tmp_path).objects
+    assert np.abs(obj.matrices(range(12))[:, :2, :2]).max() <= 3
+    assert worst_share_wrong(obj.program, scene) < 0.004

@@ -34,6 +34,8 @@ RECOLOR = 14.0
 FADE = 0.15
 # An object with less than this share showing says little about its own pose.
 SLIVER = 0.3
+# An image is not shown larger than this, in any direction, since its edges would blur.
+MAX_ENLARGEMENT = 3.0
 # How many of an object's other images are tried before a new one is made.
 REUSE_TRIES = 3
 
@@ -60,7 +62,8 @@ class _Fitter:
         sightings = list(layer.trail.values())
         area, free, cut = np.array([(s.area, s.free, s.cut) for s in sightings]).T
         contrast = np.array([math.dist(s.color, _behind(backdrop, s)) for s in sightings]) + 20
-        contrast = np.minimum(contrast / contrast[area >= min(100, area.max())].max(), 1)
+        # The colour of a sliver is mostly its neighbours'.
+        contrast = np.minimum(contrast / contrast[area >= 0.12 * area.max()].max(), 1)
         # The largest view, unless another is much freer of occluders, or more opaque.
         merit = np.sqrt(area) * (0.5 + free) * (1 - cut) ** 2 * np.minimum(contrast + 0.05, 1) ** 4
         near_best = np.flatnonzero(merit >= 0.99 * merit.max())
@@ -188,7 +191,9 @@ def _misfit(cel: Cel, found: Placement, area: float) -> bool:
     strictness = 1.6 if found.visible + found.missing > 0.99 else 1.0
     wrong = strictness * found.missing * whole + found.spill * area
     ragged = found.edge_support < 0.6 and found.visible > 0.5 and area > 10 * MISFIT_PIXELS
-    return ragged or wrong > max(MISFIT * max(area, 0.5 * whole), MISFIT_PIXELS)
+    (a, b, _), (c, d, _), _ = found.pose.tolist()
+    blurred = math.hypot(a + d, c - b) + math.hypot(a - d, c + b) > 2 * MAX_ENLARGEMENT
+    return ragged or blurred or wrong > max(MISFIT * max(area, 0.5 * whole), MISFIT_PIXELS)
 
 
 def _search(cel: Cel, before: Array, tracked: Array, objects: Regions, label: int) -> Placement:
@@ -226,7 +231,9 @@ def _search(cel: Cel, before: Array, tracked: Array, objects: Regions, label: in
         guess = best_shift(silhouette, before, objects.labels, only, 2 * size)
         best = min(best, place(silhouette, guess, objects, only, reach), key=cost)
     if best.visible > 0.9 and silhouette.certainty > 0.7:
-        pose = fit_edges(objects.labels, only, silhouette.edges, best.pose, 2.0, AFFINE)
+        pose = fit_edges(
+            objects.labels, only, silhouette.edges, best.pose, max(2.0, 0.08 * size), AFFINE
+        )
         # Where the best fit was a compromise, the closer one shows the part that it hid.
         return (
             best._replace(pose=pose)

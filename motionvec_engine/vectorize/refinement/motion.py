@@ -12,13 +12,13 @@ from motionvec_engine.vectorize.tracking.placement import rotation, square_root
 UNSEEN = 0.11
 # The same, for one frame of a channel that does move.
 UNSEEN_ONCE = 0.04
-# The most by which colour bleed between two objects seems to move their edges.
-BLEED = 0.3
+# Colour bleeds between objects that touch, and their edges are this many times less sure.
+BLEED = 2.7
 # Columns of the state, from the least likely to be animated: see `_to_state`.
 SKEW, SQUASH, ZOOM, TURN = 5, 4, 3, 2
 
 
-def simplest_poses(sprite: Sprite, poses: Array, information: Array) -> Array:
+def simplest_poses(sprite: Sprite, poses: Array, information: Array, touching: Array) -> Array:
     """Poses that start from the sprite's centre. `information` is as in `alignment.Fit`."""
     center, covariance = sprite.moments
     poses = poses.copy()
@@ -43,9 +43,7 @@ def simplest_poses(sprite: Sprite, poses: Array, information: Array) -> Array:
         if abs(rest) < 0.5 * UNSEEN * np.sqrt(np.median(variance)):
             rest = 0.0
         cost = np.abs(state[:, channel] - rest) / np.sqrt(variance)
-        still = np.percentile(cost, 90) < UNSEEN or (
-            np.median(cost) < UNSEEN and cost.max() < BLEED
-        )
+        still = np.percentile(cost / np.where(touching, BLEED, 1), 90) < UNSEEN
         snap = cost < (4 * UNSEEN if still else UNSEEN_ONCE)
         gain = doubt[:, :, channel] / variance[:, None] * snap[:, None]
         state -= gain * (state[:, channel] - rest)[:, None]

@@ -8,7 +8,7 @@ from motionvec_engine.vectorize.background import distance
 from motionvec_engine.vectorize.compiled import Array
 
 # RGB levels. A picture must cut the clip's mean error by this much, or one colour serves.
-PICTURE_GAIN = 0.25
+PICTURE_GAIN = 0.5
 # Working pixels kept clear around objects, whose edges ring and bleed.
 CLEARANCE = 3
 
