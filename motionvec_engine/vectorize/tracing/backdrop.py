@@ -37,7 +37,7 @@ def trace_background(bitmap: Bitmap, size: tuple[int, int], tolerance: float) ->
     # The hindmost shape is the ground, and everything else is painted over it.
     ground = sketch.pieces[0].ink.paint()
     if len(shapes) == 1 and isinstance(ground, Color):
-        return bitmap  # not plain, and with no shape in it: a faint texture
+        return ground
     return Drawing((Shape(Rectangle(0, 0, *size), ground), *shapes[1:]))
 
 
