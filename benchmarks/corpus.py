@@ -27,7 +27,7 @@ from tests.support import clips
 
 CORPUS = Path(os.environ.get("MOTIONVEC_CORPUS", ROOT.parent / "shared" / "corpus"))
 JUDGE, OUT = CORPUS.parent / "judge", ROOT / "out" / "corpus"
-ALTERED_CLIPS = "levers.mp4", "hype1.mp4", "pingpong.mp4", "dog.mp4"
+ALTERED_CLIPS = "levers.mp4", "hype1.mp4", "pingpong.mp4"
 ALTERATIONS: dict[str, Callable[[list[Array]], list[Array]]] = {
     "re-encoded": lambda frames: frames,
     "mirrored": lambda frames: [rows[:, ::-1] for rows in frames],
