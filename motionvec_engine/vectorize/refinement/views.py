@@ -49,7 +49,7 @@ class Views:
         to_labels = placed.pose[:2] * scale[:, None]
         to_labels[:, 2] += (scale - 1) / 2
         crowded = bool((roles == IN_FRONT).any())
-        before = None if alpha is None else self.sums[..., COLOR_WEIGHT].copy()
+        before = self.sums[..., COLOR_WEIGHT].copy()
         _accumulate(
             self.sums, seen, under, labels, roles, crowded, to_labels, placed.opacity, weight
         )
