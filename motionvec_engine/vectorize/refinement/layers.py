@@ -43,6 +43,3 @@ class Layer:
     @property
     def distinct_cels(self) -> list[Cel]:
         return list(dict.fromkeys(self.cels.values()))
-
-    def frames_of(self, cel: Cel) -> list[int]:
-        return sorted(frame for frame, shown in self.cels.items() if shown is cel)

@@ -161,9 +161,8 @@ def _excess(frame: Array, labels: Array, clean: Array, y: int, x: int) -> float:
                 color_gap(clean, y, x, clean, ny, nx),
                 color_gap(frame, y, x, clean, ny, nx),
             )
-            along = (own * own + contrast * contrast - other * other) / (2 * max(contrast, 1.0))
-            along = min(max(along, 0.0), contrast)
             projected = (own * own + contrast * contrast - other * other) / (2 * max(contrast, 1.0))
+            along = min(max(projected, 0.0), contrast)
             off = math.sqrt(max(own * own - 2 * along * projected + along * along, 0.0))
             if off < ORPHAN_GAP * 0.6 + ORPHAN_CONTRAST_SHARE * contrast:
                 return 0.0
