@@ -5,14 +5,13 @@ from __future__ import annotations
 import io
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from motionvec_engine.program.geometry import Geometry
 from motionvec_engine.program.images import decode_image, image_size
-from motionvec_engine.program.paint import Color, Paint
+from motionvec_engine.program.shapes import Shape
 
 Pixels = NDArray[np.uint8]
 Bounds = tuple[float, float, float, float]
@@ -47,6 +46,13 @@ class Bitmap:
         return cls(buffer.getvalue(), x, y, *(size or pixels.shape[1::-1]))
 
     @property
+    def is_constant(self) -> bool:
+        return True
+
+    def at(self, frame: float) -> Bitmap:
+        return self
+
+    @property
     def media_type(self) -> str:
         if self.data.startswith(b"\xff\xd8"):
             return "image/jpeg"
@@ -67,33 +73,26 @@ class Bitmap:
         return self.x, self.y, self.x + self.width, self.y + self.height
 
 
-@dataclass(frozen=True, slots=True)
-class Stroke:
-    color: Color
-    width: float
-    cap: Literal["butt", "round", "square"] = "round"
-    join: Literal["miter", "round", "bevel"] = "round"
-
-
-@dataclass(frozen=True, slots=True)
-class Shape:
-    geometry: Geometry
-    fill: Paint | None = None
-    stroke: Stroke | None = None
-
-
 @dataclass(frozen=True)
 class Drawing:
     """Vector shapes, from back to front."""
 
     shapes: tuple[Shape, ...]
 
+    @property
+    def is_constant(self) -> bool:
+        return not any(shape.tracks for shape in self.shapes)
+
+    def at(self, frame: float) -> Drawing:
+        return self if self.is_constant else Drawing(tuple(s.at(frame) for s in self.shapes))
+
     @cached_property
     def bounds(self) -> Bounds:
+        """Of what is drawn. Ask a drawing that has keys at one moment: `at(frame).bounds`."""
         corners = []
         for shape in self.shapes:
             reach = shape.stroke.width / 2 if shape.stroke else 0.0
-            for contour in shape.geometry.contours:
+            for contour in shape.contours:
                 points = contour.flatten()
                 corners += [points.min(axis=0) - reach, points.max(axis=0) + reach]
         if not corners:

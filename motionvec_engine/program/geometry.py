@@ -60,6 +60,17 @@ class Rectangle:
     radius: float = 0.0
 
     @property
+    def center(self) -> Point:
+        return self.x + self.width / 2, self.y + self.height / 2
+
+    @property
+    def size(self) -> Point:
+        return self.width, self.height
+
+    def placed(self, center: Point, size: Point) -> Rectangle:
+        return Rectangle(center[0] - size[0] / 2, center[1] - size[1] / 2, *size, self.radius)
+
+    @property
     def contours(self) -> tuple[Contour, ...]:
         radius = min(self.radius, self.width / 2, self.height / 2)
         box = self.x, self.y, self.x + self.width, self.y + self.height
@@ -75,6 +86,17 @@ class Ellipse:
     cy: float
     rx: float
     ry: float
+
+    @property
+    def center(self) -> Point:
+        return self.cx, self.cy
+
+    @property
+    def size(self) -> Point:
+        return 2 * self.rx, 2 * self.ry
+
+    def placed(self, center: Point, size: Point) -> Ellipse:
+        return Ellipse(*center, size[0] / 2, size[1] / 2)
 
     @property
     def contours(self) -> tuple[Contour, ...]:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from motionvec_engine.program.appearance import Appearance, Drawing
+from motionvec_engine.program.blending import blend, same_structure
 from motionvec_engine.program.easing import HOLD, Easing
 from motionvec_engine.program.errors import MotionVecError
-from motionvec_engine.program.paint import Color
 
 
 class Look(NamedTuple):
@@ -54,16 +54,17 @@ class Looks:
 
     @property
     def is_constant(self) -> bool:
-        return len(self.keys) == 1
+        return len(self.keys) == 1 and self.keys[0].appearance.is_constant
 
     def at(self, frame: float) -> Appearance:
+        """What it looks like at one moment, with no keys left in it."""
         index = max(bisect_right(self.keys, frame, key=lambda look: look.frame) - 1, 0)
         look = self.keys[index]
         if look.easing.hold or frame <= look.frame:
-            return look.appearance
+            return look.appearance.at(frame)
         after = self.keys[index + 1]
         progress = float(look.easing((frame - look.frame) / (after.frame - look.frame)))
-        return _blend(look.appearance, after.appearance, progress)
+        return blend(look.appearance, after.appearance, progress)
 
     def runs(self, frame_count: int) -> list[tuple[int, int, tuple[Look, ...]]]:
         """(first, last, looks) between cuts. The looks of a run blend, each into the next."""
@@ -80,37 +81,5 @@ class Looks:
 
 
 def can_blend(a: Appearance, b: Appearance) -> bool:
-    """Whether two appearances are drawings that differ in numbers alone."""
-    return isinstance(a, Drawing) and _same_structure(a, b)
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
-
-
-def _same_structure(a: Any, b: Any) -> bool:
-    if _is_number(a):
-        return _is_number(b)
-    if type(a) is not type(b):
-        return False
-    if isinstance(a, tuple):
-        return len(a) == len(b) and all(map(_same_structure, a, b))
-    if is_dataclass(a):
-        return all(_same_structure(getattr(a, f.name), getattr(b, f.name)) for f in fields(a))
-    return bool(a == b)
-
-
-def _blend(a: Any, b: Any, progress: float) -> Any:
-    if isinstance(a, Color):
-        red, green, blue = (min(max(round(v), 0), 255) for v in _blend(a.rgb, b.rgb, progress))
-        return Color(red, green, blue, min(max(_blend(a.alpha, b.alpha, progress), 0), 1))
-    if _is_number(a):
-        return a + (b - a) * progress
-    if isinstance(a, tuple):
-        return tuple(_blend(p, q, progress) for p, q in zip(a, b, strict=True))
-    if is_dataclass(a) and not isinstance(a, type):
-        parts = {
-            f.name: _blend(getattr(a, f.name), getattr(b, f.name), progress) for f in fields(a)
-        }
-        return replace(a, **parts)
-    return a
+    """Whether two appearances are drawings without keys that differ in numbers alone."""
+    return isinstance(a, Drawing) and a.is_constant and same_structure(a, b)

@@ -1,16 +1,19 @@
-"""The things that move: objects, and the groups that carry them."""
+"""The nodes of the scene tree: objects, and the groups that hold them."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from motionvec_engine.program.affine import Affine, Channels, Floats, Point, compose, decompose
+from motionvec_engine.program.animated import TrackChange, map_tracks
+from motionvec_engine.program.compositing import BlendMode, Filter, Mask, MatteMode
 from motionvec_engine.program.errors import MotionVecError
 from motionvec_engine.program.looks import Looks
+from motionvec_engine.program.motion_path import MotionPath
 from motionvec_engine.program.queries import collisions, cycles, events, properties, selection
 from motionvec_engine.program.steps import Steps
 from motionvec_engine.program.track import Track
@@ -19,14 +22,19 @@ if TYPE_CHECKING:
     from motionvec_engine.program.program import Program
 
 CHANNELS = Channels._fields
+Role = Literal["", "background", "matte", "shot", "camera", "patch"]
+"""What a node is for. Nothing in a background or a matte is among `program.objects`, and a matte
+is drawn only through the nodes that use it. A patch is traced frame by frame, not understood."""
+ROLES: tuple[Role, ...] = get_args(Role)
 _ZERO, _ONE = Track.constant(0), Track.constant(1)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Mover:
-    """Anything with a pose: translate(x, y) · rotate · skewX · scale · translate(−anchor).
+    """A node, with the pose translate(x, y) · rotate · skewX · scale · translate(−anchor).
 
-    So (x, y) is where the anchor, a point in the mover's own coordinates, lands in its parent's.
+    So (x, y) is where the anchor, a point in the node's own coordinates, lands in its carrier's.
+    Its `parent` and its `matte` are in the same `group` as itself, as in After Effects.
     """
 
     id: str = ""
@@ -38,7 +46,31 @@ class Mover:
     scale_x: Track = _ONE
     scale_y: Track = _ONE
     skew: Track = _ZERO
+    motion_path: MotionPath | None = None
+    """Curved travel. `x` and `y` then follow it, and setting either of them drops it."""
+    opacity: Track = _ONE
+    visible: Steps[bool] = field(default=Steps.constant(True))
+    group: Group | None = None
+    parent: Mover | None = None
+    """Hands down its pose and nothing else."""
+    masks: tuple[Mask, ...] = ()
+    filters: tuple[Filter, ...] = ()
+    matte: Mover | None = None
+    """A node with the role "matte", whose picture says where this one shows."""
+    matte_mode: MatteMode = "alpha"
+    blend_mode: BlendMode = "normal"
+    role: Role = ""
     _program: Program | None = field(default=None, init=False)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        state = self.__dict__
+        if name == "motion_path" and value is not None:
+            state["x"], state["y"] = value.channels()
+        elif name in ("x", "y") and value is not state.get(name):
+            state["motion_path"] = None
+        elif isinstance(value, Group) and value._program is None and self._program is not None:
+            self._program.add_group(value, ())
+        state[name] = value
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.id} {self.name!r}>"
@@ -49,14 +81,57 @@ class Mover:
             raise MotionVecError(f"{self!r} is in no program. Add it with program.add().")
         return self._program
 
+    @property
+    def carrier(self) -> Mover | None:
+        """The node in whose coordinates its pose is given: its parent, or else its group."""
+        return self.parent or self.group
+
+    @property
+    def enclosing(self) -> list[Group]:
+        """The groups that it is in, from the innermost outward."""
+        groups, group = [], self.group
+        while group is not None:
+            groups.append(group)
+            group = group.group
+        return groups
+
+    @property
+    def is_isolated(self) -> bool:
+        """Whether it must be drawn as one picture, to be faded, masked, filtered or blended."""
+        treated = self.masks or self.filters or self.matte or self.blend_mode != "normal"
+        return bool(treated) or self.opacity != _ONE
+
+    def tracks(self) -> dict[str, Track]:
+        """Every property that has keys, by its path, such as `appearance.0.shapes.1.trim.end`.
+
+        `visible`, `depth` and the cuts of `appearance` switch at whole frames, and are no tracks.
+        """
+        found: dict[str, Track] = {}
+        self.change_tracks(found.setdefault)
+        return found
+
+    def change_tracks(self, change: TrackChange) -> None:
+        """Replace each of `tracks()` by what `change` makes of its path and itself."""
+        derived = ("x", "y") if self.motion_path else ()
+        for name in (f.name for f in fields(self) if f.name not in derived):
+            value = getattr(self, name)
+            if (changed := map_tracks(value, change, name)) is not value:
+                setattr(self, name, changed)
+
     def local_matrices(self, frames: ArrayLike) -> Floats:
-        """n×3×3: from own coordinates to the group's, or to the frame's if there is no group."""
+        """n×3×3: from own coordinates to the carrier's, or to the frame's if there is none."""
         channels = Channels(*(getattr(self, name).sample(frames) for name in CHANNELS))
+        if self.motion_path is not None:
+            x, y = self.motion_path.sample(frames).T
+            channels = channels._replace(x=x, y=y)
         return compose(channels, self.anchor)
 
     def matrices(self, frames: ArrayLike) -> Floats:
-        """n×3×3: from own coordinates to the frame's."""
-        return self.local_matrices(frames)
+        """n×3×3: from own coordinates to the frame's, through every parent and group."""
+        matrices, carrier = self.local_matrices(frames), self.carrier
+        while carrier is not None:
+            matrices, carrier = carrier.local_matrices(frames) @ matrices, carrier.carrier
+        return matrices
 
     def transform(self, frame: float) -> Affine:
         """From own coordinates to the frame's."""
@@ -100,11 +175,20 @@ class Mover:
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Group(Mover):
-    """Motion that several objects share. Groups do not nest, and have no depth of their own."""
+    """Nodes that share a pose, an opacity and a visible range. An empty one is a null parent.
+
+    It has no depth of its own: its objects lie anywhere in the stack, unless it `is_isolated`.
+    """
+
+    @property
+    def children(self) -> list[Mover]:
+        """The groups and objects directly in it."""
+        return [node for node in self.program.nodes if node.group is self]
 
     @property
     def members(self) -> list[Object]:
-        return [obj for obj in self.program.objects if obj.group is self]
+        """Its objects, those of the groups in it included. Backgrounds and mattes are not."""
+        return [obj for obj in self.program.objects if self in obj.enclosing]
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -112,11 +196,14 @@ class Object(Mover):
     """A drawn thing. A greater depth is in front; of equal depths, the later object is."""
 
     appearance: Looks
-    opacity: Track = _ONE
     depth: Steps[float] = field(default=Steps.constant(0.0))
-    visible: Steps[bool] = field(default=Steps.constant(True))
-    group: Group | None = None
+    source: str = ""
+    """A name that repeats of one piece of art share. Hosts store their appearance once."""
 
-    def matrices(self, frames: ArrayLike) -> Floats:
-        local = self.local_matrices(frames)
-        return local if self.group is None else self.group.matrices(frames) @ local
+    @property
+    def repeats(self) -> list[Object]:
+        """Itself, and the objects that share its source and still look as it does."""
+        if not self.source:
+            return [self]
+        alike = (obj for obj in self.program.objects if obj.source == self.source)
+        return [obj for obj in alike if obj.appearance == self.appearance]

@@ -79,9 +79,15 @@ class LinearGradient:
 
 @dataclass(frozen=True, slots=True)
 class RadialGradient:
+    """An oval one is `squash` times as tall as wide, then turned by `angle` about its centre."""
+
     center: Point
     radius: float
     stops: Stops
+    focus: Point = (0.0, 0.0)
+    """Where the first stop lies, from the centre, before the squash and the turn."""
+    squash: float = 1.0
+    angle: float = 0.0
 
 
 Paint = Color | LinearGradient | RadialGradient

@@ -1,67 +1,90 @@
-"""A number that changes over time."""
+"""A value that changes over time: a number, a colour, a gradient or a path."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from itertools import pairwise
+from numbers import Real
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from motionvec_engine.program.affine import Floats
+from motionvec_engine.program.blending import blend, numbers_of, same_structure
 from motionvec_engine.program.easing import HOLD, LINEAR, Easing, bezier, bezier_parameter
 from motionvec_engine.program.errors import MotionVecError
+
+T = TypeVar("T")
+U = TypeVar("U")
 
 
 class Key(NamedTuple):
     """A value at a frame, and the easing from here to the next key."""
 
     frame: float
-    value: float
+    value: Any
     easing: Easing = LINEAR
 
 
 @dataclass(frozen=True, init=False)
-class Track:
-    """Keys in frame order. Before the first key and after the last, the value stays."""
+class Track(Generic[T]):
+    """Keys in frame order. Before the first key and after the last, the value stays.
+
+    A value is a number, or any tuple or record of numbers. Between two keys all its numbers
+    travel in a straight line under one easing, so only a hold may change its structure.
+    """
 
     frames: tuple[float, ...]
-    values: tuple[float, ...]
+    values: tuple[T, ...]
     easings: tuple[Easing, ...]
 
-    def __init__(self, keys: Iterable[Key | tuple[float, float]]) -> None:
+    def __init__(self, keys: Iterable[Key | tuple[float, T] | tuple[float, T, Easing]]) -> None:
         full = [Key(*key) for key in keys]
         self._fill([k.frame for k in full], [k.value for k in full], [k.easing for k in full])
 
     @classmethod
-    def constant(cls, value: float) -> Track:
+    def constant(cls, value: Any) -> Track:
         return cls([Key(0, value)])
 
     @classmethod
     def from_arrays(
-        cls, frames: ArrayLike, values: ArrayLike, easings: Iterable[Easing] | None = None
+        cls, frames: ArrayLike, values: Any, easings: Iterable[Easing] | None = None
     ) -> Track:
         """The quick way to make many keys. They are linear unless `easings` says otherwise."""
         track = cls.__new__(cls)
         track._fill(frames, values, [LINEAR] * np.size(frames) if easings is None else easings)
         return track
 
-    def _fill(self, frames: ArrayLike, values: ArrayLike, easings: Iterable[Easing]) -> None:
-        times, numbers, eases = np.asarray(frames, float), np.asarray(values, float), [*easings]
-        if not 0 < len(times) == len(numbers) == len(eases):
+    def _fill(self, frames: ArrayLike, values: Any, easings: Iterable[Easing]) -> None:
+        times, eases = np.asarray(frames, float), [*easings]
+        if not 0 < len(times) == len(values) == len(eases):
             raise MotionVecError("A track needs at least one key, each with a frame and a value.")
-        if not (np.isfinite(times).all() and np.isfinite(numbers).all()):
+        if isinstance(values[0], Real | np.generic | np.ndarray):
+            numbers = np.asarray(values, float)
+            finite, still = np.isfinite(numbers).all(), (numbers == numbers[0]).all()
+            kept = numbers.tolist() if numbers.ndim == 1 else [*map(tuple, numbers.tolist())]
+        else:
+            kept, finite = [*values], True
+            still = all(value == kept[0] for value in kept[1:])
+            for (start, end), ease in zip(pairwise(kept), eases, strict=False):
+                if not ease.hold and not same_structure(start, end):
+                    raise MotionVecError(
+                        "A key cannot blend into the next: only values of one kind, with the same "
+                        "numbers of nodes and stops, can. Use a hold."
+                    )
+        if not (finite and np.isfinite(times).all()):
             raise MotionVecError("A track's frames and values must be finite numbers.")
         if (np.diff(times) <= 0).any():
             raise MotionVecError("A track's keys must be in frame order, one to a frame.")
         # One spelling for each motion, so that equal tracks compare equal.
-        if (numbers == numbers[0]).all():
-            times, numbers, eases = np.zeros(1), numbers[:1], [LINEAR]
+        if still:
+            times, kept, eases = np.zeros(1), kept[:1], [LINEAR]
         eases[-1] = LINEAR
         object.__setattr__(self, "frames", tuple(times.tolist()))
-        object.__setattr__(self, "values", tuple(numbers.tolist()))
+        object.__setattr__(self, "values", tuple(kept))
         object.__setattr__(self, "easings", tuple(eases))
 
     def __len__(self) -> int:
@@ -75,29 +98,58 @@ class Track:
     def is_constant(self) -> bool:
         return len(self.frames) == 1
 
-    def at(self, frame: float) -> float:
-        return float(self.sample([frame])[0])
+    @property
+    def is_scalar(self) -> bool:
+        return isinstance(self.values[0], float)
+
+    def map(self, change: Callable[[T], U]) -> Track[U]:
+        """The same keys, each with its value changed."""
+        return Track.from_arrays(self.frames, [*map(change, self.values)], self.easings)
+
+    def at(self, frame: float) -> T:
+        if self.is_constant:
+            return self.values[0]
+        if self.is_scalar:
+            return self.sample([frame])[0].item()
+        [index], [progress] = self.locate([frame])
+        if progress in (0, 1):
+            return self.values[index + int(progress)]
+        return blend(self.values[index], self.values[index + 1], float(progress))
 
     def sample(self, frames: ArrayLike) -> Floats:
-        """The values at many frames, whole or not."""
+        """The values at many frames, whole or not. One that is no number gives a row of its own."""
         at = np.atleast_1d(np.asarray(frames, float))
-        times, values, handles = self._arrays
-        if handles is None:
-            return np.interp(at, times, values)
+        values = self._numbers
+        if values.ndim == 1 and self._handles is None:
+            return np.interp(at, self._times, values)
+        if self.is_constant:
+            return np.repeat(values, len(at), axis=0)
+        index, share = self.locate(at)
+        start, end = values[index], values[index + 1]
+        progress = share if values.ndim == 1 else share[:, None]
+        return np.where(progress == 1, end, start + (end - start) * progress)
+
+    def locate(self, frames: ArrayLike) -> tuple[NDArray[np.intp], Floats]:
+        """For each frame, the key that it follows and its eased progress to the next."""
+        at, times = np.atleast_1d(np.asarray(frames, float)), self._times
+        if self.is_constant:
+            return np.zeros(len(at), np.intp), np.zeros(len(at))
         index = np.clip(np.searchsorted(times, at, side="right") - 1, 0, len(times) - 2)
         time = np.clip((at - times[index]) / (times[index + 1] - times[index]), 0, 1)
-        x1, y1, x2, y2, hold = handles[index].T
+        if self._handles is None:
+            return index, time
+        x1, y1, x2, y2, hold = self._handles[index].T
         progress = np.where(hold > 0, np.floor(time), time)
         bent = (hold == 0) & ((x1 != y1) | (x2 != y2))
         if bent.any():
             parameter = bezier_parameter(x1[bent], x2[bent], time[bent])
             progress[bent] = bezier(y1[bent], y2[bent], parameter)
-        start, end = values[index], values[index + 1]
-        return np.where(progress == 1, end, start + (end - start) * progress)
+        return index, progress
 
-    def split(self, frames: Iterable[float]) -> Track:
+    def split(self, frames: Iterable[float]) -> Track[T]:
         """The same motion, with a key at each of `frames` too. An extreme easing may need more."""
         keys = list(self.keys)
+        cut = _split_segment if self.is_scalar else _split_blend
         for frame in sorted(set(map(float, frames)) - set(self.frames)):
             after = next((i for i, key in enumerate(keys) if key.frame > frame), len(keys))
             if after == 0:
@@ -105,17 +157,33 @@ class Track:
             elif after == len(keys):
                 keys.append(Key(frame, keys[-1].value))
             else:
-                keys[after - 1 : after] = _split_segment(keys[after - 1], keys[after], frame)
+                keys[after - 1 : after] = cut(keys[after - 1], keys[after], frame)
         return Track(keys)
 
     @cached_property
-    def _arrays(self) -> tuple[Floats, Floats, Floats | None]:
-        """Frames, values and easing handles; no handles when every key is linear."""
-        handles = None
+    def _times(self) -> Floats:
+        return np.array(self.frames)
+
+    @cached_property
+    def _numbers(self) -> Floats:
+        return np.array(self.values if self.is_scalar else [*map(numbers_of, self.values)], float)
+
+    @cached_property
+    def _handles(self) -> Floats | None:
+        """Each key's easing handles, or nothing when every key is linear."""
         plain = self.easings[0] is LINEAR and self.easings.count(LINEAR) == len(self.easings)
-        if not plain and not all(ease is LINEAR or ease.linear for ease in self.easings):
-            handles = np.array([(e.x1, e.y1, e.x2, e.y2, e.hold) for e in self.easings], float)
-        return np.array(self.frames), np.array(self.values), handles
+        if plain or all(ease is LINEAR or ease.linear for ease in self.easings):
+            return None
+        return np.array([(e.x1, e.y1, e.x2, e.y2, e.hold) for e in self.easings], float)
+
+
+def _split_blend(start: Key, end: Key, frame: float) -> list[Key]:
+    """The cut of a segment whose values are no numbers, by cutting its progress."""
+    pieces = _split_segment(start._replace(value=0.0), end._replace(value=1.0), frame)
+    return [
+        key._replace(value=blend(start.value, end.value, key.value) if key.value else start.value)
+        for key in pieces
+    ]
 
 
 def _split_segment(start: Key, end: Key, frame: float) -> list[Key]:

@@ -10,10 +10,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.program.appearance import Appearance, Drawing, Shape
+from motionvec_engine.program.appearance import Appearance, Drawing
 from motionvec_engine.program.geometry import Outline
 from motionvec_engine.program.paint import Color, Paint
 from motionvec_engine.program.queries.frames import Flags
+from motionvec_engine.program.shapes import Shape
 
 CELLS = 128  # along each side of a drawing's bounds
 T = TypeVar("T")
