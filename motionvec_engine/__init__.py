@@ -2,9 +2,10 @@
 
 from motionvec_engine.program import Affine, Color, Easing, Group, MotionVecError, Object, Program
 from motionvec_engine.program.errors import MotionVecWarning
-from motionvec_engine.program.queries.collisions import Collision
-from motionvec_engine.program.queries.events import Event, Span
-from motionvec_engine.svg import load
+from motionvec_engine.program.events import Collision, Event, Span
+from motionvec_engine.program.methods import provide
+from motionvec_engine.queries import METHODS
+from motionvec_engine.svg import load, write_svg
 from motionvec_engine.transform import effects
 from motionvec_engine.transform.appearance import change_appearance
 from motionvec_engine.transform.art.text import Text
@@ -30,6 +31,8 @@ from motionvec_engine.transform.scene import (
 from motionvec_engine.transform.scripts import Script, ScriptError
 from motionvec_engine.transform.timing import delay, retime
 from motionvec_engine.vectorize import vectorize
+
+provide(*METHODS, write_svg)
 
 __all__ = [
     "Affine",

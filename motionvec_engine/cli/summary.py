@@ -10,7 +10,7 @@ from typing import Any, TypedDict
 
 import motionvec_engine as mv
 from motionvec_engine.cli.formats import write_output
-from motionvec_engine.program.queries.redraws import redraws
+from motionvec_engine.queries.redraws import redraws
 
 PART = ("start", "end", "crop", "fps")
 """The settings that pick out part of the video."""

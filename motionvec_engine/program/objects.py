@@ -13,8 +13,8 @@ from motionvec_engine.program.animated import TrackChange, map_tracks
 from motionvec_engine.program.compositing import BlendMode, Filter, Mask, MatteMode
 from motionvec_engine.program.errors import MotionVecError
 from motionvec_engine.program.looks import Looks
+from motionvec_engine.program.methods import NodeMethods
 from motionvec_engine.program.motion_path import MotionPath
-from motionvec_engine.program.queries import collisions, cycles, events, properties, selection
 from motionvec_engine.program.steps import Steps
 from motionvec_engine.program.track import Track
 
@@ -30,7 +30,7 @@ _ZERO, _ONE = Track.constant(0), Track.constant(1)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class Mover:
+class Mover(NodeMethods):
     """A node, with the pose translate(x, y) · rotate · skewX · scale · translate(−anchor).
 
     So (x, y) is where the anchor, a point in the node's own coordinates, lands in its carrier's.
@@ -150,27 +150,6 @@ class Mover:
         if not parts:
             raise MotionVecError(f"{self!r} has no members left. Select again.")
         return parts
-
-    # The state queries.
-    center = property(properties.center)
-    color = property(selection.usual_color)
-    positions = properties.positions
-    velocities = properties.velocities
-    bounds = properties.bounds
-    sizes = properties.sizes
-    rotations = properties.rotations
-    scales = properties.scales
-    opacities = properties.opacities
-    depths = properties.depths
-    colors = properties.colors
-    on_screen = properties.on_screen
-    holds = events.holds
-    moves = events.moves
-    turns = events.turns
-    entries = events.entries
-    exits = events.exits
-    collisions = collisions.collisions
-    cycles = cycles.cycles
 
 
 @dataclass(eq=False, repr=False, kw_only=True)

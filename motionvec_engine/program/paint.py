@@ -65,6 +65,7 @@ class Color:
         return f"#{self.red:02x}{self.green:02x}{self.blue:02x}"
 
 
+ColorLike = Color | str | tuple[int, int, int]
 Stops = tuple[tuple[float, Color], ...]
 
 

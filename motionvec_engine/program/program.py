@@ -6,18 +6,16 @@ import copy
 from collections.abc import Iterable
 from fractions import Fraction
 from itertools import count
-from pathlib import Path
 from typing import NamedTuple, cast
 
 from motionvec_engine.program.affine import Affine
 from motionvec_engine.program.appearance import Appearance, Drawing
 from motionvec_engine.program.errors import MotionVecError
-from motionvec_engine.program.files import PathLike, write_atomically
 from motionvec_engine.program.geometry import Rectangle
 from motionvec_engine.program.looks import Looks
+from motionvec_engine.program.methods import ProgramMethods
 from motionvec_engine.program.objects import CHANNELS, Group, Mover, Object, Role
 from motionvec_engine.program.paint import Color
-from motionvec_engine.program.queries import selection
 from motionvec_engine.program.shapes import Shape
 
 Background = Color | Appearance | None
@@ -33,7 +31,7 @@ class Marker(NamedTuple):
     duration: float = 0.0
 
 
-class Program:
+class Program(ProgramMethods):
     """Objects over a background, for `frame_count` frames of `size` pixels."""
 
     def __init__(
@@ -145,8 +143,6 @@ class Program:
             node.group = group
         return group
 
-    select = selection.select
-
     def stack(self, frame: float) -> list[Object]:
         """The visible objects, from back to front."""
         return [obj for obj in self.painting_order(frame) if not _has_role(obj, "background")]
@@ -186,17 +182,6 @@ class Program:
         twin._objects = [cast(Object, twins[obj]) for obj in self._objects]
         twin._by_id = {node.id: node for node in twins.values() if node.id}
         return twin
-
-    def save(self, path: PathLike) -> None:
-        """Write the SVG file. If that fails, an earlier file stays as it was."""
-        from motionvec_engine.svg import write_svg
-
-        if Path(path).suffix.lower() not in (".svg", ""):
-            raise MotionVecError(
-                f"A program is saved as .svg, not as {Path(path).name}. "
-                "For other formats, run `motionvec export` on the saved file."
-            )
-        write_atomically(path, write_svg(self))
 
     def _adopt(self, mover: Mover, prefix: str) -> None:
         if mover._program is not None:

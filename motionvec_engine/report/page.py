@@ -19,7 +19,7 @@ import numpy as np
 
 from motionvec_engine.program import CHANNELS, Bitmap, MotionVecError, Object, Program, Steps
 from motionvec_engine.program.files import PathLike, write_atomically
-from motionvec_engine.program.queries.redraws import redraws
+from motionvec_engine.queries.redraws import redraws
 from motionvec_engine.report.comparison import compare
 from motionvec_engine.report.doubts import find_doubts
 from motionvec_engine.report.pictures import silhouette_layer, thumbnail

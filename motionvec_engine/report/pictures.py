@@ -26,8 +26,8 @@ from motionvec_engine.program import (
     Steps,
     Track,
 )
-from motionvec_engine.program.queries.properties import typical_frame
-from motionvec_engine.program.queries.silhouette import silhouette
+from motionvec_engine.queries.properties import typical_frame
+from motionvec_engine.queries.silhouette import silhouette
 from motionvec_engine.render import rasterize
 from motionvec_engine.svg import write_svg
 

@@ -9,9 +9,8 @@ import numpy as np
 from motionvec_engine.program import Appearance, Bitmap, Color, MotionVecError, Mover, Object
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.errors import unknown_choice
-from motionvec_engine.program.queries.frames import Frames, frame_range
-from motionvec_engine.program.queries.properties import largest_part, own_bounds, typical_frame
-from motionvec_engine.program.queries.selection import usual_color
+from motionvec_engine.queries.frames import Frames, frame_range
+from motionvec_engine.queries.properties import largest_part, own_bounds, typical_frame, usual_color
 from motionvec_engine.transform.art.pictures import reduced
 from motionvec_engine.transform.art.placing import ink_box, placed
 from motionvec_engine.transform.art.sources import Art, resolve

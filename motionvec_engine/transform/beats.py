@@ -7,7 +7,7 @@ import numpy as np
 from motionvec_engine.program import MotionVecError
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.files import PathLike
-from motionvec_engine.program.queries.frames import Ints
+from motionvec_engine.queries.frames import Ints
 from motionvec_engine.transform.audio import read_sound
 
 HOP = 0.005  # seconds between looks at the spectrum

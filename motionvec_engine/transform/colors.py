@@ -8,9 +8,9 @@ from functools import cache
 import numpy as np
 
 from motionvec_engine.program import Appearance, Color, MotionVecError, Object, Program
-from motionvec_engine.program.queries.frames import Frames, frame_range
-from motionvec_engine.program.queries.palette import main_color, palette
-from motionvec_engine.program.queries.perception import SAME, ColorLike, as_color, matching, oklab
+from motionvec_engine.queries.frames import Frames, frame_range
+from motionvec_engine.queries.palette import main_color, palette
+from motionvec_engine.queries.perception import SAME, ColorLike, as_color, matching, oklab
 from motionvec_engine.transform.art.recoloring import Swaps, recolored, swapped
 from motionvec_engine.transform.targets import Targets, objects
 from motionvec_engine.transform.timeline.looks import restyle

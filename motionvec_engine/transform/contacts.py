@@ -14,11 +14,11 @@ import numpy as np
 
 from motionvec_engine.program import Mover, Object
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.program.queries.collisions import SMALLEST_TOUCH, TOUCH
-from motionvec_engine.program.queries.contact import contact, extent
-from motionvec_engine.program.queries.events import JITTER, blink_frames
-from motionvec_engine.program.queries.footprint import footprint
-from motionvec_engine.program.queries.frames import true_runs
+from motionvec_engine.queries.collisions import SMALLEST_TOUCH, TOUCH
+from motionvec_engine.queries.contact import contact, extent
+from motionvec_engine.queries.events import JITTER, blink_frames
+from motionvec_engine.queries.footprint import footprint
+from motionvec_engine.queries.frames import true_runs
 from motionvec_engine.transform.timeline.poses import adjust, translations
 
 CLOSE_ENOUGH = 0.2  # pixels

@@ -9,8 +9,8 @@ import numpy as np
 
 from motionvec_engine.program import CHANNELS, Affine, MotionVecError, Mover, Object, Track
 from motionvec_engine.program.affine import Floats, Point
-from motionvec_engine.program.queries.footprint import placements
-from motionvec_engine.program.queries.frames import Frames, each_frame
+from motionvec_engine.queries.footprint import placements
+from motionvec_engine.queries.frames import Frames, each_frame
 from motionvec_engine.transform.targets import Targets, movers, one
 from motionvec_engine.transform.timeline.poses import adjust, leave_group, translations
 from motionvec_engine.transform.timing import Ease, checked_easing

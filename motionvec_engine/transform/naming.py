@@ -8,11 +8,11 @@ import numpy as np
 
 from motionvec_engine.program import Mover, Object, Program
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.program.queries.footprint import footprint
-from motionvec_engine.program.queries.palette import palette
-from motionvec_engine.program.queries.perception import color_name
-from motionvec_engine.program.queries.properties import typical_frame
-from motionvec_engine.program.queries.silhouette import Silhouette, silhouette
+from motionvec_engine.queries.footprint import footprint
+from motionvec_engine.queries.palette import palette
+from motionvec_engine.queries.perception import color_name
+from motionvec_engine.queries.properties import typical_frame
+from motionvec_engine.queries.silhouette import Silhouette, silhouette
 
 # det(covariance) / area² is the same for every affine image of a shape.
 _ELLIPSE, _PARALLELOGRAM, _TRIANGLE = 1 / (16 * np.pi**2), 1 / 144, 1 / 108

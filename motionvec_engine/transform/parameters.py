@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 from motionvec_engine.program import MotionVecError
 from motionvec_engine.program.errors import unknown_choice
-from motionvec_engine.program.queries.perception import as_color
+from motionvec_engine.queries.perception import as_color
 from motionvec_engine.transform.files import loose_key
 
 Kind = Literal["int", "float", "bool", "text", "choice", "color", "file", "any"]

@@ -8,7 +8,7 @@ from typing import Any
 
 from motionvec_engine.program import Mover, Program
 from motionvec_engine.program.errors import unknown_choice
-from motionvec_engine.program.queries.frames import Frames
+from motionvec_engine.queries.frames import Frames
 from motionvec_engine.transform.targets import one
 
 PROPERTIES = {

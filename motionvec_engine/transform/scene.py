@@ -27,7 +27,7 @@ from motionvec_engine.program import (
 from motionvec_engine.program.affine import Point
 from motionvec_engine.program.errors import unknown_choice
 from motionvec_engine.program.limits import check_object_count
-from motionvec_engine.program.queries.frames import Frames, frame_range
+from motionvec_engine.queries.frames import Frames, frame_range
 from motionvec_engine.transform.art.pictures import reduced
 from motionvec_engine.transform.art.placing import ink_box, placed
 from motionvec_engine.transform.art.sources import Art, resolve

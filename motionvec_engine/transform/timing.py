@@ -10,7 +10,7 @@ from motionvec_engine.program import Easing, MotionVecError
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.easing import as_easing
 from motionvec_engine.program.limits import check_frame_count
-from motionvec_engine.program.queries.frames import Frames, frame_pair, frame_range
+from motionvec_engine.queries.frames import Frames, frame_pair, frame_range
 from motionvec_engine.transform.targets import Targets, movers
 from motionvec_engine.transform.timeline.warp import Curve, Piece, play
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from motionvec_engine.program import Group, Object, Program
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.program.queries.palette import main_color
+from motionvec_engine.queries.palette import main_color
 from motionvec_engine.vectorize.keyframes.outline import Points, as_matrices, middle, outline, place
 
 Flags = NDArray[np.bool_]

@@ -12,7 +12,7 @@ import pytest
 import motionvec_engine as mv
 from motionvec_engine.cli.vectorize import _outputs_in, vectorize
 from motionvec_engine.program import Color, Drawing, Ellipse, Looks, Object, Shape
-from motionvec_engine.program.queries.redraws import redraws
+from motionvec_engine.queries.redraws import redraws
 from tests.support.clips import PAPER, RED, Scene, Sprite, encode, pose, star, three_shapes
 from tests.support.forms import clean_frames, save_tone
 

@@ -3,7 +3,7 @@ import pytest
 
 import motionvec_engine as mv
 from motionvec_engine.program import LINEAR, Contour, Look, Outline, Stroke
-from motionvec_engine.program.queries.perception import color_name
+from motionvec_engine.queries.perception import color_name
 from motionvec_engine.transform.naming import name_objects
 from tests.support.programs import BLUE, GREEN, RED, YELLOW, box, disc, drawn, picture, thing
 from tests.transform.scenes import bouncing, ink, soft_disc, stage

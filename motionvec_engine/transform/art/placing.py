@@ -21,7 +21,7 @@ from motionvec_engine.program import (
     Shape,
 )
 from motionvec_engine.program.affine import Floats, Point
-from motionvec_engine.program.queries.silhouette import hull
+from motionvec_engine.queries.silhouette import hull
 
 
 def ink_box(appearance: Appearance) -> Floats:

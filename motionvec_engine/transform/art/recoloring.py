@@ -9,8 +9,8 @@ import numpy as np
 
 from motionvec_engine.program import Appearance, Bitmap, Color, Drawing, Paint, Shape
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.program.queries.palette import palette
-from motionvec_engine.program.queries.perception import GRAY_CHROMA, oklab
+from motionvec_engine.queries.palette import palette
+from motionvec_engine.queries.perception import GRAY_CHROMA, oklab
 
 SHADE_HUE = 17.0  # degrees of HSV hue within which a colour is a shade or a tint of another
 SHADE_GRAY = 0.2  # Oklab lightness within which a grey is a shade of another

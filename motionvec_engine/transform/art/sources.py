@@ -9,7 +9,7 @@ import numpy as np
 
 from motionvec_engine.program import Appearance, Bitmap, Color, Drawing, MotionVecError
 from motionvec_engine.program.files import PathLike
-from motionvec_engine.program.queries.perception import as_color
+from motionvec_engine.queries.perception import as_color
 from motionvec_engine.transform.art.pictures import from_image, read_picture
 from motionvec_engine.transform.art.text import Text
 from motionvec_engine.transform.files import read_bytes, unicode_text

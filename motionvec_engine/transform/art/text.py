@@ -13,7 +13,7 @@ from motionvec_engine.program import Color, Contour, Drawing, MotionVecError, Ou
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.errors import unknown_choice
 from motionvec_engine.program.files import PathLike
-from motionvec_engine.program.queries.perception import ColorLike, as_color
+from motionvec_engine.queries.perception import ColorLike, as_color
 from motionvec_engine.transform.art.fonts import EM, font_for
 from motionvec_engine.transform.art.lettering import trace_letters
 

@@ -8,7 +8,7 @@ from dataclasses import MISSING, dataclass, field, fields
 from typing import Any
 
 from motionvec_engine.program import Program
-from motionvec_engine.program.queries.frames import frame_range
+from motionvec_engine.queries.frames import frame_range
 from motionvec_engine.transform.parameters import Kind, Parameter
 from motionvec_engine.transform.targets import Targets
 

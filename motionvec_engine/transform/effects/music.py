@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from motionvec_engine.program import MotionVecError, Mover
-from motionvec_engine.program.queries.events import blink_frames
-from motionvec_engine.program.queries.frames import Ints
+from motionvec_engine.queries.events import blink_frames
+from motionvec_engine.queries.frames import Ints
 from motionvec_engine.transform.beats import find_beats
 from motionvec_engine.transform.effects.base import Effect, setting
 from motionvec_engine.transform.queries import event_query

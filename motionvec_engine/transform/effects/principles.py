@@ -9,8 +9,8 @@ import numpy as np
 
 from motionvec_engine.program import Mover
 from motionvec_engine.program.affine import Channels, Floats, compose, decompose
-from motionvec_engine.program.queries.events import Poses, corner_paths
-from motionvec_engine.program.queries.footprint import placements
+from motionvec_engine.queries.events import Poses, corner_paths
+from motionvec_engine.queries.footprint import placements
 from motionvec_engine.transform.effects.base import RangedEffect, setting
 from motionvec_engine.transform.effects.time import moves_of
 from motionvec_engine.transform.targets import Targets, movers

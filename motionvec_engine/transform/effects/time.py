@@ -10,7 +10,7 @@ import numpy as np
 from motionvec_engine.program import MotionVecError, Mover
 from motionvec_engine.program.easing import NAMED_EASINGS
 from motionvec_engine.program.limits import check_frame_count
-from motionvec_engine.program.queries.properties import typical_frame
+from motionvec_engine.queries.properties import typical_frame
 from motionvec_engine.transform.effects.base import Effect, RangedEffect, setting
 from motionvec_engine.transform.targets import Targets, movers
 from motionvec_engine.transform.timeline.warp import Piece, play

@@ -8,7 +8,7 @@ import numpy as np
 
 from motionvec_engine.program import HOLD, LINEAR, Appearance, Easing, Key, Look, Looks, Track
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.program.queries.frames import Flags
+from motionvec_engine.queries.frames import Flags
 from motionvec_engine.transform.timeline.tracks import backwards
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from motionvec_engine.program import CHANNELS, Affine, Mover, Object, Track
 from motionvec_engine.program.affine import Floats, compose
-from motionvec_engine.program.queries.footprint import channels, placements
-from motionvec_engine.program.queries.properties import decompose_near
+from motionvec_engine.queries.footprint import channels, placements
+from motionvec_engine.queries.properties import decompose_near
 from motionvec_engine.transform.timeline.tracks import EXACT, jump_frames, reshape
 
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from motionvec_engine.program import HOLD, LINEAR, Easing, Track
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.program.queries.footprint import sampled
-from motionvec_engine.program.queries.frames import Flags, true_runs
+from motionvec_engine.queries.footprint import sampled
+from motionvec_engine.queries.frames import Flags, true_runs
 
 EXACT = 1e-6  # in any channel's unit: float dust, far under what a file keeps
 MOST_CUTS = 12  # separate changed stretches of one track for which a cut is worth trying

@@ -8,7 +8,7 @@ from numbers import Integral
 import numpy as np
 
 from motionvec_engine.program import CHANNELS, Bitmap, MotionVecError, Object, Program, Steps, Track
-from motionvec_engine.program.queries.properties import typical_frame
+from motionvec_engine.queries.properties import typical_frame
 from motionvec_engine.transform.naming import describe, free_name
 from motionvec_engine.vectorize.corrections.artwork import background_layers, combine
 from motionvec_engine.vectorize.corrections.evidence import Evidence, layer_of

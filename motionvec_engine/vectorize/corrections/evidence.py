@@ -10,7 +10,7 @@ import numpy as np
 
 from motionvec_engine.program import Affine, Object, Program
 from motionvec_engine.program.appearance import Pixels
-from motionvec_engine.program.queries.properties import footprint
+from motionvec_engine.queries.properties import footprint
 from motionvec_engine.render.boxes import Box, around
 from motionvec_engine.render.painting import Canvas
 from motionvec_engine.vectorize.corrections.artwork import Layer, background_layers, flatten, over

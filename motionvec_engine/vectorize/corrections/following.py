@@ -9,7 +9,7 @@ import numpy as np
 
 from motionvec_engine.program import Affine, Looks, Object
 from motionvec_engine.program.appearance import Pixels
-from motionvec_engine.program.queries.silhouette import hull
+from motionvec_engine.queries.silhouette import hull
 from motionvec_engine.vectorize.corrections.artwork import Layer, over, zoom_of
 from motionvec_engine.vectorize.corrections.evidence import Evidence, View
 from motionvec_engine.vectorize.corrections.matching import Matcher, grown, slide_to_best

@@ -9,7 +9,7 @@ import numpy as np
 
 from motionvec_engine.program import Appearance, Look, Looks, Object
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.program.queries.silhouette import hull, silhouette
+from motionvec_engine.queries.silhouette import hull, silhouette
 from motionvec_engine.vectorize.corrections.artwork import Layer, combine, zoom_of
 from motionvec_engine.vectorize.corrections.evidence import Evidence, take_layer
 from motionvec_engine.vectorize.corrections.matching import register

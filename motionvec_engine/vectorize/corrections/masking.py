@@ -7,8 +7,8 @@ import numpy as np
 from scipy import ndimage
 
 from motionvec_engine.program import Affine, Appearance, MotionVecError, Object
-from motionvec_engine.program.queries.properties import footprint
-from motionvec_engine.program.queries.silhouette import silhouette
+from motionvec_engine.queries.properties import footprint
+from motionvec_engine.queries.silhouette import silhouette
 from motionvec_engine.render.boxes import Box
 from motionvec_engine.render.painting import Canvas
 from motionvec_engine.vectorize.corrections.artwork import (

@@ -13,7 +13,7 @@ from motionvec_engine.program import (
     RadialGradient,
 )
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.program.queries import silhouette
+from motionvec_engine.queries import silhouette
 
 Points = NDArray[np.complex128]
 """Points as x + iy, which makes turning them a product."""

@@ -10,11 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from motionvec_engine.program.errors import MotionVecError, unknown_choice
-from motionvec_engine.program.paint import Color
-from motionvec_engine.program.queries.events import JITTER
-from motionvec_engine.program.queries.frames import Frames, frame_range
-from motionvec_engine.program.queries.perception import ColorLike, color_name, matching
-from motionvec_engine.program.queries.properties import colors, typical_frame
+from motionvec_engine.queries.events import JITTER
+from motionvec_engine.queries.frames import Frames, frame_range
+from motionvec_engine.queries.perception import ColorLike, color_name, matching
+from motionvec_engine.queries.properties import typical_frame, usual_color
 
 if TYPE_CHECKING:
     from motionvec_engine.program.objects import Mover
@@ -90,16 +89,6 @@ def select(
         terms += ["the condition"] if where else []
         raise _nothing(" and ".join(terms) or "the selection", [*pool, *spare])
     return found
-
-
-def usual_color(mover: Mover, frames: Frames = None) -> Color:
-    """The colour that it has for the longest while on screen."""
-    if len(mover.parts) == 1 and mover.parts[0].appearance.is_constant:
-        return colors(mover, 0)[0]
-    seen = mover.on_screen(frames)
-    shown = [c for c, on in zip(colors(mover, frames), seen | ~seen.any(), strict=True) if on]
-    rgb = np.array([color.rgb for color in shown])
-    return shown[int(np.abs(rgb - np.median(rgb, axis=0)).sum(axis=1).argmin())]
 
 
 def _nothing(asked: str, pool: Sequence[Mover]) -> MotionVecError:

@@ -8,8 +8,8 @@ import numpy as np
 
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.appearance import Appearance, Bitmap, Drawing
-from motionvec_engine.program.queries.frames import Flags
-from motionvec_engine.program.queries.raster import (
+from motionvec_engine.queries.frames import Flags
+from motionvec_engine.queries.raster import (
     CELLS,
     cell_size,
     evenly,

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.program.queries.events import JITTER, Span, corner_paths
-from motionvec_engine.program.queries.frames import Frames, frame_range
-from motionvec_engine.program.queries.properties import bounds, on_screen
+from motionvec_engine.program.events import Span
+from motionvec_engine.queries.events import JITTER, corner_paths
+from motionvec_engine.queries.frames import Frames, frame_range
+from motionvec_engine.queries.properties import bounds, on_screen
 
 if TYPE_CHECKING:
     from motionvec_engine.program.objects import Mover

@@ -13,9 +13,9 @@ import numpy as np
 
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.appearance import Appearance
-from motionvec_engine.program.queries.frames import Flags, Ints
-from motionvec_engine.program.queries.raster import once_per_appearance
-from motionvec_engine.program.queries.silhouette import hull, silhouette
+from motionvec_engine.queries.frames import Flags, Ints
+from motionvec_engine.queries.raster import once_per_appearance
+from motionvec_engine.queries.silhouette import hull, silhouette
 
 if TYPE_CHECKING:
     from motionvec_engine.program.objects import Object

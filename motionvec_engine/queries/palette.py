@@ -9,8 +9,8 @@ import numpy as np
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.appearance import Appearance, Bitmap, Drawing
 from motionvec_engine.program.paint import Color, Paint
-from motionvec_engine.program.queries.perception import oklab
-from motionvec_engine.program.queries.raster import CELLS, layers, once_per_appearance
+from motionvec_engine.queries.perception import oklab
+from motionvec_engine.queries.raster import CELLS, layers, once_per_appearance
 
 CLUSTER_RADIUS = 0.07  # Oklab: takes in codec noise and soft shading, but not a second colour
 MOST_CLUSTERS = 12

@@ -11,9 +11,7 @@ from numpy.typing import ArrayLike
 
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.errors import MotionVecError
-from motionvec_engine.program.paint import Color
-
-ColorLike = Color | str | tuple[int, int, int]
+from motionvec_engine.program.paint import Color, ColorLike
 
 # Björn Ottosson's Oklab, in which distance follows perceived difference. Black to white is 1.
 _TO_CONES = np.array([

@@ -11,10 +11,10 @@ import numpy as np
 
 from motionvec_engine.program.affine import Channels, Floats, Point, decompose
 from motionvec_engine.program.paint import Color
-from motionvec_engine.program.queries.footprint import channels, footprint, placements, stretches
-from motionvec_engine.program.queries.frames import Flags, Frames, each_frame
-from motionvec_engine.program.queries.palette import main_color
-from motionvec_engine.program.queries.silhouette import hull, silhouette
+from motionvec_engine.queries.footprint import channels, footprint, placements, stretches
+from motionvec_engine.queries.frames import Flags, Frames, each_frame
+from motionvec_engine.queries.palette import main_color
+from motionvec_engine.queries.silhouette import hull, silhouette
 
 if TYPE_CHECKING:
     from motionvec_engine.program.objects import Mover, Object
@@ -97,6 +97,20 @@ def colors(self: Mover, frames: Frames = None) -> list[Color]:
             levels = np.add(first.rgb, np.outer(progress, np.subtract(last.rgb, first.rgb)))
             found += [Color(*rgb) for rgb in levels.round().clip(0, 255).astype(int).tolist()]
     return found
+
+
+def color(self: Mover) -> Color:
+    return usual_color(self)
+
+
+def usual_color(mover: Mover, frames: Frames = None) -> Color:
+    """The colour that it has for the longest while on screen."""
+    if len(mover.parts) == 1 and mover.parts[0].appearance.is_constant:
+        return colors(mover, 0)[0]
+    seen = mover.on_screen(frames)
+    shown = [c for c, on in zip(colors(mover, frames), seen | ~seen.any(), strict=True) if on]
+    rgb = np.array([color.rgb for color in shown])
+    return shown[int(np.abs(rgb - np.median(rgb, axis=0)).sum(axis=1).argmin())]
 
 
 def center(self: Mover) -> Point:

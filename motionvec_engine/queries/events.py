@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.program.queries.footprint import footprint
-from motionvec_engine.program.queries.frames import (
+from motionvec_engine.program.events import Event, Span
+from motionvec_engine.queries.footprint import footprint
+from motionvec_engine.queries.frames import (
     BLINK,
     Frames,
     Ints,
     frame_range,
     true_runs,
 )
-from motionvec_engine.program.queries.properties import on_screen, positions
-from motionvec_engine.program.queries.silhouette import hull
+from motionvec_engine.queries.properties import on_screen, positions
+from motionvec_engine.queries.silhouette import hull
 
 if TYPE_CHECKING:
     from motionvec_engine.program.objects import Mover
@@ -26,29 +27,6 @@ if TYPE_CHECKING:
 JITTER = 0.75  # pixels by which a still object's tracked outline may wander
 CREEP = 1.0  # pixels a second: any slower drift is no motion
 BRISK = 0.05  # frame diagonals a second: a slower change of velocity is no jolt
-
-
-@dataclass(frozen=True)
-class Event:
-    """Something that happens on a frame."""
-
-    frame: int
-
-
-@dataclass(frozen=True)
-class Span(Event):
-    """Something that lasts from `frame` to `last`."""
-
-    last: int
-
-    @property
-    def frames(self) -> tuple[int, int]:
-        """`(first, last)`, as the operators take it."""
-        return self.frame, self.last
-
-    @property
-    def length(self) -> int:
-        return self.last - self.frame + 1
 
 
 def holds(self: Mover, frames: Frames = None) -> list[Span]:

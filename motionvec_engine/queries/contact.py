@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.program.queries.footprint import footprint
-from motionvec_engine.program.queries.properties import carry
-from motionvec_engine.program.queries.silhouette import silhouette
+from motionvec_engine.queries.footprint import footprint
+from motionvec_engine.queries.properties import carry
+from motionvec_engine.queries.silhouette import silhouette
 
 if TYPE_CHECKING:
     from motionvec_engine.program.objects import Object

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motionvec_engine.program.errors import MotionVecError
+from motionvec_engine.program.events import Frames
 
-Frames = tuple[int, int] | int | range | None
-"""`(first, last)` with both ends included, one frame, or `None` for the whole clip."""
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 

@@ -13,8 +13,8 @@ from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.appearance import Appearance, Drawing
 from motionvec_engine.program.geometry import Outline
 from motionvec_engine.program.paint import Color, Paint
-from motionvec_engine.program.queries.frames import Flags
 from motionvec_engine.program.shapes import Shape
+from motionvec_engine.queries.frames import Flags
 
 CELLS = 128  # along each side of a drawing's bounds
 T = TypeVar("T")

@@ -12,9 +12,9 @@ import numpy as np
 from motionvec_engine.program.affine import Channels, Floats, compose
 from motionvec_engine.program.appearance import Appearance, Drawing
 from motionvec_engine.program.looks import Looks
-from motionvec_engine.program.queries.frames import Flags, Ints
-from motionvec_engine.program.queries.silhouette import extreme_points, hull
 from motionvec_engine.program.track import Track
+from motionvec_engine.queries.frames import Flags, Ints
+from motionvec_engine.queries.silhouette import extreme_points, hull
 
 if TYPE_CHECKING:
     from motionvec_engine.program.objects import Mover, Object

@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from motionvec_engine.program.affine import Affine, Floats, Point
-from motionvec_engine.program.queries.contact import Contact, distances, extent
-from motionvec_engine.program.queries.events import JITTER, Event, Poses, blink_frames, brisk_step
-from motionvec_engine.program.queries.footprint import POSE, STATE, Footprint, footprint
-from motionvec_engine.program.queries.frames import Flags, Frames, Ints, frame_range
-from motionvec_engine.program.queries.sieve import Sieve
+from motionvec_engine.program.affine import Affine, Floats
+from motionvec_engine.program.events import Collision
+from motionvec_engine.queries.contact import Contact, distances, extent
+from motionvec_engine.queries.events import JITTER, Poses, blink_frames, brisk_step
+from motionvec_engine.queries.footprint import POSE, STATE, Footprint, footprint
+from motionvec_engine.queries.frames import Flags, Frames, Ints, frame_range
+from motionvec_engine.queries.sieve import Sieve
 
 if TYPE_CHECKING:
     from motionvec_engine.program.objects import Mover, Object
@@ -28,26 +29,6 @@ RUN_UP = 0.3  # how far apart the two must have been, or it is a tremor of a res
 SMALLEST_TOUCH = 2.0  # pixels
 LONGEST_RUN_UP = 0.03  # frame diagonals, so that large objects need not start far apart
 CARRIES_ON = 0.3  # of the closing speed: if more is left afterwards, the two passed each other
-
-
-@dataclass(frozen=True)
-class Collision(Event):
-    """Points are in the frame's coordinates."""
-
-    object: Object
-    """The object asked about, or the member of the group that was hit."""
-    other: Object
-    point: Point
-    other_point: Point
-    gap: float
-    """Pixels between the two points; negative for an overlap."""
-    inside: bool
-    """Whether one object meets the other's edge from within."""
-
-    def _swapped(self) -> Collision:
-        return Collision(
-            self.frame, self.other, self.object, self.other_point, self.point, self.gap, self.inside
-        )
 
 
 def collisions(self: Mover, frames: Frames = None) -> list[Collision]:

@@ -1,1 +1,0 @@
-"""The paper's state queries. `Mover` and `Program` offer them as methods."""
