@@ -57,7 +57,8 @@ class Keys:
         return Keys(self.ticks, values, self.easings)
 
     def at(self, frame: float) -> Floats:
-        tick = frame * TICKS
+        # Rounded, since 16.287 * 1000 falls just short of its key, where a hold has not yet jumped.
+        tick = round(frame * TICKS, 6)
         index = bisect_right(self.ticks, tick) - 1
         if index < 0 or index == len(self.ticks) - 1 or tick == self.ticks[index]:
             return self.values[max(index, 0)]

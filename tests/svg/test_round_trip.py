@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from motionvec_engine.program import CHANNELS, HOLD, Program, limits
+from motionvec_engine.program import CHANNELS, HOLD, Easing, Program, limits
 from motionvec_engine.svg import read_svg, write_svg
 from tests.support.programs import SAMPLES, box, disc, everything, programs, summary, thing
 from tests.svg.documents import FIXTURES
@@ -78,6 +78,13 @@ def test_keys_keep_their_frames_in_a_clip_of_any_length(frame_count):
         obj.rotation,
         obj.visible,
     )
+
+
+@pytest.mark.parametrize("last", [16.28672, *np.arange(16.007, 16.99, 0.041)])
+def test_a_hold_after_an_overshoot_keeps_its_last_value(last):
+    obj = thing(disc(), x=[(0, 0, Easing(0.3, 0, 0.6, 1.6)), (9, 50, HOLD), (last, 200)])
+    (loaded,) = reloaded(Program((4, 4), 24, 20, None, [obj])).objects
+    assert loaded.x.values == (0, 50, 200)
 
 
 def test_keys_too_close_for_the_file_still_make_a_jump():
