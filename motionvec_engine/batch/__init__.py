@@ -9,6 +9,7 @@ from motionvec_engine.batch.cluster import run_on_cluster
 from motionvec_engine.batch.job import Job, Result
 from motionvec_engine.batch.ledger import Ledger
 from motionvec_engine.batch.local import run_locally
+from motionvec_engine.program.inputs import protect
 
 __all__ = ["Job", "Result", "run_jobs"]
 
@@ -22,6 +23,8 @@ def run_jobs(
     progress: Callable[[str, int, int], None] | None = None,
 ) -> list[Result]:
     """The result of each job, in order. A job that fails or crashes stops no other."""
+    # One job's output may be another's input.
+    protect({path for job in jobs for path in job.inputs.values()})
     ledger = Ledger()
     results = {job: found for job in jobs if (found := ledger.finished(job)) and not redo}
     if waiting := [job for job in jobs if job not in results]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from motionvec_engine.program.errors import MotionVecError, MotionVecWarning
+from motionvec_engine.program.inputs import protecting_inputs
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,7 @@ class Result:
 
 def execute(job: Job) -> Result:
     value, error = None, None
-    with warnings.catch_warnings(record=True) as caught:
+    with warnings.catch_warnings(record=True) as caught, protecting_inputs():
         warnings.simplefilter("always", MotionVecWarning)
         try:
             value = job.function(output=job.output, **job.inputs, **job.settings)

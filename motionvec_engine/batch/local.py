@@ -13,6 +13,7 @@ from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from motionvec_engine.batch.job import Job, Result, execute
+from motionvec_engine.program.inputs import Inputs, protected_inputs, protecting_inputs
 
 MOST_BY_DEFAULT = 4
 """Workers, unless more are asked for: each may need more than a gigabyte."""
@@ -61,7 +62,7 @@ class _Worker:
         # Windows has only spawn, and forking is unsafe on macOS and beside threads.
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe()
-        self.process = context.Process(target=_serve, args=(far_end,))
+        self.process = context.Process(target=_serve, args=(far_end, protected_inputs()))
         with _thread_limit(threads):
             self.process.start()
         far_end.close()
@@ -86,7 +87,7 @@ def _thread_limit(threads: int) -> Iterator[None]:
             del os.environ[name]
 
 
-def _serve(pipe: Connection) -> None:
+def _serve(pipe: Connection, inputs: Inputs) -> None:
     stops = signal.SIGINT, signal.SIGTERM
 
     def stop(*_: Any) -> None:
@@ -97,6 +98,6 @@ def _serve(pipe: Connection) -> None:
 
     for number in stops:
         signal.signal(number, stop)
-    with suppress(EOFError, OSError):
+    with suppress(EOFError, OSError), protecting_inputs(inputs):
         while True:
             pipe.send(execute(pipe.recv()))

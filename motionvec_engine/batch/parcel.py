@@ -14,6 +14,7 @@ from typing import Any
 from motionvec_engine.batch.job import Job, Result, execute, files_of
 from motionvec_engine.program import MotionVecError
 from motionvec_engine.program.files import write_atomically
+from motionvec_engine.program.inputs import check_not_input
 
 Files = dict[str, bytes]
 """By relative path, with forward slashes: the two machines may not run the same system."""
@@ -76,5 +77,7 @@ def execute_parcel(parcel: Parcel) -> tuple[Result, Files]:
 
 def unpack(job: Job, made: Files) -> None:
     """Write what a worker made. The output itself comes last, since it marks the job finished."""
+    for place in made:
+        check_not_input(job.output.parent / place)
     for place in sorted(made, key=lambda place: place == job.output.name):
         write_atomically(job.output.parent / place, made[place])

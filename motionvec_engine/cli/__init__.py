@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from motionvec_engine.cli import correct, export, info, report, terminal, transform, vectorize
+from motionvec_engine.program.inputs import protecting_inputs
 
 COMMANDS: list[Callable[..., None]] = [
     vectorize.vectorize,
@@ -49,5 +50,5 @@ def _root(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run one command, and exit with its status."""
-    with terminal.plain_messages():
+    with terminal.plain_messages(), protecting_inputs():
         app(arguments, prog_name="motionvec")

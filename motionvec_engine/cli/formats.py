@@ -10,6 +10,8 @@ from typing import Any
 
 from motionvec_engine.program import MotionVecError, Program
 from motionvec_engine.program.files import PathLike
+from motionvec_engine.program.inputs import check_not_input, protect
+from motionvec_engine.video.numbering import numbered
 
 BRIDGE_SUFFIXES = (".json", ".lottie", ".jsx", ".aep")
 VIDEO_SUFFIXES = (".mp4", ".mov", ".webm", ".gif", ".png")
@@ -40,9 +42,10 @@ def check_output(path: PathLike, inputs: Iterable[PathLike | None] = (), **optio
             )
     if os.path.isdir(path):
         raise MotionVecError(f"{path} is a folder. Give the name of a file to write.")
-    for given in inputs:
-        if given and os.path.exists(given) and os.path.exists(path) and path.samefile(given):
-            raise MotionVecError(f"The output would overwrite {given}. Choose another name.")
+    protect([*inputs, options.get("audio")])
+    # How many PNGs there will be is not yet known. Each is checked again before it is written.
+    for target in (numbered(path, 0), numbered(path, 1)) if suffix == ".png" else (path,):
+        check_not_input(target)
     folder = next(parent for parent in path.absolute().parents if os.path.exists(parent))
     try:
         tempfile.TemporaryFile(dir=folder).close()
@@ -62,7 +65,7 @@ def write_output(
     """Write `program`, and return `[path]`, or the numbered PNGs. Options of None are left out."""
     path = Path(path)
     options = {name: value for name, value in options.items() if value is not None}
-    check_output(path, [options.get("audio")], **options)
+    check_output(path, **options)
     suffix = path.suffix.lower()
     if suffix in VIDEO_SUFFIXES:
         from motionvec_engine.video.export import export_video

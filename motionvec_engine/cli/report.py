@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from motionvec_engine.cli import terminal
-from motionvec_engine.program import MotionVecError
+from motionvec_engine.program.inputs import check_not_input, protect
 
 Video = Annotated[
     Path, typer.Option("--video", metavar="VIDEO", help="The video that it was made from.")
@@ -28,8 +28,8 @@ def report(
     from motionvec_engine.svg import load
 
     loaded = load(program)
-    if output.exists() and output.samefile(program):
-        raise MotionVecError(f"The report would overwrite {program}. Choose another name.")
+    protect([video])
+    check_not_input(output)
     with terminal.progress_bar() as progress:
         found = write_report(
             loaded, video, output, start=start, end=end, crop=crop, progress=progress

@@ -13,6 +13,7 @@ from motionvec_engine.cli.formats import SUFFIXES, check_output
 from motionvec_engine.cli.many import Jobs, Redo, Scheduler, run_and_tabulate
 from motionvec_engine.cli.summary import Summary, vectorize_to_file
 from motionvec_engine.program import MotionVecError
+from motionvec_engine.program.inputs import protect
 
 MOST_NAMES = 8
 """Objects named in the summary. `info` lists them all."""
@@ -95,8 +96,9 @@ def vectorize(
         outputs = {videos[0]: target}
     else:
         raise MotionVecError(f"{len(videos)} videos cannot share {output}. Give -o a folder.")
-    for video, path in outputs.items():
-        check_output(path, [video, *files.values()])
+    protect([*videos, *files.values()])
+    for path in outputs.values():
+        check_output(path)
 
     if list(outputs.values()) == [target] and scheduler is None:
         with terminal.progress_bar() as progress:

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from motionvec_engine.program.errors import MotionVecError
+from motionvec_engine.program.inputs import check_not_input
 
 PathLike = str | os.PathLike[str]
 
@@ -15,6 +16,7 @@ PathLike = str | os.PathLike[str]
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a temporary path beside `path`, which takes its place only if the block succeeds."""
     target = Path(path)
+    check_not_input(target)
     # The suffix stays, because encoders pick their format by it.
     draft = target.with_name(f".motionvec-{secrets.token_hex(6)}{target.suffix}")
     try:

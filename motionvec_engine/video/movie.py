@@ -19,6 +19,7 @@ from av.video.reformatter import Interpolation, VideoReformatter
 
 from motionvec_engine.program.appearance import Pixels
 from motionvec_engine.program.errors import MotionVecError, MotionVecWarning
+from motionvec_engine.program.inputs import protect
 from motionvec_engine.program.limits import MAX_FRAME_PIXELS, check_frame_count, check_frame_size
 from motionvec_engine.video.source import Picture
 from motionvec_engine.video.timing import read_timeline, whole_packets
@@ -42,6 +43,7 @@ WANTED_VIDEO = "a video: use MP4, MOV, WebM, MKV, GIF, APNG, WebP or a folder of
 @contextmanager
 def open_local(path: Path, wanted: str = WANTED_VIDEO) -> Iterator[InputContainer]:
     """Open one local media file, and nothing that it points to. `wanted` words a refusal."""
+    protect([path])
     guards = {
         "format_whitelist": f"{VIDEO_FORMATS},{AUDIO_FORMATS}",
         "protocol_whitelist": "file",

@@ -17,11 +17,11 @@ from PIL import Image, ImageOps
 
 from motionvec_engine.program.appearance import Pixels
 from motionvec_engine.program.errors import MotionVecError, MotionVecWarning
+from motionvec_engine.program.inputs import FRAME_SUFFIXES
 from motionvec_engine.program.limits import MAX_FRAME_PIXELS, check_frame_count, check_frame_size
 from motionvec_engine.video.source import Picture, Timeline, browser_delay
 
 FORMATS = ["PNG", "JPEG", "WEBP", "TIFF", "BMP"]
-SUFFIXES = {".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".bmp"}
 
 
 @contextmanager
@@ -57,7 +57,7 @@ def numbered_pictures(folder: Path) -> list[Path]:
     for path in sorted(folder.iterdir()):
         parts = re.fullmatch(r"(.*?)([0-9]+)([^0-9]*)", path.stem)
         # Names that begin with a dot include the resource forks that macOS leaves on shared disks.
-        if parts and path.suffix.lower() in SUFFIXES and not path.name.startswith("."):
+        if parts and path.suffix.lower() in FRAME_SUFFIXES and not path.name.startswith("."):
             key = parts[1].lower(), parts[3].lower(), path.suffix.lower()
             runs.setdefault(key, []).append((int(parts[2]), path))
     if not runs:

@@ -10,8 +10,8 @@ from motionvec_engine.program import Color, Drawing, Looks, Object, Program, Rec
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.video.clip import open_clip
 from motionvec_engine.video.export import export_video
-from motionvec_engine.video.export.sequence import numbered
 from motionvec_engine.video.fidelity import sampled_errors
+from motionvec_engine.video.numbering import numbered
 from tests.support.clips import PAPER, RED, Scene, Sprite, box, pose
 from tests.support.forms import save_tone
 

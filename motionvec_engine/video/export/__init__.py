@@ -7,6 +7,7 @@ from pathlib import Path
 from motionvec_engine.program import MotionVecError, Program
 from motionvec_engine.program.errors import unknown_choice
 from motionvec_engine.program.files import PathLike
+from motionvec_engine.program.inputs import protect, protecting_inputs
 from motionvec_engine.video.export.footage import Footage, Progress
 from motionvec_engine.video.export.gif import write_gif
 from motionvec_engine.video.export.movie import ENCODINGS, write_movie
@@ -34,7 +35,9 @@ def export_video(
     suffix = path.suffix.lower()
     footage = Footage(program, scale, program.frame_rate if fps is None else as_rate(fps), progress)
     if suffix in ENCODINGS:
-        write_movie(footage, path, None if audio is None else Path(audio))
+        with protecting_inputs():
+            protect([audio])
+            write_movie(footage, path, None if audio is None else Path(audio))
         return [path]
     if suffix not in (".gif", ".png"):
         raise unknown_choice("video format", suffix, [*ENCODINGS, ".gif", ".png"])
