@@ -12,8 +12,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise, zip_longest
 
-from ae_bridge.plan.alignment import Offer, assign
 from ae_bridge.plan.keys import Span
+from motionvec_engine.lowering.alignment import Offer, assign
 from motionvec_engine.program import Color, Drawing, Look, Outline, Shape
 
 Run = tuple[Span, tuple[Look, ...]]

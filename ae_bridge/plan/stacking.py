@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ae_bridge.plan.alignment import assign
 from ae_bridge.plan.keys import Span
+from motionvec_engine.lowering.alignment import assign
 from motionvec_engine.program import Object, Program
 
 # Keeping any lane beats making one. Next it is best to stay put, above all if the depth did.

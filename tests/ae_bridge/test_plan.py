@@ -6,10 +6,10 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ae_bridge.plan.alignment import assign
 from ae_bridge.plan.keys import Keys, joined
 from ae_bridge.plan.motion import rig
 from ae_bridge.plan.stacking import stack_lanes
+from motionvec_engine.lowering.alignment import assign
 from motionvec_engine.program import Mover, Program, Steps, Track
 from motionvec_engine.program.affine import Channels, compose
 from tests.support.programs import disc, thing
