@@ -1,13 +1,25 @@
 """`motionvec info`"""
 
 import json
+import math
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from motionvec_engine.cli import terminal
-from motionvec_engine.program import CHANNELS, Appearance, Bitmap, Color, Mover, Object, Program
+from motionvec_engine.program import (
+    CHANNELS,
+    Appearance,
+    Bitmap,
+    Color,
+    Group,
+    Mover,
+    Object,
+    Program,
+)
+from motionvec_engine.queries.words import rest
 
 
 def info(
@@ -43,6 +55,13 @@ def info(
             for group in facts["groups"]
         ]
         terminal.print_table(["ID", "Name", "Kind", "Group", "Frames", "Keys", "Animated"], rows)
+    if facts["texts"]:
+        print()
+        rows = [
+            [t["id"], " / ".join(t["text"].splitlines()), t["font"], f"{t['match']:.0%}", t["size"]]
+            for t in facts["texts"]
+        ]
+        terminal.print_table(["ID", "Text", "Font", "Match", "Size"], rows)
 
 
 def describe(program: Program) -> dict[str, Any]:
@@ -59,6 +78,7 @@ def describe(program: Program) -> dict[str, Any]:
             _describe_mover(group, CHANNELS) | {"members": [obj.id for obj in group.members]}
             for group in program.groups
         ],
+        "texts": [_describe_text(group) for group in program.groups if group.lettering],
     }
 
 
@@ -73,6 +93,18 @@ def _describe_object(obj: Object, frame_count: int) -> dict[str, Any]:
         "kind": _kind(obj.appearance.at(0)),
         "group": obj.group and obj.group.id,
         "visible": [[first, last] for first, last, shown in obj.visible.runs(frame_count) if shown],
+    }
+
+
+def _describe_text(word: Group) -> dict[str, Any]:
+    """Its size, baseline and angle are those on screen, at the frame where it reads best."""
+    assert word.lettering is not None
+    frame, pose = rest(word)
+    return {"id": word.id, **asdict(word.lettering)} | {
+        "frame": frame,
+        "size": round(word.lettering.size * math.hypot(pose.c, pose.d), 2),
+        "baseline": [round(pose.e, 2), round(pose.f, 2)],
+        "angle": round(math.degrees(math.atan2(pose.b, pose.a)), 2),
     }
 
 

@@ -6,6 +6,7 @@ from motionvec_engine.program.compositing import Blur, Filter, Mask, Shadow
 from motionvec_engine.program.easing import HOLD, LINEAR, Easing
 from motionvec_engine.program.errors import MotionVecError
 from motionvec_engine.program.geometry import Contour, Ellipse, Geometry, Outline, Rectangle
+from motionvec_engine.program.lettering import Letter, Lettering
 from motionvec_engine.program.looks import Look, Looks
 from motionvec_engine.program.motion_path import MotionPath
 from motionvec_engine.program.objects import CHANNELS, Group, Mover, Object
@@ -18,8 +19,8 @@ from motionvec_engine.program.trimming import Trim
 
 __all__ = [
     "CHANNELS", "HOLD", "LINEAR", "Affine", "Appearance", "Background", "Bitmap", "Blur", "Color",
-    "Contour", "Drawing", "Easing", "Ellipse", "Filter", "Geometry", "Group", "Key",
-    "LinearGradient", "Look", "Looks", "Marker", "Mask", "MotionPath", "MotionVecError", "Mover",
-    "Object", "Outline", "Paint", "Program", "RadialGradient", "Rectangle", "Shadow", "Shape",
-    "Steps", "Stroke", "Track", "Trim",
+    "Contour", "Drawing", "Easing", "Ellipse", "Filter", "Geometry", "Group", "Key", "Letter",
+    "Lettering", "LinearGradient", "Look", "Looks", "Marker", "Mask", "MotionPath",
+    "MotionVecError", "Mover", "Object", "Outline", "Paint", "Program", "RadialGradient",
+    "Rectangle", "Shadow", "Shape", "Steps", "Stroke", "Track", "Trim",
 ]  # fmt: skip

@@ -129,6 +129,7 @@ class ProgramMethods:
         color: ColorLike | None = None,
         name: str | None = None,
         id: str | int | None = None,
+        text: str | None = None,
         size: str | tuple[float, float] | None = None,
         place: str | tuple[float, ...] | None = None,
         motion: str | None = None,

@@ -12,6 +12,7 @@ from motionvec_engine.program.affine import Affine, Channels, Floats, Point, com
 from motionvec_engine.program.animated import TrackChange, map_tracks
 from motionvec_engine.program.compositing import BlendMode, Filter, Mask, MatteMode
 from motionvec_engine.program.errors import MotionVecError
+from motionvec_engine.program.lettering import Letter, Lettering
 from motionvec_engine.program.looks import Looks
 from motionvec_engine.program.methods import NodeMethods
 from motionvec_engine.program.motion_path import MotionPath
@@ -159,6 +160,13 @@ class Group(Mover):
     It has no depth of its own: its objects lie anywhere in the stack, unless it `is_isolated`.
     """
 
+    lettering: Lettering | None = None
+    """The words that its members spell, if they do."""
+
+    @property
+    def text(self) -> str | None:
+        return self.lettering.text if self.lettering else None
+
     @property
     def children(self) -> list[Mover]:
         """The groups and objects directly in it."""
@@ -178,6 +186,8 @@ class Object(Mover):
     depth: Steps[float] = field(default=Steps.constant(0.0))
     source: str = ""
     """A name that repeats of one piece of art share. Hosts store their appearance once."""
+    letter: Letter | None = None
+    """Its place in the words of the nearest group that has `lettering`."""
 
     @property
     def repeats(self) -> list[Object]:

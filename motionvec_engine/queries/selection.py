@@ -14,6 +14,7 @@ from motionvec_engine.queries.events import JITTER
 from motionvec_engine.queries.frames import Frames, frame_range
 from motionvec_engine.queries.perception import ColorLike, color_name, matching
 from motionvec_engine.queries.properties import typical_frame, usual_color
+from motionvec_engine.queries.words import saying
 
 if TYPE_CHECKING:
     from motionvec_engine.program.objects import Mover
@@ -39,6 +40,7 @@ def select(
     color: ColorLike | None = None,
     name: str | None = None,
     id: str | int | None = None,
+    text: str | None = None,
     size: str | tuple[float, float] | None = None,
     place: str | tuple[float, ...] | None = None,
     motion: str | None = None,
@@ -49,15 +51,22 @@ def select(
     """The objects that meet every condition, or the groups that do if `groups` is set.
 
     `where` is a predicate, or text as on the command line: IDs, names or colours with commas
-    between them. Finding nothing is an error, unless `allow_empty` is set.
+    between them. `text` picks the groups that spell it.
+    Finding nothing is an error, unless `allow_empty` is set.
     """
     frame_range(frames, self.frame_count)
     pool: Sequence[Mover] = self.groups if groups else self.objects
     # A name or an ID that only a group has picks that group.
     spare: Sequence[Mover] = [] if groups else self.groups
+    if text is not None:
+        pool, spare = saying(str(text), self.groups), []
+        if not pool and not allow_empty:
+            raise _no_such_text(str(text), self)
     found = list(pool)
     if isinstance(where, str):
         terms = [term.strip() for term in re.split(r",(?![^(]*\))", where)]
+        # Words may have commas of their own.
+        terms = [where] if saying(where, self.groups, partly=False) else terms
         picks = [_described(term, pool, spare, frames) for term in terms]
         missing = [term for term, pick in zip(terms, picks, strict=True) if not pick]
         if missing and not allow_empty:
@@ -104,14 +113,23 @@ def _nothing(asked: str, pool: Sequence[Mover]) -> MotionVecError:
     return MotionVecError(f"Nothing matches {asked}. {rest}")
 
 
+def _no_such_text(text: str, program: Program) -> MotionVecError:
+    texts = list(dict.fromkeys(group.text for group in program.groups if group.text))
+    listed = ", ".join(map(repr, texts[:MOST_LISTED]))
+    rest = f"Choose from: {listed}." if texts else "It has no words. Look with mv.find_words."
+    return MotionVecError(f"No text in the program says {text!r}. {rest}")
+
+
 def _described(
     term: str, pool: Sequence[Mover], spare: Sequence[Mover], frames: Frames
 ) -> list[Mover]:
-    found = [mover for mover in [*pool, *spare] if mover.id == term] or _named(term, pool, spare)
+    every = [*pool, *spare]
+    found = [mover for mover in every if mover.id == term] or saying(term, every, partly=False)
+    found = found or _named(term, pool, spare)
     try:
         return found or _colored(term, pool, frames)
     except MotionVecError:
-        return []
+        return saying(term, every)
 
 
 def _named(name: str, pool: Sequence[Mover], spare: Sequence[Mover]) -> list[Mover]:
