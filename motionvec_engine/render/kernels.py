@@ -7,6 +7,8 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from motionvec_engine.jit import kernel
+
 Array = NDArray[Any]
 
 # Scan lines in a row of pixels. Along each the coverage is exact, so an edge lands within 1/64
@@ -15,7 +17,7 @@ _LINES = 32
 # Less coverage than this is the dust of adding and subtracting, and not part of a shape.
 _DUST = 1e-5
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
+_compiled = kernel
 
 
 @_compiled
