@@ -40,6 +40,23 @@ class Easing:
             return time
         return bezier(self.y1, self.y2, bezier_parameter(self.x1, self.x2, time))
 
+    def at(self, time: float) -> float:
+        """Progress at one time, without the cost of arrays."""
+        if time >= 1:
+            return 1.0
+        if time <= 0 or self.hold:
+            return 0.0
+        if self.linear:
+            return time
+        a, b, c = 1 + 3 * (self.x1 - self.x2), 3 * self.x2 - 6 * self.x1, 3 * self.x1
+        s = 0.1 + 0.8 * time
+        for _ in range(12):
+            step = (((a * s + b) * s + c) * s - time) / max((3 * a * s + 2 * b) * s + c, 1e-3)
+            s = min(max(s - step, 0), 1)
+            if abs(step) < 1e-9:
+                return 3 * (1 - s) * s * ((1 - s) * self.y1 + s * self.y2) + s**3
+        return float(self(time))
+
     def handles_between(self, start: float, end: float) -> tuple[float, float, float, float]:
         """x1, y1, x2, y2 of the stretch between two values of the cubic's parameter."""
         s = np.array([start, end])

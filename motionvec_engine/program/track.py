@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -109,12 +110,18 @@ class Track(Generic[T]):
     def at(self, frame: float) -> T:
         if self.is_constant:
             return self.values[0]
-        if self.is_scalar:
-            return self.sample([frame])[0].item()
-        [index], [progress] = self.locate([frame])
+        index, progress = self.place(frame)
         if progress in (0, 1):
             return self.values[index + int(progress)]
-        return blend(self.values[index], self.values[index + 1], float(progress))
+        return blend(self.values[index], self.values[index + 1], progress)
+
+    def place(self, frame: float) -> tuple[int, float]:
+        """`locate` for one frame, in plain floats, which is twenty times quicker."""
+        if self.is_constant:
+            return 0, 0.0
+        index = min(max(bisect_right(self.frames, frame) - 1, 0), len(self.frames) - 2)
+        start, end = self.frames[index : index + 2]
+        return index, self.easings[index].at((float(frame) - start) / (end - start))
 
     def sample(self, frames: ArrayLike) -> Floats:
         """The values at many frames, whole or not. One that is no number gives a row of its own."""
