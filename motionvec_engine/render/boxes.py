@@ -27,7 +27,15 @@ class Box(NamedTuple):
         top, left = self.top - outer.top, self.left - outer.left
         return slice(top, top + self.height), slice(left, left + self.width)
 
+    def grown(self, x: int, y: int) -> Box:
+        return Box(self.left - x, self.top - y, self.right + x, self.bottom + y)
+
+    def moved(self, x: int, y: int) -> Box:
+        return Box(self.left + x, self.top + y, self.right + x, self.bottom + y)
+
     def overlap(self, other: Box) -> Box | None:
+        if other[0] >= self[2] or other[2] <= self[0] or other[1] >= self[3] or other[3] <= self[1]:
+            return None
         left, right = max(self.left, other.left), min(self.right, other.right)
         top, bottom = max(self.top, other.top), min(self.bottom, other.bottom)
         return Box(left, top, right, bottom) if left < right and top < bottom else None

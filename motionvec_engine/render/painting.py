@@ -1,33 +1,49 @@
 """Drawing one appearance under one transform."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from motionvec_engine.program import Affine, Appearance, Bitmap, Color, Outline, Rectangle
+from motionvec_engine.program import Affine, Appearance, Bitmap, Color, Paint, Rectangle
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.render import kernels
+from motionvec_engine.render.art import Art, still_art
 from motionvec_engine.render.boxes import Box, around
-from motionvec_engine.render.polygons import fill_edges, stroke_edges
+from motionvec_engine.render.polygons import Path
 from motionvec_engine.render.textures import Texture, gradient_texture, image_texture
 
 Canvas = NDArray[np.float32]
 """Rows of premultiplied RGBA, from 0 to 1."""
+Coverage = NDArray[np.float32]
+"""Rows of shares, from 0 to 1."""
 
 # Pixels between a curve and its polygon, at most. About the step of the scan lines.
 _FLATNESS = 0.02
 
 
-class _Area(NamedTuple):
-    """One fill, stroke or image. Its edges are in the frame's coordinates."""
+class Region(NamedTuple):
+    """The inside of polygons, in the frame's coordinates."""
 
     edges: Floats
     even_odd: bool
     box: Box
-    paint: Color | Texture
+
+    @classmethod
+    def of(cls, edges: Floats, even_odd: bool, m: Affine) -> Region | None:
+        placed = np.empty(edges.shape)
+        numbers = float(m.a), float(m.b), float(m.c), float(m.d), float(m.e), float(m.f)
+        left, top, right, bottom = kernels.place(edges, placed, *numbers)
+        if not math.isfinite(left + top + right + bottom):
+            return None
+        box = Box(math.floor(left), math.floor(top), math.ceil(right), math.ceil(bottom))
+        return cls(placed, even_odd, box)
+
+    def coverage(self, box: Box) -> Coverage:
+        return kernels.coverage(self.edges, self.even_odd, box.left, box.top, box.width, box.height)
 
 
 def rasterize(appearance: Appearance, matrix: Affine, size: tuple[int, int]) -> Canvas:
@@ -38,7 +54,7 @@ def rasterize(appearance: Appearance, matrix: Affine, size: tuple[int, int]) -> 
     """
     frame = Box(0, 0, *map(int, size))
     canvas = blank(frame)
-    Figure(appearance, matrix, 1.0, frame).paint(canvas, frame)
+    Figure(still_art(appearance), matrix, 1.0).paint(canvas, frame)
     return canvas
 
 
@@ -46,80 +62,72 @@ def blank(box: Box) -> Canvas:
     return np.zeros((box.height, box.width, 4), np.float32)
 
 
-class Figure:
-    """An appearance in its place, ready to be painted onto any part of the frame."""
+def tolerance_under(matrix: Affine) -> float | None:
+    """How far a polygon may stray from its curve, or nothing if the transform leaves no area."""
+    if not 1e-18 < abs(matrix.a * matrix.d - matrix.b * matrix.c) < math.inf:
+        return None
+    # In powers of two, so that an object which grows or shrinks keeps its polygons for a while.
+    zoom = max(math.hypot(matrix.a, matrix.b), math.hypot(matrix.c, matrix.d))
+    return _FLATNESS / 2.0 ** round(math.log2(zoom))
 
-    def __init__(self, appearance: Appearance, matrix: Affine, opacity: float, frame: Box) -> None:
+
+class Figure:
+    """Art in its place, ready to be painted onto any part of the frame."""
+
+    def __init__(self, art: Art, matrix: Affine, opacity: float) -> None:
         self._matrix, self._opacity = matrix, min(opacity, 1.0)
-        self._areas: list[_Area] = []
-        if opacity > 0 and 1e-18 < abs(matrix.a * matrix.d - matrix.b * matrix.c) < math.inf:
-            for local, even_odd, paint in _parts(appearance, matrix):
-                points = matrix.apply(local.reshape(-1, 2))
-                if len(points) and (box := _box_of(points, frame)):
-                    self._areas.append(_Area(points.reshape(-1, 4), even_odd, box, paint))
-        self.box = around(area.box for area in self._areas) if self._areas else None
+        self._areas: list[tuple[Region, Color | Texture, float]] = []
+        if opacity > 0 and (tolerance := tolerance_under(matrix)):
+            self._add_art(art, tolerance)
+        boxes = [region.box for region, _, _ in self._areas]
+        self.box = around(boxes) if len(boxes) > 1 else boxes[0] if boxes else None
 
     def paint(self, canvas: Canvas, window: Box) -> None:
         """Lay the figure over a canvas that covers `window`."""
-        shown = self.box and self.box.overlap(window)
-        if not shown:
-            return
         if self._opacity == 1 or len(self._areas) == 1:
             self._paint_areas(canvas, window, self._opacity)
-            return
-        # The whole fades as one: its shapes must not show through each other.
-        layer = blank(shown)
-        self._paint_areas(layer, shown, 1.0)
-        layer *= np.float32(self._opacity)
-        under = canvas[shown.within(window)]
-        under *= 1 - layer[..., 3:]
-        under += layer
+        elif shown := self.box and self.box.overlap(window):
+            # The whole fades as one: its shapes must not show through each other.
+            layer = blank(shown)
+            self._paint_areas(layer, shown, 1.0)
+            fade = np.full(layer.shape[:2], self._opacity, np.float32)
+            kernels.paint_layer(
+                canvas, shown.left - window.left, shown.top - window.top, layer, fade
+            )
 
-    def _paint_areas(self, canvas: Canvas, window: Box, opacity: float) -> None:
-        for edges, even_odd, whole, paint in self._areas:
-            box = whole.overlap(window)
+    def _add_art(self, art: Art, tolerance: float) -> None:
+        if isinstance(art, Bitmap):
+            if min(art.width, art.height) > 0:
+                edges, _ = Path.of(Rectangle(art.x, art.y, art.width, art.height)).flatten(1.0)
+                self._add(edges, False, image_texture(art, self._matrix), 1.0)
+            return
+        for sketch in art:
+            fill, opacity, stroke = (
+                sketch.style.fill,
+                sketch.style.fill_opacity,
+                sketch.style.stroke,
+            )
+            if fill is not None and opacity > 0:
+                self._add(sketch.fill_edges(tolerance), sketch.path.even_odd, fill, opacity)
+            if stroke is not None and stroke.opacity > 0:
+                self._add(sketch.stroke_edges(tolerance), False, stroke.color, stroke.opacity)
+
+    def _add(self, edges: Floats, even_odd: bool, paint: Paint | Texture, opacity: float) -> None:
+        if region := Region.of(edges, even_odd, self._matrix):
+            ready = paint if isinstance(paint, Color | Texture) else gradient_texture(paint)
+            self._areas.append((region, ready, min(opacity, 1.0)))
+
+    def _paint_areas(self, canvas: Canvas, window: Box, fade: float) -> None:
+        for region, paint, opacity in self._areas:
+            box = region.box.overlap(window)
             if box is None:
                 continue
-            corner = box.left, box.top
-            mask = kernels.coverage(edges - corner * 2, even_odd, box.width, box.height)
-            target = canvas, box.left - window.left, box.top - window.top, mask
+            target = canvas, box.left - window.left, box.top - window.top, region.coverage(box)
             if isinstance(paint, Color):
-                alpha = min(max(paint.alpha, 0), 1) * opacity
-                color = np.array([*paint.rgb, 255], np.float32) / np.float32(255)
-                kernels.paint_color(*target, color * np.float32(alpha))
+                alpha = min(max(paint.alpha, 0), 1) * opacity * fade
+                color = [level / 255 * alpha for level in (*paint.rgb, 255)]
+                kernels.paint_color(*target, np.array(color, np.float32))
             else:
-                lookup = paint.lookup @ self._matrix.inverse() @ Affine.translate(*corner)
-                kernels.paint_texture(
-                    *target, paint.texels, lookup.matrix, paint.radial, float(opacity)
-                )
-
-
-def _parts(
-    appearance: Appearance, matrix: Affine
-) -> Iterator[tuple[Floats, bool, Color | Texture]]:
-    """Edges, fill rule and paint of each area, from back to front."""
-    # In powers of two, so that an object which grows or shrinks finds its polygons in the cache.
-    zoom = max(math.hypot(matrix.a, matrix.b), math.hypot(matrix.c, matrix.d))
-    tolerance = _FLATNESS / 2.0 ** round(math.log2(zoom))
-    if isinstance(appearance, Bitmap):
-        if min(appearance.width, appearance.height) > 0:
-            box = Rectangle(appearance.x, appearance.y, appearance.width, appearance.height)
-            yield fill_edges(box, 1.0), False, image_texture(appearance, matrix)
-        return
-    for shape in appearance.shapes:
-        if shape.fill is not None:
-            even_odd = isinstance(shape.geometry, Outline) and bool(shape.geometry.even_odd)
-            paint = shape.fill if isinstance(shape.fill, Color) else gradient_texture(shape.fill)
-            yield fill_edges(shape.geometry, tolerance), even_odd, paint
-        if shape.stroke is not None:
-            yield stroke_edges(shape.geometry, shape.stroke, tolerance), False, shape.stroke.color
-
-
-def _box_of(points: Floats, frame: Box) -> Box | None:
-    xs, ys = points.T
-    left, top, right, bottom = float(xs.min()), float(ys.min()), float(xs.max()), float(ys.max())
-    if not math.isfinite(left + top + right + bottom):
-        return None
-    return Box(math.floor(left), math.floor(top), math.ceil(right), math.ceil(bottom)).overlap(
-        frame
-    )
+                lookup = paint.lookup @ self._matrix.inverse() @ Affine.translate(box.left, box.top)
+                shape = lookup.matrix, paint.radial, float(paint.focus)
+                kernels.paint_texture(*target, paint.texels, *shape, float(opacity * fade))

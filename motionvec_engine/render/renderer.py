@@ -1,41 +1,25 @@
 """Drawing the frames of a program. Only what changed since the last frame is drawn again."""
 
-import math
-from typing import NamedTuple
-
 import numpy as np
 
 from motionvec_engine.program import (
     Affine,
-    Appearance,
     Color,
     Drawing,
     MotionVecError,
-    Object,
     Program,
     Rectangle,
     Shape,
     limits,
 )
-from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.appearance import Pixels
 from motionvec_engine.render import kernels
 from motionvec_engine.render.boxes import Box, around, merged
-from motionvec_engine.render.painting import Canvas, Figure, blank
+from motionvec_engine.render.painting import rasterize
+from motionvec_engine.render.scene import Item, Scene
 
-# Frames whose poses are worked out together, since sampling a track costs the same for one.
-_BLOCK = 128
 # Past this many changed places, finding what each holds costs more than drawing between them.
 _MOST_PATCHES = 24
-
-
-class _State(NamedTuple):
-    """All that decides what an object adds to a frame."""
-
-    pose: list[float]
-    """The six numbers of the matrix, then the opacity."""
-    appearance: Appearance
-    depth: float
 
 
 class Renderer:
@@ -50,51 +34,37 @@ class Renderer:
             raise MotionVecError(f"Cannot draw {width}×{height} pixels. Give a positive size.")
         limits.check_frame_size(width, height)
         self.size = width, height
-        self._program, self._frame = program.copy(), Box(0, 0, width, height)
-        self._stretch = Affine.scale(width / program.size[0], height / program.size[1])
-        self._background = self._paint_background()
+        self._frame = Box(0, 0, width, height)
+        stretch = Affine.scale(width / program.size[0], height / program.size[1])
+        self._scene = Scene(program.copy(), stretch)
+        ground = program.ground or Drawing(())
+        if isinstance(ground, Color):
+            ground = Drawing((Shape(Rectangle(0, 0, *program.size), ground),))
+        self._ground = rasterize(ground, stretch, self.size)
         self._picture = np.empty((height, width, 4), np.uint8)
-        kernels.store_straight(self._background, self._picture, 0, 0)
-        self._shown: dict[Object, tuple[_State, Figure]] = {}
-        self._block_start, self._block = math.nan, dict[Object, Floats]()
+        kernels.store_straight(self._ground, self._picture, 0, 0)
+        self._shown: list[Item] = []
 
     def frame(self, frame: float) -> Pixels:
         """A new array of 8-bit straight RGBA rows, at a frame that need not be whole."""
-        shown, changed = {}, []
-        before = self._shown.copy()
-        for obj in self._program.stack(frame):
-            state = _State(self._pose(obj, frame), obj.appearance.at(frame), obj.depth.at(frame))
-            if obj in before and before[obj][0] == state:
-                shown[obj] = before.pop(obj)
-                continue
-            matrix, opacity = self._stretch @ Affine(*state.pose[:6]), state.pose[6]
-            shown[obj] = state, Figure(state.appearance, matrix, opacity, self._frame)
-            changed.append(shown[obj][1])
-        changed += [figure for _, figure in before.values()]
-        patches = merged(figure.box for figure in changed if figure.box)
-        for patch in patches if len(patches) <= _MOST_PATCHES else [around(patches)]:
-            canvas = self._background[patch.within(self._frame)].copy()
-            for _, figure in shown.values():
-                figure.paint(canvas, patch)
+        shown = [item for item in self._scene.at(frame) if item.box]
+        for patch in self._patches(shown):
+            canvas = self._ground[patch.within(self._frame)].copy()
+            for item in shown:
+                if item.box and item.box.overlap(patch):
+                    item.paint(canvas, patch)
             kernels.store_straight(canvas, self._picture, patch.left, patch.top)
         self._shown = shown
         return self._picture.copy()
 
-    def _paint_background(self) -> Canvas:
-        canvas, background = blank(self._frame), self._program.background
-        if isinstance(background, Color):
-            background = Drawing((Shape(Rectangle(0, 0, *self._program.size), background),))
-        if background is not None:
-            Figure(background, self._stretch, 1.0, self._frame).paint(canvas, self._frame)
-        return canvas
-
-    def _pose(self, obj: Object, frame: float) -> list[float]:
-        index = math.floor(frame) % _BLOCK
-        if frame - index != self._block_start:
-            self._block_start, self._block = frame - index, {}
-        if obj not in self._block:
-            frames = self._block_start + np.arange(_BLOCK)
-            frames[index] = frame
-            numbers = obj.matrices(frames)[:, :2].transpose(0, 2, 1).reshape(-1, 6)
-            self._block[obj] = np.column_stack([numbers, obj.opacity.sample(frames)])
-        return list(self._block[obj][index].tolist())
+    def _patches(self, shown: list[Item]) -> list[Box]:
+        """Boxes over all that came, went, or changed its place in the stack."""
+        now, before = set(shown), set(self._shown)
+        changed = [item for item in (*shown, *self._shown) if (item in now) != (item in before)]
+        stayed = (i for i in shown if i in before), (i for i in self._shown if i in now)
+        changed += [new for new, old in zip(*stayed, strict=True) if new is not old]
+        boxes = [box for item in changed if (box := item.box and item.box.overlap(self._frame))]
+        if len(boxes) > 8 * _MOST_PATCHES:
+            return [around(boxes)]
+        patches = merged(boxes)
+        return patches if len(patches) <= _MOST_PATCHES else [around(patches)]

@@ -13,6 +13,7 @@ from motionvec_engine.program.appearance import Pixels
 from motionvec_engine.program.paint import Stops
 
 _RAMP_TEXELS = 2048
+_FURTHEST_FOCUS = 0.999
 
 # For each image in use, the copies of it at full size, half size and so on, made when asked for.
 _pyramids: WeakKeyDictionary[Bitmap, list[Pixels]] = WeakKeyDictionary()
@@ -23,6 +24,8 @@ class Texture(NamedTuple):
     lookup: Affine
     """From the object's coordinates to the texels'."""
     radial: bool = False
+    focus: float = 0.0
+    """A radial gradient's, as a share of its radius. It lies at the origin of the texels."""
 
 
 def image_texture(bitmap: Bitmap, matrix: Affine) -> Texture:
@@ -49,11 +52,19 @@ def gradient_texture(gradient: LinearGradient | RadialGradient) -> Texture:
     # A gradient with no length is its last colour.
     last_texel = Affine(0, 0, 0, 0, _RAMP_TEXELS, 0)
     if isinstance(gradient, RadialGradient):
-        if gradient.radius <= 0:
+        if gradient.radius <= 0 or not gradient.squash:
             return Texture(ramp, last_texel)
-        x, y = gradient.center
-        stretch = Affine.scale(_RAMP_TEXELS / gradient.radius)
-        return Texture(ramp, stretch @ Affine.translate(-x, -y), radial=True)
+        (x, y), (focus_x, focus_y) = gradient.center, gradient.focus
+        focus = min(math.hypot(focus_x, focus_y) / gradient.radius, _FURTHEST_FOCUS)
+        lookup = (
+            Affine.scale(_RAMP_TEXELS / gradient.radius)
+            @ Affine.translate(-focus * gradient.radius)
+            @ Affine.rotate(-math.degrees(math.atan2(focus_y, focus_x)))
+            @ Affine.scale(1, 1 / gradient.squash)
+            @ Affine.rotate(-gradient.angle)
+            @ Affine.translate(-x, -y)
+        )
+        return Texture(ramp, lookup, True, focus)
     (x, y), (end_x, end_y) = gradient.start, gradient.end
     square = ((end_x - x) ** 2 + (end_y - y) ** 2) / _RAMP_TEXELS
     if not square:
