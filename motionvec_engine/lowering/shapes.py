@@ -67,7 +67,7 @@ def blends_to_tracks(node: Mover) -> None:
         else:
             chains.append([look])
     node.appearance = Looks(
-        chain[0] if len(chain) == 1 else Look(chain[0].frame, _keyed_drawing(chain))
+        chain[0] if len(chain) == 1 else Look(chain[0].frame, keyed_drawing(chain))
         for chain in chains
     )
 
@@ -156,7 +156,8 @@ def _stint(shape: Shape, first: float, stop: float, alike: Callable[[Any, Any], 
     return still
 
 
-def _keyed_drawing(chain: list[Look]) -> Drawing:
+def keyed_drawing(chain: Sequence[Look]) -> Drawing:
+    """Looks that blend, each into the next, as one drawing with keys."""
     frames, easings = [look.frame for look in chain], [look.easing for look in chain]
     drawings = [look.appearance for look in chain if isinstance(look.appearance, Drawing)]
     keyed = []

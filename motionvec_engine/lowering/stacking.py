@@ -93,7 +93,7 @@ def gather_isolated(program: Program) -> None:
         return
     stacks = stack_lanes(program)
     for root in [scope for scope in stacks if scope is None or scope.role == "matte"]:
-        lanes = _flattened(stacks, root, [(0, program.frame_count)])
+        lanes = flattened(stacks, root, [(0, program.frame_count)])
         if not _ordered_by_depth(lanes, program):
             places = defaultdict(list)
             for place, (obj, spans) in enumerate(lanes):
@@ -118,16 +118,17 @@ def common_spans(some: list[Span], others: list[Span]) -> list[Span]:
     return [(first, end) for first, end in overlaps if first < end]
 
 
-def _flattened(
+def flattened(
     stacks: Stacks, scope: Mover | None, during: list[Span]
 ) -> list[tuple[Object, list[Span]]]:
+    """The objects' lanes in one stack, with those of each isolated group in its place."""
     lanes = []
     for lane in stacks[scope]:
         spans = common_spans(lane.spans, during)
         if isinstance(lane.node, Object):
             lanes.append((lane.node, spans))
         else:
-            lanes += _flattened(stacks, lane.node, spans)
+            lanes += flattened(stacks, lane.node, spans)
     return lanes
 
 
