@@ -21,6 +21,8 @@ def map_tracks(value: Any, change: TrackChange, path: str) -> Any:
     """`value` with `change` applied to each track in it that has keys; itself if none differs."""
     if isinstance(value, Track):
         return value if value.is_constant else change(path, value)
+    if isinstance(value, Drawing) and value.is_constant:
+        return value
     if isinstance(value, Shape):
         for name, track in value.tracks:
             if (changed := change(f"{path}.{name}", track)) is not track:

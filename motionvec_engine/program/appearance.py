@@ -79,7 +79,7 @@ class Drawing:
 
     shapes: tuple[Shape, ...]
 
-    @property
+    @cached_property
     def is_constant(self) -> bool:
         return not any(shape.tracks for shape in self.shapes)
 

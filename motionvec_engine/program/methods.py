@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,9 @@ from motionvec_engine.program.errors import MotionVecError
 from motionvec_engine.program.events import Collision, Event, Frames, Span
 from motionvec_engine.program.files import PathLike, write_atomically
 from motionvec_engine.program.paint import Color, ColorLike
+
+if TYPE_CHECKING:
+    from motionvec_engine.program.program import Program
 
 F = TypeVar("F", bound=Callable[..., Any])
 PROVIDED: dict[str, Callable[..., Any]] = {}
@@ -146,4 +149,5 @@ class ProgramMethods:
                 f"A program is saved as .svg, not as {Path(path).name}. "
                 "For other formats, run `motionvec export` on the saved file."
             )
+        cast("Program", self).check()
         write_atomically(path, PROVIDED["write_svg"](self))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.easing import HOLD, LINEAR
 from motionvec_engine.program.geometry import Contour
+from motionvec_engine.program.limits import MAX_FRAMES
 from motionvec_engine.program.track import Track
 
 _STEPS = 96
@@ -37,9 +39,11 @@ class MotionPath:
     def channels(self) -> tuple[Track[float], Track[float]]:
         """x and y as plain tracks, with a key on every half frame of travel."""
         frames, eases = [], []
-        for key, end in zip(self.progress.keys, self.progress.frames[1:], strict=False):
-            between = np.arange(np.floor(2 * key.frame) + 1, np.ceil(2 * end))[:4000] / 2
-            moving = [] if key.easing.hold else between.tolist()
+        for key, (end, value, _) in pairwise(self.progress.keys):
+            # A file may have keys at absurd times, far outside any clip.
+            first, last = np.clip([2 * key.frame, 2 * end], -1, 2 * MAX_FRAMES)
+            waits = key.easing.hold or key.value == value
+            moving = [] if waits else (np.arange(np.floor(first) + 1, np.ceil(last)) / 2).tolist()
             frames += [key.frame, *moving]
             eases += [HOLD] if key.easing.hold else [LINEAR] * (1 + len(moving))
         frames.append(self.progress.frames[-1])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, cast, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,11 +18,14 @@ from motionvec_engine.program.methods import NodeMethods
 from motionvec_engine.program.motion_path import MotionPath
 from motionvec_engine.program.steps import Steps
 from motionvec_engine.program.track import Track
+from motionvec_engine.program.tree import LINKS, STAMPS, has_role, refuse_circle
 
 if TYPE_CHECKING:
     from motionvec_engine.program.program import Program
 
 CHANNELS = Channels._fields
+POSE = ("anchor", *CHANNELS, "motion_path")
+"""All that a node's own pose is made of, in an order in which it can be copied."""
 Role = Literal["", "background", "matte", "shot", "camera", "patch"]
 """What a node is for. Nothing in a background or a matte is among `program.objects`, and a matte
 is drawn only through the nodes that use it. A patch is traced frame by frame, not understood."""
@@ -65,12 +68,24 @@ class Mover(NodeMethods):
 
     def __setattr__(self, name: str, value: Any) -> None:
         state = self.__dict__
+        if name in state and value is state[name]:
+            return
         if name == "motion_path" and value is not None:
             state["x"], state["y"] = value.channels()
-        elif name in ("x", "y") and value is not state.get(name):
+        elif name in ("x", "y"):
             state["motion_path"] = None
-        elif isinstance(value, Group) and value._program is None and self._program is not None:
-            self._program.add_group(value, ())
+        elif name in LINKS and value is not None:
+            if not isinstance(value, Group if name == "group" else Mover):
+                kind = "a group" if name == "group" else "an object or a group"
+                raise MotionVecError(f"The {name} of {self!r} must be {kind}, not {value!r}.")
+            if name in state:  # Nothing can hang from a node that is still being made.
+                refuse_circle(self, name, value)
+            if isinstance(value, Group) and value._program is None and self._program is not None:
+                self._program.add_group(value, ())
+        if name in state and (name in LINKS or name == "role"):
+            STAMPS.links = object()
+        if name not in ("id", "name"):
+            STAMPS.anything = state["_stamp"] = object()
         state[name] = value
 
     def __repr__(self) -> str:
@@ -97,6 +112,11 @@ class Mover(NodeMethods):
         return groups
 
     @property
+    def followers(self) -> list[Mover]:
+        """The nodes whose parent it is."""
+        return list(self.program.tree.linked.get(("parent", self), ()))
+
+    @property
     def is_isolated(self) -> bool:
         """Whether it must be drawn as one picture, to be faded, masked, filtered or blended."""
         treated = self.masks or self.filters or self.matte or self.blend_mode != "normal"
@@ -121,11 +141,12 @@ class Mover(NodeMethods):
 
     def local_matrices(self, frames: ArrayLike) -> Floats:
         """n×3×3: from own coordinates to the carrier's, or to the frame's if there is none."""
-        channels = Channels(*(getattr(self, name).sample(frames) for name in CHANNELS))
-        if self.motion_path is not None:
+        if self.motion_path is None:
+            x, y = self.x.sample(frames), self.y.sample(frames)
+        else:
             x, y = self.motion_path.sample(frames).T
-            channels = channels._replace(x=x, y=y)
-        return compose(channels, self.anchor)
+        rest = (getattr(self, name).sample(frames) for name in CHANNELS[2:])
+        return compose(Channels(x, y, *rest), self.anchor)
 
     def matrices(self, frames: ArrayLike) -> Floats:
         """n×3×3: from own coordinates to the frame's, through every parent and group."""
@@ -146,8 +167,18 @@ class Mover(NodeMethods):
 
     @property
     def parts(self) -> list[Object]:
-        """The objects that it draws: itself, or a group's members."""
-        parts = [self] if isinstance(self, Object) else getattr(self, "members", [])
+        """The objects that it stands for: itself, or a group's members.
+
+        A group with none stands for its backgrounds or its matte, and a null for what it carries.
+        """
+        if isinstance(self, Object):
+            return [self]
+        tree = self.program.tree
+        parts = list(tree.members.get(cast(Group, self), ()))
+        for links in ("group",), ("group", "parent"):
+            if not parts:
+                drawn = [node for node in tree.below([self], *links) if isinstance(node, Object)]
+                parts = [obj for obj in drawn if not has_role(obj, "background", "matte")] or drawn
         if not parts:
             raise MotionVecError(f"{self!r} has no members left. Select again.")
         return parts
@@ -170,12 +201,12 @@ class Group(Mover):
     @property
     def children(self) -> list[Mover]:
         """The groups and objects directly in it."""
-        return [node for node in self.program.nodes if node.group is self]
+        return list(self.program.tree.linked.get(("group", self), ()))
 
     @property
     def members(self) -> list[Object]:
         """Its objects, those of the groups in it included. Backgrounds and mattes are not."""
-        return [obj for obj in self.program.objects if self in obj.enclosing]
+        return list(self.program.tree.members.get(self, ()))
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -195,4 +226,4 @@ class Object(Mover):
         if not self.source:
             return [self]
         alike = (obj for obj in self.program.objects if obj.source == self.source)
-        return [obj for obj in alike if obj.appearance == self.appearance]
+        return [obj for obj in alike if obj.appearance == self.appearance] or [self]

@@ -64,10 +64,12 @@ class Shape:
 
     def track(self, name: str) -> Track:
         """A property's keys, which are a single one if it does not change."""
-        value = self
+        if keyed := dict(self.tracks).get(name):
+            return keyed
+        value: Any = self
         for step in name.split("."):
-            value = getattr(value, step)
-        return dict(self.tracks).get(name) or Track.constant(value)
+            value = _part(value, step)
+        return Track.constant(value)
 
     def keyed(self, name: str, track: Track) -> Shape:
         """This shape, with `track` in place of one property and its keys."""
@@ -75,7 +77,11 @@ class Shape:
             raise unknown_choice("shape property", name, SHAPE_PROPERTIES)
         tracks = dict(self.tracks) | {name: track}
         changing = [(n, tracks[n]) for n in SHAPE_PROPERTIES if len(tracks.get(n, ())) > 1]
-        return replace(_with(self, name, track.values[0]), tracks=tuple(changing))
+        shape = _with(self, name, track.values[0])
+        for part, keys in changing:
+            if part.startswith(f"{name}."):
+                shape = _with(shape, part, keys.values[0])
+        return replace(shape, tracks=tuple(changing))
 
     def at(self, frame: float) -> Shape:
         """The shape at one moment, with no keys."""
@@ -89,6 +95,12 @@ def _with(record: Any, path: str, value: Any) -> Any:
     name, _, rest = path.partition(".")
     if isinstance(record, Rectangle | Ellipse) and name in ("center", "size"):
         return record.placed(**{"center": record.center, "size": record.size, name: value})
+    old = _part(record, name)
+    return replace(record, **{name: _with(old, rest, value) if rest else value})
+
+
+def _part(record: Any, name: str) -> Any:
+    """A shape without a trim has one that keeps everything."""
     if not hasattr(record, name):
-        raise MotionVecError(f"This shape has no {name} to set. Give it the part that has one.")
-    return replace(record, **{name: _with(getattr(record, name), rest, value) if rest else value})
+        raise MotionVecError(f"This shape has no {name}. Give it the part that has one.")
+    return (record.trim or Trim()) if name == "trim" else getattr(record, name)

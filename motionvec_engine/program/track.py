@@ -68,7 +68,8 @@ class Track(Generic[T]):
             finite, still = np.isfinite(numbers).all(), (numbers == numbers[0]).all()
             kept = numbers.tolist() if numbers.ndim == 1 else [*map(tuple, numbers.tolist())]
         else:
-            kept, finite = [*values], True
+            kept = [*values]
+            finite = np.isfinite([n for value in kept for n in numbers_of(value)]).all()
             still = all(value == kept[0] for value in kept[1:])
             for (start, end), ease in zip(pairwise(kept), eases, strict=False):
                 if not ease.hold and not same_structure(start, end):
@@ -173,7 +174,12 @@ class Track(Generic[T]):
 
     @cached_property
     def _numbers(self) -> Floats:
-        return np.array(self.values if self.is_scalar else [*map(numbers_of, self.values)], float)
+        if self.is_scalar:
+            return np.array(self.values)
+        rows = [*map(numbers_of, self.values)]
+        if len({*map(len, rows)}) > 1:
+            raise MotionVecError("Keys of different structures make no table. Use at(frame).")
+        return np.array(rows, float)
 
     @cached_property
     def _handles(self) -> Floats | None:
