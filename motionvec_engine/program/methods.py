@@ -133,6 +133,7 @@ class ProgramMethods:
         name: str | None = None,
         id: str | int | None = None,
         text: str | None = None,
+        role: str | None = None,
         size: str | tuple[float, float] | None = None,
         place: str | tuple[float, ...] | None = None,
         motion: str | None = None,

@@ -14,7 +14,7 @@ from motionvec_engine.program.affine import Affine, Floats
 from motionvec_engine.program.events import Collision
 from motionvec_engine.queries.contact import Contact, distances, extent
 from motionvec_engine.queries.events import JITTER, Poses, blink_frames, brisk_step
-from motionvec_engine.queries.footprint import POSE, STATE, Footprint, footprint
+from motionvec_engine.queries.footprint import Footprint, footprint, unmasked
 from motionvec_engine.queries.frames import Flags, Frames, Ints, frame_range
 from motionvec_engine.queries.sieve import Sieve
 
@@ -65,7 +65,7 @@ class _Stage:
         self.sieve = Sieve(self.objects, [each.matrices for each in self.prints])
         self.hits: list[list[Collision]] = [[] for _ in self.objects]
         self.done: set[int] = set()
-        self.shown = np.array([each.shown for each in self.prints])
+        self.shown = np.array([unmasked(obj)[1] for obj in self.objects])
         self.jolts = np.array(list(map(self._jolts, self.prints, self.poses)))
         boxes = np.array([each.bounds for each in self.prints], np.float32)
         self.left, self.top, self.right, self.bottom = np.moveaxis(boxes, 2, 0).copy()
@@ -198,7 +198,7 @@ def _stage(program: Program) -> _Stage:
     """Kept on the program until an object changes, so that asking about each object is cheap."""
     objects = program.objects
     clock = program.size, program.frame_rate, program.frame_count
-    made_from = clock, objects, [*map(STATE, objects)], [*map(POSE, program.groups)]
+    made_from = clock, objects, [node.__dict__["_stamp"] for node in program.nodes]
     known: _Stage | None = program.__dict__.get("_stage")
     if known is None or known.made_from != made_from:
         known = program.__dict__["_stage"] = _Stage(program, objects, made_from)

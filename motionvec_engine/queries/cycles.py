@@ -30,6 +30,9 @@ def cycles(self: Mover, frames: Frames = None) -> list[Span]:
     first, last = first + int(seen[0]), first + int(seen[-1])
     # The bounds get a second try, since they ignore the spin that tracking gives a round object.
     found = _repeats(corner_paths(self)[first : last + 1]) or _repeats(bounds(self, (first, last)))
+    count = self.program.frame_count
+    if not found and self.program.loops and frame_range(frames, count) == (0, count - 1):
+        return [Span(0, count - 1)] if self.moves() else []
     return [Span(first + start, min(first + end - 1, last)) for start, end in pairwise(found)]
 
 

@@ -95,16 +95,18 @@ def turns(self: Mover, frames: Frames = None) -> list[Event]:
 def entries(self: Mover, frames: Frames = None) -> list[Event]:
     """The first frame of each stay on screen, unless it was there when the clip began."""
     first, last = frame_range(frames, self.program.frame_count)
-    stays = true_runs(on_screen(self))
-    return [Event(start) for start, _ in stays if max(first, 1) <= start <= last]
+    seen = on_screen(self)
+    earliest = 0 if self.program.loops and not seen[-1] else 1
+    return [Event(start) for start, _ in true_runs(seen) if max(first, earliest) <= start <= last]
 
 
 def exits(self: Mover, frames: Frames = None) -> list[Event]:
     """The last frame of each stay on screen, unless it is still there when the clip ends."""
     count = self.program.frame_count
     first, last = frame_range(frames, count)
-    stays = true_runs(on_screen(self))
-    return [Event(end) for _, end in stays if first <= end <= min(last, count - 2)]
+    seen = on_screen(self)
+    latest = count - 1 if self.program.loops and not seen[0] else count - 2
+    return [Event(end) for _, end in true_runs(seen) if first <= end <= min(last, latest)]
 
 
 def corner_paths(mover: Mover) -> Floats:

@@ -9,8 +9,11 @@ import numpy as np
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.appearance import Appearance, Bitmap, Drawing
 from motionvec_engine.program.paint import Color, Paint
+from motionvec_engine.program.track import Track
+from motionvec_engine.queries.frames import Ints
 from motionvec_engine.queries.perception import oklab
-from motionvec_engine.queries.raster import CELLS, layers, once_per_appearance
+from motionvec_engine.queries.raster import CELLS, layers
+from motionvec_engine.queries.stills import changes, fullest, once_per_appearance
 
 CLUSTER_RADIUS = 0.07  # Oklab: takes in codec noise and soft shading, but not a second colour
 MOST_CLUSTERS = 12
@@ -26,9 +29,13 @@ class Swatch(NamedTuple):
 @once_per_appearance
 def palette(appearance: Appearance) -> list[Swatch]:
     """Clusters of colour, the largest first. An empty appearance has one, of clear black."""
-    colors, weights = (
-        _pixel_colors(appearance) if isinstance(appearance, Bitmap) else _paint_areas(appearance)
-    )
+    if isinstance(appearance, Bitmap):
+        colors, weights = _pixel_colors(appearance)
+    else:
+        paints = {paint for _, paint in paints_of(fullest(appearance))}
+        if len(paints) == 1 and isinstance(only := next(iter(paints)), Color) and only.alpha > 0:
+            return [Swatch(Color(*only.rgb), 1.0)]
+        colors, weights = _paint_areas(fullest(appearance))
     total = weights.sum()
     if total == 0:
         return [Swatch(Color(0, 0, 0, 0.0), 1.0)]
@@ -46,6 +53,44 @@ def palette(appearance: Appearance) -> list[Swatch]:
 
 def main_color(appearance: Appearance) -> Color:
     return palette(appearance)[0].color
+
+
+def paints_of(drawing: Drawing) -> list[tuple[Track[Paint] | None, Paint]]:
+    """Each fill and stroke: its keys if it has any, and its first value."""
+    return [
+        (dict(shape.tracks).get(name), paint)
+        for shape in drawing.shapes
+        for name, paint in (
+            ("fill", shape.fill),
+            ("stroke.color", shape.stroke and shape.stroke.color),
+        )
+        if paint is not None
+    ]
+
+
+def main_keys(appearance: Appearance) -> Track[Paint] | None:
+    """The keys of the paint that gives it its main colour, if that paint has any."""
+    if isinstance(appearance, Bitmap) or not any(keys for keys, _ in paints_of(appearance)):
+        return None
+    main = np.array(main_color(appearance).rgb)
+    paints = paints_of(fullest(appearance))
+    misses = [np.abs(_along(paint)[:, :3] - main).sum(axis=1).min() for _, paint in paints]
+    return paints_of(appearance)[int(np.argmin(misses))][0]
+
+
+def main_colors(appearance: Appearance, at: Ints) -> list[Color]:
+    """On each of some frames."""
+    keys = main_keys(appearance)
+    if keys is None:
+        return [main_color(appearance)] * len(at)
+    starts = changes([keys], at)
+    found = [middle_color(keys.at(frame)) for frame in at[starts].tolist()]
+    return [found[i] for i in np.searchsorted(starts, np.arange(len(at)), "right") - 1]
+
+
+def middle_color(paint: Paint) -> Color:
+    """The opaque colour that stands for a paint."""
+    return Color(*_along(paint)[0, :3].round().astype(int).tolist())
 
 
 def _pixel_colors(bitmap: Bitmap) -> tuple[Floats, Floats]:

@@ -11,9 +11,17 @@ import numpy as np
 
 from motionvec_engine.program.affine import Channels, Floats, Point, decompose
 from motionvec_engine.program.paint import Color
-from motionvec_engine.queries.footprint import channels, footprint, placements, stretches
+from motionvec_engine.queries.footprint import (
+    carriers,
+    channels,
+    footprint,
+    placements,
+    stretches,
+    union,
+    unmasked,
+)
 from motionvec_engine.queries.frames import Flags, Frames, each_frame
-from motionvec_engine.queries.palette import main_color
+from motionvec_engine.queries.palette import main_color, main_colors, main_keys
 from motionvec_engine.queries.silhouette import hull, silhouette
 
 if TYPE_CHECKING:
@@ -24,25 +32,30 @@ def positions(self: Mover, frames: Frames = None) -> Floats:
     """n×2: the middle of the object."""
     at = each_frame(frames, self.program.frame_count)
     if self.parts[0] is not self:
-        boxes = _union(np.array([footprint(part).bounds[at] for part in self.parts]))
+        boxes = union(np.array([footprint(part).bounds[at] for part in self.parts]))
         return (boxes[:, :2] + boxes[:, 2:]) / 2
     return footprint(self.parts[0]).positions[at]
 
 
 def velocities(self: Mover, frames: Frames = None) -> Floats:
-    """n×2: pixels a frame, from each frame to the next. The last repeats the one before it."""
-    steps = np.diff(positions(self), axis=0)
-    steps = np.concatenate([steps, steps[-1:] if len(steps) else np.zeros((1, 2))])
+    """n×2: pixels a frame, from each frame to the next.
+
+    The last repeats the one before it, or in a clip that loops leads back to the first.
+    """
+    path = positions(self)
+    steps = np.diff(path, axis=0, append=path[:1])
+    if len(path) > 1 and not self.program.loops:
+        steps[-1] = steps[-2]
     return steps[each_frame(frames, self.program.frame_count)]
 
 
 def bounds(self: Mover, frames: Frames = None) -> Floats:
-    """n×4: left, top, right and bottom of the ink. A group's leaves out its hidden members."""
+    """n×4: left, top, right and bottom of the ink that masks leave and members show."""
     at = each_frame(frames, self.program.frame_count)
-    prints = [footprint(part) for part in self.parts]
-    shown = np.array([each.shown[at] for each in prints])
+    seen = [unmasked(part) for part in self.parts]
+    shown = np.array([flags[at] for _, flags in seen])
     counted = (shown | ~shown.any(axis=0))[..., None]
-    return _union(np.where(counted, [each.bounds[at] for each in prints], np.nan))
+    return union(np.where(counted, [boxes[at] for boxes, _ in seen], np.nan))
 
 
 def sizes(self: Mover, frames: Frames = None) -> Floats:
@@ -63,9 +76,9 @@ def scales(self: Mover, frames: Frames = None) -> Floats:
 
 
 def opacities(self: Mover, frames: Frames = None) -> Floats:
-    """From 0 to 1. A group's is that of its most opaque member."""
+    """From 0 to 1, with the fades of its groups. A group's is that of its most opaque member."""
     at = each_frame(frames, self.program.frame_count)
-    return np.clip(np.max([part.opacity.sample(at) for part in self.parts], axis=0), 0, 1)
+    return np.max([footprint(part).opacities[at] for part in self.parts], axis=0)
 
 
 def depths(self: Mover, frames: Frames = None) -> Floats:
@@ -75,13 +88,13 @@ def depths(self: Mover, frames: Frames = None) -> Floats:
 
 
 def on_screen(self: Mover, frames: Frames = None) -> Flags:
-    """Whether it is visible, not faded out, and at least partly inside the frame."""
+    """Whether it is visible, not faded or masked out, and at least partly inside the frame."""
     at = each_frame(frames, self.program.frame_count)
     width, height = self.program.size
     seen = np.zeros(len(at), bool)
-    for each in map(footprint, self.parts):
-        left, top, right, bottom = each.bounds[at].T
-        seen |= each.shown[at] & (right > 0) & (bottom > 0) & (left < width) & (top < height)
+    for boxes, shown in map(unmasked, self.parts):
+        left, top, right, bottom = boxes[at].T
+        seen |= shown[at] & (right > 0) & (bottom > 0) & (left < width) & (top < height)
     return seen
 
 
@@ -89,10 +102,10 @@ def colors(self: Mover, frames: Frames = None) -> list[Color]:
     """The largest cluster of colour. A group's is that of its largest member."""
     at = each_frame(frames, self.program.frame_count)
     found: list[Color] = []
-    for _, start, end, progress in stretches(largest_part(self).appearance, at):
+    for rows, start, end, progress in stretches(largest_part(self).appearance, at):
         first, last = main_color(start), main_color(end)
         if first == last:
-            found += [first] * len(progress)
+            found += main_colors(start, at[rows])
         else:
             levels = np.add(first.rgb, np.outer(progress, np.subtract(last.rgb, first.rgb)))
             found += [Color(*rgb) for rgb in levels.round().clip(0, 255).astype(int).tolist()]
@@ -105,8 +118,9 @@ def color(self: Mover) -> Color:
 
 def usual_color(mover: Mover, frames: Frames = None) -> Color:
     """The colour that it has for the longest while on screen."""
-    if len(mover.parts) == 1 and mover.parts[0].appearance.is_constant:
-        return colors(mover, 0)[0]
+    [first, *rest] = (look.appearance for look in largest_part(mover).appearance.keys)
+    if not rest and main_keys(first) is None:
+        return main_color(first)
     seen = mover.on_screen(frames)
     shown = [c for c, on in zip(colors(mover, frames), seen | ~seen.any(), strict=True) if on]
     rgb = np.array([color.rgb for color in shown])
@@ -156,17 +170,18 @@ def carry(matrix: Floats, points: Floats) -> Floats:
     return points @ matrix[:2, :2].T + matrix[:2, 2]
 
 
-def _union(boxes: Floats) -> Floats:
-    return np.hstack([np.fmin.reduce(boxes[..., :2]), np.fmax.reduce(boxes[..., 2:])])
-
-
 def _pose(mover: Mover, frames: Frames) -> Channels:
     at = each_frame(frames, mover.program.frame_count)
     own = channels(mover, at)
-    group = getattr(mover, "group", None)
-    if group is None:
+    if mover.carrier is None:
         return own
-    return decompose_near(placements(mover, at), mover.anchor, own, channels(group, at).rotation)
+    turned = np.zeros(len(at))
+    for carrier in carriers(mover):
+        above = channels(carrier, at)
+        # In a mirror, what turns one way is seen to turn the other.
+        sense = np.where(above.scale_x * above.scale_y < 0, -1, 1)
+        turned = above.rotation + sense * (turned + own.rotation) - own.rotation
+    return decompose_near(placements(mover, at), mover.anchor, own, turned)
 
 
 def decompose_near(

@@ -2,37 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import wraps
-from typing import TypeVar
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.program.appearance import Appearance, Drawing
+from motionvec_engine.program.appearance import Drawing
 from motionvec_engine.program.geometry import Outline
 from motionvec_engine.program.paint import Color, Paint
 from motionvec_engine.program.shapes import Shape
 from motionvec_engine.queries.frames import Flags
+from motionvec_engine.queries.stills import once_per_appearance
 
 CELLS = 128  # along each side of a drawing's bounds
-T = TypeVar("T")
-A = TypeVar("A", bound=Appearance)
-
-
-def once_per_appearance(measure: Callable[[A], T]) -> Callable[[A], T]:
-    """Remember a measurement for as long as its appearance lives."""
-    known: WeakKeyDictionary[A, T] = WeakKeyDictionary()
-
-    @wraps(measure)
-    def remembered(appearance: A) -> T:
-        found = known.get(appearance)
-        if found is None:
-            found = known[appearance] = measure(appearance)
-        return found
-
-    return remembered
 
 
 def paint_colors(paint: Paint) -> list[Color]:
@@ -50,10 +30,10 @@ def layers(drawing: Drawing) -> list[tuple[Paint, Flags]]:
     origin, cell = np.array(drawing.bounds[:2]), cell_size(drawing)
     found: list[tuple[Paint, Flags]] = []
     for shape in drawing.shapes:
-        lines = [(c.flatten(8) - origin) / cell - 0.5 for c in shape.geometry.contours]
-        if shape.fill is not None:
+        lines = [(c.flatten(8) - origin) / cell - 0.5 for c in shape.contours]
+        if shape.fill is not None and shape.fill_opacity > 0:
             found.append((shape.fill, _filled(shape, lines)))
-        if shape.stroke is not None:
+        if shape.stroke is not None and shape.stroke.opacity > 0:
             found.append((shape.stroke.color, _stroked(lines, shape.stroke.width / 2 / cell)))
     return [layer for layer in found if any(c.alpha > 0 for c in paint_colors(layer[0]))]
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from motionvec_engine.program.errors import MotionVecError, unknown_choice
+from motionvec_engine.program.objects import ROLES, Group
 from motionvec_engine.queries.events import JITTER
 from motionvec_engine.queries.frames import Frames, frame_range
 from motionvec_engine.queries.perception import ColorLike, color_name, matching
@@ -41,6 +42,7 @@ def select(
     name: str | None = None,
     id: str | int | None = None,
     text: str | None = None,
+    role: str | None = None,
     size: str | tuple[float, float] | None = None,
     place: str | tuple[float, ...] | None = None,
     motion: str | None = None,
@@ -56,8 +58,13 @@ def select(
     """
     frame_range(frames, self.frame_count)
     pool: Sequence[Mover] = self.groups if groups else self.objects
-    # A name or an ID that only a group has picks that group.
-    spare: Sequence[Mover] = [] if groups else self.groups
+    # A name or an ID that only a group, a null, a background or a matte has picks that node.
+    spare = list(dict.fromkeys([*pool, *self.groups, *self.nodes]))[len(pool) :]
+    spare = [node for node in spare if isinstance(node, Group) or not groups]
+    if role is not None:
+        wanted = _word("role", role, ROLES[1:])
+        nodes = self.shots if wanted == "shot" else self.nodes
+        pool, spare = [node for node in nodes if node.role == wanted], []
     if text is not None:
         pool, spare = saying(str(text), self.groups), []
         if not pool and not allow_empty:
@@ -92,7 +99,8 @@ def select(
     if size is not None:
         found = _sized(size, found, max(self.size), frames)
     if not found and not allow_empty:
-        asked = {"color": color, "name": name, "id": id, "size": size, "place": place,
+        asked = {"color": color, "name": name, "id": id, "role": role,
+                 "size": size, "place": place,
                  "motion": motion, "frames": frames}  # fmt: skip
         terms = [f"{key}={value!r}" for key, value in asked.items() if value is not None]
         terms += ["the condition"] if where else []
@@ -102,6 +110,8 @@ def select(
 
 def _nothing(asked: str, pool: Sequence[Mover]) -> MotionVecError:
     def label(mover: Mover) -> str:
+        if mover.role or (isinstance(mover, Group) and not mover.members):
+            return f"{mover.name} (ID {mover.id})"
         color = usual_color(mover)
         word = "" if color_name(color) in mover.name else f"{color_name(color)} "
         return f"{mover.name} (ID {mover.id}, {word}{color.hex})"
@@ -126,6 +136,13 @@ def _described(
     every = [*pool, *spare]
     found = [mover for mover in every if mover.id == term] or saying(term, every, partly=False)
     found = found or _named(term, pool, spare)
+    if not found and "/" in term:
+        outer, _, inner = map(str.strip, term.rpartition("/"))
+        groups = [node for node in every if isinstance(node, Group)]
+        groups = groups or (every[0].program.groups if every else [])
+        within = set(_described(outer, groups, [], frames))
+        pool, spare = ([n for n in ns if within.intersection(n.enclosing)] for ns in (pool, spare))
+        return _described(inner, pool, spare, frames)
     try:
         return found or _colored(term, pool, frames)
     except MotionVecError:

@@ -14,8 +14,8 @@ import numpy as np
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.appearance import Appearance
 from motionvec_engine.queries.frames import Flags, Ints
-from motionvec_engine.queries.raster import once_per_appearance
 from motionvec_engine.queries.silhouette import hull, silhouette
+from motionvec_engine.queries.stills import keeps_its_form, once_per_appearance
 
 if TYPE_CHECKING:
     from motionvec_engine.program.objects import Object
@@ -44,7 +44,7 @@ class Sieve:
         """
         for index in set(pairs.ravel().tolist()).difference(self._convex):
             looks = self._objects[index].appearance
-            self._convex[index] = looks.is_constant and _is_convex(looks.at(0))
+            self._convex[index] = keeps_its_form(looks) and _is_convex(looks.at(0))
             self._corners[index, :2] = np.resize(hull(looks.at(0)), (CORNERS, 2)).T
         convex = np.array([self._convex[a] and self._convex[b] for a, b in pairs.tolist()])
         small, large = (

@@ -14,8 +14,8 @@ from motionvec_engine.queries.raster import (
     cell_size,
     evenly,
     layers,
-    once_per_appearance,
 )
+from motionvec_engine.queries.stills import fullest, once_per_appearance
 
 EDGE_POINTS = 400  # about how many stand for a long edge
 LARGEST_MASK = 512  # pixels along a side; a larger image is measured at this size
@@ -45,14 +45,16 @@ class Silhouette:
 
 @once_per_appearance
 def silhouette(appearance: Appearance) -> Silhouette:
-    return _of_bitmap(appearance) if isinstance(appearance, Bitmap) else _of_drawing(appearance)
+    if isinstance(appearance, Bitmap):
+        return _of_bitmap(appearance)
+    return _of_drawing(fullest(appearance))
 
 
 @once_per_appearance
 def hull(appearance: Appearance) -> Floats:
     """The outermost points in 64 directions; the middle alone if there is no ink."""
     if isinstance(appearance, Drawing):
-        points = extreme_points(appearance)
+        points = extreme_points(fullest(appearance))
     else:
         points = _crossings(*_coverage(appearance))[0]
     if not len(points):
@@ -65,7 +67,7 @@ def extreme_points(drawing: Drawing) -> Floats:
     points = [np.zeros((0, 2))]
     for shape in drawing.shapes:
         pen = _COMPASS[::4] * shape.stroke.width / 2 if shape.stroke else np.zeros((1, 2))
-        points += [(c.flatten()[:, None] + pen).reshape(-1, 2) for c in shape.geometry.contours]
+        points += [(c.flatten()[:, None] + pen).reshape(-1, 2) for c in shape.contours]
     return np.concatenate(points)
 
 
@@ -121,7 +123,7 @@ def _of_drawing(drawing: Drawing) -> Silhouette:
     lines = [
         (contour.flatten(), shape.stroke.width / 2 if shape.stroke else 0.0)
         for shape in drawing.shapes
-        for contour in shape.geometry.contours
+        for contour in shape.contours
     ]
     length = sum(np.hypot(*np.diff(line, axis=0).T).sum() for line, _ in lines)
     spacing = max(length / EDGE_POINTS, cell.max() * 2)
