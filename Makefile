@@ -6,7 +6,8 @@ PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 BYTECODE := $(BIN)/python -m compileall -q motionvec_engine ae_bridge
 # bpy pins numpy, so each version has an environment of its own. From 5.1 it needs Python 3.13.
 BPY_PYTHON ?= python3.11
-BPY_VERSIONS ?= 4.2 4.5 5.0
+# 4.2.0 is the oldest that the add-on's manifest takes. Two numbers mean the latest patch.
+BPY_VERSIONS ?= 4.2.0 4.5 5.0
 
 .PHONY: demo install test lint chromium install-check clean addon bpy test-blender
 
@@ -71,7 +72,7 @@ node_modules/.installed: package.json package-lock.json
 
 .venv-bpy%/.installed:
 	$(BPY_PYTHON) -m venv $(@D)
-	$(@D)/$(notdir $(BIN))/python -m pip install --quiet --no-compile "bpy~=$*.0"
+	$(@D)/$(notdir $(BIN))/python -m pip install --quiet --no-compile "bpy==$*.*" $(if $(filter 4.%,$*),"numpy<2")
 	@$(@D)/$(notdir $(BIN))/python -c 'import bpy, os; os._exit(0)' 2>/dev/null || .ci/need bpy-libraries \
 		libgl1 libegl1 libsm6 libxfixes3 libxi6 libxkbcommon0 libxrender1 libxxf86vm1
 	@touch $@

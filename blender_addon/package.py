@@ -12,6 +12,7 @@ import tomllib
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from motionvec_engine.program.files import write_atomically
 
@@ -28,25 +29,24 @@ PLATFORMS = {
 # Blender 4.2 to 5.0 have the first, and later ones the second.
 PYTHONS = ("3.11", "3.13")
 # What the light core and the Lottie exporter need, and Blender lacks. Blender brings numpy.
-COMPILED, SOURCE_ONLY = ("lxml==6.2.1", "pillow==13.0.0"), ("lottie==0.7.2",)
-# What nothing in Blender reaches. The vectorizer stays because `import motionvec_engine` names it;
-# the libraries that it loads when called are not bundled.
-LEFT_OUT = {
-    "motionvec_engine": {"batch", "cli", "render", "report", "video"},
-    "ae_bridge": {"aep", "jsx", "native"},
-    "blender_addon": {"package.py", "blender_manifest.toml"},
-}
+COMPILED = ("lxml==6.2.1", "pillow==13.0.0", "uharfbuzz==0.57.0")
+PURE = ("lottie==0.7.2",)
+# The project's requirements that start so are fonts, which are bundled too.
+FONTS = "fontpkg-"
+NOT_IN_THE_ZIP = {"package.py", "blender_manifest.toml"}
 
 
 def build(target: str, folder: Path) -> Path:
     """Write the zip for one of PLATFORMS into `folder`."""
-    version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
-    wheels = {f"wheels/{wheel.name}": wheel.read_bytes() for wheel in _libraries(target)}
-    wheels[f"wheels/motionvec-{version}-py3-none-any.whl"] = _light_core(version)
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    version, fonts = project["version"], [d for d in project["dependencies"] if d.startswith(FONTS)]
+    wheels = {f"wheels/{_ranked(w.name)}": w.read_bytes() for w in _libraries(target, fonts)}
+    wheels |= _engine(project)
     facts = {"version": version, "platforms": [target], "wheels": [f"./{w}" for w in wheels]}
     manifest = "".join(f"{name} = {json.dumps(value)}\n" for name, value in facts.items())
     manifest += (ADDON / "blender_manifest.toml").read_text("utf-8").partition("\n")[2]
-    files = {name.partition("/")[2]: data for name, data in _sources("blender_addon")}
+    sources = {name.partition("/")[2]: data for name, data in _sources("blender_addon")}
+    files = {name: data for name, data in sources.items() if name not in NOT_IN_THE_ZIP}
     path = folder / f"motionvec-{version}-{target}.zip"
     write_atomically(path, _zip({"blender_manifest.toml": manifest.encode(), **files, **wheels}))
     return path
@@ -57,8 +57,18 @@ def this_platform() -> str:
     return f"{system}-{'arm64' if platform.machine().lower() in ('arm64', 'aarch64') else 'x64'}"
 
 
-def _libraries(target: str) -> list[Path]:
-    wheels = _pip_wheels("wheel", *SOURCE_ONLY)
+def _ranked(wheel: str) -> str:
+    """Blender 4.2.0 ignores a wheel's Python tag, and takes the file name that sorts last.
+
+    A build number, which changes nothing else, puts the wheels for later Pythons before its own.
+    """
+    name, version, tags = wheel.split("-", 2)
+    is_later = any(tags.startswith(f"cp{python.replace('.', '')}-") for python in PYTHONS[1:])
+    return f"{name}-{version}-0-{tags}" if is_later else wheel
+
+
+def _libraries(target: str, fonts: list[str]) -> list[Path]:
+    wheels = _pip_wheels("wheel", *PURE, *fonts)
     tags = [f"--platform={tag}" for tag in PLATFORMS[target]]
     for python in PYTHONS:
         options = ["--only-binary=:all:", f"--python-version={python}", *tags]
@@ -78,17 +88,30 @@ def _pip_wheels(*arguments: str) -> list[Path]:
     return sorted(folder.glob("*.whl"))
 
 
-def _light_core(version: str) -> bytes:
-    """A wheel, since that is how an extension's packages get onto Blender's import path."""
-    info = f"motionvec-{version}.dist-info"
+def _engine(project: dict[str, Any]) -> dict[str, bytes]:
+    """The whole engine as a wheel, which has two uses.
+
+    Blender unpacks it with none of its requirements, and so gets the light core. The button in
+    the preferences gives it to pip, and so gets the command.
+    """
     files = dict([*_sources("motionvec_engine"), *_sources("ae_bridge")])
-    files[f"{info}/METADATA"] = (
-        f"Metadata-Version: 2.1\nName: motionvec\nVersion: {version}\n".encode()
-    )
+    # Blender keeps the wheel that it has unpacked, unless the new one has another version.
+    version = f"{project['version']}+s{hashlib.sha256(b''.join(files.values())).hexdigest()[:8]}"
+    info = f"motionvec-{version}.dist-info"
+    metadata = [
+        "Metadata-Version: 2.1",
+        "Name: motionvec",
+        f"Version: {version}",
+        f"Requires-Python: {project['requires-python']}",
+        *(f"Requires-Dist: {requirement}" for requirement in project["dependencies"]),
+    ]
+    commands = [f"{name} = {target}" for name, target in project["scripts"].items()]
+    files[f"{info}/METADATA"] = "\n".join([*metadata, ""]).encode()
+    files[f"{info}/entry_points.txt"] = "\n".join(["[console_scripts]", *commands, ""]).encode()
     files[f"{info}/WHEEL"] = b"Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
     record = [f"{name},sha256={_digest(data)},{len(data)}\n" for name, data in files.items()]
     files[f"{info}/RECORD"] = "".join([*record, f"{info}/RECORD,,\n"]).encode()
-    return _zip(files)
+    return {f"wheels/motionvec-{version}-py3-none-any.whl": _zip(files)}
 
 
 def _digest(data: bytes) -> str:
@@ -99,7 +122,7 @@ def _sources(package: str) -> Iterator[tuple[str, bytes]]:
     for path in sorted((ROOT / package).rglob("*")):
         parts = path.relative_to(ROOT).parts
         is_litter = any(part.startswith((".", "__pycache__")) for part in parts)
-        if path.is_file() and parts[1] not in LEFT_OUT[package] and not is_litter:
+        if path.is_file() and not is_litter:
             yield "/".join(parts), path.read_bytes()
 
 
