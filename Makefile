@@ -9,7 +9,7 @@ BPY_PYTHON ?= python3.11
 # 4.2.0 is the oldest that the add-on's manifest takes. Two numbers mean the latest patch.
 BPY_VERSIONS ?= 4.2.0 4.5 5.0
 
-.PHONY: demo install test lint chromium install-check clean addon bpy test-blender
+.PHONY: demo install test lint chromium fonts install-check clean addon bpy test-blender
 
 ## Make a small clip, vectorize it, and write a page that plays the results side by side.
 demo: install
@@ -19,7 +19,7 @@ demo: install
 ## The motionvec command, in .venv.
 install: .venv/.installed
 
-test: lint chromium node_modules/.installed bpy
+test: lint chromium fonts node_modules/.installed bpy
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/.installed-dev
@@ -49,6 +49,11 @@ clean:
 
 chromium:
 	@.ci/need "$${CHROMIUM:-chromium}" chromium
+
+# The tests set Chinese and colour emoji. macOS and Windows come with fonts for both.
+fonts:
+	@test -f /usr/share/fonts/truetype/noto/NotoColorEmoji.ttf -a -f /usr/share/fonts/truetype/wqy/wqy-microhei.ttc \
+		|| ! command -v apt-get >/dev/null || .ci/need test-fonts fonts-noto-color-emoji fonts-wqy-microhei
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("motionvec needs Python 3.11 or newer: make PYTHON=python3.11")'

@@ -143,7 +143,7 @@ def test_text_takes_the_objects_colour_and_place_and_may_have_lines(font):
 
 def test_text_that_cannot_be_drawn_is_refused(font):
     for text, message in [
-        (mv.Text("雪", font), "has no '雪'"),
+        (mv.Text("A\U0010abcd", font), "has no .*, and nor has any installed font"),
         (mv.Text("Hi", "No Such Sans"), "Unknown font"),
         (mv.Text("Hi", __file__), "not a scalable font"),
         (mv.Text("  "), "empty"),

@@ -1,7 +1,7 @@
-"""Outlines from a large, clean rendering of letters.
+"""Flat shapes from a glyph that its font holds only as a picture, as emoji fonts do.
 
-Pillow draws any font but does not hand over its curves, and the vectorizer's tracer is not in the
-light core. A noise-free picture needs much less than that one does.
+Text has to be one drawing, and the vectorizer's tracer is not in the light core. A small picture
+without noise needs much less than that one does.
 """
 
 from __future__ import annotations
@@ -10,22 +10,58 @@ from itertools import pairwise
 
 import numpy as np
 
+from motionvec_engine.program import Color
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.appearance import Pixels
 
-TOLERANCE = 0.25  # pixels of the rendering, which is a two-thousandth of an em
-CORNER = np.radians(28)  # the turn, within `REACH` points each way, that makes a corner
+SIDE = 272  # pixels along the longer side of the picture that is traced
+MOST_COLORS = 12
+SAME_COLOR = 22  # RGB distance within which shades become one flat colour
+TOLERANCE = 0.8  # pixels
+CORNER = np.radians(50)  # the turn, within `REACH` points each way, that makes a corner
 REACH = 4
 ROUNDED = 2  # points on each side of a corner that anti-aliasing has pulled in
 # A cell's corners, clockwise from the top left, as (row, column).
 _CORNERS = (0, 0), (0, 1), (1, 1), (1, 0)
 
 
-def trace_letters(coverage: Pixels) -> list[Floats]:
-    """Closed chains of cubic Béziers. Holes wind against the outlines around them."""
-    return [
-        _fit_loop(loop) for loop in _loops(coverage.astype(float) - 127.5) if len(loop) > 4 * REACH
-    ]
+def trace_picture(pixels: Pixels) -> list[tuple[list[Floats], Color]]:
+    """Closed chains of cubic Béziers for each colour, from back to front, in the picture's pixels.
+
+    Each colour also covers the area of all those in front of it, so that no gaps open between them.
+    """
+    from PIL import Image, ImageFilter
+
+    zoom = SIDE / max(pixels.shape[:2])
+    size = max(round(pixels.shape[1] * zoom), 1), max(round(pixels.shape[0] * zoom), 1)
+    large = np.asarray(Image.fromarray(pixels).resize(size, Image.Resampling.BICUBIC))
+    rgba = np.pad(large, ((4, 4), (4, 4), (0, 0))).astype(np.float32)
+    rgb, solid = rgba[..., :3], rgba[..., 3] > 127
+    if not solid.any():
+        return []
+    slope = np.linalg.norm(np.gradient(rgb, axis=(0, 1)), axis=(0, 3))
+    flat = solid & (slope <= max(np.median(slope[solid]), 4))
+    palette = _palette(rgb[flat])
+    labels = np.linalg.norm(rgb[..., None, :] - palette, axis=-1).argmin(axis=-1)
+    traced = []
+    for rank, color in enumerate(palette.round().astype(int).tolist()):
+        area = Image.fromarray((solid & (labels >= rank)).astype(np.uint8) * 255)
+        level = np.asarray(area.filter(ImageFilter.GaussianBlur(1.2))) - 127.5
+        loops = [loop for loop in _loops(level) if len(loop) > 6 * REACH]
+        traced.append(([(_fit_loop(loop) - 4) / zoom for loop in loops], Color(*color)))
+    return traced
+
+
+def _palette(colors: Floats) -> Floats:
+    """The commonest colours, the commonest first, no two of them alike."""
+    palette = []
+    while (len(colors) > 20 and len(palette) < MOST_COLORS) or not palette:
+        bins = (colors // 16).astype(int) @ [256, 16, 1]
+        peak = colors[bins == np.bincount(bins).argmax()].mean(axis=0)
+        near = np.linalg.norm(colors - peak, axis=1) < SAME_COLOR
+        palette.append(colors[near].mean(axis=0))
+        colors = colors[np.linalg.norm(colors - peak, axis=1) > 1.5 * SAME_COLOR]
+    return np.array(palette)
 
 
 def _loops(level: Floats) -> list[Floats]:
