@@ -19,17 +19,19 @@ from motionvec_engine.transform.motion import (
     set_motion,
 )
 from motionvec_engine.transform.queries import event_query, prop_query
+from motionvec_engine.transform.rigging import group, set_parent, ungroup
 from motionvec_engine.transform.scene import (
     change_background,
     create,
     delete,
     duplicate,
-    group,
     reorder,
-    ungroup,
 )
 from motionvec_engine.transform.scripts import Script, ScriptError
+from motionvec_engine.transform.shots import arrange_shots
+from motionvec_engine.transform.targets import with_repeats
 from motionvec_engine.transform.timing import delay, retime
+from motionvec_engine.transform.treatments import add_mask, add_shadow, blur, clear, set_matte, trim
 from motionvec_engine.vectorize import vectorize
 
 provide(*METHODS, write_svg)
@@ -49,11 +51,16 @@ __all__ = [
     "ScriptError",
     "Span",
     "Text",
+    "add_mask",
+    "add_shadow",
     "adjust_global_motion",
     "adjust_local_motion",
     "animate",
+    "arrange_shots",
+    "blur",
     "change_appearance",
     "change_background",
+    "clear",
     "copy_motion",
     "create",
     "delay",
@@ -68,8 +75,12 @@ __all__ = [
     "recolor",
     "reorder",
     "retime",
+    "set_matte",
     "set_motion",
+    "set_parent",
     "swap_colors",
+    "trim",
     "ungroup",
     "vectorize",
+    "with_repeats",
 ]

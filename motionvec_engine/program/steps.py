@@ -57,6 +57,8 @@ class Steps(Generic[T]):
         return self.values[max(bisect_right(self.frames, frame) - 1, 0)]
 
     def sample(self, frames: ArrayLike) -> NDArray[Any]:
+        if len(self.frames) == 1:
+            return np.full(np.size(frames), self.values[0])
         index = np.searchsorted(self.frames, np.atleast_1d(frames), side="right") - 1
         return np.array(self.values)[np.maximum(index, 0)]
 

@@ -55,6 +55,12 @@ class Tree:
         return found
 
     @cached_property
+    def stages(self) -> set[Mover]:
+        """The shots and cameras, and every group around one of those or around a backdrop."""
+        sets = [node for node in self.nodes if node.role in ("shot", "camera")]
+        return {*sets, *(group for node in (*sets, *self.backdrops) for group in node.enclosing)}
+
+    @cached_property
     def linked(self) -> dict[tuple[str, Mover | None], list[Mover]]:
         """The nodes that have a given node as their group, their parent or their matte."""
         found: dict[tuple[str, Mover | None], list[Mover]] = {}

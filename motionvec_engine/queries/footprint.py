@@ -132,7 +132,7 @@ def unmasked(obj: Object) -> tuple[Floats, Flags]:
     boxes = each.bounds
     for node in treated:
         boxes = overlap(overlap(boxes, _mask_window(node)), _matte_window(node))
-    left = (boxes[:, 2:] > boxes[:, :2]).all(axis=1)
+    left = (boxes[:, 2:] - boxes[:, :2]).min(axis=1) > 1e-6
     return np.where(left[:, None], boxes, each.bounds), each.shown & left
 
 
@@ -199,7 +199,7 @@ def _paint_opacities(looks: Looks, at: Ints) -> Floats:
             keyed = dict(shape.tracks)
             for name, paint, level in (
                 ("fill_opacity", shape.fill, shape.fill_opacity),
-                ("stroke.opacity", shape.stroke, shape.stroke and shape.stroke.opacity),
+                ("stroke.opacity", shape.stroke, shape.stroke.opacity if shape.stroke else 0.0),
             ):
                 if paint is not None:
                     levels.append(keyed[name].sample(frames) if name in keyed else level)

@@ -62,7 +62,7 @@ def paints_of(drawing: Drawing) -> list[tuple[Track[Paint] | None, Paint]]:
         for shape in drawing.shapes
         for name, paint in (
             ("fill", shape.fill),
-            ("stroke.color", shape.stroke and shape.stroke.color),
+            ("stroke.color", shape.stroke.color if shape.stroke else None),
         )
         if paint is not None
     ]

@@ -6,10 +6,19 @@ from typing import Literal
 
 import numpy as np
 
-from motionvec_engine.program import Appearance, Bitmap, Color, MotionVecError, Mover, Object
+from motionvec_engine.program import (
+    Appearance,
+    Bitmap,
+    Color,
+    Group,
+    MotionVecError,
+    Mover,
+    Object,
+    Steps,
+)
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.errors import unknown_choice
-from motionvec_engine.queries.frames import Frames, frame_range
+from motionvec_engine.queries.frames import Flags, Frames, Ints, frame_range
 from motionvec_engine.queries.properties import largest_part, own_bounds, typical_frame, usual_color
 from motionvec_engine.transform.art.pictures import reduced
 from motionvec_engine.transform.art.placing import ink_box, placed
@@ -18,8 +27,9 @@ from motionvec_engine.transform.art.text import Text, draw_text
 from motionvec_engine.transform.colors import recolor
 from motionvec_engine.transform.contacts import record_contacts, restore_contacts
 from motionvec_engine.transform.targets import Targets, movers
+from motionvec_engine.transform.timeline.links import remove_whole
 from motionvec_engine.transform.timeline.looks import restyle
-from motionvec_engine.transform.timeline.poses import about, adjust
+from motionvec_engine.transform.timeline.poses import about, adjust, leaving_followers
 from motionvec_engine.transform.timeline.steps import overwrite
 
 Fit = Literal["contain", "cover", "width", "height", "stretch", "none"]
@@ -81,20 +91,34 @@ def _replace(
     if isinstance(art, Bitmap):
         grows = np.abs(carrier.scales(span)).max() / np.abs(usual).max()
         art = reduced(art, 32 * int(max(art.width, art.height) * zoom.max() * grows / 32 + 1))
-    new = placed(art, size / even, ink.mean(axis=0), box.mean(axis=0))
-    seen = np.any([part.visible.sample(np.arange(span[0], span[1] + 1)) for part in parts], axis=0)
+    # Rounded, so that repeats which differ by float dust get the very same art.
+    new = placed(art, float(f"{size / even:.9g}"), ink.mean(axis=0), box.mean(axis=0))
+    at = np.arange(span[0], span[1] + 1)
+    seen = np.any([_shown_within(part, mover, at) for part in parts], axis=0)
     carrier.appearance = restyle(carrier.appearance, span, count, lambda _: new)
     if np.abs(stretch - 1).max() > EVEN:
         linear = np.tile(np.diag(stretch), (len(seen), 1, 1))
-        adjust(carrier, span[0], after=about(linear, np.tile(box.mean(axis=0), (len(seen), 1))))
+        with leaving_followers(carrier):
+            adjust(carrier, span[0], after=about(linear, np.tile(box.mean(axis=0), (len(seen), 1))))
+    if isinstance(mover, Group) and span == (0, count - 1):
+        mover.lettering = carrier.letter = None
+    # It stands for the whole group now, so no group within that may hide it.
+    for group in carrier.enclosing:
+        if mover in group.enclosing and span == (0, count - 1):
+            group.visible = Steps.constant(True)
     for part in parts:
         if part is carrier:
             part.visible = overwrite(part.visible, span, count, seen)
         elif span == (0, count - 1):
-            program.remove(part)
+            remove_whole(part)
         else:
             part.visible = overwrite(part.visible, span, count, False)
     return carrier, parts
+
+
+def _shown_within(part: Object, mover: Mover, at: Ints) -> Flags:
+    nodes = [part, *(group for group in part.enclosing if mover in group.enclosing)]
+    return np.all([node.visible.sample(at) for node in nodes], axis=0)
 
 
 def _zoom(room: Floats, art: Floats, fit: Fit) -> Floats:

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from motionvec_engine.program import CHANNELS, Affine, MotionVecError, Mover, Object, Track
+from motionvec_engine.program import CHANNELS, Affine, MotionVecError, Mover, Object, Program, Track
 from motionvec_engine.program.affine import Floats, Point
-from motionvec_engine.queries.footprint import placements
+from motionvec_engine.queries.footprint import carriers, placements
 from motionvec_engine.queries.frames import Frames, each_frame
-from motionvec_engine.transform.targets import Targets, movers, one
-from motionvec_engine.transform.timeline.poses import adjust, leave_group, translations
-from motionvec_engine.transform.timing import Ease, checked_easing
+from motionvec_engine.transform.targets import Targets, one, parents_first, roots
+from motionvec_engine.transform.timeline.links import is_plain, leave_group, leave_parent
+from motionvec_engine.transform.timeline.poses import adjust, is_moving, translations
+from motionvec_engine.transform.timing import Ease, checked_easing, given_tracks
 
 Motion = Callable[[float], Affine] | Affine
 """A transform for each t from 0 to 1, or one for all of them."""
@@ -43,12 +44,13 @@ def copy_motion(
     place too.
     """
     leader = one(source)
-    for follower in movers(target):
+    leads, places = placements(leader), leader.positions()
+    for follower in parents_first(target):
         at = each_frame(frames, min(leader.program.frame_count, follower.program.frame_count))
         span = int(at[0]), int(at[-1])
-        lead, own = placements(leader, at), placements(follower, at)
+        lead, own = leads[at], placements(follower, at)
         start, own_start = _first_with_a_size(lead), _first_with_a_size(own)
-        offset = leader.positions(span)[start] - follower.positions(span)[own_start]
+        offset = places[at][start] - follower.positions(span)[own_start]
         onto = translations(offset[None])
         wanted = lead @ np.linalg.pinv(lead[start]) @ onto @ own[own_start]
         if keep_place:
@@ -66,43 +68,58 @@ def animate(
     scale: Mapping[int, float | Point] | float | Point | None = None,
     opacity: Mapping[int, float] | float | None = None,
     ease: Ease = "linear",
+    as_one: bool = False,
 ) -> None:
-    """Replace whole channels with keys, each given as `{frame: value}` or as one value."""
-    easing = checked_easing(ease)
+    """Replace whole channels with keys, each given as `{frame: value}` or as one value.
 
-    def tracks(what: str, keys: Any, width: int) -> list[Track]:
-        pairs = sorted(keys.items()) if isinstance(keys, Mapping) else [(0, keys)]
-        try:
-            values = np.array([np.broadcast_to(value, width) for _, value in pairs], float)
-            frames = np.array([frame for frame, _ in pairs], float)
-            return [
-                Track.from_arrays(frames, values[:, i], [easing] * len(pairs)) for i in range(width)
-            ]
-        except (TypeError, ValueError, IndexError):
-            form = "(x, y)" if width == 2 else "number"
-            raise MotionVecError(f"Give the {what} as {{frame: {form}}}, not {keys!r}.") from None
-
-    for mover in movers(obj):
+    A group's objects fade each by itself, unless `as_one` fades it as one picture, as a shot is.
+    """
+    checked_easing(ease)
+    for mover in parents_first(obj):
         if position is not None:
-            x, y = tracks("position", position, 2)
-            if isinstance(mover, Object):
-                leave_group(mover)
-            mover.anchor, mover.x, mover.y = mover.center, x, y
+            _place(mover, *given_tracks("position", position, 2, ease))
         if rotation is not None:
-            [mover.rotation] = tracks("rotation", rotation, 1)
+            [mover.rotation] = given_tracks("rotation", rotation, 1, ease)
         if scale is not None:
-            mover.scale_x, mover.scale_y = tracks("scale", scale, 2)
+            mover.scale_x, mover.scale_y = given_tracks("scale", scale, 2, ease)
         if opacity is not None:
-            for part in mover.parts:
-                [part.opacity] = tracks("opacity", opacity, 1)
+            [fade] = given_tracks("opacity", opacity, 1, ease)
+            mover.opacity = Track.constant(1)
+            for node in [mover] if as_one or mover.role == "shot" else mover.parts:
+                node.opacity = fade
+
+
+def _place(mover: Mover, x: Track, y: Track) -> None:
+    """Put its middle on this path in the frame. It leaves whatever else would move it."""
+    program = mover.program
+    while isinstance(mover, Object) or any(map(is_moving, carriers(mover))):
+        group = mover.group
+        if mover.parent is not None:
+            leave_parent(mover)
+        elif group is not None and is_plain(group) and group not in program.tree.stages:
+            leave_group(program.tree.below([mover], "parent"))
+        else:
+            break
+    mover.anchor, mover.x, mover.y = mover.center, x, y
+    if mover.carrier is not None:
+        at = np.arange(program.frame_count)
+        now = placements(mover)[:, :2] @ [*mover.anchor, 1]
+        adjust(mover, 0, before=translations(np.stack([x.sample(at), y.sample(at)], 1) - now))
 
 
 def _apply(targets: Targets, fn: Motion, frames: Frames, how: str) -> None:
-    chosen = movers(targets)
-    at = each_frame(frames, chosen[0].program.frame_count)
-    matrices: dict[str, Any] = {how: _sample(fn, len(at))}
+    chosen = roots(targets) if how == "before" else parents_first(targets)
+    program = chosen[0].program
+    at = each_frame(frames, program.frame_count)
+    matrices, given = _sample(fn, len(at)), set(chosen)
+    if how == "before" and isinstance(targets, Program):
+        chosen = roots([*chosen, *(node.matte for node in chosen if node.matte)])
+    # A child that is a target too is to end up as if its parent had not changed.
+    carried = [node for node in chosen if how == "after" and given.intersection(carriers(node))]
+    wanted = {node: placements(node, at) @ matrices for node in carried}
     for mover in chosen:
-        adjust(mover, int(at[0]), **matrices)
+        change: dict[str, Any] = {"instead": wanted[mover]} if mover in wanted else {how: matrices}
+        adjust(mover, int(at[0]), **change)
 
 
 def _sample(fn: Motion, count: int) -> Floats:
@@ -130,3 +147,4 @@ def _borrow_keys(leader: Mover, follower: Mover, to_follower: Floats) -> None:
     follower.anchor = x, y
     for name in CHANNELS:
         setattr(follower, name, getattr(leader, name))
+    follower.motion_path = leader.motion_path

@@ -30,6 +30,10 @@ def name_objects(program: Program) -> None:
         mover.name = f"{stem} {numbers[stem]}" if repeats[stem] > 1 else stem
 
 
+def names_in(program: Program) -> set[str]:
+    return {node.name for node in program.nodes}
+
+
 def free_name(stem: str, taken: set[str]) -> str:
     """`stem` if it is free, or else with the lowest free number."""
     if stem not in taken and f"{stem} 1" not in taken:

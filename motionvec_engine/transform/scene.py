@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import copy
 import re
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 
@@ -27,15 +26,17 @@ from motionvec_engine.program import (
 from motionvec_engine.program.affine import Point
 from motionvec_engine.program.errors import unknown_choice
 from motionvec_engine.program.limits import check_object_count
+from motionvec_engine.program.tree import needed_by
 from motionvec_engine.queries.frames import Frames, frame_range
 from motionvec_engine.transform.art.pictures import reduced
 from motionvec_engine.transform.art.placing import ink_box, placed
 from motionvec_engine.transform.art.sources import Art, resolve
 from motionvec_engine.transform.art.text import Text, draw_text
 from motionvec_engine.transform.motion import adjust_global_motion
-from motionvec_engine.transform.naming import describe, free_name
-from motionvec_engine.transform.targets import Targets, objects, one
-from motionvec_engine.transform.timeline.poses import leave_group
+from motionvec_engine.transform.naming import describe, free_name, names_in
+from motionvec_engine.transform.shots import delete_shots
+from motionvec_engine.transform.targets import Targets, movers, objects, one
+from motionvec_engine.transform.timeline.links import copies, remove_whole
 from motionvec_engine.transform.timeline.steps import overwrite
 from motionvec_engine.transform.timing import delay as play_later
 
@@ -77,45 +78,53 @@ def create(
         visible=overwrite(Steps.constant(False), span, program.frame_count, True),
     )
     program.add(obj)
-    obj.name = name or free_name(describe(obj), _names(program))
+    obj.name = name or free_name(describe(obj), names_in(program))
     return obj
 
 
 def delete(obj: Targets, frames: Frames = None) -> None:
-    """Remove objects from the program, or hide them during `frames`."""
-    for part in objects(obj):
-        count = part.program.frame_count
-        if frames is None:
-            part.program.remove(part)
-        else:
-            part.visible = overwrite(part.visible, frame_range(frames, count), count, False)
+    """Remove objects from the program, or hide them during `frames`. Their children stay.
+
+    Removing a shot takes its frames out of the clip.
+    """
+    chosen = movers(obj)
+    count, shots = chosen[0].program.frame_count, [each for each in chosen if each.role == "shot"]
+    others = [each for each in chosen if each.role != "shot"]
+    if frames is not None:
+        for node in (*shots, *(objects(others) if others else ())):
+            node.visible = overwrite(node.visible, frame_range(frames, count), count, False)
+        return
+    if others:
+        # A null stands for what it carries.
+        nulls = [each for each in others if isinstance(each, Group) and not each.children]
+        remove_whole(*dict.fromkeys([*others, *(objects(nulls) if nulls else ())]))
+    if shots:
+        delete_shots(shots)
 
 
-def duplicate(obj: Targets, offset: Point = (0, 0), delay: int = 0) -> Mover:
-    """Add a copy of one object or group, moved by `offset` pixels and `delay` frames later."""
+def duplicate(
+    obj: Targets, offset: Point = (0, 0), delay: int = 0, *, children: bool = False
+) -> Mover:
+    """Add a copy of one object or group, moved by `offset` pixels and `delay` frames later.
+
+    Its matte is copied too, and with `children` so is all that it is the parent of.
+    """
     original = one(obj)
-    program, names = original.program, _names(original.program)
-    check_object_count(len(program.objects) + len(original.parts))
-
-    def twin_of(mover: Mover) -> Mover:
-        twin = copy.copy(mover)
-        twin.id, twin._program = "", None
-        twin.name = free_name(re.sub(r" \d+$", "", mover.name), names)
+    program, names = original.program, names_in(original.program)
+    is_null = isinstance(original, Group) and not original.children
+    family = program.tree.below([original], "parent") if children or is_null else [original]
+    for part in program.tree.below(family, "group"):
+        if isinstance(part, Object) and not part.source:
+            part.source = free_name(f"art-{part.id}", {each.source for each in program.objects})
+    twins = copies(list(dict.fromkeys([*family, *needed_by(family, ("matte",))])))
+    for twin in program.tree.below(twins, "group"):
+        twin.name = free_name(re.sub(r" \d+$", "", twin.name), names)
         names.add(twin.name)
-        return twin
-
-    result = twin_of(original)
-    for part in original.parts:
-        twin = result if part is original else twin_of(part)
-        assert isinstance(twin, Object)
-        if isinstance(result, Group):
-            twin.group = result
-        program.add(twin)
     if tuple(offset) != (0, 0):
-        adjust_global_motion(result, Affine.translate(*offset))
+        adjust_global_motion(twins, Affine.translate(*offset))
     if delay:
-        play_later(result, delay)
-    return result
+        play_later(twins, delay)
+    return twins[0]
 
 
 def reorder(
@@ -126,7 +135,10 @@ def reorder(
     above: Targets | None = None,
     below: Targets | None = None,
 ) -> None:
-    """Move objects, in their own order, to the front or back, or just above or below others."""
+    """Move objects, in their own order, to the front or back, or just above or below others.
+
+    In a group that is drawn as one picture, they can only change places with its other members.
+    """
     parts = objects(obj)
     program = parts[0].program
     span = frame_range(frames, program.frame_count)
@@ -134,15 +146,35 @@ def reorder(
         raise MotionVecError("Say where to put it: one of 'front', 'back', above= or below=.")
     if to not in (None, "front", "back"):
         raise unknown_choice("place in the stack", to, ["front", "back"])
-    everyone, at = program.objects, np.arange(span[0], span[1] + 1)
-    moved = np.array([each in parts for each in everyone])
-    marks = objects(above if below is None else below) if to is None else everyone  # type: ignore[arg-type]
-    beside = np.isin(np.arange(len(everyone)), [everyone.index(each) for each in marks]) & ~moved
-    if not beside.any():
+    given, pictures = set(parts), dict[Group | None, list[Object]]()
+    for part in parts:
+        around = (g for g in part.enclosing if g.is_isolated and not given.issuperset(g.members))
+        pictures.setdefault(next(around, None), []).append(part)
+    others = objects(above if below is None else below) if to is None else []  # type: ignore[arg-type]
+    for picture, inside in pictures.items():
+        pool = picture.members if picture else program.objects
+        if picture and any(picture not in other.enclosing for other in others):
+            raise MotionVecError(
+                f"{inside[0].name} is in {picture.name}, which is drawn as one picture. Reorder "
+                "that group, or take the object out with mv.ungroup."
+            )
+        # Nothing from outside can lie between the objects of another such group.
+        apart = (g for o in others for g in o.enclosing if g not in inside[0].enclosing)
+        marks = [*others, *(each for g in apart if g.is_isolated for each in g.members)]
+        _restack(inside, marks or pool, 1 if to == "front" or above is not None else -1, span)
+
+
+def _restack(parts: list[Object], marks: list[Object], up: int, span: tuple[int, int]) -> None:
+    """Put `parts` just beyond `marks`. With "down" mirrored to "up", one rule serves both."""
+    program, at = parts[0].program, np.arange(span[0], span[1] + 1)
+    everyone = [each for each, _ in program.tree.pictures.get(None, ())]
+    moved, beside = (np.array([*map(set(some).__contains__, everyone)]) for some in (parts, marks))
+    beside &= ~moved
+    if not beside.any() or not moved.any():
         return
-    depths = np.array([each.depth.sample(at) for each in everyone], float)
-    # With "down" mirrored to "up", one rule serves both.
-    up = 1 if to == "front" or above is not None else -1
+    # Only the frames on which some depth changes need working out.
+    starts = np.unique(np.clip([f for each in everyone for f in each.depth.frames], *span))
+    depths = np.array([each.depth.sample(starts) for each in everyone], float)
     levels = up * depths
     mark = levels[beside].max(axis=0)
     order = up * np.arange(len(everyone))[:, None]
@@ -156,32 +188,18 @@ def reorder(
     levels[moved] = mark + room / 2 * ranks / len(parts)
     for index in np.flatnonzero(moved | tied.any(axis=1)).tolist():
         each = everyone[index]
-        each.depth = overwrite(each.depth, span, program.frame_count, up * levels[index] + 0.0)
+        new = up * levels[index][np.searchsorted(starts, at, "right") - 1] + 0.0
+        each.depth = overwrite(each.depth, span, program.frame_count, new)
 
 
-def group(obj: Targets, name: str | None = None) -> Group:
-    """Join objects into a new group, which is then transformed as one. No motion changes."""
-    parts = objects(obj)
-    program = parts[0].program
-    for part in parts:
-        leave_group(part)
-    joined = program.add_group(Group(), parts)
-    x, y = joined.anchor = joined.center
-    joined.x, joined.y = Track.constant(x), Track.constant(y)
-    joined.name = name or free_name(describe(joined), _names(program))
-    return joined
-
-
-def ungroup(obj: Targets) -> list[Object]:
-    """Take objects out of their groups, and return them. No motion changes."""
-    parts = objects(obj)
-    for part in parts:
-        leave_group(part)
-    return parts
-
-
-def change_background(program: Program, background: Art | None) -> None:
-    """A colour, art scaled to cover the frame, or `None` for a clear background."""
+def change_background(program: Program | Group, background: Art | None) -> None:
+    """A colour, art scaled to cover the frame, or `None`: for the whole clip, or for one shot."""
+    if isinstance(program, Program):
+        shots, whole = program.shots, True
+    else:
+        shots, whole, program = cast(list[Group], movers(program)), False, one(program).program
+        if shots[0].role != "shot":
+            raise MotionVecError(f"{shots[0].name} has no background. Give the program or a shot.")
     clear = isinstance(background, str) and background.strip().lower() in ("none", "transparent")
     art = None if background is None or clear else resolve(background)
     if isinstance(art, Text):
@@ -193,8 +211,15 @@ def change_background(program: Program, background: Art | None) -> None:
         if isinstance(art, Bitmap):
             art = reduced(art, int(max(art.width, art.height) * zoom / 2))
         art = placed(art, zoom, box.mean(axis=0), np.divide(program.size, 2))
-    program.background = art
-
-
-def _names(program: Program) -> set[str]:
-    return {mover.name for mover in (*program.objects, *program.groups)}
+    if whole:
+        program.ground = art
+        loose = [obj for obj in program.backdrops if not set(shots).intersection(obj.enclosing)]
+        program.replace_backdrops(loose, None)
+    for shot in shots:
+        own = [obj for obj in program.backdrops if shot in obj.enclosing]
+        if not own and not whole and art is not None:
+            depth = Steps.constant(min(min(obj.depth.values) for obj in shot.members) - 1)
+            blank = Object(name="background", appearance=Looks.constant(Drawing(())), depth=depth)
+            blank.group, blank.role = shot, "background"
+            own = [program.add(blank)]
+        program.replace_backdrops(sorted(own, key=lambda obj: min(obj.depth.values)), art)

@@ -1,6 +1,7 @@
 """Random scene trees from a seed, which between them key every property of the model."""
 
 import random
+from functools import cache
 
 from motionvec_engine.program import (
     HOLD,
@@ -114,6 +115,11 @@ class Chance(random.Random):
 
 def random_tree(seed: int) -> Program:
     """Nested groups, parents, nulls, mattes, a backdrop and a marker."""
+    return _made(seed).copy()
+
+
+@cache
+def _made(seed: int) -> Program:
     chance, program = Chance(seed), Program((160, 120), 24, FRAMES)
     program.markers.append(Marker("middle", 6, 5))
     program.add(chance.object(role="background", depth=Steps.constant(-1.0)))

@@ -30,8 +30,12 @@ def recolored(appearance: Appearance, swaps: Swaps) -> Appearance:
         return replace(old, stops=tuple((at, swapped(color, swaps)) for at, color in old.stops))
 
     def shape(old: Shape) -> Shape:
-        stroke = old.stroke and replace(old.stroke, color=swapped(old.stroke.color, swaps))
-        return Shape(old.geometry, old.fill and paint(old.fill), stroke)
+        stroke = old.stroke and replace(old.stroke, color=paint(old.stroke.color))
+        new = replace(old, fill=old.fill and paint(old.fill), stroke=stroke)
+        for name, track in old.tracks:
+            if name in ("fill", "stroke.color"):
+                new = new.keyed(name, track.map(lambda key: key and paint(key)))
+        return new
 
     return Drawing(tuple(map(shape, appearance.shapes)))
 

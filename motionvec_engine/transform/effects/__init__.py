@@ -18,20 +18,52 @@ from motionvec_engine.transform.effects.looks import (
 from motionvec_engine.transform.effects.music import Beats
 from motionvec_engine.transform.effects.principles import Anticipate, SquashStretch
 from motionvec_engine.transform.effects.textures import Pulse, Wobble
-from motionvec_engine.transform.effects.time import Loop, Reverse, SlowInOut, Stagger, Stretch
+from motionvec_engine.transform.effects.time import (
+    ArrangeShots,
+    Loop,
+    Reverse,
+    SlowInOut,
+    Stagger,
+    Stretch,
+)
+from motionvec_engine.transform.effects.treatments import Blur, Delete, DrawOn, Mask, Parent, Shadow
 from motionvec_engine.transform.files import loose_key
 from motionvec_engine.transform.parameters import Parameter, bind
 
 __all__ = [
-    "EFFECTS", "Anticipate", "Beats", "Effect", "Loop", "PaletteSwap", "Parameter", "Pulse",
-    "Recolor", "Replace", "ReplaceKeepingCollisions", "Reverse", "SlowInOut", "SquashStretch",
-    "Stagger", "Stretch", "Wobble", "make", "named",
+    "EFFECTS",
+    "Anticipate",
+    "ArrangeShots",
+    "Beats",
+    "Blur",
+    "Delete",
+    "DrawOn",
+    "Effect",
+    "Loop",
+    "Mask",
+    "PaletteSwap",
+    "Parameter",
+    "Parent",
+    "Pulse",
+    "Recolor",
+    "Replace",
+    "ReplaceKeepingCollisions",
+    "Reverse",
+    "Shadow",
+    "SlowInOut",
+    "SquashStretch",
+    "Stagger",
+    "Stretch",
+    "Wobble",
+    "make",
+    "named",
 ]  # fmt: skip
 
 _ALL: tuple[type[Effect], ...] = (
-    Stretch, SlowInOut, Reverse, Loop, Stagger, Beats,
+    Stretch, SlowInOut, Reverse, Loop, Stagger, Beats, ArrangeShots,
     Anticipate, Wobble, Pulse, SquashStretch,
     Recolor, PaletteSwap, Replace, ReplaceKeepingCollisions,
+    Shadow, Blur, DrawOn, Mask, Parent, Delete,
 )  # fmt: skip
 EFFECTS: Mapping[str, type[Effect]] = MappingProxyType({e.command_name(): e for e in _ALL})
 """Every effect, by its name on the command line."""

@@ -7,9 +7,10 @@ from abc import ABC, abstractmethod
 from dataclasses import MISSING, dataclass, field, fields
 from typing import Any
 
-from motionvec_engine.program import Program
+from motionvec_engine.program import MotionVecError, Mover, Program
 from motionvec_engine.queries.frames import frame_range
 from motionvec_engine.transform.parameters import Kind, Parameter
+from motionvec_engine.transform.shots import some_shots
 from motionvec_engine.transform.targets import Targets
 
 _KINDS: dict[str, Kind] = {"int": "int", "float": "float", "bool": "bool", "str": "text"}
@@ -66,3 +67,11 @@ class RangedEffect(Effect):
     def _span(self, program: Program) -> tuple[int, int]:
         last = program.frame_count - 1 if self.last < 0 else self.last
         return frame_range((self.first, last), program.frame_count)
+
+    def _shot_spans(self, chosen: list[Mover]) -> list[tuple[int, int]]:
+        """The effect's frames within each of the targets if they are shots, the latest first."""
+        first, last = self._span(chosen[0].program)
+        spans = [(max(a, first), min(b, last)) for a, b in some_shots(chosen)]
+        if spans and all(a > b for a, b in spans):
+            raise MotionVecError(f"No selected shot plays in frames {first} to {last}.")
+        return [(a, b) for a, b in spans[::-1] if a <= b]

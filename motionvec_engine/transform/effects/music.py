@@ -14,7 +14,8 @@ from motionvec_engine.transform.beats import find_beats
 from motionvec_engine.transform.effects.base import Effect, setting
 from motionvec_engine.transform.queries import event_query
 from motionvec_engine.transform.targets import Targets, movers
-from motionvec_engine.transform.timeline.warp import Piece, play
+from motionvec_engine.transform.timeline.clock import Piece
+from motionvec_engine.transform.timeline.warp import play
 
 _EVENTS = "collision", "turn", "cycle", "entry", "held", "exit", "move"
 SECONDS_AN_EVENT = 2.0  # of sound that is read, so that even the slowest tempo has enough beats

@@ -13,9 +13,10 @@ from motionvec_engine.queries.events import Poses, corner_paths
 from motionvec_engine.queries.footprint import placements
 from motionvec_engine.transform.effects.base import RangedEffect, setting
 from motionvec_engine.transform.effects.time import moves_of
-from motionvec_engine.transform.targets import Targets, movers
+from motionvec_engine.transform.targets import Targets, roots
+from motionvec_engine.transform.timeline.clock import Piece
 from motionvec_engine.transform.timeline.poses import about, adjust
-from motionvec_engine.transform.timeline.warp import Piece, play
+from motionvec_engine.transform.timeline.warp import play
 
 MOST_OF_A_MOVE = 0.3  # the largest share of a move's own length that its overshoot may have
 
@@ -29,7 +30,7 @@ class Anticipate(RangedEffect):
     duration: float = setting("Seconds that each takes.", 0.3, minimum=0.01, maximum=60)
 
     def apply(self, targets: Targets) -> None:
-        chosen = movers(targets)
+        chosen = roots(targets)
         program = chosen[0].program
         span, length = self._span(program), max(round(self.duration * program.frame_rate), 2)
         for mover, moves in moves_of(chosen, self):
@@ -91,7 +92,7 @@ class SquashStretch(RangedEffect):
     duration: float = setting("Seconds to spring back after a hit.", 0.12, minimum=0, maximum=10)
 
     def apply(self, targets: Targets) -> None:
-        chosen = movers(targets)
+        chosen = roots(targets)
         first, last = self._span(chosen[0].program)
         # All are measured before any changes, since they may hit each other.
         changes = [(mover, self._deformation(mover)) for mover, _ in moves_of(chosen, self)]

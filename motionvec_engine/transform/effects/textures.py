@@ -10,7 +10,7 @@ import numpy as np
 from motionvec_engine.program import Program
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.transform.effects.base import RangedEffect, setting
-from motionvec_engine.transform.targets import Targets, movers
+from motionvec_engine.transform.targets import Targets, roots
 from motionvec_engine.transform.timeline.poses import about, adjust, translations
 
 
@@ -24,7 +24,7 @@ class Wobble(RangedEffect):
     seed: int = setting("Puts the objects out of step with each other; 0 keeps them in step.", 1)
 
     def apply(self, targets: Targets) -> None:
-        chosen, chance = movers(targets), random.Random(self.seed)
+        chosen, chance = roots(targets), random.Random(self.seed)
         span = self._span(chosen[0].program)
         phase, fade = _clock(chosen[0].program, span, self.frequency)
         for mover in chosen:
@@ -45,7 +45,7 @@ class Pulse(RangedEffect):
     frequency: float = setting("Pulses a second.", 1.5, minimum=0.01, maximum=60)
 
     def apply(self, targets: Targets) -> None:
-        chosen = movers(targets)
+        chosen = roots(targets)
         span = self._span(chosen[0].program)
         phase, fade = _clock(chosen[0].program, span, self.frequency)
         zoom = 1 + self.amount * (1 - np.cos(phase)) / 2 * fade
@@ -57,6 +57,10 @@ class Pulse(RangedEffect):
 def _clock(program: Program, span: tuple[int, int], frequency: float) -> tuple[Floats, Floats]:
     """The phase on each frame, and a strength that dies away towards frames that do not change."""
     first, last = span
+    if program.loops and span == (0, program.frame_count - 1):
+        # A whole number of swings, so that the seam does not show.
+        seconds = program.frame_count / float(program.frame_rate)
+        frequency = max(round(frequency * seconds), 1) / seconds
     phase = 2 * np.pi * frequency * np.arange(last - first + 1) / float(program.frame_rate)
     fade = np.ones(len(phase))
     if first > 0:

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from motionvec_engine.program import MotionVecError, Mover
+from motionvec_engine.program import Group, MotionVecError, Mover, Program
 from motionvec_engine.program.easing import NAMED_EASINGS
-from motionvec_engine.program.limits import check_frame_count
 from motionvec_engine.queries.properties import typical_frame
 from motionvec_engine.transform.effects.base import Effect, RangedEffect, setting
-from motionvec_engine.transform.targets import Targets, movers
-from motionvec_engine.transform.timeline.warp import Piece, play
+from motionvec_engine.transform.shots import arrange_shots
+from motionvec_engine.transform.targets import Targets, is_everything, movers, roots
+from motionvec_engine.transform.timeline.clock import Piece
+from motionvec_engine.transform.timeline.warp import play, play_all
 from motionvec_engine.transform.timing import delay, lead_in, retime
 
 _EASES = tuple(name for name in NAMED_EASINGS if name.startswith("ease"))
@@ -28,14 +29,22 @@ class Stretch(RangedEffect):
     def apply(self, targets: Targets) -> None:
         chosen = movers(targets)
         program = chosen[0].program
-        (first, last), count = self._span(program), program.frame_count
-        length = max(round((last - first + 1) * self.factor), 2)
-        end = first + max(min(round((last - first) * self.factor), length - 1), 1)
-        retime(chosen, (first, last), (first, end))
-        if sum(len(mover.parts) for mover in chosen) == len(program.objects):
-            new_count = first + length if last == count - 1 else count + end - last
-            check_frame_count(new_count)
-            program.frame_count = new_count
+        shots = self._shot_spans(chosen)
+        for first, last in shots or [self._span(program)]:
+            count, length = program.frame_count, max(round((last - first + 1) * self.factor), 2)
+            end = first + max(min(round((last - first) * self.factor), length - 1), 1)
+            if not shots and not is_everything(chosen, program):
+                retime(chosen, (first, last), (first, end))
+                continue
+            pieces = [*lead_in(first, first), Piece(first, end, first, last)]
+            if program.loops and last == count - 1:
+                pieces[-1] = Piece(first, first + length, first, count)
+            elif shots and last < count - 1:
+                # Its last frame lasts longer too, and the cut stays a cut.
+                end = first + length - 1
+                pieces += [Piece(pieces[-1].end, end, last, last)] * (pieces[-1].end < end)
+                pieces.append(Piece(end + 1, end + 1, last + 1, last + 1))
+            play_all(program, pieces, first + length if last == count - 1 else count + end - last)
 
 
 @dataclass(frozen=True)
@@ -45,7 +54,7 @@ class SlowInOut(RangedEffect):
     ease: str = setting("Which ends are slow.", "ease-in-out", choices=_EASES)
 
     def apply(self, targets: Targets) -> None:
-        for mover, moves in moves_of(movers(targets), self):
+        for mover, moves in moves_of(roots(targets), self):
             pieces, done = [], 0
             for start, end in moves:
                 pieces += [Piece(done, start, done, start)] if start > done else []
@@ -60,8 +69,8 @@ class Reverse(RangedEffect):
 
     def apply(self, targets: Targets) -> None:
         chosen = movers(targets)
-        first, last = self._span(chosen[0].program)
-        retime(chosen, (last, first), (first, last))
+        for first, last in self._shot_spans(chosen) or [self._span(chosen[0].program)]:
+            retime(chosen, (last, first), (first, last))
 
 
 @dataclass(frozen=True)
@@ -74,7 +83,13 @@ class Loop(RangedEffect):
     def apply(self, targets: Targets) -> None:
         chosen = movers(targets)
         program = chosen[0].program
-        (first, last), count = self._span(program), program.frame_count
+        shots = self._shot_spans(chosen)
+        for span in shots:
+            play_all(program, self._pieces(*span, program.frame_count))
+        if not shots:
+            play(chosen, self._pieces(*self._span(program), program.frame_count))
+
+    def _pieces(self, first: int, last: int, count: int) -> list[Piece]:
         pieces = [*lead_in(first, first), Piece(first, last, first, last)]
         for repeat in range(1, self.times):
             start = pieces[-1].end + (not self.bounce)
@@ -83,7 +98,7 @@ class Loop(RangedEffect):
         if last < count - 1:
             start = pieces[-1].end + 1
             pieces.append(Piece(start, start + count - 2 - last, last + 1, count - 1))
-        play(chosen, pieces)
+        return pieces
 
 
 @dataclass(frozen=True)
@@ -99,9 +114,9 @@ class Stagger(Effect):
     seed: int = setting("Another number gives another random order.", 0)
 
     def apply(self, targets: Targets) -> None:
-        chosen = movers(targets)
-        if len(chosen) == 1:
-            chosen = list(chosen[0].parts)
+        chosen = roots(targets)
+        while len(chosen) == 1 and (inside := _figures_in(chosen[0])):
+            chosen = inside
         if len(chosen) == 1:
             raise MotionVecError("Staggering needs at least two objects. Select more.")
         if self.order == "random":
@@ -116,6 +131,30 @@ class Stagger(Effect):
         return {"left": x, "right": -x, "top": y, "bottom": -y, "center": np.hypot(x, y)}[
             self.order
         ]
+
+
+@dataclass(frozen=True)
+class ArrangeShots(Effect):
+    """Play the shots in another order. Any that is left out is removed."""
+
+    order: str = setting("The shots by their numbers from 1, or by name, such as '3, 1, 2'.")
+
+    def apply(self, targets: Targets) -> None:
+        program = targets if isinstance(targets, Program) else movers(targets)[0].program
+        shots = program.shots
+        if not shots:
+            raise MotionVecError("This program has no shots to arrange: it has no cuts.")
+        numbered = {str(number): [shot] for number, shot in enumerate(shots, 1)}
+        terms = [term.strip() for term in self.order.split(",") if term.strip()]
+        arrange_shots(s for t in terms for s in numbered.get(t) or program.select(t, role="shot"))
+
+
+def _figures_in(node: Mover) -> list[Mover]:
+    """What a group holds, or else what a parent carries, in the order of their objects."""
+    inside = node.children if isinstance(node, Group) and node.members else node.followers
+    place = {obj: index for index, obj in enumerate(node.program.objects)}
+    found = [each for each in inside if each.parts[0] in place]
+    return sorted(roots(found), key=lambda each: place[each.parts[0]]) if found else []
 
 
 def moves_of(

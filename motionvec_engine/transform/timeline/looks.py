@@ -32,7 +32,7 @@ def warp_looks(looks: Looks, source: Floats, bends: Flags, cuts: Flags) -> Looks
 
     Time runs straight except at the frames marked in `bends`, and jumps into those in `cuts`.
     """
-    if looks.is_constant:
+    if len(looks.keys) == 1:
         return looks
     starts = np.array([look.frame for look in looks.keys])
     index = np.maximum(np.searchsorted(starts, source, side="right") - 1, 0)
@@ -54,9 +54,15 @@ def _keys(looks: Looks, frames: Sequence[int], times: Sequence[float]) -> list[L
     starts = np.array([look.frame for look in looks.keys])
     ends = [*times[1:], times[-1]]
     return [
-        Look(frame, looks.at(time), _easing(looks, starts, time, end))
+        Look(frame, _shown(looks, starts, time), _easing(looks, starts, time, end))
         for frame, time, end in zip(frames, times, ends, strict=True)
     ]
+
+
+def _shown(looks: Looks, starts: Floats, time: float) -> Appearance:
+    """As `looks.at`, but shapes keep their own keys."""
+    look = looks.keys[max(int(np.searchsorted(starts, time, "right")) - 1, 0)]
+    return look.appearance if look.easing.hold else looks.at(time)
 
 
 def _easing(looks: Looks, starts: Floats, start: float, end: float) -> Easing:
@@ -67,7 +73,7 @@ def _easing(looks: Looks, starts: Floats, start: float, end: float) -> Easing:
     if len(crossed) > 1:
         return LINEAR
     following = starts[np.searchsorted(starts, high)]
-    blend = Track([Key(crossed[0].frame, 0, crossed[0].easing), Key(following, 1)])
+    blend: Track[float] = Track([Key(crossed[0].frame, 0, crossed[0].easing), Key(following, 1)])
     piece = blend.split([low, high])
     easing = piece.easings[piece.frames.index(low)]
     return easing if start < end else backwards(easing)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
-from motionvec_engine.program import CHANNELS, Affine, Mover, Object, Track
+from motionvec_engine.program import CHANNELS, Affine, Contour, MotionPath, Mover, Track
 from motionvec_engine.program.affine import Floats, compose
-from motionvec_engine.queries.footprint import channels, placements
+from motionvec_engine.queries.footprint import carriers, channels, placements
 from motionvec_engine.queries.properties import decompose_near
 from motionvec_engine.transform.timeline.tracks import EXACT, jump_frames, reshape
 
@@ -25,51 +27,96 @@ def adjust(
 ) -> None:
     """From frame `first` on, turn each transform M into `before` · M · `after`, or `instead`.
 
-    Each is n×3×3, and M is in the frame's coordinates, whatever group carries the mover.
+    Each is n×3×3, and M is in the frame's coordinates, whatever carries the mover.
     """
-    count = mover.program.frame_count
     last = first + next(len(each) for each in (before, after, instead) if each is not None) - 1
-    rows = slice(first, last + 1)
-    tracks: list[Track] = [getattr(mover, name) for name in CHANNELS]
-    old, near = channels(mover), channels(mover, rows)
-    local = compose(near, mover.anchor)
-    group = mover.group if isinstance(mover, Object) else None
-    parent = np.eye(3) if group is None else placements(group, rows)
-    wanted = instead if before is None else before @ parent @ local
-    if wanted is not None:
-        # While its group has no size, nothing that a member does can be seen.
-        flat = (np.abs(np.linalg.det(parent)) < 1e-12)[..., None, None]
-        local = np.where(flat, local, np.linalg.inv(np.where(flat, np.eye(3), parent)) @ wanted)
+    rows, carrier = slice(first, last + 1), mover.carrier
+    local = compose(channels(mover, rows), mover.anchor)
+    if carrier is None:
+        local = before @ local if before is not None else local if instead is None else instead
+    elif before is not None or instead is not None:
+        above = placements(carrier, rows)
+        wanted: Any = instead if before is None else before @ above @ local
+        # While its carrier has no size, nothing that a node does can be seen.
+        flat = (np.abs(np.linalg.det(above)) < 1e-12)[..., None, None]
+        local = np.where(flat, local, np.linalg.inv(np.where(flat, np.eye(3), above)) @ wanted)
     if after is not None:
         local = local @ after
+    set_local(mover, first, local, carriers(mover), tolerance, cuts)
+
+
+def set_local(
+    mover: Mover,
+    first: int,
+    local: Floats,
+    others: Sequence[Mover] = (),
+    tolerance: float | Floats = EXACT,
+    cuts: Sequence[int] = (),
+) -> None:
+    """Give it these poses in its carrier from frame `first` on. It may jump where `others` do."""
+    count, span = mover.program.frame_count, (first, first + len(local) - 1)
+    rows, old = slice(first, span[1] + 1), channels(mover)
     jumps = np.zeros(count + 1, bool)
-    carried = tracks + [getattr(group, name) for name in CHANNELS if group is not None]
-    landings = np.concatenate([jump_frames(track) for track in carried])
-    jumps[np.clip(np.ceil(landings), 0, count).astype(int)] = True
-    pose = decompose_near(local, mover.anchor, near)
-    for name, track, was, values in zip(CHANNELS, tracks, old, pose, strict=True):
-        new = was.copy()
-        new[rows] = values
-        setattr(mover, name, reshape(track, was, new, (first, last), jumps[:-1], tolerance, cuts))
+    landings = [jump_frames(getattr(n, name)) for n in (mover, *others) for name in CHANNELS]
+    jumps[np.clip(np.ceil(np.concatenate(landings)), 0, count).astype(int)] = True
+    new = np.array(old)
+    new[:, rows] = decompose_near(local, mover.anchor, channels(mover, rows))
+    changed = dict(zip(CHANNELS, zip(old, new, strict=True), strict=True))
+    if path := mover.motion_path and _moved_path(mover.motion_path, np.array(old[:2]), new[:2]):
+        mover.motion_path = path
+        del changed["x"], changed["y"]
+    for name, (was, values) in changed.items():
+        track = getattr(mover, name)
+        setattr(mover, name, reshape(track, was, values, span, jumps[:-1], tolerance, cuts))
 
 
-def leave_group(obj: Object) -> None:
-    """Take an object out of its group, with the group's motion worked into its own."""
-    group = obj.group
-    if group is None:
+def _moved_path(path: MotionPath, old: Floats, new: Floats) -> MotionPath | None:
+    """The same path shifted, turned and zoomed, if that takes the 2×n `old` to `new`."""
+    was, now = old[0] + 1j * old[1], new[0] + 1j * new[1]
+    if np.abs(now - was).max() < EXACT:
+        return path
+    spread = was - was.mean()
+    moves = np.abs(spread).max() > 1e3 * EXACT
+    gain = np.vdot(spread, now) / np.vdot(spread, spread) if moves else 1
+    shift = now.mean() - gain * was.mean()
+    if np.abs(gain * was + shift - now).max() > EXACT:
+        return None
+    points = gain * (np.array(path.route.points) @ [1, 1j]) + shift
+    route = zip(points.real.round(9).tolist(), points.imag.round(9).tolist(), strict=True)
+    return MotionPath(Contour(tuple(route), path.route.closed), path.progress)
+
+
+def fold(node: Mover, carrier: Mover) -> None:
+    """Work the pose of `carrier` into the node's own, so that it can hang one step higher."""
+    own = compose(channels(node), node.anchor)
+    wanted = compose(channels(carrier), carrier.anchor) @ own
+    if np.array_equal(wanted, own):
         return
-    placed = placements(obj)
-    local = Affine.from_matrix(obj.local_matrices([0])[0])
-    rigid = all(getattr(obj, name).is_constant for name in CHANNELS)
-    if rigid and abs(np.linalg.det(local.matrix)) > 1e-9:
-        # It moves as the group does, so the group's keys and pivot serve it too.
-        x, y = local.inverse().apply(group.anchor).tolist()
-        obj.anchor = x, y
-    for name in CHANNELS:
-        if getattr(obj, name).is_constant:
-            setattr(obj, name, getattr(group, name))
-    obj.group = None
-    adjust(obj, 0, instead=placed)
+    still = [name for name in CHANNELS if getattr(node, name).is_constant]
+    if len(still) == len(CHANNELS) and abs(np.linalg.det(own[0])) > 1e-9 and is_moving(carrier):
+        # It moves as the carrier does, so the carrier's keys and pivot serve it too.
+        x, y = Affine.from_matrix(own[0]).inverse().apply(carrier.anchor).tolist()
+        node.anchor = x, y
+    for name in still:
+        setattr(node, name, getattr(carrier, name))
+    if {"x", "y"} <= {*still}:
+        node.motion_path = carrier.motion_path
+    set_local(node, 0, wanted, [carrier])
+
+
+def is_moving(node: Mover) -> bool:
+    """Whether its own pose changes after the clip's start."""
+    tracks: list[Track] = [getattr(node, name) for name in CHANNELS]
+    return any(track.frames[-1] > 0 for track in tracks)
+
+
+@contextmanager
+def leaving_followers(node: Mover) -> Iterator[None]:
+    """Whatever happens to its pose in the block, the nodes whose parent it is move as before."""
+    was = {follower: placements(follower) for follower in node.followers}
+    yield
+    for follower, matrices in was.items():
+        adjust(follower, 0, instead=matrices)
 
 
 def translations(offsets: Floats) -> Floats:

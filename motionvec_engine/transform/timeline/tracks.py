@@ -7,7 +7,7 @@ and adds a key a frame only in the segments that came out wrong.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import compress
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -36,15 +36,16 @@ def keys_with(track: Track, cuts: Iterable[float]) -> Keys:
         frames = np.array(sorted({*missing, *track.frames}), float)
         return Keys(frames, np.full(len(frames), track.values[0]), [LINEAR] * len(frames))
     cut = track.split(missing) if missing else track
-    return Keys(np.array(cut.frames), np.array(cut.values), list(cut.easings))
+    values = np.fromiter(cut.values, float if track.is_scalar else object, len(cut))
+    return Keys(np.array(cut.frames), values, list(cut.easings))
 
 
 def jump_frames(track: Track) -> Floats:
     """The keys that a hold jumps to."""
-    if track.easings[0] is LINEAR and track.easings.count(LINEAR) == len(track):
-        return np.zeros(0)
     held = np.array([easing.hold for easing in track.easings[:-1]], bool)
-    return np.array(track.frames[1:])[held & (np.diff(track.values) != 0)]
+    if not held.any():
+        return np.zeros(0)
+    return np.array(track.frames[1:])[held & [a != b for a, b in pairwise(track.values)]]
 
 
 def backwards(easing: Easing) -> Easing:
@@ -110,6 +111,15 @@ def settle(keys: Keys, wanted: Floats, jumps: Flags, tolerance: float | Floats =
     choices = [LINEAR, HOLD, *keys.easings]
     picks = np.where(redone[place], np.append(jumps[1:], False)[whole], place + 1)
     return _without_idle_keys(Keys(frames, values, [*map(choices.__getitem__, picks.tolist())]))
+
+
+def without_repeats(keys: Keys) -> Track:
+    """A track of any values, without the keys in the middle of a run of equal ones."""
+    same = np.array([True, *(a == b for a, b in pairwise(keys.values)), True])
+    kept = ~(same[:-1] & same[1:])
+    kept[0] |= not kept.any()
+    easings = compress(keys.easings, kept.tolist())
+    return Track.from_arrays(keys.frames[kept], keys.values[kept].tolist(), easings)
 
 
 def _linear_relation(old: Floats, new: Floats) -> tuple[float, float] | None:
