@@ -164,7 +164,7 @@ class Track(Generic[T]):
                 keys.insert(0, Key(frame, keys[0].value))
             elif after == len(keys):
                 keys.append(Key(frame, keys[-1].value))
-            else:
+            elif keys[after - 1].frame < frame:  # An earlier cut may have needed this very key.
                 keys[after - 1 : after] = cut(keys[after - 1], keys[after], frame)
         return Track(keys)
 

@@ -39,6 +39,14 @@ class Keys:
         return cls(spread(to_ticks(frames)), values, eases)
 
     @classmethod
+    def of(cls, track: Track, values: ArrayLike) -> Keys:
+        """Other values, a number or a row each, at the keys of a track."""
+        rows = np.asarray(values, float).reshape(len(track), -1)
+        if len(rows) == 1 or (rows == rows[0]).all():
+            return cls([0], rows[:1], [LINEAR])
+        return cls.on_grid(track.frames, rows, track.easings)
+
+    @classmethod
     def constant(cls, row: ArrayLike) -> Keys:
         return cls([0], np.array([row], float), [LINEAR])
 

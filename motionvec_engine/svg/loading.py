@@ -31,7 +31,7 @@ def read_svg(data: bytes) -> Program:
     from motionvec_engine.svg.reading.authors import read_authors_program
     from motionvec_engine.svg.reading.document import Document
     from motionvec_engine.svg.reading.program import read_program
-    from motionvec_engine.svg.reading.xml import parse
+    from motionvec_engine.svg.reading.xml import TOO_DEEP, parse
 
     root = parse(data)
     version = root.get("data-motionvec")
@@ -42,9 +42,12 @@ def read_svg(data: bytes) -> Program:
             "This is a plain SVG file, not a motion program: its root has no data-motionvec. "
             "Make a program from a video with `motionvec vectorize`."
         )
-    if version.strip() != str(VERSION):
+    if version.strip() not in map(str, range(1, VERSION + 1)):
         raise MotionVecError(
-            f"The file is in format version {excerpt(version)}, and this motionvec reads version "
-            f"{VERSION}. Upgrade motionvec to open a newer file."
+            f"The file is in format version {excerpt(version)}, and this motionvec reads versions "
+            f"up to {VERSION}. Upgrade motionvec to open a newer file."
         )
-    return read_program(Document(root))
+    try:
+        return read_program(Document(root), int(version))
+    except RecursionError:
+        raise MotionVecError(TOO_DEEP) from None

@@ -1,5 +1,6 @@
 """Numbers as short text, and back."""
 
+import math
 import re
 
 import numpy as np
@@ -23,6 +24,16 @@ def rounded(values: ArrayLike, digits: int | Floats) -> Floats:
     check_range(numbers)
     unit = 10.0**digits
     return np.rint(numbers * unit) / unit + 0.0
+
+
+def round_number(
+    value: float, digits: int, low: float = -math.inf, high: float = math.inf
+) -> float:
+    """`rounded` for one number, kept between two bounds."""
+    if not abs(value) <= LARGEST:
+        check_range(np.array([value]))
+    unit = 10.0**digits
+    return float(min(max(round(float(value) * unit) / unit, low), high)) + 0.0
 
 
 def check_range(numbers: Floats) -> None:

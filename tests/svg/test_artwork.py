@@ -40,17 +40,11 @@ def test_a_file_with_no_namespace_is_read():
     assert read_artwork(b'<svg><circle r="2"/></svg>').bounds == (-2, -2, 2, 2)
 
 
-GLOW = '<radialGradient id="g"><stop/><stop offset="1" stop-color="red"/></radialGradient>'
-
-
 @pytest.mark.parametrize(
     ("body", "words"),
     [
-        (f'{GLOW}<rect width="40" height="9" fill="url(#g)"/>', "oval"),
-        (f'{GLOW}<circle r="9" stroke="url(#g)"/>', "stroke cannot have a gradient"),
         ('<circle r="9" stroke="red" transform="scale(1 3)"/>', "stretched"),
         ('<g opacity=".5"><circle r="9"/><circle r="4" fill="red"/></g>', "show through"),
-        ('<path d="M0 0l40 5-40 5" stroke="red" stroke-miterlimit="10"/>', "miterlimit"),
         (f'<circle r="9"><animate attributeName="r" values="9;1" {LOOP}/></circle>', "still"),
     ],
 )

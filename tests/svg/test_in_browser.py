@@ -56,7 +56,7 @@ def test_random_keys_play_at_frames_and_half_frames_and_loop(player):
 def test_a_file_plays_in_an_img_tag(player):
     # A page cannot set the time of an image. So the clock is made slow, and started early.
     program = SAMPLES["changes"]()
-    slowed = write_svg(program).replace(b'dur=".5s"', b'dur="120000s" begin="-35000s"')
+    slowed = write_svg(program).replace(b'dur="0.5s"', b'dur="120000s" begin="-35000s"')
     source = "data:image/svg+xml;base64," + base64.b64encode(slowed).decode()
     player.page.goto("about:blank")
     player.page.set_content(f'<img src="{source}">')

@@ -10,6 +10,7 @@ from motionvec_engine.program import CHANNELS, HOLD, Easing, Program, limits
 from motionvec_engine.svg import read_svg, write_svg
 from tests.support.programs import SAMPLES, box, disc, everything, programs, summary, thing
 from tests.svg.documents import FIXTURES
+from tests.svg.trees import described, wild_tree
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -45,6 +46,12 @@ def test_any_program_comes_back_within_the_rounding_and_saves_the_same(program):
                 # A key moves 0.0055 frames at most, and as far again for each that it would meet.
                 crowded = np.diff(old.frames).min() < 0.02
                 assert new.frames == pytest.approx(old.frames, abs=0.03 if crowded else 0.00551)
+
+
+@pytest.mark.parametrize("seed", [*range(10), 22])
+def test_a_whole_tree_comes_back_exactly(seed):
+    program = wild_tree(seed)
+    assert described(reloaded(program)) == described(program)
 
 
 def reloaded(program: Program) -> Program:
@@ -110,7 +117,7 @@ def test_switches_after_the_last_frame_are_dropped():
     assert summary(loaded) == summary(Program((4, 4), 24, 9, None, [thing(disc(), depth=1)]))
 
 
-def test_a_version_1_file_opens_and_saves_as_it_always_did():
+def test_a_version_1_file_opens_whole():
     data = (FIXTURES / "version-1.svg").read_bytes()
     assert summary(read_svg(data)) == summary(everything())
-    assert write_svg(read_svg(data)) == data
+    assert write_svg(read_svg(data)) == write_svg(everything())

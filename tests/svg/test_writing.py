@@ -9,7 +9,7 @@ from lxml import etree
 
 import motionvec_engine as mv
 from motionvec_engine.program import Bitmap, Contour, Group, Outline, Program, limits
-from motionvec_engine.svg import write_svg
+from motionvec_engine.svg import read_svg, write_svg
 from tests.support.programs import SAMPLES, box, disc, drawn, everything, picture, summary, thing
 
 
@@ -73,9 +73,16 @@ def test_a_name_stays_text():
     assert root.xpath("//@data-name") == [name]
 
 
-def with_stray_group() -> Program:
+def test_a_group_that_was_never_added_is_taken_in():
     program = stage(thing(disc()))
-    program.objects[0].group = Group()
+    program.objects[0].group = Group(name="stray")
+    [group] = read_svg(write_svg(program)).groups
+    assert (group.id, group.name, len(group.members)) == ("g1", "stray", 1)
+
+
+def with_a_lost_id() -> Program:
+    program = stage(thing(disc()))
+    program.objects[0].id = ""
     return program
 
 
@@ -90,7 +97,7 @@ def with_stray_group() -> Program:
         (lambda: stage(thing(Bitmap(picture().data, 0, 0, -4, 4))), "positive width"),
         (lambda: stage(thing(drawn(Outline((Contour(((0, 0), (1, 1))),))))), "3n + 1"),
         (lambda: stage(frames=limits.MAX_FRAMES + 1), "frames is past the limit"),
-        (with_stray_group, "needs an ID"),
+        (with_a_lost_id, "needs an ID"),
     ],
 )
 def test_a_program_that_no_file_can_hold_leaves_the_old_file_alone(build, words, tmp_path):

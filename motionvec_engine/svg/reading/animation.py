@@ -4,6 +4,7 @@ import math
 from bisect import bisect, bisect_left
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from motionvec_engine.program.affine import Floats
 from motionvec_engine.svg.clock import EARLY, Clock
 from motionvec_engine.svg.keys import TICKS, Keys, round_easing, spread, to_ticks
 from motionvec_engine.svg.numbers import excerpt, parse_number, parse_numbers
-from motionvec_engine.svg.playable import playable
+from motionvec_engine.svg.playable import unplayable_runs
 from motionvec_engine.svg.reading.xml import Element, blaming, refusal
 
 Parser = Callable[[list[str]], Floats]
@@ -25,6 +26,8 @@ _DURATION_SLACK = 0.05
 _DISCRETE_SLACK = 0.0501
 # How far rounding moves a played value at most: a level of colour, and a step along a path.
 _LEVEL_SLACK, _VALUE_SLACK = 0.501, 0.0101
+# Ticks by which the grid moves a cut, and the share of a move by which a cut ease may stray.
+_TICK_SLACK, _EASE_SLACK = 6, 0.02
 
 
 class _Entry(NamedTuple):
@@ -67,9 +70,19 @@ def read_keys(
         if source := animation.get("data-cut-from"):
             uncut = _uncut(played, source, parse)
             # What plays decides. After an edit to it, the note of what it was cut from is stale.
-            if uncut is not None and _agree(playable(uncut, clock.end, ceiling), played, ceiling):
+            if uncut is not None and _agree(uncut, played, clock.end, ceiling):
                 return uncut
         return played
+
+
+def read_note(text: str) -> Keys:
+    """A value, or `frame easing:value;...`, for a property that SVG lacks."""
+    if ":" not in text:
+        return Keys.constant([parse_number(text)])
+    ticks, rows, easings = _noted(text, parse_rows)
+    if rows.shape[1] != 1:
+        raise MotionVecError(f"Each key of {excerpt(text)} needs one number.")
+    return Keys(ticks, rows, [*easings[:-1], LINEAR])
 
 
 def _values_and_frames(
@@ -77,7 +90,9 @@ def _values_and_frames(
 ) -> tuple[list[str], Floats]:
     _check_timing(animation, clock)
     ends = [animation.get("from"), animation.get("to")]
-    listed = animation.get("values", ";".join(ends) if all(ends) else "")
+    listed = animation.get("keyPoints") or animation.get(
+        "values", ";".join(ends) if all(ends) else ""
+    )
     texts = [text.strip() for text in listed.strip().removesuffix(";").split(";")]
     if not all(texts):
         raise MotionVecError("It needs a list of values, with none of them empty.")
@@ -88,7 +103,7 @@ def _values_and_frames(
         raise MotionVecError("Its keyTimes need a semicolon between each two.")
     if len(times) != len(texts):
         raise MotionVecError(f"It has {len(texts)} values but {len(times)} keyTimes.")
-    must_end = animation.get("calcMode") != "discrete"
+    must_end = animation.get("calcMode") != "discrete" and len(texts) > 1
     if times[0] or (np.diff(times) < 0).any() or times[-1] > 1 or (must_end and times[-1] < 1):
         raise MotionVecError("Its keyTimes must rise from 0 to 1, or browsers ignore it.")
     return texts, times * clock.frame_count
@@ -173,12 +188,8 @@ def _uncut(played: Keys, source: str, parse: Parser) -> Keys | None:
     by_tick = {entry.tick: entry for entry in entries} if len(entries) > 1 else {}
     restored: list[_Entry] = []
     for run in source.split("|"):
-        parts = [key.partition(":") for key in run.split(";")]
-        timings = [timing.strip().partition(" ") for timing, _, _ in parts]
-        ticks = to_ticks([parse_number(frame) for frame, _, _ in timings])
-        easings = [HOLD if e == "hold" else _easing(e) if e else LINEAR for _, _, e in timings]
+        ticks, rows, easings = _noted(run, parse)
         easings[-1] = by_tick[ticks[-1]].easing if ticks[-1] in by_tick else LINEAR
-        rows = parse([value for _, _, value in parts])
         if rows.shape[1] != played.values.shape[1]:
             return None
         for tick in played.ticks[
@@ -193,9 +204,32 @@ def _uncut(played: Keys, source: str, parse: Parser) -> Keys | None:
     return Keys(ticks, np.array([entry.row for entry in entries]), [*easings[:-1], LINEAR])
 
 
-def _agree(expected: Keys, played: Keys, ceiling: float | None) -> bool:
-    if len(expected.ticks) != len(played.ticks):
-        return False
+def _noted(run: str, parse: Parser) -> tuple[list[int], Floats, list[Easing]]:
+    parts = [key.partition(":") for key in run.split(";")]
+    timings = [timing.strip().partition(" ") for timing, _, _ in parts]
+    ticks = to_ticks([parse_number(frame) for frame, _, _ in timings])
+    easings = [HOLD if e == "hold" else _easing(e) if e else LINEAR for _, _, e in timings]
+    return ticks, parse([value for _, _, value in parts]), easings
+
+
+def _agree(uncut: Keys, played: Keys, end: int, ceiling: float | None) -> bool:
+    """Whether they move alike where they differ: at each key, and nearly so between keys."""
     slack = _VALUE_SLACK if ceiling is None else _LEVEL_SLACK
-    timed_alike = len(played.ticks) == 1 or expected.same_timing(played)
-    return timed_alike and bool(np.abs(expected.values - played.values).max() <= slack)
+    for run in unplayable_runs(uncut, end):
+        first, last = (min(max(uncut.ticks[index], 0), end) for index in (run[0], run[-1]))
+        inside = {t for t in (*played.ticks, *uncut.ticks) if first < t < last}
+        ticks = sorted({first, last, *inside})
+        stray = _EASE_SLACK * np.ptp(uncut.values[run.start : run.stop], axis=0)
+        middles = [((a + b) / 2, slack + stray) for a, b in pairwise(ticks)]
+        for tick, room in [*((tick, slack + stray / 20) for tick in ticks), *middles]:
+            value, meant = played.at(tick / TICKS), uncut.at(tick / TICKS)
+            if (np.abs(value - meant) <= room).all():
+                continue
+            near = np.array(
+                [meant, *(uncut.at((tick + d) / TICKS) for d in (-_TICK_SLACK, _TICK_SLACK))]
+            )
+            # Sizes and colours stop at their bounds.
+            low = np.minimum(near.min(axis=0), ceiling or np.inf)
+            if ((value < low - room) | (value > np.maximum(near.max(axis=0), 0) + room)).any():
+                return False
+    return bool(unplayable_runs(uncut, end))

@@ -68,7 +68,8 @@ class _ShapeReader:
         matrices, visible = np.eye(3), np.ones(self._count, bool)
         z_index, opacity = np.zeros(self._count), 1.0
         for element in (holder, inside[0]):
-            own, animations = self._document.properties(element), self._document.animations(element)
+            own = self._document.properties(element)
+            animations = dict(self._document.animations(element))
             inherit({}, own)
             opacity *= values.share(own.get("opacity", "1"))
             matrices = matrices @ self._matrices(element, animations.pop("transform", []))
@@ -105,7 +106,11 @@ class _ShapeReader:
 
     def _values(self, animation: Element) -> list[str]:
         """One a frame. Their `dur` can disagree with the frame rate, so it is not read."""
-        if animation.get("values") is None or animation.get("keyTimes") is not None:
+        # With one value there is nothing for key times to say.
+        timed = animation.get("keyTimes") is not None and ";" in animation.get("values", "").strip(
+            "; "
+        )
+        if animation.get("values") is None or timed:
             raise refusal(animation, "The authors' format has a value a frame, and no keyTimes.")
         return list(animation.get("values").strip().removesuffix(";").split(";"))
 

@@ -1,7 +1,8 @@
 """A parsed file: each element's properties, and the references between elements."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from motionvec_engine.program import MotionVecError, limits
 from motionvec_engine.svg.dialect import XLINK
@@ -12,13 +13,14 @@ from motionvec_engine.svg.reading.xml import TOO_DEEP, Element, blaming, refusal
 Properties = Mapping[str, str]
 """Attributes and CSS properties alike, with `xlink:href` as `href`."""
 
-ANIMATIONS = ("animate", "animateTransform")
-_OTHER_ANIMATIONS = ("set", "animateMotion", "animateColor", "discard")
+ANIMATIONS = ("animate", "animateTransform", "animateMotion")
+_OTHER_ANIMATIONS = ("set", "animateColor", "discard")
 # These draw nothing where they stand.
 _SILENT = {
     *ANIMATIONS, "defs", "title", "desc", "metadata", "style", "symbol", "view", "linearGradient",
     "radialGradient", "pattern", "clipPath", "mask", "marker", "filter", "font", "color-profile",
 }  # fmt: skip
+_MOST_FOLLOWED = 24
 _URL = re.compile(r"""url\(\s*+["']?([^"')\s]*+)["']?\s*+\)""")
 
 
@@ -28,9 +30,11 @@ class Document:
         self._sheet = StyleSheet(self.root)
         self._properties: dict[Element, Properties] = {}
         self._by_id = {e.get("id"): e for e in reversed(self.root.xpath("//*[@id]"))}
+        self._animations: dict[Element, dict[str, list[Element]]] = {}
+        self._followed: list[Element] = []
         self._resampled = 0
         for element in self.root.iter("script", *_OTHER_ANIMATIONS):
-            raise refusal(element, "Only <animate> and <animateTransform> may move a program.")
+            raise refusal(element, "Only <animate>, <animateTransform> and <animateMotion> play.")
         for element in self.root.iter(*ANIMATIONS):
             if "href" in self.properties(element):
                 raise refusal(element, "Put an animation inside the element that it moves.")
@@ -51,12 +55,14 @@ class Document:
         return [child for child in element if child.tag not in _SILENT]
 
     def animations(self, element: Element) -> dict[str, list[Element]]:
-        """By the attribute that they change."""
-        found: dict[str, list[Element]] = {}
-        for child in element.iterchildren(*ANIMATIONS):
-            name = child.get("attributeName", "")
-            found.setdefault("href" if name.endswith(":href") else name, []).append(child)
-        return found
+        """By the attribute that they change. An `<animateMotion>` changes "motion"."""
+        if element not in self._animations:
+            found: dict[str, list[Element]] = {}
+            for child in element.iterchildren(*ANIMATIONS):
+                name = "motion" if child.tag == "animateMotion" else child.get("attributeName", "")
+                found.setdefault("href" if name.endswith(":href") else name, []).append(child)
+            self._animations[element] = found
+        return self._animations[element]
 
     def find(self, reference: str) -> Element:
         """The element that `#id` or `url(#id)` means."""
@@ -69,6 +75,17 @@ class Document:
         if link[1:] not in self._by_id:
             raise MotionVecError(f"It refers to {excerpt(link)}, which is not in the file.")
         return self._by_id[link[1:]]
+
+    @contextmanager
+    def following(self, target: Element) -> Iterator[None]:
+        """Read a mask or the like, which may refer to another, but not to itself."""
+        if target in self._followed or len(self._followed) >= _MOST_FOLLOWED:
+            raise refusal(target, "It is used within itself, or too deep in others. Remove it.")
+        self._followed.append(target)
+        try:
+            yield
+        finally:
+            self._followed.pop()
 
     def resample(self, frames: int) -> None:
         """Call before work that grows with the frame count and not with the file."""
@@ -102,8 +119,8 @@ class Document:
         links += [url[1] for name in ("fill", "stroke") if (url := _URL.match(own.get(name, "")))]
         names = dict.fromkeys(link.strip()[1:] for link in links if link.strip().startswith("#"))
         targets = [self._by_id[name] for name in names if name in self._by_id]
-        if "data-object" in own:
+        if (label := own.get("data-object", own.get("data-node"))) is not None:
             # An object is read once, however many depths it is drawn at.
-            targets = [t for t in targets if (own["data-object"], t) not in self._instanced]
-            self._instanced.update((own["data-object"], target) for target in targets)
+            targets = [t for t in targets if (label, t) not in self._instanced]
+            self._instanced.update((label, target) for target in targets)
         return targets

@@ -1,17 +1,28 @@
-"""What each element on the way down to an appearance adds: transforms, opacity and display."""
+"""What each element on the way down to a node's content adds to that node."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from motionvec_engine.program import MotionVecError, Steps, Track
+import numpy as np
+
+from motionvec_engine.program import Filter, Mask, MotionPath, MotionVecError, Steps, Track
+from motionvec_engine.program.compositing import BLEND_MODES, BlendMode
 from motionvec_engine.svg.clock import Clock
 from motionvec_engine.svg.reading import values
-from motionvec_engine.svg.reading.animation import only, read_keys, read_switches
+from motionvec_engine.svg.reading.animation import only, read_keys, read_note, read_switches
+from motionvec_engine.svg.reading.compositing import CompositingReader
 from motionvec_engine.svg.reading.document import Document, Properties
+from motionvec_engine.svg.reading.geometry import Viewport
+from motionvec_engine.svg.reading.path_data import parse_path
 from motionvec_engine.svg.reading.pose import Step, both, step
 from motionvec_engine.svg.reading.still import inherit, is_shown
-from motionvec_engine.svg.reading.xml import Element, blaming, refusal
+from motionvec_engine.svg.reading.xml import Element, blaming, notify, refusal
+from motionvec_engine.svg.routes import Route
 
 ALWAYS = Steps.constant(True)
+TREATMENTS = {"clip-path": "none", "mask": "none", "filter": "none", "mix-blend-mode": "normal"}
+"""The properties that act on a finished picture, with their idle values."""
+# The share of a route's length by which its `keyPoints` may differ from the note of its progress.
+_ROUTE_SLACK = 0.01
 
 
 class Level(NamedTuple):
@@ -21,6 +32,9 @@ class Level(NamedTuple):
     opacities: list[Track]
     shown: Steps[bool]
     style: Properties
+    masks: tuple[Mask, ...] = ()
+    filters: tuple[Filter, ...] = ()
+    blend_mode: BlendMode = "normal"
 
     @classmethod
     def inside(cls, style: Properties) -> "Level":
@@ -28,40 +42,74 @@ class Level(NamedTuple):
         return cls([], [], ALWAYS, style)
 
 
+def treatments(own: Properties) -> list[str]:
+    return [name for name, idle in TREATMENTS.items() if own.get(name, idle).strip() != idle]
+
+
 class LevelReader:
-    def __init__(self, document: Document, clock: Clock) -> None:
+    def __init__(self, document: Document, clock: Clock, viewport: Viewport) -> None:
         self._document, self._clock = document, clock
+        self._compositing = CompositingReader(document, clock, viewport)
+
+    def can_enter(self, level: Level, element: Element) -> bool:
+        """Masks and filters lie in a node's own coordinates, so no step may follow them."""
+        if not (level.masks or level.filters):
+            return True
+        names = self._document.properties(element).keys() | self._document.animations(element)
+        return not names & {"transform", "motion", "x", "y"}
 
     def enter(self, level: Level, element: Element) -> Level:
         """`level` and then a container, which may animate nothing else."""
         own = self._document.properties(element)
         for name, animations in self._document.animations(element).items():
-            if name not in ("transform", "opacity", "display"):
+            if name not in ("transform", "motion", "opacity", "display"):
                 raise refusal(
                     animations[0], f"A group's {name!r} cannot change. Animate a shape's."
                 )
         with blaming(element):
-            if own.get("clip-path", "none") != "none":
-                raise MotionVecError("Its clip-path cannot be kept. Remove it.")
             steps = self.steps(element)
             if element.tag == "use" and {"x", "y"} & own.keys():
                 shift = [values.length(own.get(name, "0")) for name in "xy"]
                 steps += [step("translate", [*map(Track.constant, shift)])] if any(shift) else []
-            entered = self.fade_and_show(level, element)
-            return entered._replace(steps=level.steps + steps, style=inherit(level.style, own))
+            style = inherit(level.style, {**own, **TREATMENTS})
+            return self.finish(level, element)._replace(steps=level.steps + steps, style=style)
 
-    def fade_and_show(self, level: Level, element: Element) -> Level:
-        """`level` and then an element's opacity and display."""
+    def finish(self, level: Level, element: Element) -> Level:
+        """`level` and then all that an element does to its picture."""
         own, animations = self._document.properties(element), self._document.animations(element)
         opacities = []
         if "opacity" in animations:
             opacities = [read_keys(only(animations["opacity"]), self._clock).track(0)]
-        elif (opacity := values.length(own.get("opacity", "1"))) != 1:
+        elif "opacity" in own and (opacity := values.length(own["opacity"])) != 1:
             opacities = [Track.constant(opacity)]
         shown = both(level.shown, self.shown(element))
-        return level._replace(opacities=level.opacities + opacities, shown=shown)
+        level = level._replace(opacities=level.opacities + opacities, shown=shown)
+        for name in treatments(own):
+            if name != "mask" or "data-matte" not in own:
+                level = self._treat(level, element, name, own[name])
+        return level
+
+    def _treat(self, level: Level, element: Element, name: str, text: str) -> Level:
+        if name == "mix-blend-mode":
+            mode: Any = values.keyword(name, text, BLEND_MODES)
+            return level._replace(blend_mode=mode)
+        if not text.strip().startswith("url("):
+            raise MotionVecError(f"Its {name} is read only as a url(). Remove it.")
+        if name == "filter":
+            if level.masks:
+                notify(element, "its filter is applied after its mask, and not before.")
+            return level._replace(filters=self._compositing.filters(text) + level.filters)
+        masks = self._compositing.masks(text)
+        if level.masks:
+            if len(masks) > 1 or masks[0].mode != "add":
+                raise MotionVecError("Within a mask, another may have only one shape.")
+            masks = *level.masks, Mask(masks[0].geometry, "intersect", False, masks[0].opacity)
+        return level._replace(masks=masks)
 
     def shown(self, element: Element) -> Steps[bool]:
+        own, animations = self._document.properties(element), self._document.animations(element)
+        if "display" not in own and "display" not in animations:
+            return ALWAYS
         return Steps((f, is_shown(text)) for f, text in self.switches(element, "display").keys)
 
     def switches(self, element: Element, name: str) -> Steps[str]:
@@ -70,9 +118,12 @@ class LevelReader:
         return Steps.constant(self._document.properties(element).get(name, ""))
 
     def steps(self, element: Element) -> list[Step]:
-        calls = values.transform_calls(self._document.properties(element).get("transform", ""))
-        steps = [step(kind, [*map(Track.constant, arguments)]) for kind, arguments in calls]
-        for animation in self._document.animations(element).get("transform", []):
+        moving = self._document.animations(element)
+        animations, steps = moving.get("transform", []), []
+        if not animations or animations[0].get("additive") == "sum":
+            calls = values.transform_calls(self._document.properties(element).get("transform", ""))
+            steps = [step(kind, [*map(Track.constant, arguments)]) for kind, arguments in calls]
+        for animation in animations:
             keys, kind = read_keys(animation, self._clock), animation.get("type", "translate")
             with blaming(animation):
                 if animation.tag != "animateTransform" or kind == "matrix":
@@ -80,4 +131,30 @@ class LevelReader:
                 values.check_arguments(kind, keys.values.shape[1])
             tracks = [keys.track(column) for column in range(keys.values.shape[1])]
             steps = [*(steps if animation.get("additive") == "sum" else []), step(kind, tracks)]
+        for animation in moving.get("motion", [])[-1:]:
+            with blaming(animation):
+                path = self._motion_path(animation)
+            steps.insert(0, Step("translate", path.channels(), path))
         return steps
+
+    def _motion_path(self, animation: Element) -> MotionPath:
+        contours = parse_path(animation.get("path", ""))
+        stated = all(animation.get(name) for name in ("keyPoints", "keyTimes", "calcMode"))
+        plain = animation.get("rotate", "0") == "0" and animation.get("additive") != "sum"
+        if len(contours) != 1 or len(contours[0].points) < 4 or not (stated and plain):
+            raise MotionVecError(
+                "It needs one path, keyPoints, keyTimes and a calcMode, and may not rotate or add."
+            )
+        route, played = Route(contours[0]), read_keys(animation, self._clock)
+        self._document.resample(self._clock.frame_count // 20)
+        if note := animation.get("data-progress"):
+            progress = read_note(note).track(0)
+            # What plays decides, so the note must agree with it at the played keys.
+            near = [route.shares(progress.sample(played.frames + d)) for d in (-0.01, 0, 0.01)]
+            low, high = np.min(near, axis=0) - _ROUTE_SLACK, np.max(near, axis=0) + _ROUTE_SLACK
+            if (
+                len(played.ticks) < 2
+                or ((low <= played.values.T) & (high >= played.values.T)).all()
+            ):
+                return MotionPath(contours[0], progress)
+        return MotionPath(contours[0], played.with_values(route.progress(played.values)).track(0))

@@ -10,8 +10,8 @@ from motionvec_engine.svg.reading.blends import BlendReader
 from motionvec_engine.svg.reading.document import Document, Properties
 from motionvec_engine.svg.reading.geometry import Viewport
 from motionvec_engine.svg.reading.images import keeps_images_upright
-from motionvec_engine.svg.reading.levels import ALWAYS, Level, LevelReader
-from motionvec_engine.svg.reading.still import GROUPS, Still, StillReader
+from motionvec_engine.svg.reading.levels import ALWAYS, TREATMENTS, Level, LevelReader, treatments
+from motionvec_engine.svg.reading.still import Still, StillReader, is_container
 from motionvec_engine.svg.reading.xml import Element, blaming
 
 
@@ -21,35 +21,44 @@ class Body(NamedTuple):
 
 
 class BodyReader:
-    def __init__(self, document: Document, clock: Clock, viewport: Viewport) -> None:
-        self._document, self._clock = document, clock
-        self._levels = LevelReader(document, clock)
-        self._stills = StillReader(document, viewport)
+    def __init__(
+        self, document: Document, clock: Clock, viewport: Viewport, levels: LevelReader
+    ) -> None:
+        self._document, self._clock, self._levels = document, clock, levels
+        self._stills = StillReader(document, viewport, clock)
         self._blends = BlendReader(document, clock, self._stills)
+        self._shared: dict[object, Still] = {}
 
-    def read(self, element: Element, style: Properties) -> Body:
-        """Elements that hold one thing pose it. Where there are several, they are the drawing."""
+    def read(self, element: Element, style: Properties, blends: bool) -> Body:
+        """Elements that hold one thing pose it. Where there are several, they are the drawing.
+
+        With `blends`, its animated attributes are looks that blend, and not tracks of its shapes.
+        """
+        self._stills.keyed = not blends
         level, content = Level.inside(style), [element]
-        while len(content) == 1 and (inside := self.inside(content[0])) is not None:
+        while len(content) == 1 and self._levels.can_enter(level, content[0]):
+            if (inside := self.inside(content[0])) is None:
+                break
             level, content = self._levels.enter(level, content[0]), inside
         if len(content) != 1:
             return Body(level, self._looks(content, level.style, {}))
         leaf = content[0]
         with blaming(leaf):
-            level, taken = self._levels.fade_and_show(level, leaf), {"opacity": "1", "display": ""}
-            if self._poses_itself(leaf):
+            taken = {"opacity": "1", "display": "", **TREATMENTS}
+            if self._poses_itself(leaf) and self._levels.can_enter(level, leaf):
                 level = level._replace(steps=level.steps + self._levels.steps(leaf))
-                taken["transform"] = ""
+                taken |= {"transform": "", "motion": ""}
+            level = self._levels.finish(level, leaf)
         return Body(level, self._looks(content, level.style, taken))
 
     def inside(self, element: Element) -> list[Element] | None:
         """What a group, or a steady reference to one, holds."""
-        if element.tag in GROUPS:
+        if is_container(element):
             return self._document.drawn(element)
         if element.tag != "use" or "href" in self._document.animations(element):
             return None
         target = self._target(element)
-        return [target] if target.tag in GROUPS else None
+        return [target] if is_container(target) else None
 
     def _target(self, use: Element) -> Element:
         with blaming(use):
@@ -57,11 +66,13 @@ class BodyReader:
 
     def _poses_itself(self, leaf: Element) -> bool:
         """Whether its transform cannot simply be worked into what it draws."""
-        if "transform" in self._document.animations(leaf):
+        own = self._document.properties(leaf)
+        if {"transform", "motion"} & self._document.animations(leaf).keys() or treatments(own):
             return True
+        if "transform" not in own:
+            return False
         is_image = (self._target(leaf) if leaf.tag == "use" else leaf).tag == "image"
-        text = self._document.properties(leaf).get("transform", "")
-        return is_image and not keeps_images_upright(values.transform(text))
+        return is_image and not keeps_images_upright(values.transform(own["transform"]))
 
     def _looks(self, elements: list[Element], style: Properties, taken: Properties) -> Looks:
         """`taken` stands in for attributes of the elements that the object itself now has."""
@@ -79,15 +90,19 @@ class BodyReader:
                 for present in stretch:
                     present.append(element)
         looks: list[Look] = []
-        stills: dict[object, Still] = {}
+        setting = tuple(style.items()), tuple(taken), self._stills.keyed
         for first, stop, present in zip(cuts, [*cuts[1:], count], showing, strict=True):
             overrides = {element: {"display": "", **taken} for element in present}
             for element in overrides.keys() & links.keys():
                 overrides[element]["href"] = links[element].at(first)
-            seen = tuple((element, overrides[element].get("href")) for element in present)
-            if seen not in stills:
-                stills[seen] = self._stills.read(present, style, overrides)
-            appearance, animated = stills[seen]
+            # A bare reference draws the same wherever it stands, so repeats are read once.
+            seen = [
+                (e if len(e) or len(e.attrib) > 1 else e.tag, o["href"]) if e in links else e
+                for e, o in overrides.items()
+            ]
+            if (key := (setting, *seen)) not in self._shared:
+                self._shared[key] = self._stills.read(present, style, overrides)
+            appearance, animated = self._shared[key]
             if animated:
                 looks += self._blends.looks(animated, present, style, overrides, range(first, stop))
             else:

@@ -20,6 +20,7 @@ from motionvec_engine.program import (
     Stroke,
 )
 from motionvec_engine.program.paint import Stops
+from motionvec_engine.program.trimming import contour_length
 from motionvec_engine.svg.reading import values
 from motionvec_engine.svg.reading.document import Document, Properties
 from motionvec_engine.svg.reading.geometry import Viewport, is_similarity, mean_scale, measure
@@ -52,11 +53,6 @@ class PaintReader:
         color = self._paint("stroke", "none", style, geometry, matrix, opacity)
         if color is None:
             return None
-        if style.get("stroke-dasharray", "none").strip() not in ("none", "0"):
-            raise MotionVecError("Dashed strokes are not read. Convert the stroke to a path.")
-        if not isinstance(color, Color):
-            notify(element, "a stroke cannot have a gradient, so it gets the middle stop's colour.")
-            color = color.stops[len(color.stops) // 2][1]
         if not is_similarity(matrix):
             notify(element, "its stroke is stretched unevenly, and is read at its mean width.")
         width = measure("stroke", style.get("stroke-width", "1"), self._viewport)
@@ -64,10 +60,16 @@ class PaintReader:
         join: Any = style.get("stroke-linejoin", "miter")
         cap = values.keyword("stroke-linecap", cap, ("butt", "round", "square"))
         join = values.keyword("stroke-linejoin", join, ("miter", "round", "bevel"))
-        limit = values.length(style.get("stroke-miterlimit", "4"))
-        if join == "miter" and limit != 4 and _has_corner_between(geometry, 4, limit):
-            notify(element, "its stroke-miterlimit is read as 4, which changes a sharp corner.")
-        return Stroke(color, max(width, 0.0) * mean_scale(matrix), cap, join)
+        limit, scale = values.length(style.get("stroke-miterlimit", "4")), mean_scale(matrix)
+        pattern = style.get("stroke-dasharray", "none").replace(",", " ").split()
+        lengths = [measure("stroke", text, self._viewport) for text in pattern if text != "none"]
+        offset = measure("stroke", style.get("stroke-dashoffset", "0"), self._viewport)
+        unit = scale
+        if lengths and (stated := values.length(self._properties(element).get("pathLength", "0"))):
+            unit *= sum(map(contour_length, geometry.contours)) / stated
+        dashes = tuple(length * unit for length in lengths if min(lengths) >= 0)
+        width = max(width, 0.0) * scale
+        return Stroke(color, width, cap, join, max(limit, 1.0), 1.0, dashes, offset * unit)
 
     def _paint(
         self,
@@ -96,14 +98,14 @@ class PaintReader:
                     matrix @ Affine(right - left, 0, 0, bottom - top, left, top),
                     (1, 1),
                 )
-            matrix @= values.transform(own.get("gradientTransform", ""))
+            outer, matrix = matrix, matrix @ values.transform(own.get("gradientTransform", ""))
             if own.get("spreadMethod", "pad") != "pad":
                 notify(server, "the gradient's end colours go on, instead of repeating.")
             if not 1e-9 < mean_scale(matrix) < 1e12:
                 return None
             if server.tag == "linearGradient":
                 return _linear(own, stops, matrix, viewport)
-            return _radial(server, own, stops, matrix, viewport)
+            return _radial(server, own, stops, outer, viewport)
 
     def _gradient(
         self, server: Element, style: Properties, opacity: float
@@ -147,28 +149,34 @@ def _linear(own: Properties, stops: Stops, matrix: Affine, viewport: Viewport) -
 
 
 def _radial(
-    server: Element, own: Properties, stops: Stops, matrix: Affine, viewport: Viewport
+    server: Element, own: Properties, stops: Stops, outer: Affine, viewport: Viewport
 ) -> RadialGradient:
+    """`outer` leaves out the gradient's own transform."""
     x, y, radius = (measure(name, own.get(name, "50%"), viewport) for name in ("cx", "cy", "r"))
-    centred = all(
-        math.isclose(measure(name, own[name], viewport), usual, abs_tol=abs(radius) / 1000)
-        for name, usual in (("fx", x), ("fy", y), ("fr", 0))
-        if name in own
+    radius = max(radius, 0.0)
+    across, down = (
+        round(measure(name, own[name], viewport) - middle, 9) if name in own else 0.0
+        for name, middle in (("fx", x), ("fy", y))
     )
-    if not (centred and is_similarity(matrix)):
-        notify(server, "an oval or off-centre gradient is read as a round, centred one.")
-    x, y = matrix.apply((x, y)).tolist()
-    return RadialGradient((x, y), max(radius, 0.0) * mean_scale(matrix), stops)
-
-
-def _has_corner_between(geometry: Geometry, *limits: float) -> bool:
-    """Whether some corner is mitred under one limit and bevelled under the other."""
-    low, high = (1 / max(limit, 1) for limit in sorted(limits, reverse=True))
-    for contour in geometry.contours:
-        steps = np.diff(np.array(contour.points).view(complex)[:, 0])
-        steps = steps[steps != 0]
-        steps = np.append(steps, steps[:1]) if contour.closed else steps
-        half_corners = np.cos(np.angle(steps[1:] * steps[:-1].conj()) / 2)
-        if ((low < half_corners) & (half_corners < high)).any():
-            return True
-    return False
+    if 0 < (inner := measure("r", own.get("fr", "0"), viewport)) < radius:
+        if across or down:
+            notify(server, "a gradient that starts from an off-centre ring is read only nearly.")
+        stops = tuple((inner / radius * (1 - offset) + offset, color) for offset, color in stops)
+    text = own.get("gradientTransform", "")
+    match values.transform_calls(text):
+        case [("translate", [left, top]), ("rotate", [angle]), ("scale", [1, squash])] if (
+            outer == Affine() and x == y == 0
+        ):
+            return RadialGradient((left, top), radius, stops, (across, down), squash, angle)
+    matrix = outer @ values.transform(text)
+    (x, y), linear = matrix.apply((x, y)).tolist(), matrix.matrix[:2, :2]
+    if is_similarity(matrix):
+        across, down = (linear @ (across, down)).tolist()
+        return RadialGradient((x, y), radius * mean_scale(matrix), stops, (across, down))
+    axes, (long, short), _ = np.linalg.svd(linear)
+    angle = math.degrees(math.atan2(axes[1, 0], axes[0, 0])) % 180
+    oval = Affine.rotate(angle) @ Affine.scale(1, short / long)
+    across, down = oval.inverse().apply(linear @ (across, down)).tolist()
+    return RadialGradient(
+        (x, y), radius * float(long), stops, (across, down), float(short / long), angle
+    )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motionvec_engine.program import Affine, Mover, Steps, Track
+from motionvec_engine.program import Affine, MotionPath, Mover, Steps, Track
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.svg.numbers import check_range
 from motionvec_engine.svg.reading.document import Document
@@ -18,6 +18,7 @@ _CHANNELS = {
     "skewX": ("skew",),
     "scale": ("scale_x", "scale_y"),
 }
+_OPAQUE = Track.constant(1)
 
 
 class Step(NamedTuple):
@@ -25,6 +26,8 @@ class Step(NamedTuple):
 
     kind: str
     arguments: tuple[Track, ...]
+    path: MotionPath | None = None
+    """The curve that a translation follows."""
 
     @property
     def is_constant(self) -> bool:
@@ -49,6 +52,9 @@ def set_pose(
     if (channels := _channels(steps)) is not None:
         for name, track in channels.items():
             setattr(mover, name, track)
+        for _, travel, path in steps:
+            if path is not None and travel == (mover.x, mover.y):
+                mover.motion_path = path
         return True
     still = all(step.is_constant for step in steps)
     frames = np.arange(1 if still else frame_count, dtype=float)
@@ -60,7 +66,7 @@ def set_pose(
 
 def product(tracks: Sequence[Track], frame_count: int, document: Document) -> Track:
     """Of nested opacities."""
-    total = Track.constant(1)
+    total = _OPAQUE
     for track in tracks:
         joined = _joined(total, track, multiply=True)
         if joined is None:
@@ -73,6 +79,8 @@ def product(tracks: Sequence[Track], frame_count: int, document: Document) -> Tr
 
 
 def both(first: Steps[bool], second: Steps[bool]) -> Steps[bool]:
+    if first.values == (True,) or second.values == (True,):
+        return second if first.values == (True,) else first
     frames = {*first.frames, *second.frames}
     return Steps((frame, first.at(frame) and second.at(frame)) for frame in frames)
 
@@ -81,7 +89,7 @@ def _channels(steps: list[Step]) -> dict[str, Track] | None:
     """None unless the steps come in a pose's order, and no channel moves twice."""
     channels: dict[str, Track] = {}
     kinds = list(_CHANNELS)
-    for kind, arguments in steps:
+    for kind, arguments, _ in steps:
         if kind not in kinds or len(arguments) != len(_CHANNELS[kind]):
             return None
         kinds = kinds[kinds.index(kind) :]

@@ -1,8 +1,6 @@
-"""A whole file in our own format: its background, groups and objects, and how they stack."""
+"""A whole file in our own format: its background, and the tree of its groups and objects."""
 
-from dataclasses import dataclass, field
-from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from motionvec_engine.program import (
     CHANNELS,
@@ -11,147 +9,241 @@ from motionvec_engine.program import (
     Color,
     Drawing,
     Group,
+    MotionVecError,
     Mover,
     Object,
     Program,
     Rectangle,
     Shape,
-    Steps,
     Track,
     limits,
 )
+from motionvec_engine.program.compositing import MATTE_MODES, MatteMode
+from motionvec_engine.program.objects import POSE, ROLES
 from motionvec_engine.svg.clock import Clock
 from motionvec_engine.svg.dialect import natural_order
 from motionvec_engine.svg.numbers import parse_number
+from motionvec_engine.svg.reading import values
 from motionvec_engine.svg.reading.document import Document
-from motionvec_engine.svg.reading.levels import ALWAYS, Level, LevelReader
+from motionvec_engine.svg.reading.levels import ALWAYS, Level, LevelReader, treatments
 from motionvec_engine.svg.reading.objects import BodyReader
 from motionvec_engine.svg.reading.pose import Step, both, product, set_pose, step
-from motionvec_engine.svg.reading.stage import empty_program, make_ids_unique
+from motionvec_engine.svg.reading.stacking import Copy, parse_depth, stack
+from motionvec_engine.svg.reading.stage import empty_program, make_ids_unique, read_clip_labels
 from motionvec_engine.svg.reading.still import GROUPS
-from motionvec_engine.svg.reading.values import view_box
 from motionvec_engine.svg.reading.xml import Element, blaming, notify, refusal
 
-_LABELS = ("data-object", "data-group", "data-background")
+_DRAWN = ("data-object", "data-node", "data-background")
+_WRAPPERS = ("data-group", "data-parent", "data-matte")
+_FINISH = ("opacity", "visible", "masks", "filters", "blend_mode", "matte", "matte_mode")
 
 
-class _Instance(NamedTuple):
-    """One drawn copy of an object."""
+class _Around(NamedTuple):
+    """What a node gets from the elements around its own."""
 
-    element: Element
-    position: int
-    depth: float
-    shown: Steps[bool]
+    level: Level
+    group: Group | None = None
+    parent: Group | None = None
+    """A null that stands in for the parent, which may come later in the file."""
+    matte: Mover | None = None
+    matte_mode: MatteMode = "alpha"
 
 
-@dataclass
-class _Found:
+class _Found(NamedTuple):
     obj: Object
     order: float
-    setting: object
-    """What all copies of the object must have in common."""
-    instances: list[_Instance] = field(default_factory=list)
+    around: _Around
 
 
-def read_program(document: Document) -> Program:
-    return _Reader(document).read()
+def read_program(document: Document, version: int) -> Program:
+    return _Reader(document, version).read()
 
 
 class _Reader:
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, version: int) -> None:
         self._document, self._program = document, empty_program(document.root, "data-frame-count")
+        self._version = version
         clock = Clock(self._program.frame_rate, self._program.frame_count)
-        self._levels = LevelReader(document, clock)
-        self._bodies = BodyReader(document, clock, self._program.size)
+        self._levels = LevelReader(document, clock, self._program.size)
+        self._bodies = BodyReader(document, clock, self._program.size, self._levels)
         self._found: dict[tuple[str | None, Element], _Found] = {}
+        self._copies: list[Copy] = []
         self._groups: dict[object, Group] = {}
+        self._parents: dict[Mover | None, Mover] = {}
+        """The real parent that each stand-in has turned out to be."""
+        self._mattes: dict[object, Mover] = {}
+        self._last_matte: Mover | None = None
         self._drawn = 0
-        labelled = document.root.xpath("//*[@data-object or @data-group or @data-background]")
-        limits.check_object_count(
-            len({element.get("data-object") for element in labelled} - {None})
-        )
+        marks = " or ".join(f"@{name}" for name in (*_DRAWN, *_WRAPPERS))
+        labelled = document.root.xpath(f"//*[{marks}]")
+        limits.check_object_count(len({_label(element) for element in labelled} - {None}))
         self._holders = {holder for element in labelled for holder in element.iterancestors()}
 
     def read(self) -> Program:
-        root = self._document.root
+        root, program = self._document.root, self._program
+        read_clip_labels(root, program)
         level = self._levels.enter(Level.inside({}), root)
-        if any(corner := view_box(root.get("viewBox"))[:2]):
+        if treatments(self._document.properties(root)):
+            raise refusal(root, "The whole file cannot be masked or filtered. Do it to a group.")
+        if any(corner := values.view_box(root.get("viewBox"))[:2]):
             level.steps.append(step("translate", [Track.constant(-value) for value in corner]))
-        self._walk(root, level, None)
+        self._style = level.style
+        self._walk(root, _Around(level))
+        groups = [group for group in self._groups.values() if group not in self._parents]
+        nodes: list[Mover] = [*(found.obj for found in self._found.values()), *groups]
+        for node in nodes:
+            node.parent = self._parents.get(node.parent, node.parent)
         found = sorted(self._found.values(), key=lambda f: (f.order, natural_order(f.obj.id)))
-        self._stack(found)
-        make_ids_unique([*(entry.obj for entry in self._found.values()), *self._groups.values()])
+        stack(self._copies, [entry.obj for entry in found], program.frame_count)
+        make_ids_unique(nodes)
         for entry in found:
-            self._program.add(entry.obj)
-        return self._program
+            program.add(entry.obj)
+        program.check()
+        return program
 
-    def _walk(self, holder: Element, level: Level, group: Group | None) -> None:
-        children = self._document.drawn(holder)
-        if len(children) > 1 and level.opacities and holder in self._holders:
-            notify(holder, "its opacity goes to each object inside, and they show through.")
-        for element in children:
+    def _walk(self, holder: Element, around: _Around) -> None:
+        for element in self._document.drawn(holder):
             with blaming(element):
-                if element not in self._holders and element.get("data-group") is None:
-                    self._add(element, level, group)
-                elif element.tag not in GROUPS or element.get("data-object") is not None:
+                kinds = [name for name in _WRAPPERS if name in element.attrib]
+                if element not in self._holders and not kinds:
+                    self._add(element, around)
+                elif element.tag not in GROUPS or _label(element) is not None:
                     raise refusal(element, "It holds another object. Move that one out of it.")
-                elif group is None and element.get("data-group") is not None:
-                    self._walk(*self._group(element, level))
+                elif "data-matte" in kinds:
+                    self._walk(element, self._matted(element, around))
+                elif "data-parent" in kinds:
+                    self._walk(*self._parent(element, around))
+                elif kinds or self._is_one_picture(element):
+                    self._walk(*self._group(element, around))
                 else:
-                    self._walk(element, self._levels.enter(level, element), group)
+                    self._walk(
+                        element, around._replace(level=self._levels.enter(around[0], element))
+                    )
 
-    def _group(self, element: Element, outer: Level) -> tuple[Element, Level, Group]:
-        """The element that holds the members, what they get from it but motion, and the group."""
-        group = Group(id=element.get("data-group"), name=element.get("data-name", ""))
-        level, holder = self._levels.enter(outer._replace(steps=[]), element), element
-        while len(inside := self._document.drawn(holder)) == 1 and inside[0] in self._holders:
-            if inside[0].tag not in GROUPS or any(name in inside[0].attrib for name in _LABELS):
+    def _is_one_picture(self, element: Element) -> bool:
+        """Whether a layer that some tool added has to become a group."""
+        own = self._document.properties(element)
+        fades = values.length(own.get("opacity", "1")) != 1
+        return fades or bool(treatments(own)) or "opacity" in self._document.animations(element)
+
+    def _descend(self, element: Element, level: Level, poses: bool) -> tuple[Element, Level]:
+        """Through the unlabelled elements that are parts of one node. Some only take `poses`."""
+        level = self._levels.enter(level, element)
+        while len(inside := self._document.drawn(element)) == 1 and inside[0].tag in GROUPS:
+            inner = inside[0]
+            labelled = any(name in inner.attrib for name in (*_DRAWN, *_WRAPPERS))
+            art = inner not in self._holders and not self._is_empty(inner)
+            if labelled or art or not self._levels.can_enter(level, inner):
                 break
-            level, holder = self._levels.enter(level, inside[0]), inside[0]
-        self._pose(group, element, outer.steps, level.steps)
-        # The stretches of one group repeat its motion. One that was edited is a group of its own.
-        same = group.id, group.anchor, *(getattr(group, name) for name in CHANNELS)
-        return holder, level._replace(steps=[]), self._groups.setdefault(same, group)
+            if poses and self._is_one_picture(inner):
+                break
+            element, level = inner, self._levels.enter(level, inner)
+        return element, level
 
-    def _add(self, element: Element, outer: Level, group: Group | None) -> None:
-        label, body, shown = element.get("data-object"), element, ALWAYS
+    def _is_empty(self, element: Element) -> bool:
+        return element.tag in GROUPS and all(map(self._is_empty, self._document.drawn(element)))
+
+    def _group(self, element: Element, around: _Around) -> tuple[Element, _Around]:
+        """The element that holds the members, and what they get from it."""
+        holder, level = self._descend(element, Level.inside(around.level.style), poses=False)
+        group = Group(id=element.get("data-group", ""), **_labels(element))
+        is_parent = self._fill(group, element, around, level)
+        # The stretches of one group repeat its motion. One that was edited is a group of its own.
+        same = [getattr(group, name) for name in ("group", "parent", *POSE, *_FINISH)]
+        group = self._groups.setdefault(("group", group.id or element, *same), group)
+        self._note(group, around, is_parent)
+        return holder, _Around(Level.inside(level.style), group)
+
+    def _parent(self, element: Element, around: _Around) -> tuple[Element, _Around]:
+        holder, level = self._descend(element, around.level._replace(steps=[]), poses=True)
+        if level.masks or level.filters:
+            raise MotionVecError("A parent hands down only its pose. Mask or filter a group.")
+        null = Group(id=element.get("data-parent"), group=around.group, parent=around.parent)
+        null.name, null.role = _labels(element).values()
+        self._pose(null, element, around.level.steps, level.steps)
+        same = [getattr(null, name) for name in ("id", "group", "parent", *POSE)]
+        null = self._groups.setdefault(("parent", *same), null)
+        return holder, around._replace(level=level._replace(steps=[]), parent=null)
+
+    def _matted(self, element: Element, around: _Around) -> _Around:
+        mode: Any = values.keyword("data-matte", element.get("data-matte"), MATTE_MODES)
+        mask = self._document.find(self._document.properties(element).get("mask", ""))
+        tops = mask.xpath(".//*[@data-role='matte'][1] | .//use[@data-node]")
+        if mask.tag != "mask" or not tops or around.matte or self._levels.steps(element):
+            raise MotionVecError("It needs a mask with one matte in it, and no transform.")
+        # A matte that is used in two modes is written in two masks.
+        key = tops[0].get("data-group") or _label(tops[0]), around.group
+        if key not in self._mattes:
+            inverted = mode.endswith("inverted")
+            holder = self._document.drawn(mask)[-1] if inverted else mask
+            level = Level.inside(self._style)._replace(steps=around.level.steps)
+            with self._document.following(mask):
+                outer, self._last_matte = self._last_matte, None
+                self._walk(holder, _Around(level, around.group, around.parent))
+                matte, self._last_matte = self._last_matte, outer
+            if matte is None:
+                raise refusal(mask, "It has no matte in it.")
+            self._mattes[key] = matte
+        level = self._levels.enter(around.level, element)
+        return around._replace(level=level, matte=self._mattes[key], matte_mode=mode)
+
+    def _add(self, element: Element, around: _Around) -> None:
+        label, body, shown = _label(element), element, ALWAYS
         if label is not None and element.tag == "use" and (inside := self._bodies.inside(element)):
-            copy = self._levels.enter(outer._replace(shown=ALWAYS), element)
-            body, shown, outer = inside[0], copy.shown, copy._replace(shown=outer.shown)
+            copy = self._levels.enter(around.level._replace(shown=ALWAYS), element)
+            body, shown = inside[0], copy.shown
+            around = around._replace(level=copy._replace(shown=around.level.shown))
         self._drawn += 1
         if (label, body) not in self._found:
-            obj = self._object(element, body, outer, group)
-            if self._drawn == 1 and "data-background" in element.attrib and _stands_still(obj):
-                self._program.background = self._background(element, obj)
+            blends = self._version == 1 or "data-blends" in body.attrib
+            level, looks = self._bodies.read(body, around.level.style, blends)
+            source = body.get("data-source", "")
+            obj = Object(id=label or "", appearance=looks, source=source, **_labels(body))
+            is_parent = self._fill(obj, element, around, level)
+            if self._drawn == 1 and label is None and _is_ground(element, obj):
+                self._program.ground = self._ground(element, obj)
                 return
-            order = parse_number(body.get("data-order", "1e9"))
-            self._found[label, body] = _Found(obj, order, (outer, group))
+            self._note(obj, around, is_parent)
+            self._found[label, body] = _Found(
+                obj, parse_number(body.get("data-order", "1e9")), around
+            )
             limits.check_object_count(len(self._found))
         found = self._found[label, body]
-        if found.setting != (outer, group):
+        if found.around != around:
             raise refusal(element, "It differs from the object's other copies. Edit them alike.")
-        depth = parse_number(element.get("data-depth", "0"))
-        found.instances.append(_Instance(element, self._drawn, depth, shown))
+        depth = parse_depth(element.get("data-depth", body.get("data-depth", "0")))
+        self._copies.append(Copy(found.obj, element, depth, shown))
 
-    def _object(self, element: Element, body: Element, outer: Level, group: Group | None) -> Object:
-        level, looks = self._bodies.read(body, outer.style)
-        opacities = outer.opacities + level.opacities
-        obj = Object(
-            id=element.get("data-object", ""),
-            name=body.get("data-name", ""),
-            appearance=looks,
-            opacity=product(opacities, self._program.frame_count, self._document),
-            visible=both(outer.shown, level.shown),
-            group=group,
-        )
-        self._pose(obj, element, outer.steps, level.steps)
-        return obj
+    def _fill(self, node: Mover, element: Element, around: _Around, own: Level) -> bool:
+        """Give a node what its elements say. True if it is the very parent that it lies in."""
+        outer, null = around.level, around.parent
+        if outer.masks or outer.filters:
+            raise MotionVecError("A copy of an object cannot have its own mask or filter.")
+        node.group, node.parent = around.group, null
+        node.matte, node.matte_mode = around.matte, around.matte_mode
+        opacities = outer.opacities + own.opacities
+        node.opacity = product(opacities, self._program.frame_count, self._document)
+        node.visible = both(outer.shown, own.shown)
+        node.masks, node.filters = own.masks, own.filters
+        node.blend_mode = outer.blend_mode if own.blend_mode == "normal" else own.blend_mode
+        if null is None or null.id != node.id or outer.steps or own.steps:
+            self._pose(node, element, outer.steps, own.steps)
+            return False
+        for name in ("parent", *POSE):
+            setattr(node, name, getattr(null, name))
+        return True
+
+    def _note(self, node: Mover, around: _Around, is_parent: bool) -> None:
+        if is_parent:
+            self._parents.setdefault(around.parent, node)
+        if node.role == "matte" and self._last_matte is None:
+            self._last_matte = node
 
     def _pose(self, mover: Mover, element: Element, outer: list[Step], own: list[Step]) -> None:
         if not set_pose(mover, outer, own, self._program.frame_count, self._document):
             notify(element, "its transforms are out of order, so it gets a key on every frame.")
 
-    def _background(self, element: Element, obj: Object) -> Background:
+    def _ground(self, element: Element, obj: Object) -> Background:
         appearance = obj.appearance.at(0)
         if element.tag == "rect" and isinstance(appearance, Drawing) and appearance.shapes:
             fill = appearance.shapes[0].fill
@@ -160,36 +252,23 @@ class _Reader:
                 return fill
         return appearance
 
-    def _stack(self, found: list[_Found]) -> None:
-        """The order of the elements decides. `data-depth` names the depths only if it agrees."""
-        ranks = sorted(
-            (instance.position, (instance.depth, order))
-            for order, entry in enumerate(found)
-            for instance in entry.instances
-        )
-        labels_hold = all(below[1] <= above[1] for below, above in pairwise(ranks))
-        for entry in found:
-            depths = {i.position: i.depth if labels_hold else i.position for i in entry.instances}
-            runs = sorted(
-                (first, last, instance.position)
-                for instance in entry.instances
-                for first, last, on in instance.shown.runs(self._program.frame_count)
-                if on
-            )
-            if any(after[0] <= before[1] for before, after in pairwise(runs)):
-                element = entry.instances[-1].element
-                raise refusal(element, "Two copies of the object show at once. Remove one.")
-            keys = [(first, float(depths[position])) for first, _, position in runs]
-            entry.obj.depth = Steps(keys or [(0, float(min(depths.values())))])
-            switches = [
-                pair for first, last, _ in runs for pair in ((first, True), (last + 1, False))
-            ]
-            drawn = Steps(k for k in [(0, False), *switches] if k[0] < self._program.frame_count)
-            entry.obj.visible = both(entry.obj.visible, drawn)
+
+def _label(element: Element) -> str | None:
+    """The ID of the object that an element draws, be it a backdrop or a part of a matte."""
+    return element.get("data-object", element.get("data-node"))
 
 
-def _stands_still(obj: Object) -> bool:
-    """Whether it is as plain as a background: opaque, unmoved and unchanging."""
+def _labels(element: Element) -> dict[str, Any]:
+    role = element.get("data-role", "")
+    return {
+        "name": element.get("data-name", ""),
+        "role": role and values.keyword("role", role, ROLES[1:]),
+    }
+
+
+def _is_ground(element: Element, obj: Object) -> bool:
+    """Whether it is a background, and as plain as a still one: opaque, unmoved and unchanging."""
+    if "data-background" not in element.attrib or obj.carrier or obj.is_isolated:
+        return False
     steady = obj.appearance.is_constant and all(getattr(obj, n).is_constant for n in CHANNELS)
-    plain = obj.group is None and obj.visible == ALWAYS and obj.opacity == Track.constant(1)
-    return steady and plain and obj.transform(0) == Affine()
+    return steady and obj.visible == ALWAYS and obj.transform(0) == Affine()

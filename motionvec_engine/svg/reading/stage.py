@@ -1,10 +1,11 @@
 """Setting up a program, in either dialect: its size and clock, and the IDs of what is in it."""
 
+import json
 import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from motionvec_engine.program import Group, MotionVecError, Mover, Program, limits
+from motionvec_engine.program import Group, Marker, MotionVecError, Mover, Program, limits
 from motionvec_engine.svg.numbers import parse_number
 from motionvec_engine.svg.reading.values import view_box
 from motionvec_engine.svg.reading.xml import Element, blaming
@@ -24,6 +25,22 @@ def empty_program(root: Element, count_attribute: str) -> Program:
             raise MotionVecError(f"Its {count_attribute} must be a whole number.")
         size = math.ceil(width - 1e-3), math.ceil(height - 1e-3)
         return Program(size, Fraction(rate).limit_denominator(100_000), int(count))
+
+
+def read_clip_labels(root: Element, program: Program) -> None:
+    with blaming(root):
+        program.loops = root.get("data-loops") == "true"
+        program.shutter = parse_number(root.get("data-shutter", "0"))
+        try:
+            rows = json.loads(root.get("data-markers", "[]"))
+            program.markers = [
+                Marker(str(name), parse_number(str(frame)), parse_number(str(duration)))
+                for name, frame, duration in rows
+            ]
+        except (ValueError, TypeError):
+            raise MotionVecError(
+                'Its data-markers must be a list such as [["intro",0,12]].'
+            ) from None
 
 
 def make_ids_unique(movers: Sequence[Mover]) -> None:

@@ -1,11 +1,12 @@
 """What some elements draw at one moment, as one appearance."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from motionvec_engine.lowering.shapes import without_tracks
 from motionvec_engine.program import (
     Affine,
     Appearance,
@@ -15,8 +16,10 @@ from motionvec_engine.program import (
     Rectangle,
     Shape,
 )
+from motionvec_engine.svg.clock import Clock
 from motionvec_engine.svg.numbers import check_range, excerpt
 from motionvec_engine.svg.reading import values
+from motionvec_engine.svg.reading.attributes import Overrides
 from motionvec_engine.svg.reading.document import Document, Properties
 from motionvec_engine.svg.reading.geometry import (
     SHAPES,
@@ -26,11 +29,9 @@ from motionvec_engine.svg.reading.geometry import (
     transformed,
 )
 from motionvec_engine.svg.reading.images import ImageReader
-from motionvec_engine.svg.reading.paint import PaintReader
+from motionvec_engine.svg.reading.shapes import Place, ShapeReader
 from motionvec_engine.svg.reading.xml import Element, blaming, notify, refusal
 
-Overrides = Mapping[Element, Properties]
-"""Values that stand in for some attributes of some elements, and for their animations."""
 Animated = dict[tuple[Element, str], list[Element]]
 """The animations of each attribute of each element."""
 
@@ -38,7 +39,7 @@ GROUPS = ("g", "a")
 _INHERITED = {
     "color", "fill", "fill-opacity", "fill-rule", "paint-order", "stroke", "stroke-dasharray",
     "stroke-linecap", "stroke-linejoin", "stroke-miterlimit", "stroke-opacity", "stroke-width",
-    "visibility",
+    "stroke-dashoffset", "visibility",
 }  # fmt: skip
 # Properties that change the picture in ways that a program cannot hold, with their idle values.
 _BEYOND_THE_MODEL = {
@@ -60,6 +61,11 @@ def inherit(style: Properties, own: Properties) -> Properties:
     return {**style, **changes} if changes else style
 
 
+def is_container(element: Element) -> bool:
+    """A trimmed shape of several contours is written as a group, but is none."""
+    return element.tag in GROUPS and "data-trim" not in element.attrib
+
+
 def is_shown(display: str) -> bool:
     return display.strip().lower() != "none"
 
@@ -70,19 +76,16 @@ class Still(NamedTuple):
     """What would have moved, had it not been read from its plain attribute."""
 
 
-class _Place(NamedTuple):
-    """What an element gets from those around it."""
-
-    style: Properties
-    matrix: Affine
-    opacity: float
-
-
 class StillReader:
-    def __init__(self, document: Document, viewport: Viewport) -> None:
-        self.viewport, self._document = viewport, document
+    """With a clock, and while `keyed`, a shape's own animations become its tracks."""
+
+    def __init__(self, document: Document, viewport: Viewport, clock: Clock | None = None) -> None:
+        self.viewport, self._document, self.keyed = viewport, document, clock is not None
         self._images = ImageReader()
-        self._paints = PaintReader(document, self._properties, viewport)
+        self._shapes = {
+            keyed: ShapeReader(document, self._properties, viewport, clock if keyed else None)
+            for keyed in (False, True)
+        }
         self._overrides: Overrides = {}
         self._animated: Animated = {}
 
@@ -94,7 +97,7 @@ class StillReader:
         matrix: Affine = Affine(),  # noqa: B008 (it is immutable)
     ) -> Still:
         self._overrides, self._animated = overrides, {}
-        place = _Place(style, matrix, 1.0)
+        place = Place(style, matrix, 1.0)
         parts = [part for element in elements for part in self._parts(element, place)]
         shapes = tuple(part for part in parts if isinstance(part, Shape))
         if len(shapes) == len(parts):
@@ -110,7 +113,7 @@ class StillReader:
                 self._animated[element, name] = animations
         return {**own, **given} if given else own
 
-    def _parts(self, element: Element, place: _Place) -> list[Shape | Bitmap]:
+    def _parts(self, element: Element, place: Place) -> list[Shape | Bitmap]:
         with blaming(element):
             own = self._properties(element)
             if not is_shown(own.get("display", "inline")):
@@ -120,9 +123,9 @@ class StillReader:
             if "transform" in own:
                 matrix @= values.transform(own["transform"])
                 check_range(matrix.matrix)
-            place = _Place(inherit(place.style, own), matrix, place.opacity * opacity)
+            place = Place(inherit(place.style, own), matrix, place.opacity * opacity)
             parts: list[Shape | Bitmap] = []
-            if element.tag in (*GROUPS, "use"):
+            if element.tag == "use" or is_container(element):
                 children, inner = self._inside(element, own, place)
                 for child in children:
                     parts += self._parts(child, inner)
@@ -135,8 +138,8 @@ class StillReader:
             return parts
 
     def _inside(
-        self, element: Element, own: Properties, place: _Place
-    ) -> tuple[list[Element], _Place]:
+        self, element: Element, own: Properties, place: Place
+    ) -> tuple[list[Element], Place]:
         if element.tag != "use":
             return self._document.drawn(element), place
         target = self._document.find(own.get("href", ""))
@@ -151,30 +154,28 @@ class StillReader:
             rule = symbol.get("preserveAspectRatio", "xMidYMid")
             matrix @= values.fit(values.view_box(symbol["viewBox"]), (0, 0, *size), rule)
         opacity = place.opacity * values.share(symbol.get("opacity", "1"))
-        return self._document.drawn(target), _Place(inherit(place.style, symbol), matrix, opacity)
+        return self._document.drawn(target), Place(inherit(place.style, symbol), matrix, opacity)
 
-    def _leaf(self, element: Element, own: Properties, place: _Place) -> Iterator[Shape | Bitmap]:
+    def _leaf(self, element: Element, own: Properties, place: Place) -> Iterator[Shape | Bitmap]:
         style, matrix, opacity = place
-        if style.get("visibility", "visible").strip() != "visible":
+        if style.get("visibility", "visible").strip() != "visible" and "data-trim" not in own:
             return
         if element.tag == "image":
             if opacity != 1:
                 raise MotionVecError("An image takes its opacity from its object. Set it there.")
             yield self._images.bitmap(own, matrix, self.viewport)
             return
-        if element.tag not in SHAPES:
+        if element.tag not in SHAPES and "data-untrimmed" not in own:
             advice = "Convert text to paths." if element.tag == "text" else "Remove or flatten it."
             raise MotionVecError(f"Only shapes, paths and images are read. {advice}")
-        rule = values.keyword(
-            "fill-rule", style.get("fill-rule", "nonzero"), ("nonzero", "evenodd")
-        )
-        geometry = read_geometry(element.tag, own, rule == "evenodd", self.viewport)
-        fill = self._paints.fill(style, geometry, matrix, opacity)
-        stroke = self._paints.stroke(element, style, geometry, matrix, opacity)
-        shape = Shape(transformed(geometry, matrix), fill, stroke)
+        shape = self._shapes[self.keyed].read(element, place)
+        for attribute in self._shapes[self.keyed].taken:
+            self._animated.pop(attribute, None)
+        fill, stroke = shape.fill, shape.stroke
         order = [word for word in style.get("paint-order", "").split() if word != "markers"]
         if fill and stroke and order[:1] == ["stroke"]:
-            yield from (replace(shape, fill=None), replace(shape, stroke=None))
+            yield replace(without_tracks(shape, "fill"), fill=None)
+            yield replace(without_tracks(shape, "stroke"), stroke=None)
         elif fill or stroke or "data-extent" not in own:
             yield shape
 

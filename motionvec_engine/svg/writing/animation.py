@@ -1,48 +1,134 @@
 """Keys and switches as SMIL animations. `reading/animation.py` undoes each step."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from motionvec_engine.program import HOLD, LINEAR, Easing, Steps
+from motionvec_engine.program import HOLD, LINEAR, Easing, Steps, Track
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.svg.clock import EARLY, Clock
 from motionvec_engine.svg.keys import TICKS, Keys, to_ticks
-from motionvec_engine.svg.numbers import rounded, spell, spell_rows
+from motionvec_engine.svg.numbers import LARGEST, round_number, rounded, spell, spell_rows
 from motionvec_engine.svg.playable import playable, unplayable_runs
 from motionvec_engine.svg.writing.markup import Node
 
 Spelling = Callable[[Floats], list[str]]
 """Rounds rows of numbers, and gives each as the text of an attribute."""
 _Entry = tuple[int, str, Easing]
+Step = tuple[str, Keys, Spelling]
+"""One function of a transform list: its kind, and its arguments over time."""
 
 
+@lru_cache
 def decimals(digits: int) -> Spelling:
     return lambda rows: spell_rows(rounded(rows, digits))
 
 
+def keys_note(keys: Keys, spelling: Spelling) -> str:
+    """The keys of a property that SVG lacks: a value, or `frame easing:value;...`."""
+    if len(keys.ticks) == 1:
+        return spelling(keys.values)[0]
+    return _source(keys, range(len(keys.ticks)), spelling)
+
+
 class Animator:
-    """Writes the animations of one file. Plain attributes get the values of the `poster` frame."""
+    """Writes the animations of one file. Plain attributes get the values of the `poster` frame.
+
+    A `ceiling` keeps what plays between 0 and it. Keys that only follow from others need not be
+    `noted` where they are cut.
+    """
 
     def __init__(self, clock: Clock, poster: int) -> None:
         self.clock, self.poster = clock, poster
-        self._loop = {"dur": f"{spell(clock.seconds)}s", "repeatCount": "indefinite"}
+        # SMIL's clock values need their leading zero.
+        self.loop = {"dur": f"{clock.seconds:.7f}".rstrip("0").rstrip(".") + "s"}
+        self.loop["repeatCount"] = "indefinite"
         # Enough digits for a key time to tell hundredths of a frame apart.
         self._digits = math.ceil(math.log10(clock.frame_count * 100))
 
-    def poster_value(self, keys: Keys, spelling: Spelling) -> str:
-        return spelling(keys.at(self.poster)[None])[0]
+    def number(
+        self,
+        node: Node,
+        name: str,
+        track: Track,
+        values: Sequence[float],
+        digits: int,
+        unset: float | None = None,
+        noted: bool = True,
+        ceiling: float | None = None,
+    ) -> None:
+        """Give an attribute `values` at the keys of `track`. It is left out if always `unset`."""
+        if len(values) > 1 and len(set(rounded(values, digits).tolist())) > 1:
+            self.animate(node, name, Keys.of(track, values), decimals(digits), ceiling, noted)
+        elif (value := round_number(values[0], digits)) != unset:
+            node.attributes[name] = spell(value)
+
+    def size(
+        self,
+        node: Node,
+        name: str,
+        track: Track,
+        values: Sequence[float],
+        digits: int,
+        unset: float | None = None,
+        noted: bool = True,
+    ) -> None:
+        """A number that browsers take for an error if it overshoots below 0."""
+        self.number(node, name, track, values, digits, unset, noted, LARGEST)
 
     def animate(
-        self, node: Node, name: str, keys: Keys, spelling: Spelling, ceiling: float | None = None
+        self,
+        node: Node,
+        name: str,
+        keys: Keys,
+        spelling: Spelling,
+        ceiling: float | None = None,
+        noted: bool = True,
     ) -> None:
-        """Give an attribute of `node` its keys."""
-        node.attributes[name] = self.poster_value(keys, spelling)
+        poster = keys.at(self.poster)[None]
+        node.attributes[name] = spelling(poster if ceiling is None else poster.clip(0, ceiling))[0]
         if len(keys.ticks) > 1:
-            timing = self.timing(keys, spelling, ceiling)
+            timing = self._timing(keys, spelling, ceiling, noted)
             node.children.append(Node("animate", {"attributeName": name, **timing}))
+
+    def add_up(self, node: Node, name: str, terms: list[Keys], spelling: Spelling) -> None:
+        """Give an attribute the sum of values that each have keys of their own."""
+        node.attributes[name] = spelling(np.sum([[k.at(self.poster)] for k in terms], axis=0))[0]
+        for index, keys in enumerate(terms):
+            attributes = {"attributeName": name} | ({"additive": "sum"} if index else {})
+            node.children.append(Node("animate", attributes | self._timing(keys, spelling)))
+
+    def transform(self, node: Node, name: str, steps: list[Step]) -> None:
+        """If one step moves, all are animated, since an animation replaces the whole list."""
+        calls = [f"{kind}({text(keys.at(self.poster)[None])[0]})" for kind, keys, text in steps]
+        node.attributes[name] = " ".join(calls)
+        if any(len(keys.ticks) > 1 for _, keys, _ in steps):
+            for index, (kind, keys, spelling) in enumerate(steps):
+                attributes = {"attributeName": name}
+                attributes |= {"type": kind} if kind != "translate" else {}
+                attributes |= {"additive": "sum"} if index else {}
+                attributes |= self._timing(keys, spelling)
+                node.children.append(Node("animateTransform", attributes))
+
+    def motion(self, keys: Keys, spelling: Spelling) -> dict[str, str]:
+        """The timing of an `<animateMotion>`, which must state what others may leave out."""
+        if unplayable_runs(keys, self.clock.end):
+            keys = playable(keys, self.clock.end, 1)
+        timing = self._timed(keys, spelling(keys.values))
+        return {"keyPoints": timing.pop("values"), "calcMode": "linear"} | timing | self.loop
+
+    def hide(self, node: Node, frames: Floats, hidden: NDArray[np.bool_]) -> None:
+        """Hide `node` from some of `frames`, whole or half, each until the next."""
+        if hidden[np.searchsorted(frames, self.poster)]:
+            node.attributes["visibility"] = "hidden"
+        changes = np.flatnonzero(np.diff(hidden, prepend=not hidden[0]))
+        if len(changes) > 1:
+            texts = ["hidden" if off else "visible" for off in hidden[changes]]
+            timing = self._discrete(to_ticks(frames[changes]), texts) | self.loop
+            node.children.append(Node("animate", {"attributeName": "visibility", **timing}))
 
     def switch(self, node: Node, name: str, steps: Steps[str]) -> None:
         """Give an attribute of `node` values that change at whole frames."""
@@ -50,28 +136,36 @@ class Animator:
         frames, _, texts = zip(*steps.runs(self.clock.frame_count), strict=True)
         if len(frames) > 1:
             timing = self._discrete([frame * TICKS for frame in frames], list(texts))
-            node.children.append(Node("animate", {"attributeName": name, **timing, **self._loop}))
+            node.children.append(Node("animate", {"attributeName": name, **timing, **self.loop}))
 
     def show(self, node: Node, shown: Steps[bool]) -> None:
         self.switch(node, "display", Steps((f, "inline" if on else "none") for f, on in shown.keys))
         if node.attributes["display"] == "inline":
             del node.attributes["display"]
 
-    def timing(
-        self, keys: Keys, spelling: Spelling, ceiling: float | None = None
+    def _timing(
+        self, keys: Keys, spelling: Spelling, ceiling: float | None = None, noted: bool = True
     ) -> dict[str, str]:
         """The attributes of an animation that plays `keys`."""
         runs = unplayable_runs(keys, self.clock.end)
         if not runs:
-            return self._played(keys, spelling) | self._loop
-        sources = "|".join(_source(keys, run, spelling) for run in runs)
-        played = self._played(playable(keys, self.clock.end, ceiling), spelling)
-        return played | self._loop | {"data-cut-from": sources}
+            return self._played(keys, spelling) | self.loop
+        played = self._played(playable(keys, self.clock.end, ceiling), spelling) | self.loop
+        if noted:
+            played["data-cut-from"] = "|".join(_source(keys, run, spelling) for run in runs)
+        return played
 
     def _played(self, keys: Keys, spelling: Spelling) -> dict[str, str]:
-        ticks, texts, end = keys.ticks, spelling(keys.values), self.clock.end
-        if keys.is_linear and len(ticks) * TICKS == end and ticks == list(range(0, end, TICKS)):
-            return {"values": ";".join([*texts, texts[-1]])}
+        ticks, texts, count = keys.ticks, spelling(keys.values), self.clock.frame_count
+        if keys.is_linear and ticks == list(range(0, len(ticks) * TICKS, TICKS)):
+            if len(ticks) == count:
+                return {"values": ";".join([*texts, texts[-1]])}
+            if len(ticks) == count + 1 and texts[-1] != texts[-2]:
+                return {"values": ";".join(texts)}
+        return self._timed(keys, texts)
+
+    def _timed(self, keys: Keys, texts: list[str]) -> dict[str, str]:
+        ticks, end = keys.ticks, self.clock.end
         holds = keys.easings.count(HOLD) if not keys.is_linear else 0
         discrete = 0 < holds == len(ticks) - 1 and not any(tick % TICKS for tick in ticks)
         entries = list(zip(ticks, texts, keys.easings, strict=True))
@@ -87,7 +181,9 @@ class Animator:
         if discrete:
             return self._discrete(ticks, texts)
         times = np.array(ticks)
-        digits = self._digits + (times % TICKS > 0).astype(float)
+        # A jump that had no room to come early needs its time as exact as any.
+        exact = (times % TICKS > 0) | np.isin(times, times[1:][np.diff(times) == 0])
+        digits = self._digits + exact.astype(float)
         attributes = {"values": ";".join(texts), "keyTimes": _times(times / end, digits)}
         if easings.count(LINEAR) < len(easings):
             attributes["calcMode"] = "spline"

@@ -2,6 +2,8 @@
 
 from motionvec_engine.svg.writing.markup import Node
 
+_SERVERS = ("linearGradient", "radialGradient", "clipPath", "mask", "filter")
+
 
 class Definitions:
     def __init__(self) -> None:
@@ -20,9 +22,9 @@ class Definitions:
     def node(self) -> Node:
         # In one group, because Inkscape's clean-up deletes each child of <defs> that no attribute
         # refers to, and it does not look into animations.
-        gradients = [node for node in self.nodes if node.tag.endswith("Gradient")]
-        art = [node for node in self.nodes if not node.tag.endswith("Gradient")]
-        return Node("defs", {}, gradients + ([Node("g", {}, art)] if art else []))
+        servers = [node for node in self.nodes if node.tag in _SERVERS]
+        art = [node for node in self.nodes if node.tag not in _SERVERS]
+        return Node("defs", {}, servers + ([Node("g", {}, art)] if art else []))
 
     def use(self, node: Node) -> Node:
         return Node("use", {"xlink:href": self.add(node)})

@@ -4,6 +4,7 @@ import base64
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
+from motionvec_engine.lowering.shapes import keyed_drawing
 from motionvec_engine.program import Bitmap, Look, Looks, Steps, limits
 from motionvec_engine.svg.numbers import spell
 from motionvec_engine.svg.writing.animation import Animator
@@ -24,6 +25,8 @@ class LooksWriter:
         self, all_looks: Iterable[Looks], animator: Animator, definitions: Definitions
     ) -> None:
         self._animator, self._definitions = animator, definitions
+        self._drawings = DrawingWriter(animator, definitions)
+        self._references: dict[tuple[_Chain, int], str] = {}
         self._users = Counter(
             chain for looks in all_looks for chain in set(self._chains(looks).values)
         )
@@ -67,15 +70,19 @@ class LooksWriter:
         return nodes
 
     def _shared(self, chain: _Chain, digits: int) -> list[Node]:
-        nodes = self._own(chain, digits)
-        if self._users[chain] > 1 and sum(len(node.markup()) for node in nodes) > _WORTH_SHARING:
-            return [self._definitions.use(as_one(nodes))]
-        return nodes
+        if self._users[chain] == 1:
+            return self._own(chain, digits)
+        if (chain, digits) not in self._references:
+            nodes = self._own(chain, digits)
+            if sum(len(node.markup()) for node in nodes) <= _WORTH_SHARING:
+                return nodes
+            self._references[chain, digits] = self._definitions.add(as_one(nodes))
+        return [Node("use", {"xlink:href": self._references[chain, digits]})]
 
     def _own(self, chain: _Chain, digits: int) -> list[Node]:
         bitmap = chain[0].appearance
         if not isinstance(bitmap, Bitmap):
-            return DrawingWriter(chain, digits, self._animator, self._definitions).nodes()
+            return self._drawings.nodes(keyed_drawing(chain) if chain[1:] else bitmap, digits)
         if self._boxes[bitmap.data] == 1:
             return [_image(bitmap, bitmap.x, bitmap.y, bitmap.width, bitmap.height)]
         use = self._definitions.use(_image(bitmap, 0, 0, 1, 1))

@@ -1,105 +1,97 @@
-"""A mover's channels as nested transforms."""
+"""A rounded node's channels as nested transforms."""
 
-import math
-from itertools import groupby
-from typing import NamedTuple
+from itertools import groupby, pairwise
 
 import numpy as np
 
-from motionvec_engine.program import Mover, Track
+from motionvec_engine.lowering.tracks import clamped, moments, overshoots
+from motionvec_engine.program import Key, MotionPath, Mover, Outline, Track
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.svg.keys import Keys
 from motionvec_engine.svg.numbers import rounded, spell_rows
-from motionvec_engine.svg.writing.animation import Animator, Spelling, decimals
+from motionvec_engine.svg.playable import unplayable_runs
+from motionvec_engine.svg.routes import PROGRESS_DIGITS, SHARE_DIGITS, Route
+from motionvec_engine.svg.writing.animation import Animator, Step, decimals, keys_note
 from motionvec_engine.svg.writing.markup import Node
-
-PIXEL_DIGITS = 2
-ANGLE_DIGITS = 3
-
-
-class _Step(NamedTuple):
-    kind: str
-    keys: Keys
-    spelling: Spelling
+from motionvec_engine.svg.writing.path_data import path_data
+from motionvec_engine.svg.writing.rounded_art import ANGLE_DIGITS
+from motionvec_engine.svg.writing.rounding import Digits, round_scales
 
 
-def track_keys(track: Track, values: Floats) -> Keys:
-    """The track with its values rounded to `values`, which may leave it constant."""
-    if track.is_constant or (values == values[0]).all():
-        return Keys.constant(values[:1])
-    return Keys.on_grid(track.frames, values[:, None], track.easings)
-
-
-def magnification(mover: Mover | None) -> float:
-    """The most that a mover's scale enlarges what is inside it."""
-    if mover is None:
-        return 1.0
-    peak = max(map(abs, mover.scale_x.values + mover.scale_y.values))
-    return float(_round_scale(np.array([peak]))[0])
-
-
-def length_digits(zoom: float) -> int:
-    """Decimals that keep a length within 0.02 pixels on screen when `zoom` enlarges it."""
-    return PIXEL_DIGITS + min(math.ceil(math.log10(max(zoom / 4, 1))), 6)
-
-
-def posed(mover: Mover, outer_zoom: float, animator: Animator) -> list[Node]:
+def posed(mover: Mover, digits: Digits, animator: Animator) -> list[Node]:
     """Groups, outermost first and not yet nested, that together give the mover its pose."""
-    levels = []
-    steps = _steps(mover, outer_zoom)
+    levels = [_travel(mover.motion_path, digits.outer, animator)] if mover.motion_path else []
     # An animation replaces the whole attribute, so steps that stand still get their own group.
-    for moves, run in groupby(steps, key=lambda step: len(step.keys.ticks) > 1):
-        node, plain = Node("g"), []
-        for kind, keys, spelling in run:
-            plain.append(f"{kind}({animator.poster_value(keys, spelling)})")
-            if moves:
-                attributes = {"attributeName": "transform"}
-                attributes |= {"type": kind} if kind != "translate" else {}
-                attributes |= {"additive": "sum"} if node.children else {}
-                attributes |= animator.timing(keys, spelling)
-                node.children.append(Node("animateTransform", attributes))
-        node.attributes["transform"] = " ".join(plain)
-        levels.append(node)
+    for _, run in groupby(_steps(mover, digits), key=lambda step: len(step[1].ticks) > 1):
+        levels.append(Node("g"))
+        animator.transform(levels[-1], "transform", list(run))
     return levels or [Node("g")]
 
 
-def _steps(mover: Mover, outer_zoom: float) -> list[_Step]:
-    digits = length_digits(outer_zoom)
-    x, y = (track_keys(t, rounded(t.values, digits)) for t in (mover.x, mover.y))
-    steps = [_Step("translate", keys, decimals(digits)) for keys in _paired(x, y, 0)]
+def _steps(mover: Mover, digits: Digits) -> list[Step]:
+    steps: list[Step] = []
+    if mover.motion_path is None:
+        steps += [("translate", k, decimals(digits.outer)) for k in _paired(mover.x, mover.y, 0)]
     for kind, track in (("rotate", mover.rotation), ("skewX", mover.skew)):
-        keys = track_keys(track, rounded(track.values, ANGLE_DIGITS))
-        steps.append(_Step(kind, keys, decimals(ANGLE_DIGITS)))
-    x, y = (track_keys(t, _round_scale(np.array(t.values))) for t in (mover.scale_x, mover.scale_y))
-    steps += [_Step("scale", keys, _spell_scale) for keys in _paired(x, y, 1)]
-    digits = length_digits(outer_zoom * magnification(mover))
-    anchor = rounded(np.negative(mover.anchor), digits)
-    needed = [step for step in steps if (step.keys.values != (step.kind == "scale")).any()]
-    if anchor.any():
+        if track.values != (0,):
+            steps.append((kind, Keys.of(track, track.values), decimals(ANGLE_DIGITS)))
+    steps += [("scale", keys, _spell_scale) for keys in _paired(mover.scale_x, mover.scale_y, 1)]
+    if any(mover.anchor):
         # Alone, the anchor's translation would read as a position.
-        needed = [
-            *(needed or steps[:1]),
-            _Step("translate", Keys.constant(anchor), decimals(digits)),
-        ]
-    return needed
+        if not steps and mover.motion_path is None:
+            steps.append(("translate", Keys.constant([0]), decimals(0)))
+        steps.append(("translate", Keys.constant(np.negative(mover.anchor)), decimals(digits.own)))
+    return steps
 
 
-def _paired(x: Keys, y: Keys, neutral: float) -> list[Keys]:
-    """One list of keys for both axes if they can share it, or else one for each."""
-    if len(x.ticks) > 1 and len(y.ticks) > 1 and not x.same_timing(y):
-        still = Keys.constant([neutral])
+def _paired(x: Track, y: Track, neutral: float) -> list[Keys]:
+    """One list of keys for both axes if they can share it, or else one for each, or none."""
+    if x.values == y.values == (neutral,):
+        return []
+    if len(x) > 1 and len(y) > 1 and (x.frames, x.easings) != (y.frames, y.easings):
+        still = Track.constant(neutral)
         return _paired(x, still, neutral) + _paired(still, y, neutral)
-    both = np.hstack(np.broadcast_arrays(x.values, y.values))
+    both = np.column_stack(np.broadcast_arrays(x.values, y.values))
     # SVG fills in a missing y: with 0 for a translation, and with x for a scale.
     implied = (both[:, 1] == (both[:, 0] if neutral else 0)).all()
-    return [(x if len(x.ticks) > 1 else y).with_values(both[:, :1] if implied else both)]
-
-
-def _round_scale(scales: Floats) -> Floats:
-    """Four decimals, and more for small scales, which may belong to large art."""
-    size = np.abs(scales)
-    return rounded(scales, 4.0 + (size < 0.5) + (size < 0.05) + (size < 0.005))
+    return [Keys.of(x if len(x) > 1 else y, both[:, :1] if implied else both)]
 
 
 def _spell_scale(rows: Floats) -> list[str]:
-    return spell_rows(_round_scale(rows))
+    return spell_rows(round_scales(rows))
+
+
+def _travel(path: MotionPath, digits: int, animator: Animator) -> Node:
+    route, progress = Route(path.route), path.progress
+    played = _within_segments(progress, len(path.route.points) // 3, animator.clock.frame_count)
+    shares = rounded(route.shares(played.values), SHARE_DIGITS)
+    motion = {"path": path_data(Outline((path.route,)), digits)}
+    keys = Keys.of(played, shares)
+    motion |= animator.motion(keys, decimals(SHARE_DIGITS))
+    as_played = played == progress and len(keys.ticks) == len(progress)
+    as_played = as_played and not unplayable_runs(keys, animator.clock.end)
+    if not (as_played and route.progress(shares).tolist() == list(progress.values)):
+        source = Keys.of(progress, progress.values)
+        motion["data-progress"] = keys_note(source, decimals(PROGRESS_DIGITS))
+    # The motion adds to the transform, so the poster's position is taken away once it plays.
+    [poster] = decimals(digits)(path.sample([animator.poster]))
+    reset = Node("animateTransform", {"attributeName": "transform", "values": "0", **animator.loop})
+    return Node("g", {"transform": f"translate({poster})"}, [reset, Node("animateMotion", motion)])
+
+
+def _within_segments(progress: Track[float], count: int, frame_count: int) -> Track[float]:
+    """With a key wherever it passes a node, since the segments differ in length."""
+    keys: list[Key] = []
+    for key, end in pairwise(progress.keys):
+        low, high = sorted((key.value, end.value))
+        inside = low >= 0 and high <= min(np.floor(low) + 1, count) and not overshoots(key.easing)
+        if key.easing.hold or low == high or inside:
+            keys.append(key)
+            continue
+        piece = Track([key, end])
+        frames, _ = moments([piece], frame_count)
+        reach = np.clip([*piece.sample(frames), low, high], 0, count)
+        nodes = range(int(reach.min()), int(np.ceil(reach.max())) + 1)
+        cuts = {frame for node in nodes for frame in clamped(piece, node, node + 1).frames}
+        keys += piece.split(cut for cut in cuts if key.frame < cut < end.frame).keys[:-1]
+    return Track([*keys, progress.keys[-1]])

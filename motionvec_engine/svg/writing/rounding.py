@@ -1,105 +1,173 @@
-"""Appearances as they will be read back, so that those which round alike are written once."""
+"""A program as it will be read back. All else that is written follows from these numbers."""
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
+from motionvec_engine.lowering.shapes import (
+    blends_to_tracks,
+    cut_at_restructurings,
+    has_blends,
+    shapes_of,
+)
 from motionvec_engine.program import (
-    Appearance,
-    Bitmap,
+    Blur,
     Color,
-    Contour,
-    Drawing,
-    Ellipse,
+    Filter,
     Geometry,
-    LinearGradient,
     Look,
     Looks,
-    MotionVecError,
+    Mask,
+    MotionPath,
+    Mover,
+    Object,
     Outline,
-    Paint,
+    Program,
     RadialGradient,
-    Rectangle,
+    Shadow,
     Shape,
+    Steps,
 )
+from motionvec_engine.program.affine import Floats
+from motionvec_engine.program.blending import same_structure
 from motionvec_engine.svg.keys import round_easing
-from motionvec_engine.svg.numbers import rounded
+from motionvec_engine.svg.numbers import round_number, rounded
+from motionvec_engine.svg.routes import PROGRESS_DIGITS, Route
+from motionvec_engine.svg.writing.rounded_art import (
+    ANGLE_DIGITS,
+    OPACITY_DIGITS,
+    round_appearance,
+    round_color,
+    round_contour,
+    round_numbers,
+    round_shape,
+    round_track,
+)
 
-# Finer than the 8 bits that alpha is drawn with.
-OPACITY_DIGITS = 3
-OFFSET_DIGITS = 4
-
-
-def round_looks(looks: Looks, digits: int) -> Looks:
-    return Looks(
-        Look(frame, round_appearance(appearance, digits), round_easing(easing))
-        for frame, appearance, easing in looks.keys
-    )
-
-
-def round_appearance(appearance: Appearance, digits: int) -> Appearance:
-    if isinstance(appearance, Drawing):
-        return _round_drawing(appearance, digits)
-    box = appearance.x, appearance.y, appearance.width, appearance.height
-    x, y, width, height = rounded(box, digits).tolist()
-    if min(appearance.width, appearance.height) <= 0:
-        raise MotionVecError("An image needs a positive width and height. Mirror it with a scale.")
-    return Bitmap(appearance.data, x, y, max(width, 10**-digits), max(height, 10**-digits))
+PIXEL_DIGITS = 2
+_MOST_ZOOM = 4e6
 
 
-def round_color(color: Color) -> Color:
-    red, green, blue = np.clip(rounded(color.rgb, 0), 0, 255).astype(int).tolist()
-    return Color(red, green, blue, float(np.clip(rounded(color.alpha, OPACITY_DIGITS), 0, 1)))
+class Digits(NamedTuple):
+    """Decimals for a length in the coordinates of a node's carrier, and in its own."""
+
+    outer: int
+    own: int
 
 
-# The variants of one program share their drawings.
-@lru_cache(maxsize=2048)
-def _round_drawing(drawing: Drawing, digits: int) -> Drawing:
-    shapes = []
-    for shape in drawing.shapes:
-        stroke = shape.stroke
-        if stroke is not None:
-            width = max(float(rounded(stroke.width, digits)), 0.0)
-            stroke = replace(stroke, color=round_color(stroke.color), width=width)
-        fill = None if shape.fill is None else _round_paint(shape.fill, digits)
-        shapes.append(Shape(_round_geometry(shape.geometry, digits), fill, stroke))
-    return Drawing(tuple(shapes))
+def rounded_program(program: Program) -> tuple[Program, dict[Mover, Digits]]:
+    """A copy with the numbers that the file will have, and the digits of each of its nodes."""
+    copy = program.copy()
+    nodes, count = copy.nodes, copy.frame_count
+    digits = _digits(nodes)
+    # Repeats must round alike, or they would come back as different art.
+    finest: dict[str, int] = {}
+    for obj in [node for node in nodes if isinstance(node, Object) and node.source]:
+        finest[obj.source] = max(finest.get(obj.source, 0), digits[obj].own)
+    for node in nodes:
+        if isinstance(node, Object):
+            digits[node] = digits[node]._replace(own=finest.get(node.source, digits[node].own))
+            _round_looks(node, digits[node].own, count)
+            node.depth = Steps(key for key in node.depth.keys if key[0] < count)
+        _round_node(node, digits[node], count)
+    if isinstance(copy.ground, Color):
+        copy.ground = round_color(copy.ground)
+    elif copy.ground is not None:
+        copy.ground = round_appearance(copy.ground.at(0), PIXEL_DIGITS, count)
+    return copy, digits
 
 
-def _round_geometry(geometry: Geometry, digits: int) -> Geometry:
-    if isinstance(geometry, Ellipse):
-        numbers = geometry.cx, geometry.cy, abs(geometry.rx), abs(geometry.ry)
-        return Ellipse(*rounded(numbers, digits).tolist())
-    if isinstance(geometry, Outline):
-        contours = tuple(_round_contour(c, digits) for c in geometry.contours if c.points)
-        return Outline(contours, bool(geometry.even_odd))
-    corner = geometry.x + min(geometry.width, 0), geometry.y + min(geometry.height, 0)
-    numbers5 = *corner, abs(geometry.width), abs(geometry.height), max(geometry.radius, 0)
-    x, y, width, height, radius = rounded(numbers5, digits).tolist()
-    # SVG would clamp too great a radius on each axis apart, and give oval corners.
-    return Rectangle(x, y, width, height, min(radius, round(min(width, height) / 2, digits + 1)))
+def round_scales(scales: Floats) -> Floats:
+    """Four decimals, and more for small scales, which may belong to large art."""
+    size = np.abs(scales)
+    return rounded(scales, 4.0 + (size < 0.5) + (size < 0.05) + (size < 0.005))
 
 
-def _round_contour(contour: Contour, digits: int) -> Contour:
-    if len(contour.points) % 3 != 1:
-        raise MotionVecError("A contour needs 3n + 1 points: node, handle, handle, node, ...")
-    points = [(x, y) for x, y in rounded(contour.points, digits).tolist()]
-    if contour.closed and points[-1] != points[0]:
-        points += [points[-1], points[0], points[0]]
-    return Contour(tuple(points), bool(contour.closed))
+def _digits(nodes: list[Mover]) -> dict[Mover, Digits]:
+    """Enough to keep a length within 0.02 pixels on screen, however the scales enlarge it."""
+
+    def enough(zoom: float) -> int:
+        return PIXEL_DIGITS + math.ceil(math.log10(min(max(zoom, 4), _MOST_ZOOM) / 4))
+
+    zooms: dict[Mover | None, float] = {None: 1.0}
+    peaks = [max(map(abs, node.scale_x.values + node.scale_y.values)) for node in nodes]
+    own = dict(zip(nodes, round_scales(np.array(peaks)).tolist(), strict=True))
+    for node in nodes:
+        line = [node]
+        while (carrier := line[-1].carrier) is not None and carrier not in zooms:
+            line.append(carrier)
+        for link in reversed(line):
+            zooms[link] = min(zooms[link.carrier] * own[link], 1e100)
+    return {node: Digits(enough(zooms[node.carrier]), enough(zooms[node])) for node in nodes}
 
 
-def _round_paint(paint: Paint, digits: int) -> Paint:
-    if isinstance(paint, Color):
-        return round_color(paint)
-    if not paint.stops:
-        raise MotionVecError("A gradient needs at least one stop.")
-    offsets = np.clip(rounded([offset for offset, _ in paint.stops], OFFSET_DIGITS), 0, 1)
-    colors = [round_color(color) for _, color in paint.stops]
-    stops = tuple(zip(np.maximum.accumulate(offsets).tolist(), colors, strict=True))
-    if isinstance(paint, LinearGradient):
-        x1, y1, x2, y2 = rounded([*paint.start, *paint.end], digits).tolist()
-        return LinearGradient((x1, y1), (x2, y2), stops)
-    x, y, radius = rounded([*paint.center, max(paint.radius, 0)], digits).tolist()
-    return RadialGradient((x, y), radius, stops)
+def _round_node(node: Mover, digits: Digits, count: int) -> None:
+    if node.motion_path is not None:
+        route = round_contour(replace(node.motion_path.route, closed=False), digits.outer)
+        progress = round_numbers(node.motion_path.progress, PROGRESS_DIGITS)
+        path = MotionPath(route, progress) if Route(route).length else None
+        if path != node.motion_path:
+            node.motion_path = path
+    if node.motion_path is None:
+        node.x, node.y = round_numbers(node.x, digits.outer), round_numbers(node.y, digits.outer)
+    node.rotation = round_numbers(node.rotation, ANGLE_DIGITS)
+    node.skew = round_numbers(node.skew, ANGLE_DIGITS)
+    for name in ("scale_x", "scale_y"):
+        if (track := getattr(node, name)).values != (1,):
+            setattr(node, name, round_track(track, round_scales(np.array(track.values)).tolist()))
+    node.opacity = round_numbers(node.opacity, OPACITY_DIGITS)
+    x, y = node.anchor
+    node.anchor = round_number(x, digits.own), round_number(y, digits.own)
+    if node.visible.frames[-1] >= count:
+        node.visible = Steps(key for key in node.visible.keys if key[0] < count)
+    node.masks = tuple(_round_mask(mask, digits.own, count) for mask in node.masks)
+    node.filters = tuple(_round_filter(effect, digits.own) for effect in node.filters)
+
+
+def _round_mask(mask: Mask, digits: int, count: int) -> Mask:
+    geometry = mask.geometry
+    if not all(_one_element(a, b) for a, b in pairwise(geometry.values)):
+        even_odd = any(getattr(value, "even_odd", False) for value in geometry.values)
+        geometry = geometry.map(lambda value: Outline(value.contours, even_odd))
+    shape = round_shape(Shape(geometry.values[0]).keyed("geometry", geometry), digits, count)
+    opacity = round_numbers(mask.opacity, OPACITY_DIGITS, 0, 1)
+    return Mask(shape.track("geometry"), mask.mode, bool(mask.inverted), opacity)
+
+
+def _round_filter(effect: Filter, digits: int) -> Filter:
+    sigma = round_numbers(effect.sigma, digits, 0)
+    if isinstance(effect, Blur):
+        return Blur(sigma)
+    color = round_track(effect.color, [*map(round_color, effect.color.values)])
+    return Shadow(color, round_numbers(effect.x, digits), round_numbers(effect.y, digits), sigma)
+
+
+def _round_looks(obj: Object, digits: int, count: int) -> None:
+    def each(change: Callable[[Look], Look]) -> None:
+        obj.appearance = Looks(change(k) for *_, run in obj.appearance.runs(count) for k in run)
+
+    each(lambda look: look)
+    if has_blends(obj) and not all(map(_blends_plainly, shapes_of(obj))):
+        blends_to_tracks(obj)
+    if any(shape.tracks for shape in shapes_of(obj)):
+        cut_at_restructurings(obj, _one_element)
+    each(lambda k: Look(k.frame, round_appearance(k.appearance, digits, count), round_easing(k[2])))
+
+
+def _blends_plainly(shape: Shape) -> bool:
+    """Whether each of its numbers is one attribute, so that a blend can be read back as one."""
+    paints = [shape.fill, shape.stroke and shape.stroke.color]
+    oval = any(isinstance(p, RadialGradient) and (p.squash, p.angle) != (1, 0) for p in paints)
+    faded = shape.fill_opacity != 1 or (shape.stroke and shape.stroke.opacity != 1)
+    return not (shape.tracks or shape.trim or oval or faded)
+
+
+def _one_element(a: Geometry, b: Geometry) -> bool:
+    """Whether one element can show both values. A path may change its number of nodes."""
+    if isinstance(a, Outline) and isinstance(b, Outline):
+        return a.even_odd == b.even_odd
+    return same_structure(a, b)

@@ -144,7 +144,7 @@ def check_bad_files_are_reported_and_leave_nothing(desk):
     files = {
         "motion program": '<svg xmlns="http://www.w3.org/2000/svg"><circle r="5"/></svg>',
         "damaged": good[: len(good) // 2],
-        "newer": good.replace('data-motionvec="1"', 'data-motionvec="99"'),
+        "newer": good.replace('data-motionvec="2"', 'data-motionvec="99"'),
         "image": good[:start] + "A" * 40 + good[start + 40 :],
     }
     before, path = inventory(), desk.folder / "bad.svg"

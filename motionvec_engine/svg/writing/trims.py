@@ -1,0 +1,126 @@
+"""Trim paths. SVG has none, so a dash plays one where that is exact, and else the cut path does."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from motionvec_engine.lowering.shapes import bake_trim
+from motionvec_engine.lowering.tracks import clamped, merged, moments
+from motionvec_engine.program import Ellipse, Outline, Shape, Track
+from motionvec_engine.program.trimming import contour_length
+from motionvec_engine.svg.dialect import TRIM_KEYS
+from motionvec_engine.svg.keys import Keys
+from motionvec_engine.svg.writing.animation import Animator, decimals, keys_note
+from motionvec_engine.svg.writing.definitions import Definitions
+from motionvec_engine.svg.writing.geometry import geometry_node, path_node
+from motionvec_engine.svg.writing.markup import Node
+from motionvec_engine.svg.writing.rounded_art import TRIM_DIGITS
+
+_Stretch = tuple[Track[float], Track[float]]
+"""Where the drawn part begins and ends, as shares of the length, before the offset."""
+# The model starts an ellipse at its top, a quarter turn before SVG does.
+_ELLIPSE_START = -0.25
+# Longer than any path, so that no second dash begins at the end of an open one.
+_LONG_GAP = 2.0
+
+
+class TrimWriter:
+    def __init__(self, animator: Animator, definitions: Definitions) -> None:
+        self._animator, self._definitions = animator, definitions
+        self._end = animator.clock.frame_count
+
+    def node(self, shape: Shape, digits: int) -> Node:
+        """The element that shows a trimmed shape, yet to be painted."""
+        assert shape.trim is not None
+        tracks = {name: shape.track(f"trim.{name}") for name in TRIM_KEYS}
+        whole = geometry_node(shape, digits, self._animator)
+        if shape.trim.spans == ((0, 1),) and tracks["start"].is_constant and len(tracks["end"]) < 2:
+            node = whole
+        elif not self._is_a_dash(shape):
+            cut = bake_trim(shape, self._end).track("geometry")
+            node = path_node(cut, digits, self._animator)
+            node.attributes["data-untrimmed"] = self._definitions.add(whole)
+        elif len(shape.geometry.contours) == 1:
+            node = self._dashed(whole, shape, self._stretch(tracks))
+        else:
+            node = self._each_contour(shape, self._stretch(tracks), digits)
+            node.attributes["data-untrimmed"] = self._definitions.add(whole)
+        node.attributes["data-trim"] = "in-turn" if shape.trim.in_turn else "each"
+        for name, track in tracks.items():
+            if track.values != (float(name == "end"),):
+                note = keys_note(Keys.of(track, track.values), decimals(TRIM_DIGITS))
+                node.attributes[f"data-trim-{name}"] = note
+        return node
+
+    def _is_a_dash(self, shape: Shape) -> bool:
+        """A dash cuts no fill, starts anew on each contour, and wraps only around a closed one."""
+        if shape.fill is not None or shape.stroke is None or shape.stroke.dashes:
+            return False
+        geometry = shape.track("geometry")
+        forms = {tuple(contour.closed for contour in each.contours) for each in geometry.values}
+        if len(forms) > 1 or not (closed := forms.pop()) or shape.stroke.dash_offset:
+            return False
+        offset = shape.track("trim.offset")
+        slides = not offset.is_constant or offset.values[0] % 1 != 0
+        if len(closed) > 1 and shape.trim is not None and shape.trim.in_turn:
+            return geometry.is_constant and not slides
+        return all(closed) or not slides
+
+    def _stretch(self, tracks: dict[str, Track]) -> _Stretch:
+        ends = clamped(tracks["start"], 0, 1), clamped(tracks["end"], 0, 1)
+        frames, easings = moments(ends, self._end)
+        start, end = (track.sample(frames) for track in ends)
+        if (start <= end + 1e-9).all():
+            return ends
+        if (end <= start + 1e-9).all():
+            return ends[1], ends[0]
+        low, high = np.sort([start, end], axis=0)
+        return Track.from_arrays(frames, low, easings), Track.from_arrays(frames, high, easings)
+
+    def _each_contour(self, shape: Shape, stretch: _Stretch, digits: int) -> Node:
+        assert shape.trim is not None
+        lengths = np.array([*map(contour_length, shape.geometry.contours)]) + 1e-9
+        group = Node("g")
+        for index, length in enumerate(lengths.tolist()):
+            geometry = shape.track("geometry").map(
+                lambda g, n=index: Outline(g.contours[n : n + 1])
+            )  # type: ignore[misc]
+            own = stretch
+            if shape.trim.in_turn:
+                scale, shift = lengths.sum() / length, lengths[:index].sum() / length
+                low, high = (
+                    clamped(
+                        Track.from_arrays(t.frames, np.array(t.values) * scale - shift, t.easings),
+                        0,
+                        1,
+                    )
+                    for t in stretch
+                )
+                own = low, high
+            node = path_node(geometry, digits, self._animator)
+            group.children.append(
+                self._dashed(node, replace(shape, geometry=geometry.values[0]), own)
+            )
+        return group
+
+    def _dashed(self, node: Node, shape: Shape, stretch: _Stretch) -> Node:
+        assert shape.stroke is not None
+        closed, offset = shape.geometry.contours[0].closed, shape.track("trim.offset")
+        origin = _ELLIPSE_START if isinstance(shape.geometry, Ellipse) else 0.0
+        length = merged(stretch, lambda low, high: high - low, self._end)
+        if closed:
+            shift = merged([stretch[0], offset], lambda a, b: -(a + b + origin), self._end)
+        else:
+            shift = stretch[0].map(lambda low: -low)
+        pattern = [(drawn, 1 - drawn if closed else _LONG_GAP) for drawn in length.values]
+        node.attributes["pathLength"] = "1"
+        keys, spelling = Keys.of(length, np.maximum(pattern, 0)), decimals(TRIM_DIGITS)
+        self._animator.animate(node, "stroke-dasharray", keys, spelling, _LONG_GAP, noted=False)
+        self._animator.number(
+            node, "stroke-dashoffset", shift, shift.values, TRIM_DIGITS, unset=0, noted=False
+        )
+        if shape.stroke.cap != "butt":
+            # A dash of no length still has its caps.
+            frames = np.arange(0, self._end, 0.5)
+            self._animator.hide(node, frames, length.sample(frames) < 1e-9)
+        return node
