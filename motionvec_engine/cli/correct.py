@@ -5,30 +5,25 @@ from typing import Annotated
 
 import typer
 
-from motionvec_engine.cli import terminal
+from motionvec_engine.cli import options, terminal
 from motionvec_engine.cli.formats import check_output, write_output
-from motionvec_engine.cli.report import Crop, Start, Video
 
 
 def correct(
-    program: Annotated[Path, typer.Argument(metavar="PROGRAM", help="A motion program (.svg).")],
+    program: options.ProgramFile,
     corrections: Annotated[
         Path, typer.Argument(metavar="CORRECTIONS", help="A corrections file, as a report gives.")
     ],
-    video: Video,
-    output: Annotated[Path, typer.Option("-o", "--output", help="The suffix picks the format.")],
-    tolerance: Annotated[
-        float, typer.Option(metavar="PIXELS", help="How far refitted keys and outlines may stray.")
-    ] = 0.5,
-    bitmaps: Annotated[
-        bool, typer.Option("--bitmaps", help="Keep new objects as images; do not trace them.")
-    ] = False,
-    dense_keys: Annotated[
-        bool, typer.Option("--dense-keys", help="Give refitted objects a key a frame.")
-    ] = False,
-    start: Start = None,
-    end: Start = None,
-    crop: Crop = None,
+    video: options.Video,
+    output: Annotated[Path, options.output_option("The suffix picks the format.")],
+    tolerance: options.Tolerance = 0.5,
+    bitmaps: options.Bitmaps = False,
+    dense_keys: options.DenseKeys = False,
+    start: options.Start = None,
+    end: options.End = None,
+    crop: options.Crop = None,
+    matrix: options.Matrix = None,
+    as_is: options.AsIs = False,
 ) -> None:
     """Apply corrections to a program, without vectorizing again."""
     check_output(output, [program, corrections, video])
@@ -39,7 +34,7 @@ def correct(
     lines, before = library.load_corrections(corrections), load(program)
     after = library.correct(
         before, lines, video, tolerance=tolerance, bitmaps=bitmaps, dense_keys=dense_keys,
-        start=start, end=end, crop=crop,
+        start=start, end=end, crop=crop, matrix=matrix, as_is=as_is,
     )  # fmt: skip
     with terminal.progress_bar() as progress:
         write_output(after, output, progress=progress)

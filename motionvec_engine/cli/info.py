@@ -3,12 +3,11 @@
 import json
 import math
 from dataclasses import asdict
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from motionvec_engine.cli import terminal
+from motionvec_engine.cli import options, terminal
 from motionvec_engine.program import (
     CHANNELS,
     Appearance,
@@ -23,7 +22,7 @@ from motionvec_engine.queries.words import rest
 
 
 def info(
-    program: Annotated[Path, typer.Argument(metavar="PROGRAM", help="A motion program (.svg).")],
+    program: options.ProgramFile,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
 ) -> None:
     """List a program's size, timing and objects."""

@@ -3,25 +3,19 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from motionvec_engine.cli import terminal
+from motionvec_engine.cli import options, terminal
 from motionvec_engine.program.inputs import check_not_input, protect
-
-Video = Annotated[
-    Path, typer.Option("--video", metavar="VIDEO", help="The video that it was made from.")
-]
-Start = Annotated[str | None, typer.Option(metavar="TIME", help="As given to vectorize.")]
-Crop = Annotated[str | None, typer.Option(metavar="X,Y,W,H", help="As given to vectorize.")]
 
 
 def report(
-    program: Annotated[Path, typer.Argument(metavar="PROGRAM", help="A motion program (.svg).")],
-    video: Video,
-    output: Annotated[Path, typer.Option("-o", "--output", help="The page to write (.html).")],
-    start: Start = None,
-    end: Start = None,
-    crop: Crop = None,
+    program: options.ProgramFile,
+    video: options.Video,
+    output: Annotated[Path, options.output_option("The page to write (.html).")],
+    start: options.Start = None,
+    end: options.End = None,
+    crop: options.Crop = None,
+    matrix: options.Matrix = None,
+    as_is: options.AsIs = False,
 ) -> None:
     """Write a web page that shows whether to trust a result."""
     from motionvec_engine.report import write_report
@@ -32,8 +26,9 @@ def report(
     check_not_input(output)
     with terminal.progress_bar() as progress:
         found = write_report(
-            loaded, video, output, start=start, end=end, crop=crop, progress=progress
-        )
+            loaded, video, output, start=start, end=end, crop=crop, matrix=matrix, as_is=as_is,
+            progress=progress,
+        )  # fmt: skip
     print(
         f"{terminal.printable(output)}: mean error {found.error:.4f}, worst at frame "
         f"{found.worst_frame}, {terminal.counted(found.doubts, 'doubtful moment')}"

@@ -12,8 +12,8 @@ import motionvec_engine as mv
 from motionvec_engine.cli.formats import write_output
 from motionvec_engine.queries.redraws import redraws
 
-PART = ("start", "end", "crop", "fps")
-"""The settings that pick out part of the video."""
+PART = ("start", "end", "crop", "fps", "matrix", "as_is")
+"""The settings that say how to read the video, and which part."""
 
 
 class Summary(TypedDict):
@@ -36,7 +36,7 @@ def vectorize_to_file(
 
     began = time.perf_counter()
     # Opened first, so that a bad file is refused before the vectorizer's libraries load.
-    clip = open_clip(video, **{name: settings.get(name) for name in PART})
+    clip = open_clip(video, **{name: settings[name] for name in PART if name in settings})
     program = mv.vectorize(video, progress=progress, **settings)
     files = write_output(program, output, progress=progress)
 

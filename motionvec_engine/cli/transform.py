@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from motionvec_engine.cli import terminal
+from motionvec_engine.cli import options, terminal
 from motionvec_engine.cli.formats import SUFFIXES
 from motionvec_engine.cli.many import Jobs, Redo, Scheduler, run_and_tabulate
 from motionvec_engine.program import MotionVecError
@@ -27,7 +27,7 @@ def _list_effects(asked: bool) -> None:
 
 
 def transform(
-    program: Annotated[Path, typer.Argument(metavar="PROGRAM", help="A motion program (.svg).")],
+    program: options.ProgramFile,
     transformer: Annotated[
         str,
         typer.Argument(
@@ -37,11 +37,8 @@ def transform(
     ],
     output: Annotated[
         str,
-        typer.Option(
-            "-o",
-            "--output",
-            metavar="PATH",
-            help=f"The suffix picks the format: {' '.join(SUFFIXES)}. "
+        options.output_option(
+            f"The suffix picks the format: {' '.join(SUFFIXES)}. "
             "With --table, a folder, or a pattern such as 'out/{name}.mp4'.",
         ),
     ],

@@ -4,11 +4,11 @@ import os
 from collections import Counter
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from motionvec_engine.cli import terminal
+from motionvec_engine.cli import options, terminal
 from motionvec_engine.cli.formats import SUFFIXES, check_output
 from motionvec_engine.cli.many import Jobs, Redo, Scheduler, run_and_tabulate
 from motionvec_engine.cli.summary import Summary, vectorize_to_file
@@ -25,10 +25,6 @@ class Regions(StrEnum):
     components = "components"
 
 
-def _option(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help)
-
-
 def vectorize(
     videos: Annotated[
         list[Path],
@@ -36,17 +32,14 @@ def vectorize(
     ],
     output: Annotated[
         str,
-        typer.Option(
-            "-o",
-            "--output",
-            metavar="PATH",
-            help="A file, whose suffix picks the format, or a folder to get one SVG a video.",
+        options.output_option(
+            "A file, whose suffix picks the format, or a folder to get one SVG a video.",
         ),
     ],
     background: Annotated[
-        Path | None, _option("IMAGE", "The picture behind the objects. Default: estimated.")
+        Path | None, options.option("IMAGE", "The picture behind the objects. Default: estimated.")
     ] = None,
-    corrections: Annotated[Path | None, _option("FILE", "Corrections to apply.")] = None,
+    corrections: Annotated[Path | None, options.option("FILE", "Corrections to apply.")] = None,
     regions: Annotated[
         Regions,
         typer.Option(
@@ -54,26 +47,23 @@ def vectorize(
             help="Cut objects apart by edges, for flat art, or by components, for textured art.",
         ),
     ] = Regions.auto,
-    tolerance: Annotated[
-        float, _option("PIXELS", "How far fitted keys and outlines may stray.")
-    ] = 0.5,
-    bitmaps: Annotated[
-        bool, typer.Option("--bitmaps", help="Keep objects as images; do not trace them.")
-    ] = False,
-    dense_keys: Annotated[
-        bool, typer.Option("--dense-keys", help="Keep a key a frame; do not fit eased keys.")
-    ] = False,
+    tolerance: options.Tolerance = 0.5,
+    bitmaps: options.Bitmaps = False,
+    dense_keys: options.DenseKeys = False,
     force: Annotated[
         bool, typer.Option("--force", help="Go on even if the video is no motion graphic.")
     ] = False,
-    start: Annotated[str | None, _option("TIME", "Begin here: seconds, or 1:02.5.")] = None,
-    end: Annotated[str | None, _option("TIME", "Stop just before this time.")] = None,
-    crop: Annotated[str | None, _option("X,Y,W,H", "Use only this box of the picture.")] = None,
+    start: options.Start = None,
+    end: options.End = None,
+    crop: options.Crop = None,
+    matrix: options.Matrix = None,
+    as_is: options.AsIs = False,
     fps: Annotated[
-        str | None, _option("RATE", "Resample to this frame rate, or set that of a folder.")
+        str | None, options.option("RATE", "Resample to this frame rate, or set that of a folder.")
     ] = None,
     device: Annotated[
-        str | None, _option("NAME", "Run the torch operator here, such as cuda. Needs torch.")
+        str | None,
+        options.option("NAME", "Run the torch operator here, such as cuda. Needs torch."),
     ] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -86,7 +76,7 @@ def vectorize(
     settings = {
         "regions": regions.value, "tolerance": tolerance, "bitmaps": bitmaps,
         "dense_keys": dense_keys, "force": force, "device": device,
-        "start": start, "end": end, "crop": crop, "fps": fps,
+        "start": start, "end": end, "crop": crop, "fps": fps, "matrix": matrix, "as_is": as_is,
     }  # fmt: skip
     target = Path(output)
     to_folder = os.path.isdir(output) or output.endswith(("/", os.sep)) or not target.suffix

@@ -71,8 +71,8 @@ class KernelCache(NullCache):
     def _folders(self) -> Iterator[Path]:
         """Best first."""
         package = f"{self._source.parent.name}-{digest(str(self._source.parent))}"
-        if numba.config.CACHE_DIR:
-            yield Path(numba.config.CACHE_DIR, package)
+        if chosen := vars(numba.config)["CACHE_DIR"]:
+            yield Path(chosen, package)
             return
         yield self._source.parent / "__pycache__"
         if (home := Path(user_cache_dir("motionvec", appauthor=False))).is_absolute():

@@ -19,7 +19,7 @@ LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names}
 def fingerprint(kernel: Any) -> str:
     """It follows calls and constants into other files, and ignores lines that merely moved."""
     versions = sys.implementation.cache_tag, numba.__version__, np.__version__
-    return digest(versions, numba.config.BOUNDSCHECK, *_describe(kernel, (), set()))
+    return digest(versions, vars(numba.config)["BOUNDSCHECK"], *_describe(kernel, (), set()))
 
 
 def describe_type(kind: Any) -> object:

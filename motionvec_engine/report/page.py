@@ -52,6 +52,8 @@ def write_report(
     start: Seconds | None = None,
     end: Seconds | None = None,
     crop: Crop | None = None,
+    matrix: str | None = None,
+    as_is: bool = False,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> Findings:
     """Write one HTML file that compares a program with its video, and needs nothing else.
@@ -62,7 +64,7 @@ def write_report(
         raise MotionVecError(f"A report is a web page. End its name with .html, unlike {path}.")
     if os.path.exists(path) and os.path.exists(video) and os.path.samefile(path, video):
         raise MotionVecError(f"The report would overwrite {video}. Choose another name.")
-    clip = open_matching_clip(program, video, start, end, crop)
+    clip = open_matching_clip(program, video, start, end, crop, matrix, as_is)
     comparison = compare(program, clip, progress or (lambda stage, done, total: None))
     doubts = [
         doubt

@@ -31,6 +31,8 @@ def vectorize(
     end: Seconds | None = None,
     crop: Crop | None = None,
     fps: Rate | None = None,
+    matrix: str | None = None,
+    as_is: bool = False,
     device: str | None = None,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> Program:
@@ -48,6 +50,9 @@ def vectorize(
         force: Go on even if the video looks like camera footage.
         start, end, crop, fps: Use only these seconds, this (left, top, width, height) box,
             or this frame rate.
+        matrix: The video's colour matrix, if its tag is missing or wrong: "bt601", "bt709" or
+            "bt2020".
+        as_is: Leave dither, matte fringes and interlacing in, and trace pixel art like any other.
         device: Refit poses with the torch operator, on this device, such as "cuda".
         progress: Called with a stage's name, its steps done and its steps in all.
     """
@@ -58,7 +63,9 @@ def vectorize(
     try:
         from motionvec_engine.video.clip import open_clip
 
-        clip = open_clip(video, start=start, end=end, crop=crop, fps=fps)
+        clip = open_clip(
+            video, start=start, end=end, crop=crop, fps=fps, matrix=matrix, as_is=as_is
+        )
         from motionvec_engine.vectorize import pipeline
         from motionvec_engine.vectorize.corrections import apply_corrections, load_corrections
     except ModuleNotFoundError as error:
@@ -76,7 +83,12 @@ def vectorize(
         background, regions, tolerance, bitmaps, dense_keys, force, aligner,
         progress or (lambda stage, done, total: None),
     )  # fmt: skip
-    program = pipeline.run(clip, settings)
+    if clip.recording.pixel_size and background is None and not bitmaps:
+        from motionvec_engine.vectorize.pixel_art import vectorize_pixel_art
+
+        program = vectorize_pixel_art(clip, settings.progress)
+    else:
+        program = pipeline.run(clip, settings)
     if lines:
         apply_corrections(program, lines, clip, tolerance, bitmaps=bitmaps, dense_keys=dense_keys)
     return program

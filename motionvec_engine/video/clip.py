@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+import warnings
 from bisect import bisect_left, bisect_right
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
@@ -13,25 +15,33 @@ from pathlib import Path
 import numpy as np
 
 from motionvec_engine.program.appearance import Pixels
-from motionvec_engine.program.errors import MotionVecError
+from motionvec_engine.program.errors import MotionVecError, MotionVecWarning
 from motionvec_engine.program.files import PathLike
 from motionvec_engine.program.limits import check_frame_count
 from motionvec_engine.video import alpha
 from motionvec_engine.video.clock import DEFAULT_RATE, Clock, constant_rate
+from motionvec_engine.video.color import as_matrix
 from motionvec_engine.video.movie import Movie
+from motionvec_engine.video.pixel_grid import find_pixel_size
+from motionvec_engine.video.recording import Recording
+from motionvec_engine.video.restoration import AS_IS
+from motionvec_engine.video.restoration.palette import PaletteRepairs, few_colors, find_repairs
 from motionvec_engine.video.selection import Box, Crop, Rate, Seconds, as_box, as_rate, as_seconds
 from motionvec_engine.video.source import Picture, Source
 from motionvec_engine.video.stills import AnimatedWebP, Stills, numbered_pictures
 
-ALPHA_SAMPLES = 4
-"""Frames whose soft edges vote on whether alpha is premultiplied."""
+SAMPLES = 6
+"""Frames that are looked at to tell how alpha is stored, and what a palette did."""
 
 
 class Clip:
     """`frame_count` slots at `frame_rate`. A slot with no picture of its own shows the last."""
 
-    def __init__(self, source: Source, clock: Clock, frame_count: int, box: Box) -> None:
+    def __init__(
+        self, source: Source, clock: Clock, frame_count: int, box: Box, name: str, as_is: bool
+    ) -> None:
         self._source, self._clock, self._box = source, clock, box
+        self.name, self._as_is = name, as_is
         self.size = box[2], box[3]
         self.frame_rate = clock.rate
         self.frame_count = frame_count
@@ -43,21 +53,54 @@ class Clip:
             alpha.is_transparent(self._cropped(picture(True))) for *_, picture in self._spans()
         )
 
+    @cached_property
+    def recording(self) -> Recording:
+        """What the format did to the pictures, and which of that `frames` has undone."""
+        pixel_size, repairs = self._palette
+        stored = self._source.recording
+        return replace(stored, pixel_size=pixel_size, repairs=stored.repairs + repairs.names)
+
     def frames(self, slots: Iterable[int] | None = None) -> Iterator[tuple[int, Pixels]]:
-        """Stream (slot, RGB or straight RGBA rows), in rising order.
+        """Stream (slot, sRGB or straight RGBA rows), in rising order.
 
         Without `slots`, each picture comes once, with the slot at which it appears. With them,
         each slot asked for comes once, with the picture that shows there.
         """
-        for slot, rows in self._stored_frames(slots):
+        for slot, rows in self._palette[1].apply(self._stored_frames(slots)):
             yield slot, alpha.unpremultiply(rows) if self._premultiplied else rows
+
+    @cached_property
+    def _palette(self) -> tuple[int | None, PaletteRepairs]:
+        """The size of a pixel if it is pixel art, which needs no repairs; or else the repairs."""
+        stored = self._source.recording
+        if self._as_is or not stored.lossless:
+            return None, PaletteRepairs()
+        samples = []
+        for rows in self._samples():
+            if not (stored.paletted or few_colors(rows)):
+                return None, PaletteRepairs()
+            samples.append(rows)
+        repairs = find_repairs(samples)
+        if size := find_pixel_size(samples, repairs):
+            return size, PaletteRepairs()
+        if repairs.dither:
+            _notify(f"{self.name} is dithered. Its speckle was smoothed away. {AS_IS}")
+        if repairs.matte:
+            _notify(
+                f"The edges in {self.name} were mixed with #{bytes(repairs.matte.color).hex()}. "
+                f"That fringe was made transparent. {AS_IS}"
+            )
+        return None, repairs
 
     @cached_property
     def _premultiplied(self) -> bool:
         if not (self._source.may_be_premultiplied and self.has_alpha):
             return False
-        slots = (np.arange(ALPHA_SAMPLES) + 0.5) * self.frame_count // ALPHA_SAMPLES
-        return sum(alpha.premultiplied_evidence(rows) for _, rows in self._stored_frames(slots)) > 0
+        return sum(map(alpha.premultiplied_evidence, self._samples())) > 0
+
+    def _samples(self) -> Iterator[Pixels]:
+        slots = (np.arange(SAMPLES) + 0.5) * self.frame_count // SAMPLES
+        return (rows for _, rows in self._stored_frames(slots))
 
     def _stored_frames(self, slots: Iterable[int] | None) -> Iterator[tuple[int, Pixels]]:
         wanted = None if slots is None else sorted({int(slot) for slot in slots})
@@ -104,14 +147,19 @@ def open_clip(
     end: Seconds | None = None,
     crop: Crop | None = None,
     fps: Rate | None = None,
+    matrix: str | None = None,
+    as_is: bool = False,
 ) -> Clip:
     """Open a local video file, or a folder of numbered pictures.
 
     `start` and `end` are seconds, and the frame at `end` is left out. `crop` is (left, top, width,
     height) in the upright picture. `fps` resamples a video, and sets the rate of a folder.
+    `matrix` overrides the file's colour matrix. `as_is` leaves dither, fringes and combs in.
     """
     rate = None if fps is None else as_rate(fps)
-    source = _open_source(Path(path), rate or DEFAULT_RATE)
+    source = _open_source(
+        Path(path), rate or DEFAULT_RATE, None if matrix is None else as_matrix(matrix), as_is
+    )
     timeline = source.timeline
     source_rate = constant_rate(timeline)
     whole = Clock(timeline.tick, source_rate, source_rate)
@@ -127,10 +175,16 @@ def open_clip(
     frame_count = math.ceil((stop - first) * clock.rate / source_rate - Fraction(1, 2)) or 1
     check_frame_count(frame_count)
     box = (0, 0, *source.size) if crop is None else as_box(crop, source.size)
-    return Clip(source, clock, frame_count, box)
+    for note in source.notes:
+        _notify(note)
+    return Clip(source, clock, frame_count, box, str(path), as_is)
 
 
-def _open_source(path: Path, rate: Fraction) -> Source:
+def _notify(message: str) -> None:
+    warnings.warn(message, MotionVecWarning, stacklevel=3)
+
+
+def _open_source(path: Path, rate: Fraction, matrix: int | None, as_is: bool) -> Source:
     """Choose a reader by the file's first bytes, since suffixes are often wrong."""
     try:
         if path.is_dir():
@@ -155,4 +209,4 @@ def _open_source(path: Path, rate: Fraction) -> Source:
     still_png = head.startswith(b"\x89PNG") and pixels and b"acTL" not in before_pixels
     if still_png or head.startswith((b"\xff\xd8\xff", b"II*\0", b"MM\0*")):
         return Stills([path], rate)
-    return Movie(path)
+    return Movie(path, matrix, as_is)

@@ -15,9 +15,13 @@ def open_matching_clip(
     start: Seconds | None = None,
     end: Seconds | None = None,
     crop: Crop | None = None,
+    matrix: str | None = None,
+    as_is: bool = False,
 ) -> Clip:
     """The video on the program's clock. It may be scaled, but must have the program's shape."""
-    clip = open_clip(video, start=start, end=end, crop=crop, fps=program.frame_rate)
+    clip = open_clip(
+        video, start=start, end=end, crop=crop, fps=program.frame_rate, matrix=matrix, as_is=as_is
+    )
     (width, height), (wide, tall) = clip.size, program.size
     if abs(width * tall / (height * wide) - 1) > 0.01:
         raise MotionVecError(

@@ -7,7 +7,7 @@ from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -15,17 +15,20 @@ import av
 import numpy as np
 from av.container import InputContainer
 from av.stream import Disposition
-from av.video.reformatter import Interpolation, VideoReformatter
+from av.video.reformatter import VideoReformatter
 
 from motionvec_engine.program.appearance import Pixels
 from motionvec_engine.program.errors import MotionVecError, MotionVecWarning
 from motionvec_engine.program.inputs import protect
 from motionvec_engine.program.limits import MAX_FRAME_PIXELS, check_frame_count, check_frame_size
-from motionvec_engine.video.source import Picture
+from motionvec_engine.video.clock import constant_rate
+from motionvec_engine.video.color import Colorimetry
+from motionvec_engine.video.recording import Recording
+from motionvec_engine.video.restoration import AS_IS
+from motionvec_engine.video.restoration.fields import TELECINE_SHARE, Weave, find_weave
+from motionvec_engine.video.source import Picture, Timeline
 from motionvec_engine.video.timing import read_timeline, whole_packets
 
-EXACT = Interpolation.BILINEAR | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
-"""swscale's default conversion is biased by more than the whole error that we aim at."""
 VIDEO_FORMATS = "mov,matroska,gif,apng,avi,mpegts,mpeg,flv,ogg,asf,mxf,ivf,yuv4mpegpipe,h264,hevc"
 AUDIO_FORMATS = "mp3,wav,w64,flac,aac,aiff,caf,ac3"
 """Only containers that hold their own data: playlists would open other files, or URLs."""
@@ -73,9 +76,9 @@ def _why_unreadable(path: Path, wanted: str) -> str:
 
 
 class Movie:
-    """The main video stream of a file, upright and with square pixels."""
+    """The main video stream of a file, upright, in sRGB, with square pixels and whole frames."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, matrix: int | None = None, as_is: bool = False) -> None:
         self.path = path
         self._quiet = True  # Not while probing: the file may yet be refused.
         with open_local(path) as container:
@@ -84,7 +87,8 @@ class Movie:
             self._format = container.format.name.split(",")[0]
             check_frame_size(stream.codec_context.width, stream.codec_context.height)
             check_frame_count(stream.frames)
-            first = next(self._decode(container), None)
+            frames = self._decode(container)
+            first = next(frames, None)
             if first is None:
                 raise MotionVecError(
                     f"{path} has no frame that can be decoded: it is damaged, or cut short at "
@@ -97,23 +101,67 @@ class Movie:
             self.may_be_premultiplied = self._format in ("mov", "avi", "mxf")
             self._origin = first.pts or 0
             self._by_packets = self._format in TIMED_PACKETS and first.pts is not None
+            self._colors = Colorimetry(first, matrix, str(path))
+            self._weave = None if as_is else find_weave(chain([first], frames))
+            by_ffmpeg = any(
+                k.lower() == "encoder" and v.startswith("Lavf")
+                for k, v in container.metadata.items()
+            )
+            self.recording = self._read_recording(first, stream.codec_context.codec)
         with open_local(path) as container:
             stream = self._main_stream(container)
             decoded = None if self._by_packets else self._decode(container)
             self.timeline = read_timeline(path, container, stream, self._origin, decoded)
+        if by_ffmpeg:
+            self._colors.allow_for_zscale(self._glimpses())
+        self.notes = list(self._colors.notes)
+        if self._weave is not None:
+            self._allow_for(self._weave)
         self._quiet = False
 
     def pictures(self, since: int = 0) -> Generator[tuple[int, Picture]]:
         reformatter = VideoReformatter()
         with open_local(self.path) as container:
             frames = self._decode(container)
-            if self._by_packets and self._format in SEEKABLE:
+            timed: Iterator[tuple[int, av.VideoFrame]]
+            if self._weave is not None:
+                # From the start, since each picture depends on those around it.
+                timed = zip(self.timeline.starts, self._weave.undo(frames), strict=False)
+            elif self._by_packets and self._format in SEEKABLE:
                 self._seek(container, since)
                 timed = ((f.pts - self._origin, f) for f in frames if f.pts is not None)
             else:
-                timed = (pair for pair in zip(self.timeline.starts, frames, strict=False))
+                timed = zip(self.timeline.starts, frames, strict=False)
             for tick, frame in timed:
                 yield tick, partial(self._convert, reformatter, frame)
+
+    def _glimpses(self) -> Iterator[av.VideoFrame]:
+        with open_local(self.path) as container:
+            yield from islice(self._decode(container), 0, 100, 10)
+
+    def _read_recording(self, frame: av.VideoFrame, codec: av.Codec) -> Recording:
+        pixels, whole = frame.format, 64
+        shared = whole // pixels.chroma_width(whole), whole // pixels.chroma_height(whole)
+        weave = self._weave
+        return Recording(
+            chroma_subsampling=shared[::-1] if self._transposed else shared,
+            luma_weights=self._colors.luma_weights,
+            lossless=(codec.lossless and not codec.lossy) or codec.name == "rawvideo",
+            paletted=pixels.has_palette or codec.name == "gif",
+            repairs=("telecine" if weave.telecine else "interlace",) if weave else (),
+        )
+
+    def _allow_for(self, weave: Weave) -> None:
+        if not weave.telecine:
+            self.notes.append(f"{self.path} is interlaced. Its combs were removed. {AS_IS}")
+            return
+        rate = constant_rate(self.timeline) * TELECINE_SHARE
+        count = round(len(self.timeline.starts) * TELECINE_SHARE)
+        self.timeline = Timeline(1 / rate, list(range(count)), count, rate)
+        self.notes.append(
+            f"{self.path} is telecined. Its own {float(rate):.5g} frames a second were restored. "
+            + AS_IS
+        )
 
     def _seek(self, container: InputContainer, since: int) -> None:
         stream = container.streams[self._index]
@@ -178,9 +226,7 @@ class Movie:
         self.size = (height, width) if self._transposed else (width, height)
 
     def _convert(self, reformatter: VideoReformatter, frame: av.VideoFrame, alpha: bool) -> Pixels:
-        rows: Any = reformatter.reformat(
-            frame, *self._stored_size, "rgba" if alpha else "rgb24", interpolation=EXACT
-        ).to_ndarray()
+        rows = self._colors.to_srgb(reformatter, frame, self._stored_size, alpha)
         if self._transposed:
             rows = rows.swapaxes(0, 1)
         return rows[:: self._steps[0], :: self._steps[1]]

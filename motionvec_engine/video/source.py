@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Protocol
 
 from motionvec_engine.program.appearance import Pixels
+from motionvec_engine.video.recording import Recording
 
 Picture = Callable[[bool], Pixels]
 """Gives upright RGBA rows when called with True, and RGB with False."""
@@ -29,6 +30,9 @@ class Source(Protocol):
     timeline: Timeline
     may_have_alpha: bool
     may_be_premultiplied: bool
+    recording: Recording
+    notes: list[str]
+    """What a user should know about how it is read."""
 
     def pictures(self, since: int = 0) -> Generator[tuple[int, Picture]]:
         """(tick, picture) in order, beginning no later than the picture shown at `since`."""

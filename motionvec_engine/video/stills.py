@@ -19,6 +19,8 @@ from motionvec_engine.program.appearance import Pixels
 from motionvec_engine.program.errors import MotionVecError, MotionVecWarning
 from motionvec_engine.program.inputs import FRAME_SUFFIXES
 from motionvec_engine.program.limits import MAX_FRAME_PIXELS, check_frame_count, check_frame_size
+from motionvec_engine.video.profiles import Profile, wide_profile
+from motionvec_engine.video.recording import Recording
 from motionvec_engine.video.source import Picture, Timeline, browser_delay
 
 FORMATS = ["PNG", "JPEG", "WEBP", "TIFF", "BMP"]
@@ -44,11 +46,33 @@ def _opened(path: Path) -> Iterator[Image.Image]:
 
 
 def _pixels(image: Image.Image, alpha: bool) -> Pixels:
+    profile = _profile(image)
     if image.mode.startswith("I"):  # Pillow would clip 16-bit grey instead of scaling it.
         image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
     if image.has_transparency_data:
         image = image.convert("RGBA")
-    return np.array(image.convert("RGBA" if alpha else "RGB"))
+    rows = np.array(image.convert("RGBA" if alpha else "RGB"))
+    return profile.to_srgb(rows) if profile else rows
+
+
+def _profile(image: Image.Image) -> Profile | None:
+    return wide_profile(data) if (data := image.info.get("icc_profile")) else None
+
+
+def _notes(image: Image.Image, path: Path) -> list[str]:
+    profile = _profile(image)
+    return [f"{path} was converted from {profile.name} to sRGB."] if profile else []
+
+
+def _recording(image: Image.Image, path: Path) -> Recording:
+    if image.format == "JPEG":
+        _, across, down, _ = image.layer[0]  # type: ignore[attr-defined]
+        return Recording((across, down))
+    if image.format == "WEBP":
+        with path.open("rb") as file:
+            lossy = re.search(rb"(?s)VP8 .{7}\x9d\x01\x2a", file.read(2**20))
+        return Recording((2, 2)) if lossy else Recording(lossless=True)
+    return Recording(lossless=image.info.get("compression") != "jpeg", paletted=image.mode == "P")
 
 
 def numbered_pictures(folder: Path) -> list[Path]:
@@ -89,6 +113,8 @@ class Stills:
         self.timeline = Timeline(1 / rate, list(range(len(paths))), len(paths), rate)
         with _opened(paths[0]) as image:
             self.size = ImageOps.exif_transpose(image).size
+            self.recording = _recording(image, paths[0])
+            self.notes = _notes(image, paths[0].parent if len(paths) > 1 else paths[0])
         self.may_have_alpha = any(map(self._declares_alpha, paths))
 
     def pictures(self, since: int = 0) -> Generator[tuple[int, Picture]]:
@@ -120,6 +146,7 @@ class AnimatedWebP:
         self.timeline = Timeline(Fraction(1, 1000), starts, end)
         with _opened(path) as image:
             self.size = image.size
+            self.recording, self.notes = _recording(image, path), _notes(image, path)
             self.may_have_alpha = image.has_transparency_data
 
     def pictures(self, since: int = 0) -> Generator[tuple[int, Picture]]:

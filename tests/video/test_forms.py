@@ -7,7 +7,9 @@ import pytest
 from motionvec_engine.video.clip import open_clip
 from tests.support.forms import FORMS, FRAME_COUNT, RATE, REWRAPPED, clean_frames
 
-pytestmark = pytest.mark.filterwarnings("error::motionvec_engine.program.errors.MotionVecWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*is dithered", "error::motionvec_engine.program.errors.MotionVecWarning"
+)
 
 
 def on_grey(rows):

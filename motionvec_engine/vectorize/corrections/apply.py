@@ -34,10 +34,12 @@ def correct(
     start: Seconds | None = None,
     end: Seconds | None = None,
     crop: Crop | None = None,
+    matrix: str | None = None,
+    as_is: bool = False,
 ) -> Program:
     """A corrected copy of a program. The options are those that it was vectorized with."""
     lines, result = load_corrections(corrections), program.copy()
-    clip = open_matching_clip(program, video, start, end, crop)
+    clip = open_matching_clip(program, video, start, end, crop, matrix, as_is)
     apply_corrections(result, lines, clip, tolerance, bitmaps=bitmaps, dense_keys=dense_keys)
     return result
 

@@ -16,10 +16,10 @@ from av.video.reformatter import ColorRange, Colorspace, VideoReformatter
 from motionvec_engine.program.appearance import Pixels
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.video.alpha import over
+from motionvec_engine.video.color import EXACT
 from motionvec_engine.video.export.container import writing
 from motionvec_engine.video.export.footage import Footage
 from motionvec_engine.video.export.sound import sound_track
-from motionvec_engine.video.movie import EXACT
 
 BT709, SRGB_CURVE = 1, 13
 """Code points of ITU-T H.273."""
