@@ -1,11 +1,12 @@
 """Turn the video of a motion graphic into an editable motion program."""
 
+from motionvec_engine.loading import load
 from motionvec_engine.program import Affine, Color, Easing, Group, MotionVecError, Object, Program
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.program.events import Collision, Event, Span
 from motionvec_engine.program.methods import provide
 from motionvec_engine.queries import METHODS
-from motionvec_engine.svg import load, write_svg
+from motionvec_engine.svg import write_svg
 from motionvec_engine.transform import effects
 from motionvec_engine.transform.appearance import change_appearance
 from motionvec_engine.transform.art.text import Text

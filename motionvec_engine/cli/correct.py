@@ -28,7 +28,7 @@ def correct(
     """Apply corrections to a program, without vectorizing again."""
     check_output(output, [program, corrections, video])
 
-    from motionvec_engine.svg import load
+    from motionvec_engine.loading import load
     from motionvec_engine.vectorize import corrections as library
 
     lines, before = library.load_corrections(corrections), load(program)

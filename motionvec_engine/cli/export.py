@@ -10,7 +10,7 @@ from motionvec_engine.cli.formats import SUFFIXES, check_output, write_output
 
 
 def export(
-    program: Annotated[Path, typer.Argument(metavar="PROGRAM", help="A motion program (.svg).")],
+    program: Annotated[Path, typer.Argument(metavar="PROGRAM", help="An .svg or Lottie file.")],
     output: Annotated[
         Path,
         typer.Option("-o", "--output", help=f"The suffix picks the format: {' '.join(SUFFIXES)}."),
@@ -34,7 +34,7 @@ def export(
     ] = None,
 ) -> None:
     """Write a program as Lottie, After Effects, video or PNGs."""
-    from motionvec_engine.svg import load
+    from motionvec_engine.loading import load
 
     options = {"audio": audio, "scale": scale, "fps": fps, "embed_images": embed_images}
     check_output(output, [program], **options)

@@ -26,7 +26,7 @@ def info(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
 ) -> None:
     """List a program's size, timing and objects."""
-    from motionvec_engine.svg import load
+    from motionvec_engine.loading import load
 
     facts = describe(load(program))
     if as_json:

@@ -18,8 +18,8 @@ def report(
     as_is: options.AsIs = False,
 ) -> None:
     """Write a web page that shows whether to trust a result."""
+    from motionvec_engine.loading import load
     from motionvec_engine.report import write_report
-    from motionvec_engine.svg import load
 
     loaded = load(program)
     protect([video])

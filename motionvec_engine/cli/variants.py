@@ -12,9 +12,9 @@ from typing import Any
 
 from motionvec_engine.batch import Job
 from motionvec_engine.cli.formats import OPTION_SUFFIXES, SUFFIXES, check_output, write_output
+from motionvec_engine.loading import load
 from motionvec_engine.program import MotionVecError, Program
 from motionvec_engine.program.errors import MotionVecWarning
-from motionvec_engine.svg import load
 from motionvec_engine.transform import effects
 from motionvec_engine.transform.files import loose_key, plain_key
 from motionvec_engine.transform.parameters import bind, find

@@ -1,6 +1,7 @@
 """Opening a program file, in whichever dialect it is."""
 
 import stat
+from collections.abc import Callable
 from pathlib import Path
 
 from motionvec_engine.program import MotionVecError, Program, limits
@@ -11,14 +12,19 @@ from motionvec_engine.svg.numbers import excerpt
 
 def load(path: PathLike) -> Program:
     """Open a motion program: one of ours, or one that the paper's authors published."""
+    return read_file(path, read_svg)
+
+
+def read_file(path: PathLike, read: Callable[[bytes], Program]) -> Program:
+    """What `read` makes of a file's bytes. Any error names the file."""
     try:
         status = Path(path).stat()
         if stat.S_ISDIR(status.st_mode):
-            raise MotionVecError("This is a folder. Give the path of an .svg file.")
+            raise MotionVecError("This is a folder. Give the path of an .svg or a Lottie file.")
         limits.check_file_size(status.st_size)
         with open(path, "rb") as file:
             # A pipe does not tell its size beforehand.
-            return read_svg(file.read(status.st_size or limits.MAX_FILE_BYTES + 1))
+            return read(file.read(status.st_size or limits.MAX_FILE_BYTES + 1))
     except OSError as error:
         raise MotionVecError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
     except MotionVecError as error:
