@@ -120,15 +120,17 @@ class Animator:
         timing = self._timed(keys, spelling(keys.values))
         return {"keyPoints": timing.pop("values"), "calcMode": "linear"} | timing | self.loop
 
-    def hide(self, node: Node, frames: Floats, hidden: NDArray[np.bool_]) -> None:
-        """Hide `node` from some of `frames`, whole or half, each until the next."""
-        if hidden[np.searchsorted(frames, self.poster)]:
-            node.attributes["visibility"] = "hidden"
-        changes = np.flatnonzero(np.diff(hidden, prepend=not hidden[0]))
+    def toggle(
+        self, node: Node, name: str, on: NDArray[np.bool_], texts: tuple[str, str], adds: bool = False
+    ) -> None:
+        """Switch between two values, by whether each half frame from 0 is `on`."""
+        if on[2 * self.poster] and not adds:
+            node.attributes[name] = texts[1]
+        changes = np.flatnonzero(np.diff(on, prepend=not on[0]))
         if len(changes) > 1:
-            texts = ["hidden" if off else "visible" for off in hidden[changes]]
-            timing = self._discrete(to_ticks(frames[changes]), texts) | self.loop
-            node.children.append(Node("animate", {"attributeName": "visibility", **timing}))
+            timing = self._discrete(to_ticks(changes / 2), [texts[int(n)] for n in on[changes]])
+            attributes = {"attributeName": name} | ({"additive": "sum"} if adds else {})
+            node.children.append(Node("animate", attributes | timing | self.loop))
 
     def switch(self, node: Node, name: str, steps: Steps[str]) -> None:
         """Give an attribute of `node` values that change at whole frames."""

@@ -78,7 +78,13 @@ class CompositingWriter:
 
     def _mask(self, content: list[Node], more: dict[str, str] | None = None) -> str:
         attributes = {"maskUnits": "userSpaceOnUse", **EVERYWHERE, **(more or {})}
-        return self._link(Node("mask", attributes, content))
+        mask = Node("mask", attributes, list(content))
+        if self._definitions.refers_to_motion(mask.markup()):
+            # Chromium keeps a mask's picture when only something that it refers to changes. So
+            # its far edge creeps, which has it drawn anew.
+            creep = {"attributeName": "x", "values": "-1e5;-11e4", **self._animator.loop}
+            mask.children.append(Node("animate", creep))
+        return self._link(mask)
 
     def _link(self, node: Node) -> str:
         return f"url({self._definitions.add(node)})"

@@ -22,6 +22,8 @@ _Stretch = tuple[Track[float], Track[float]]
 _ELLIPSE_START = -0.25
 # Longer than any path, so that no second dash begins at the end of an open one.
 _LONG_GAP = 2.0
+# A share of the length at which no regular shape has a corner.
+_OFF_CORNER = ".137"
 
 
 class TrimWriter:
@@ -119,8 +121,13 @@ class TrimWriter:
         self._animator.number(
             node, "stroke-dashoffset", shift, shift.values, TRIM_DIGITS, unset=0, noted=False
         )
+        drawn = length.sample(np.arange(0, self._end, 0.5))
         if shape.stroke.cap != "butt":
             # A dash of no length still has its caps.
-            frames = np.arange(0, self._end, 0.5)
-            self._animator.hide(node, frames, length.sample(frames) < 1e-9)
+            self._animator.toggle(node, "visibility", drawn < 1e-9, ("visible", "hidden"))
+        smooth = isinstance(shape.geometry, Ellipse) or shape.stroke.cap == shape.stroke.join
+        if closed and not smooth:
+            # The ends of a dash all the way round are not joined, so they are moved off the corner.
+            whole = drawn > 1 - 1e-9
+            self._animator.toggle(node, "stroke-dashoffset", whole, ("0", _OFF_CORNER), adds=True)
         return node
