@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from motionvec_engine.program.errors import MotionVecError, MotionVecWarning
+from motionvec_engine.process.faults import explain
+from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.program.inputs import protecting_inputs
 
 
@@ -41,10 +42,8 @@ def execute(job: Job) -> Result:
         warnings.simplefilter("always", MotionVecWarning)
         try:
             value = job.function(output=job.output, **job.inputs, **job.settings)
-        except MotionVecError as mistake:
-            error = str(mistake)
         except Exception as fault:
-            error = f"{type(fault).__name__}: {fault}"
+            error = explain(fault)
     notices = (str(w.message) for w in caught if issubclass(w.category, MotionVecWarning))
     return Result(value, error, tuple(dict.fromkeys(notices)))
 

@@ -5,14 +5,16 @@ from __future__ import annotations
 import multiprocessing
 import os
 import signal
-import sys
+import threading
+import time
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
-from typing import Any
 
 from motionvec_engine.batch.job import Job, Result, execute
+from motionvec_engine.process.signals import hold_signals, stopping_cleanly
 from motionvec_engine.program.inputs import Inputs, protected_inputs, protecting_inputs
 
 MOST_BY_DEFAULT = 4
@@ -63,8 +65,14 @@ class _Worker:
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe()
         self.process = context.Process(target=_serve, args=(far_end, protected_inputs()))
-        with _thread_limit(threads):
-            self.process.start()
+        if os.name == "posix":
+            resource_tracker.ensure_running()  # Starting it would let signals through again.
+        try:
+            with _thread_limit(threads), _signals_held():
+                self.process.start()
+        except KeyboardInterrupt:
+            self.pipe.close()  # Or it would wait for a job, and we for it.
+            raise
         far_end.close()
 
     def finish(self) -> int | None:
@@ -73,6 +81,16 @@ class _Worker:
         self.process.kill()
         self.process.join()
         return self.process.exitcode
+
+
+@contextmanager
+def _signals_held() -> Iterator[None]:
+    """Until a new worker can stop cleanly, Ctrl-C would end its imports with a traceback."""
+    hold_signals(True)
+    try:
+        yield
+    finally:
+        hold_signals(False)
 
 
 @contextmanager
@@ -88,16 +106,23 @@ def _thread_limit(threads: int) -> Iterator[None]:
 
 
 def _serve(pipe: Connection, inputs: Inputs) -> None:
-    stops = signal.SIGINT, signal.SIGTERM
+    threading.Thread(target=_die_with_parent, daemon=True).start()
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # For once the work is over: no traceback.
+    ending = suppress(EOFError, OSError, KeyboardInterrupt)
+    with ending, stopping_cleanly(), protecting_inputs(inputs):
+        hold_signals(False)
+        try:
+            while True:
+                pipe.send(execute(pipe.recv()))
+        finally:
+            hold_signals(True)
 
-    def stop(*_: Any) -> None:
-        # Ctrl-C and the parent's request both arrive; the second must not cut the clean-up short.
-        for number in stops:
-            signal.signal(number, signal.SIG_IGN)
-        sys.exit(1)
 
-    for number in stops:
-        signal.signal(number, stop)
-    with suppress(EOFError, OSError), protecting_inputs(inputs):
-        while True:
-            pipe.send(execute(pipe.recv()))
+def _die_with_parent() -> None:
+    """A parent that was killed outright cannot tell us to stop."""
+    if (parent := multiprocessing.parent_process()) is not None:
+        parent.join()
+        os.kill(os.getpid(), signal.SIGTERM)
+        time.sleep(GRACE)
+        os._exit(1)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from motionvec_engine.program import MotionVecError, Program
-from motionvec_engine.program.files import PathLike
+from motionvec_engine.program.files import PathLike, check_name
 from motionvec_engine.program.inputs import check_not_input, protect
 from motionvec_engine.video.numbering import numbered
 
@@ -20,6 +20,8 @@ OPTION_SUFFIXES = {
     "audio": (".mp4", ".mov", ".webm"),
     "scale": VIDEO_SUFFIXES,
     "fps": VIDEO_SUFFIXES,
+    "motion_blur": VIDEO_SUFFIXES,
+    "contact_sheet": (".png",),
     "embed_images": (".json",),
 }
 """The formats that take each option."""
@@ -44,8 +46,10 @@ def check_output(path: PathLike, inputs: Iterable[PathLike | None] = (), **optio
         raise MotionVecError(f"{path} is a folder. Give the name of a file to write.")
     protect([*inputs, options.get("audio")])
     # How many PNGs there will be is not yet known. Each is checked again before it is written.
-    for target in (numbered(path, 0), numbered(path, 1)) if suffix == ".png" else (path,):
+    many = suffix == ".png" and options.get("frame") is options.get("contact_sheet") is None
+    for target in (numbered(path, 0), numbered(path, 1)) if many else (path,):
         check_not_input(target)
+        check_name(target)
     folder = next(parent for parent in path.absolute().parents if os.path.exists(parent))
     try:
         tempfile.TemporaryFile(dir=folder).close()
@@ -71,6 +75,10 @@ def write_output(
         from motionvec_engine.video.export import export_video
 
         return export_video(program, path, progress=progress, **options)
+    if "frame" in options:
+        from motionvec_engine.transform.delivery import frozen
+
+        program = frozen(program, options.pop("frame"))
     if suffix in BRIDGE_SUFFIXES:
         import ae_bridge
 

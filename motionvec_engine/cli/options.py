@@ -19,7 +19,7 @@ def output_option(help: str) -> Any:
     return typer.Option("-o", "--output", metavar="PATH", help=help)
 
 
-ProgramFile = Annotated[Path, typer.Argument(metavar="PROGRAM", help="A motion program (.svg).")]
+ProgramFile = Annotated[Path, typer.Argument(metavar="PROGRAM", help="An .svg or Lottie file.")]
 Video = Annotated[
     Path,
     typer.Option(

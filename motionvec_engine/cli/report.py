@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from motionvec_engine.cli import options, terminal
+from motionvec_engine.program.files import check_name
 from motionvec_engine.program.inputs import check_not_input, protect
 
 
@@ -24,6 +25,7 @@ def report(
     loaded = load(program)
     protect([video])
     check_not_input(output)
+    check_name(output)
     with terminal.progress_bar() as progress:
         found = write_report(
             loaded, video, output, start=start, end=end, crop=crop, matrix=matrix, as_is=as_is,

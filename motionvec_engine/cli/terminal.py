@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import io
 import re
-import signal
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from motionvec_engine.program.errors import MotionVecError, MotionVecWarning
+from motionvec_engine.process.faults import known_cause, report_bug
+from motionvec_engine.process.signals import stopping_cleanly
+from motionvec_engine.program.errors import MotionVecWarning
 
-OUT_OF_MEMORY = "Out of memory. Try a part of the video, with --start, --end or --crop."
+REFUSED, BUG, INTERRUPTED = 1, 70, 130
+"""Exit statuses."""
 
 
 def printable(text: object) -> str:
@@ -35,7 +37,7 @@ def note(message: object) -> None:
 
 @contextmanager
 def plain_messages() -> Iterator[None]:
-    """Show notices once each and a user's mistake as a sentence. A kill cleans up like Ctrl-C."""
+    """Show notices once each and any error as a sentence. A kill cleans up like Ctrl-C."""
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):  # Legacy code pages lack most of Unicode.
             stream.reconfigure(errors="backslashreplace")
@@ -49,18 +51,18 @@ def plain_messages() -> Iterator[None]:
             shown.add(str(message))
             note(message)
 
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with warnings.catch_warnings():
+        with stopping_cleanly(), warnings.catch_warnings():
             warnings.simplefilter("always", MotionVecWarning)
             warnings.showwarning = show  # type: ignore[assignment]
             yield
-    except (MotionVecError, MemoryError) as error:
-        reason = str(error) if isinstance(error, MotionVecError) else OUT_OF_MEMORY
-        print("Error:", "\n".join(map(printable, reason.split("\n"))), file=sys.stderr)
-        sys.exit(1)
-    finally:
-        signal.signal(signal.SIGTERM, before)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except Exception as error:
+        cause = known_cause(error)
+        lines = (cause or report_bug(error)).split("\n")
+        print("Error:", "\n".join(map(printable, lines)), file=sys.stderr)
+        sys.exit(REFUSED if cause else BUG)
 
 
 @contextmanager

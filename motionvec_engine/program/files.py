@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,6 +11,15 @@ from motionvec_engine.program.errors import MotionVecError
 from motionvec_engine.program.inputs import check_not_input
 
 PathLike = str | os.PathLike[str]
+LONGEST_NAME = 255
+"""Bytes on Linux, and characters elsewhere."""
+
+
+def check_name(path: PathLike) -> None:
+    """Refuse a name that is too long, before the work that would be lost to it."""
+    for part in Path(path).parts:
+        if len(os.fsencode(part) if sys.platform == "linux" else part) > LONGEST_NAME:
+            raise MotionVecError(f"Cannot write {part[:40]}...: the name is too long. Shorten it.")
 
 
 @contextmanager

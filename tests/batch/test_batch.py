@@ -36,10 +36,11 @@ def test_a_bad_job_stops_no_other():
         None,
         "mistake is no good.",
         "Its process died (stat",
-        "KeyError: 'oops'",
+        "This is a bug in motio",
         None,
         None,
     ]
+    assert "KeyError: 'oops'" in Path(results[3].error.split()[-1]).read_text()
     assert results[4].notices == ("odd is odd.",)
     assert outputs() == {
         "a.txt": "A!",

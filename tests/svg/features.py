@@ -164,7 +164,9 @@ def masks() -> Program:
 
 def mattes() -> Program:
     program = stage()
-    fade = LinearGradient((-26, 0), (26, 0), ((0, Color(255, 255, 255)), (1, Color(200, 0, 0, 0.3))))
+    fade = LinearGradient(
+        (-26, 0), (26, 0), ((0, Color(255, 255, 255)), (1, Color(200, 0, 0, 0.3)))
+    )
     for n, mode in enumerate(MATTE_MODES):
         place = cell(n) | {"y": [(0, 20, EASE), (10, 55)]}
         matte = program.add(thing(Drawing((Shape(CIRCLE, fade),)), role="matte", **place))

@@ -121,7 +121,12 @@ class Animator:
         return {"keyPoints": timing.pop("values"), "calcMode": "linear"} | timing | self.loop
 
     def toggle(
-        self, node: Node, name: str, on: NDArray[np.bool_], texts: tuple[str, str], adds: bool = False
+        self,
+        node: Node,
+        name: str,
+        on: NDArray[np.bool_],
+        texts: tuple[str, str],
+        adds: bool = False,
     ) -> None:
         """Switch between two values, by whether each half frame from 0 is `on`."""
         if on[2 * self.poster] and not adds:

@@ -9,6 +9,7 @@ from pathlib import Path
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
+from motionvec_engine.program.appearance import Pixels
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.program.files import replacing
 from motionvec_engine.program.inputs import check_not_input
@@ -19,9 +20,23 @@ SRGB_TAG = b"\0"
 """The body of PNG's sRGB chunk, with the perceptual intent."""
 
 
-def write_sequence(footage: Footage, path: Path) -> list[Path]:
+def write_png(rows: Pixels, path: Path) -> None:
+    with replacing(path) as draft:
+        _encode(rows, draft)
+
+
+def write_still(footage: Footage, path: Path) -> None:
+    [rows] = footage.frames()
+    write_png(rows if footage.has_alpha else rows[..., :3], path)
+
+
+def _encode(rows: Pixels, draft: Path) -> None:
     tags = PngInfo()
     tags.add(b"sRGB", SRGB_TAG)
+    Image.fromarray(rows).save(draft, "PNG", pnginfo=tags, compress_level=3)
+
+
+def write_sequence(footage: Footage, path: Path) -> list[Path]:
     channels = 4 if footage.has_alpha else 3
     paths = [numbered(path, frame) for frame in range(footage.frame_count)]
     for target in paths:
@@ -29,8 +44,7 @@ def write_sequence(footage: Footage, path: Path) -> list[Path]:
     # Every frame stays a draft until the last is written, so two exports never mix.
     with ExitStack() as drafts:
         for rows, target in zip(footage.frames(), paths, strict=True):
-            draft = drafts.enter_context(replacing(target))
-            Image.fromarray(rows[..., :channels]).save(draft, "PNG", pnginfo=tags, compress_level=3)
+            _encode(rows[..., :channels], drafts.enter_context(replacing(target)))
     if (stale := numbered(path, len(paths))).exists():
         warnings.warn(
             f"The files from {stale} on are left from an earlier, longer export.",

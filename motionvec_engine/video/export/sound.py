@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -66,7 +67,7 @@ class SoundTrack:
 def sound_track(
     path: Path, output: OutputContainer, codec: str, seconds: Fraction
 ) -> Iterator[SoundTrack]:
-    if not path.is_file():
+    if not os.path.isfile(path):
         raise MotionVecError(f"There is no sound file {path}. Check the name and the folder.")
     with open_local(path, "sound: use WAV, MP3, M4A, FLAC, Ogg or a video") as source:
         if not source.streams.audio:

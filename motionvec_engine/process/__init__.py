@@ -1,0 +1,1 @@
+"""How a process ends early: by a signal, or by a fault."""
