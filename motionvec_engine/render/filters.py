@@ -55,7 +55,7 @@ class Effect(NamedTuple):
             whole = around([box, wanted])
             return cropped(self._blurred(cropped(canvas, box, whole)), whole, wanted)
         x, y = (math.floor(shift) for shift in self.offset)
-        cast = self._replace(shadow=None).reach(wanted, -1)
+        cast = Effect(self.sigmas, self.angle).reach(wanted)
         alpha = cropped(canvas[..., 3], box.moved(x, y), cast)
         alpha = cropped(_nudged(self._blurred(alpha), *np.mod(self.offset, 1)), cast, wanted)
         result = cropped(canvas, box, wanted)

@@ -164,6 +164,10 @@ CASES = {
         f'{FILTER}<feDropShadow dx="8.5" dy="-5" stdDeviation="2" flood-color="#00005a" '
         f'flood-opacity=".6"/></filter>{RED_DISC} filter="url(#@)"/>',
     ),
+    "far shadow": (
+        lambda: [node(BOX, RED, filters=(Shadow(fixed(INK), fixed(-22), fixed(11)),))],
+        f'{BOX_SVG} transform="translate(-22 11)" fill="{INK.hex}"/>{BOX_SVG} fill="{RED.hex}"/>',
+    ),
     **{
         mode: (
             lambda mode=mode: [
