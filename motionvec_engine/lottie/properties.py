@@ -95,9 +95,9 @@ def route(owner: Record, name: str, timeline: Timeline) -> tuple[Contour, Keys] 
             complex(*_padded(key.record.get(side) or [], (0, 0), side)) if key.record else 0j
             for side in ("to", "ti")
         )
-        # Players travel straight, and evenly, between handles that lie on the line.
-        strays = max(abs((h * (end - start).conjugate()).imag) for h in (out, into))
-        if strays > 0.02 * abs(end - start) if start != end else abs(out) + abs(into) > 0.1:
+        # lottie-web drops handles that lie on the line, but not an old file's last pair.
+        kept = after is keys[-1] and key.record is not None and "e" in key.record
+        if _leaves_line(end - start, out, -into, kept):
             chain += [start + out, end + into, end]
             bends = True
         else:
@@ -193,6 +193,16 @@ def _padded(value: Any, default: Sequence[float], name: str) -> list[float]:
     given = value if type(value) is list else [value]
     numbers = [as_number(n or 0, f'"{name}"') for n in given[: len(default)]]
     return [*numbers, *map(float, default[len(numbers) :])]
+
+
+def _leaves_line(chord: complex, out: complex, into: complex, exact: bool) -> bool:
+    """Whether a segment strays to the side of its chord, or runs on past one of its ends."""
+    if not chord:
+        return abs(out) + abs(into) > 0.1
+    handles = [handle * chord.conjugate() / abs(chord) for handle in (out, into)]
+    aside = max(abs(handle.imag) for handle in handles)
+    past = any(not -0.02 < handle.real < abs(chord) for handle in handles)
+    return aside > 0.02 or (past and (exact or aside * abs(chord) > 1e-3))
 
 
 def _first_record(value: Any) -> Record:

@@ -76,6 +76,10 @@ class _Reader:
         uses: list[_Use] = []
         last = max((n for n, item in enumerate(items) if _repeats(item)), default=-1)
         if last >= 0:
+            if any(item.text("ty") == "tm" for item in items[:last]):
+                timeline.lose(
+                    "A repeater's copies are trimmed once, though lottie-web does it twice"
+                )
             for draft in _copies(items[last], timeline):
                 self._enter(draft, items[:last], content, uses)
         for item in items[last + 1 :]:
