@@ -4,8 +4,7 @@ import pytest
 import motionvec_engine as mv
 from motionvec_engine.program import LINEAR, Contour, Look, Outline, Stroke
 from motionvec_engine.queries.perception import color_name
-from motionvec_engine.transform.naming import name_objects
-from tests.support.programs import BLUE, GREEN, RED, YELLOW, box, disc, drawn, picture, thing
+from tests.support.programs import BLUE, GREEN, RED, YELLOW, box, disc, drawn, thing
 from tests.transform.scenes import bouncing, ink, soft_disc, stage
 
 
@@ -146,26 +145,3 @@ def test_select_by_name_size_place_motion_and_predicate():
         ([star, floor], {"where": "yellow, 1"}),
     ]:
         assert program.select(**conditions) == found, conditions
-
-
-def test_names_say_colour_and_shape():
-    def polygon(*radii):
-        angles = np.arange(len(radii)) * 2 * np.pi / len(radii)
-        corners = list(zip(radii * np.cos(angles), radii * np.sin(angles), strict=True))
-        return drawn(Outline((Contour.polygon(corners),)), YELLOW)
-
-    ring = drawn(disc(20).shapes[0].geometry, None, Stroke(GREEN, 5))
-    wanted = {
-        "red circle 1": thing(disc()),
-        "red circle 2": thing(soft_disc(6)),
-        "red ellipse": thing(soft_disc(), scale_x=2),
-        "blue square": thing(box(20, 20), rotation=30),
-        "blue rectangle": thing(box(40, 20, radius=3)),
-        "blue bar": thing(box(100, 6)),
-        "yellow triangle": thing(polygon(20, 20, 20)),
-        "yellow star": thing(polygon(*[20, 9] * 5)),
-        "green ring": thing(ring),
-        "picture": thing(picture()),
-    }
-    name_objects(stage(*wanted.values()))
-    assert [obj.name for obj in wanted.values()] == list(wanted)

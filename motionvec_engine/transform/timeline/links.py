@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -14,6 +13,7 @@ from motionvec_engine.program import Group, Mover, Object
 from motionvec_engine.program.limits import check_object_count
 from motionvec_engine.program.tree import LINKS, needed_by
 from motionvec_engine.queries.footprint import placements
+from motionvec_engine.transform.naming import has_name
 from motionvec_engine.transform.timeline.poses import adjust, fold
 from motionvec_engine.transform.timeline.steps import steps_of
 
@@ -165,7 +165,5 @@ def remove_whole(*nodes: Mover) -> None:
 def _bare_copy(node: Mover) -> Any:
     twin = copy.copy(node)
     twin.id, twin._program = "", None
-    twin.name = (
-        "" if re.fullmatch(rf"(object|group) {re.escape(node.id)}", node.name) else node.name
-    )
+    twin.name = node.name if has_name(node) else ""
     return twin
