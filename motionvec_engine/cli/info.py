@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from dataclasses import asdict
 from typing import Annotated, Any
 
@@ -9,7 +10,6 @@ import typer
 
 from motionvec_engine.cli import options, terminal
 from motionvec_engine.program import (
-    CHANNELS,
     Appearance,
     Bitmap,
     Color,
@@ -18,17 +18,22 @@ from motionvec_engine.program import (
     Object,
     Program,
 )
+from motionvec_engine.program.tree import LINKS
+from motionvec_engine.queries.palette import main_color
 from motionvec_engine.queries.words import rest
+
+DEEPEST = 20  # levels of the tree that are set in
 
 
 def info(
     program: options.ProgramFile,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
 ) -> None:
-    """List a program's size, timing and objects."""
+    """List a program's size and timing, and its tree of objects and groups."""
     from motionvec_engine.loading import load
 
-    facts = describe(load(program))
+    loaded = load(program)
+    facts = describe(loaded)
     if as_json:
         print(json.dumps(facts, indent=2))
         return
@@ -36,24 +41,23 @@ def info(
         f"{facts['width']}×{facts['height']}, {terminal.counted(facts['frame_count'], 'frame')} at "
         f"{facts['frame_rate']:.5g} a second ({facts['duration']:.2f} s), "
         f"background {facts['background'] or 'none'}, "
-        f"{terminal.counted(len(facts['objects']), 'object')}"
+        f"{terminal.counted(len(facts['objects']), 'object')}" + ", looping" * facts["loops"]
     )
-    if facts["objects"]:
+    if rows := _tree_rows(loaded):
         print()
-        rows = [_row(entry) for entry in facts["objects"]]
-        rows += [
-            [
-                group["id"],
-                group["name"],
-                "group",
-                "",
-                "",
-                group["keys"],
-                " ".join(group["animated"]),
-            ]
-            for group in facts["groups"]
+        terminal.print_table(["ID", "Name", "Kind", "Frames", "Keys", "Animated", "Has"], rows)
+    if facts["shots"]:
+        print()
+        rows = [
+            [s["id"], s["name"], _frames(s["visible"]), s["background"] or ""]
+            for s in facts["shots"]
         ]
-        terminal.print_table(["ID", "Name", "Kind", "Group", "Frames", "Keys", "Animated"], rows)
+        terminal.print_table(["ID", "Shot", "Frames", "Background"], rows)
+    shots = {shot["name"] for shot in facts["shots"]}
+    if markers := [marker for marker in facts["markers"] if marker["name"] not in shots]:
+        print()
+        rows = [[m["name"], f"{m['frame']:g}", f"{m['duration']:g}"] for m in markers]
+        terminal.print_table(["Marker", "Frame", "Duration"], rows)
     if facts["texts"]:
         print()
         rows = [
@@ -64,7 +68,7 @@ def info(
 
 
 def describe(program: Program) -> dict[str, Any]:
-    background = program.background
+    background, listed = program.background, {*program.objects, *program.groups}
     return {
         "width": program.size[0],
         "height": program.size[1],
@@ -72,27 +76,51 @@ def describe(program: Program) -> dict[str, Any]:
         "frame_count": program.frame_count,
         "duration": float(program.frame_count / program.frame_rate),
         "background": background and _kind(background),
-        "objects": [_describe_object(obj, program.frame_count) for obj in program.objects],
-        "groups": [
-            _describe_mover(group, CHANNELS) | {"members": [obj.id for obj in group.members]}
-            for group in program.groups
-        ],
+        "loops": program.loops,
+        "objects": [*map(_describe_node, program.objects)],
+        "groups": [*map(_describe_node, program.groups)],
+        "other_nodes": [_describe_node(node) for node in program.nodes if node not in listed],
+        "shots": [*map(_describe_shot, program.shots)],
+        "markers": [marker._asdict() for marker in program.markers],
         "texts": [_describe_text(group) for group in program.groups if group.lettering],
     }
 
 
-def _describe_mover(mover: Mover, tracks: tuple[str, ...]) -> dict[str, Any]:
-    animated = [name for name in tracks if not getattr(mover, name).is_constant]
-    keys = sum(len(getattr(mover, name).keys) for name in animated)
-    return {"id": mover.id, "name": mover.name, "animated": animated, "keys": keys}
-
-
-def _describe_object(obj: Object, frame_count: int) -> dict[str, Any]:
-    return _describe_mover(obj, (*CHANNELS, "opacity", "depth", "appearance")) | {
-        "kind": _kind(obj.appearance.at(0)),
-        "group": obj.group and obj.group.id,
-        "visible": [[first, last] for first, last, shown in obj.visible.runs(frame_count) if shown],
+def _describe_node(node: Mover) -> dict[str, Any]:
+    counts = [(_property(path), len(track)) for path, track in node.tracks().items()]
+    if isinstance(node, Object):
+        steps = ("depth", len(node.depth.keys)), ("appearance", len(node.appearance.keys))
+        counts += [(name, count) for name, count in steps if count > 1]
+    facts = {
+        "id": node.id,
+        "name": node.name,
+        "animated": list(dict.fromkeys(name for name, _ in counts)),
+        "keys": sum(count for _, count in counts),
+        "kind": _kind(node.appearance.keys[0].appearance) if isinstance(node, Object) else "group",
+        "role": node.role or None,
+        **{link: getattr(node, link) and getattr(node, link).id for link in LINKS},
+        "visible": [[a, b] for a, b, shown in node.visible.runs(node.program.frame_count) if shown],
+        "masks": len(node.masks),
+        "effects": [type(each).__name__.lower() for each in node.filters],
     }
+    if isinstance(node, Group):
+        return facts | {"members": [obj.id for obj in node.members]}
+    return facts | {"source": getattr(node, "source", "") or None}
+
+
+def _property(path: str) -> str:
+    """`trim.end` for `appearance.0.shapes.1.trim.end`."""
+    return re.sub(r"^appearance\.\d+\.shapes\.\d+\.|\.\d+|\.progress$", "", path)
+
+
+def _describe_shot(shot: Group) -> dict[str, Any]:
+    facts = {
+        key: value
+        for key, value in _describe_node(shot).items()
+        if key in ("id", "name", "visible")
+    }
+    backdrop = next((obj for obj in shot.program.backdrops if shot in obj.enclosing), None)
+    return facts | {"background": backdrop and main_color(backdrop.appearance.at(0)).hex}
 
 
 def _describe_text(word: Group) -> dict[str, Any]:
@@ -113,8 +141,32 @@ def _kind(look: Color | Appearance) -> str:
     return "image" if isinstance(look, Bitmap) else "vector"
 
 
-def _row(entry: dict[str, Any]) -> list[object]:
-    spans = [f"{first}-{last}" for first, last in entry["visible"]]
-    frames = " ".join(spans if len(spans) <= 2 else [spans[0], "...", spans[-1]]) or "never"
-    what = entry["id"], entry["name"], entry["kind"], entry["group"] or ""
-    return [*what, frames, entry["keys"], " ".join(entry["animated"])]
+def _tree_rows(program: Program) -> list[list[object]]:
+    """Each node, set in under its parent or else its group. Shots are in playing order."""
+    carried: dict[Mover | None, list[Mover]] = {}
+    for node in dict.fromkeys([*program.shots, *program.nodes]):
+        carried.setdefault(node.carrier, []).append(node)
+    rows, waiting = [], [(node, 0) for node in carried.get(None, [])[::-1]]
+    while waiting:
+        node, level = waiting.pop()
+        rows.append(_row(node, level))
+        waiting += [(each, level + 1) for each in carried.get(node, [])[::-1]]
+    return rows
+
+
+def _row(node: Mover, level: int) -> list[object]:
+    entry, is_null = _describe_node(node), isinstance(node, Group) and not node.children
+    has = [f"{link} {entry[link]}" for link in ("parent", "matte") if entry[link]]
+    has += ["mask"] * bool(node.masks) + entry["effects"]
+    has += [node.blend_mode] * (node.blend_mode != "normal")
+    name, kind = (
+        "  " * min(level, DEEPEST) + node.name,
+        node.role or ("null" if is_null else entry["kind"]),
+    )
+    animated = " ".join(entry["animated"])
+    return [node.id, name, kind, _frames(entry["visible"]), entry["keys"], animated, ", ".join(has)]
+
+
+def _frames(visible: list[list[int]]) -> str:
+    spans = [f"{first}-{last}" for first, last in visible]
+    return " ".join(spans if len(spans) <= 2 else [spans[0], "...", spans[-1]]) or "never"

@@ -82,13 +82,23 @@ def _word(figure: Figure | None, linear: Floats) -> str:
     word = words[ranks.argmin()] if misses[ranks.argmin()] < ALIKE and solid.any() else "shape"
     if long > SLENDER * short and word not in ("triangle", "circle"):
         return "bar" if looseness < 1.2 else "line"
+    if word == "square" and _is_askew(figure, reach, linear):
+        return "diamond"
     if word != "shape":
         return _STRETCHED.get(word, word) if long > EVEN * short else word
     if looseness > 1.3 and misses.min() < ALIKE and words[misses.argmin()] in _STRETCHED:
         return "ring" if words[misses.argmin()] == "circle" else "frame"
     lobes = np.abs(np.fft.rfft(reach))[1:] ** 2
     is_star = lobes.argmax() >= 3 and lobes.max() > 0.7 * lobes.sum() and np.ptp(reach) > 0.4
-    return "star" if is_star else "line" if looseness > 4 else "shape"
+    return "star" if is_star and looseness > 1.12 else "line" if looseness > 4 else "shape"
+
+
+def _is_askew(figure: Figure, reach: Floats, linear: Floats) -> bool:
+    """Whether a parallelogram's diagonals differ, as a rectangle's do not."""
+    angle = -np.angle(np.fft.rfft(reach)[4]) / 4 + np.pi / SECTORS + np.array([0, np.pi / 2])
+    stretch = linear @ np.linalg.cholesky(figure.spread)
+    short, long = sorted(np.hypot(*stretch @ [np.cos(angle), np.sin(angle)]))
+    return bool(long > 1.25 * short)
 
 
 def _of_outlines(lines: list[Floats]) -> Figure | None:
@@ -170,6 +180,7 @@ def _known() -> tuple[list[str], np.ndarray, Floats, Floats]:
         ("semicircle", arc(0.5)),
         *(("wedge", np.concatenate([arc(share), [[0, 0]]])) for share in (0.25, 0.33)),
         ("trapezoid", np.array([[-1, 0], [1, 0], [0.5, 1], [-0.5, 1]])),
+        *(("kite", np.array([[0, -top], [1, 0], [0, 1], [-1, 0]])) for top in (0.45, 0.65)),
         *(("cross", cross(arm)) for arm in (0.15, 0.25, 0.35)),
         ("heart", heart),
         ("drop", np.concatenate([arc(2 / 3), [[1, -(3**0.5)]]])),

@@ -10,6 +10,7 @@ import ae_bridge
 import motionvec_engine as mv
 from motionvec_engine.cli.formats import BRIDGE_SUFFIXES, SUFFIXES
 from motionvec_engine.program import Steps
+from tests.transform.scenes import film
 from tests.video.test_export import slider
 
 NAME = '[bold]"球"\n\x9b[2J'
@@ -40,6 +41,25 @@ def test_info_prints_a_name_as_plain_text_on_one_line(motionvec):
     lines = motionvec("info", "a.svg").out.splitlines()
     assert lines[0] == "64×32, 10 frames at 25 a second (0.40 s), background #f4f0e6, 1 object"
     assert lines[3].split() == ["1", '[bold]"球"', "[2J", "vector", "2-7", "2", "x"]
+
+
+def test_info_prints_the_tree_and_lists_the_shots(motionvec):
+    program = film()
+    ball = program.objects[1]
+    mv.set_parent(hat := mv.create(program, "gold", name="hat"), ball)
+    mv.add_shadow(hat)
+    program.save("film.svg")
+    lines = motionvec("info", "film.svg").out.splitlines()
+    rows = [
+        next(row for row in lines if row.startswith(f"{n.id} ")) for n in (ball.group, ball, hat)
+    ]
+    left = lines[2].index("Name")
+    assert [len(row[left:]) - len(row[left:].lstrip()) for row in rows] == [0, 2, 4]
+    assert rows[2].endswith(f"parent {ball.id}, shadow")
+    assert lines[-1].split()[1:] == ["shot", "3", "20-29", "#2846dc"]
+    facts = json.loads(motionvec("info", "film.svg", "--json").out)
+    assert [shot["visible"] for shot in facts["shots"]] == [[[0, 9]], [[10, 19]], [[20, 29]]]
+    assert [entry["role"] for entry in facts["other_nodes"]] == ["background"] * 3
 
 
 def test_a_console_without_unicode_gets_escapes_not_a_traceback():

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 import motionvec_engine as mv
-from motionvec_engine.program import CHANNELS, Bitmap, Color, Track
+from motionvec_engine.program import CHANNELS, Bitmap, Color, Group, Marker, Steps, Track
 from motionvec_engine.render import Renderer
-from tests.support.programs import BLUE, PAPER, RED, box, disc, thing
+from tests.support.programs import BLUE, GREEN, PAPER, RED, box, disc, thing
 
 FLOOR = 200
 BOUNCES = [12, 32, 48, 60]
@@ -83,3 +83,16 @@ def save_wave(path, sound, rate=22050, width=2, channels=1):
         file.setparams((channels, width, rate, 0, "NONE", ""))
         file.writeframes((raw ^ 128 if width == 1 else raw).tobytes())
     return path
+
+
+def film():
+    """Three shots of ten frames. In each, a ball's x is the number of the frame."""
+    program = stage(frames=30)
+    for index, color in enumerate([RED, GREEN, BLUE]):
+        start, name = 10 * index, f"shot {index + 1}"
+        visible = Steps.per_frame(np.arange(30) // 10 == index)
+        shot = Group(name=name, role="shot", visible=visible)
+        program.add(thing(box(640, 480, color), role="background", group=shot, depth=-1))
+        program.add(thing(disc(), x=[(start, start), (start + 9, start + 9)], y=50, group=shot))
+        program.markers.append(Marker(name, start, 10))
+    return program

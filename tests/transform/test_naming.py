@@ -52,6 +52,8 @@ SHAPES = [
     ("yellow triangle", filled(Contour.polygon([(0, 0), (40, 0), (0, 25)]))),
     ("yellow semicircle", filled(polar(ROUND, 0.5))),
     ("yellow wedge", filled(polar(ROUND, 0.25, [(0, 0)]))),
+    ("yellow diamond", filled(polar(np.array([20, 11] * 2)))),
+    ("yellow kite", filled(polar(np.array([20, 11, 10, 11])))),
     ("yellow hexagon", filled(polar(ROUND[:6]))),
     ("yellow star", filled(polar(np.array([20, 9] * 5)))),
     ("yellow star", filled(polar(np.array([20, 6] * 4)))),

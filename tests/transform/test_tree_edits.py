@@ -9,7 +9,6 @@ from motionvec_engine.program import (
     Drawing,
     Group,
     LinearGradient,
-    Marker,
     MotionPath,
     Outline,
     Shape,
@@ -18,7 +17,7 @@ from motionvec_engine.program import (
     Track,
 )
 from tests.support.programs import BLUE, EASE, GREEN, RED, YELLOW, box, disc, drawn, thing
-from tests.transform.scenes import stage
+from tests.transform.scenes import film, stage
 
 
 def line(color=RED):
@@ -193,19 +192,6 @@ def test_back_is_in_front_of_the_backdrop_and_within_a_faded_group():
     assert program.painting_order(0) == [wall, a, c, b]
     with pytest.raises(mv.MotionVecError, match="one picture"):
         mv.reorder(b, below=a)
-
-
-def film():
-    """Three shots of ten frames. In each, a ball's x is the number of the frame."""
-    program = stage(frames=30)
-    for index, color in enumerate([RED, GREEN, BLUE]):
-        start, name = 10 * index, f"shot {index + 1}"
-        visible = Steps.per_frame(np.arange(30) // 10 == index)
-        shot = Group(name=name, role="shot", visible=visible)
-        program.add(thing(box(640, 480, color), role="background", group=shot, depth=-1))
-        program.add(thing(disc(), x=[(start, start), (start + 9, start + 9)], y=50, group=shot))
-        program.markers.append(Marker(name, start, 10))
-    return program
 
 
 def played(program):
