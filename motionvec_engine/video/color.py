@@ -9,7 +9,7 @@ from typing import Any
 import av
 import cv2
 import numpy as np
-from av.video.reformatter import ColorRange, Interpolation, VideoReformatter
+from av.video.reformatter import ColorRange, VideoReformatter
 
 from motionvec_engine.program.appearance import Pixels
 from motionvec_engine.program.errors import MotionVecError, unknown_choice
@@ -27,8 +27,9 @@ from motionvec_engine.video.color_spaces import (
 from motionvec_engine.video.profiles import wide_profile
 from motionvec_engine.video.recording import BT601_WEIGHTS, Weights
 
-EXACT = Interpolation.BILINEAR | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
-"""swscale's default conversion is biased by more than the whole error that we aim at."""
+EXACT = 0x2 | 0x40000 | 0x2000
+"""swscale's BILINEAR, ACCURATE_RND and FULL_CHR_H_INT. Its default conversion is biased by more
+than the whole error that we aim at. PyAV 15 has no names for the last two."""
 MATRICES = {"bt601": 6, "bt709": 1, "bt2020": 9}
 """Those that a user can name."""
 RGB, UNTAGGED, YCGCO, CONSTANT_LUMINANCE = 0, (2, 3), 8, 10
@@ -60,10 +61,11 @@ def as_matrix(name: str) -> int:
 class Colorimetry:
     """How a stream's numbers stand for colours, as its first frame says."""
 
-    def __init__(self, frame: av.VideoFrame, matrix: int | None, name: str) -> None:
+    def __init__(self, frame: av.VideoFrame, decoder: Any, matrix: int | None, name: str) -> None:
         self.notes: list[str] = []
         """What a user should know about how the colours were read."""
-        self._space = ColorSpace(frame.color_trc, frame.color_primaries)
+        tagged = frame if hasattr(frame, "color_trc") else decoder  # PyAV 15
+        self._space = ColorSpace(tagged.color_trc, tagged.color_primaries)
         pixels = frame.format
         is_yuv = not (pixels.is_rgb or pixels.has_palette) and len(pixels.components) > 2
         self._matrix = (matrix or self._tagged_matrix(frame, name)) if is_yuv else None
@@ -71,7 +73,7 @@ class Colorimetry:
         embedded = None if self._space.name else frame.side_data.get("ICC_PROFILE")
         self._profile = None if embedded is None else wide_profile(bytes(embedded))
         if space := self._profile.name if self._profile else self._space.name:
-            white = f", with {WHITE_NITS} nits as white" if frame.color_trc in (PQ, HLG) else ""
+            white = f", with {WHITE_NITS} nits as white" if tagged.color_trc in (PQ, HLG) else ""
             self.notes.append(f"{name} was converted from {space} to sRGB{white}.")
 
     def allow_for_zscale(self, samples: Iterable[av.VideoFrame]) -> None:
@@ -89,7 +91,7 @@ class Colorimetry:
                 f"{name} uses a colour matrix that cannot be read (number {frame.colorspace}, such "
                 "as ICtCp). Export it as BT.709, or if the tag is wrong, give --matrix bt709."
             )
-        if frame.color_primaries == 9:
+        if self._space.primaries == 9:
             return MATRICES["bt2020"]
         if frame.width < HD_WIDTH and frame.height < HD_HEIGHT:
             return MATRICES["bt601"]
@@ -120,9 +122,17 @@ class Colorimetry:
     def _as(
         self, reformatter: VideoReformatter, frame: av.VideoFrame, size: Size, layout: str
     ) -> Any:
-        if self._matrix is not None:
-            frame.colorspace = MATRICES["bt709"] if self._matrix in BY_HAND else self._matrix
-        return reformatter.reformat(frame, *size, layout, interpolation=EXACT)
+        if self._matrix is None:
+            return reformatter.reformat(frame, *size, layout, interpolation=EXACT)
+        frame.colorspace = MATRICES["bt709"] if self._matrix in BY_HAND else self._matrix
+        # PyAV 15 follows a frame's tags only if it is asked for others. RGB has none to change.
+        others: dict[str, Any] = {
+            "src_color_range": frame.color_range,
+            "dst_colorspace": "SMPTE240M",
+        }
+        return reformatter.reformat(
+            frame, *size, layout, interpolation=EXACT, **(others if "rgb" in layout else {})
+        )
 
     def _signal(self, reformatter: VideoReformatter, frame: av.VideoFrame, size: Size) -> Signal:
         if self._matrix is None:

@@ -101,7 +101,7 @@ class Movie:
             self.may_be_premultiplied = self._format in ("mov", "avi", "mxf")
             self._origin = first.pts or 0
             self._by_packets = self._format in TIMED_PACKETS and first.pts is not None
-            self._colors = Colorimetry(first, matrix, str(path))
+            self._colors = Colorimetry(first, stream.codec_context, matrix, str(path))
             self._weave = None if as_is else find_weave(chain([first], frames))
             by_ffmpeg = any(
                 k.lower() == "encoder" and v.startswith("Lavf")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -94,7 +94,8 @@ def write_movie(footage: Footage, path: Path, audio: Path | None) -> None:
                 dst_color_range=ColorRange.MPEG,
                 interpolation=EXACT,
             )
-            frame.color_primaries, frame.color_trc = BT709, SRGB_CURVE
+            with suppress(AttributeError):  # PyAV 15
+                frame.color_primaries, frame.color_trc = BT709, SRGB_CURVE
             frame.pts, frame.time_base = index, 1 / footage.rate
             output.mux(stream.encode(frame))
             if sound:
