@@ -9,7 +9,7 @@ BPY_PYTHON ?= python3.11
 # 4.2.0 is the oldest that the add-on's manifest takes. Two numbers mean the latest patch.
 BPY_VERSIONS ?= 4.2.0 4.5 5.0
 
-.PHONY: demo install test lint chromium fonts install-check clean addon bpy test-blender
+.PHONY: demo install test lint chromium fonts install-check wheel-check clean addon bpy test-blender
 
 ## Make a small clip, vectorize it, and write a page that plays the results side by side.
 demo: install
@@ -31,6 +31,10 @@ lint: .venv/.installed-dev
 ## Install a wheel and a git URL into new environments, with the oldest and newest libraries.
 install-check: install
 	$(BIN)/python .ci/install_check.py
+
+## Resolve the dependencies for each supported system, and see that pip would compile nothing.
+wheel-check: .venv/.installed-dev
+	$(BIN)/python .ci/wheel_check.py
 
 ## The Blender extension: one zip a platform, in dist.
 addon: install

@@ -6,6 +6,7 @@ gets the newest. It takes minutes, so `make test` leaves it to `make install-che
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -25,8 +26,8 @@ REPORTED = ("numpy", "opencv-python-headless", "av", "numba", "pillow", "typer")
 def oldest_requirements() -> list[str]:
     """`av>=18` gives `av~=18.0.0`: the last patch of the oldest minor release."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    floors = (line.partition(">=") for line in project["dependencies"])
-    return [f"{name}~={floor}{'.0' * (2 - floor.count('.'))}" for name, _, floor in floors if floor]
+    found = (re.fullmatch(r"([\w-]+)>=([\d.]+)(;.*)?", line) for line in project["dependencies"])
+    return [f"{m[1]}~={m[2]}{'.0' * (2 - m[2].count('.'))}{m[3] or ''}" for m in found if m]
 
 
 def run(*command: str | Path, folder: Path, status: int = 0) -> str:

@@ -94,6 +94,7 @@ def write_movie(footage: Footage, path: Path, audio: Path | None) -> None:
                 dst_color_range=ColorRange.MPEG,
                 interpolation=EXACT,
             )
+            frame.colorspace, frame.color_range = BT709, ColorRange.MPEG
             with suppress(AttributeError):  # PyAV 15
                 frame.color_primaries, frame.color_trc = BT709, SRGB_CURVE
             frame.pts, frame.time_base = index, 1 / footage.rate
