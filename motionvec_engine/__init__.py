@@ -20,6 +20,7 @@ from motionvec_engine.transform.motion import (
     set_motion,
 )
 from motionvec_engine.transform.queries import event_query, prop_query
+from motionvec_engine.transform.reframing import reframe
 from motionvec_engine.transform.rigging import group, set_parent, ungroup
 from motionvec_engine.transform.scene import (
     change_background,
@@ -74,6 +75,7 @@ __all__ = [
     "load",
     "prop_query",
     "recolor",
+    "reframe",
     "reorder",
     "retime",
     "set_matte",

@@ -27,6 +27,8 @@ from motionvec_engine.queries.silhouette import hull, silhouette
 if TYPE_CHECKING:
     from motionvec_engine.program.objects import Mover, Object
 
+DUST = 1e-4  # pixels by which arithmetic may push something over the frame's edge
+
 
 def positions(self: Mover, frames: Frames = None) -> Floats:
     """n×2: the middle of the object."""
@@ -93,7 +95,7 @@ def on_screen(self: Mover, frames: Frames = None) -> Flags:
     width, height = self.program.size
     seen = np.zeros(len(at), bool)
     for boxes, shown in map(unmasked, self.parts):
-        left, top, right, bottom = boxes[at].T
+        left, top, right, bottom = (boxes[at] + [DUST, DUST, -DUST, -DUST]).T
         seen |= shown[at] & (right > 0) & (bottom > 0) & (left < width) & (top < height)
     return seen
 

@@ -19,7 +19,14 @@ def slide(start=20, end=40):
 
 @pytest.mark.parametrize("effect", effects.EFFECTS.values())
 def test_an_effect_is_a_frozen_dataclass_with_documented_fields(effect):
-    needed = {"order": "2, 1", "to": "1", "audio": "a.wav", "color": "red", "palette": "red"}
+    needed = {
+        "size": "9:16",
+        "order": "2, 1",
+        "to": "1",
+        "audio": "a.wav",
+        "color": "red",
+        "palette": "red",
+    }
     made = effect(**{each.name: needed[each.name] for each in effect.parameters() if each.required})
     assert getattr(effects, effect.__name__) is effect
     assert pickle.loads(pickle.dumps(made)) == made

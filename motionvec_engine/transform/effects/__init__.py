@@ -9,6 +9,7 @@ from typing import Any
 
 from motionvec_engine.program.errors import unknown_choice
 from motionvec_engine.transform.effects.base import Effect
+from motionvec_engine.transform.effects.framing import Reframe
 from motionvec_engine.transform.effects.looks import (
     PaletteSwap,
     Recolor,
@@ -45,7 +46,7 @@ __all__ = [
     "Parameter",
     "Parent",
     "Pulse",
-    "Recolor",
+    "Recolor", "Reframe",
     "Replace",
     "ReplaceKeepingCollisions",
     "Reverse",
@@ -63,7 +64,7 @@ _ALL: tuple[type[Effect], ...] = (
     Stretch, SlowInOut, Reverse, Loop, Stagger, Beats, ArrangeShots,
     Anticipate, Wobble, Pulse, SquashStretch,
     Recolor, PaletteSwap, Replace, ReplaceKeepingCollisions,
-    Shadow, Blur, DrawOn, Mask, Parent, Delete,
+    Shadow, Blur, DrawOn, Mask, Parent, Delete, Reframe,
 )  # fmt: skip
 EFFECTS: Mapping[str, type[Effect]] = MappingProxyType({e.command_name(): e for e in _ALL})
 """Every effect, by its name on the command line."""
