@@ -36,6 +36,7 @@ def _parts(paths: list[Path], style: Style, timeline: Timeline) -> list[list[Pat
     parts = list(kinds.values())
     if len(trims) == 1 and (len(timings - {None}) < 2 or _in_turn(paths)):
         return [paths]
+    timeline.document.spend(len(parts) ** 2 / 500)
     if (style.stroke and (style.is_opaque or len(trims) > 1)) or _are_apart(parts, style):
         return parts
     return [[path.with_trim_applied(timeline) for path in paths] if len(trims) > 1 else paths]
@@ -61,10 +62,9 @@ def _are_apart(parts: list[list[Path]], style: Style) -> bool:
 def _shape(paths: list[Path], styles: list[Style], timeline: Timeline) -> Shape:
     trim, stroke = paths[0].trim, styles[-1].stroke
     tracks = {name: track for style in styles for name, track in style.tracks.items()}
-    shape = Shape(
-        Outline(()), None, stroke, trim=trim and Trim(in_turn=trim.in_turn and len(paths) > 1)
-    )
+    shape = Shape(Outline(()), None, stroke)
     if trim:
+        shape = replace(shape, trim=Trim(in_turn=trim.in_turn and len(paths) > 1))
         names = "trim.start", "trim.end", "trim.offset"
         tracks |= {name: keys.track() for name, keys in zip(names, trim.settings, strict=True)}
     primitive = paths[0].primitive if len(paths) == 1 else None

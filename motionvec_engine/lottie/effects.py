@@ -78,7 +78,7 @@ def read_effects(layer: Record, timeline: Timeline) -> Effects:
         elif kind == _SHADOW:
             if number(5).first:
                 timeline.lose("Shadow Only is drawn as a shadow with its layer")
-            found.filters.append(_shadow(color(0), *map(number, range(1, 5)), timeline=timeline))
+            found.filters.append(_shadow(color(0), [*map(number, range(1, 5))], timeline))
         elif kind == _FILL:
             found.tints.append(Tint(lambda own, fill: 0 * own + fill, [color(2)]))
             found.opacities.append(number(6, 1))
@@ -109,9 +109,8 @@ def _is_control(effect: Record) -> bool:
     )
 
 
-def _shadow(
-    color: Keys, opacity: Keys, angle: Keys, distance: Keys, softness: Keys, timeline: Timeline
-) -> Shadow:
+def _shadow(color: Keys, settings: list[Keys], timeline: Timeline) -> Shadow:
+    opacity, angle, distance, softness = settings
     levels = timeline.combine(np.append, color, opacity, tolerance=LEVELS, linear=True)
     offset = timeline.combine(
         lambda a, d: cmath.rect(d, math.radians(a - 90)), angle, distance, tolerance=PIXELS

@@ -4,19 +4,27 @@ from __future__ import annotations
 
 import json
 import math
+from dataclasses import dataclass
 
-from motionvec_engine.lottie import limits
+from motionvec_engine.lottie import limits, styles
 from motionvec_engine.lottie.records import Record, as_number, damaged, printable
 from motionvec_engine.program import MotionVecError
+from motionvec_engine.program.limits import MAX_OBJECTS
 
 
+@dataclass
 class _Size:
-    def __init__(self) -> None:
-        self.items = self.bytes = self.depth = 0
+    items: int = 0
+    bytes: int = 0
+    objects: int = 0
+    depth: int = 0
 
-    def add(self, items: int, size: int, depth: int = 0) -> None:
-        self.items, self.bytes = self.items + items, self.bytes + size
-        self.depth = max(self.depth, depth)
+    def add(self, other: _Size, times: int = 1, deeper: int = 0) -> None:
+        self.items += times * other.items
+        self.bytes += times * other.bytes
+        self.objects += times * other.objects
+        self.depth = max(self.depth, other.depth + deeper)
+        limits.check(self.objects, MAX_OBJECTS, "objects once it is expanded")
         limits.check(self.items, limits.MAX_ITEMS, "layers and shapes once it is expanded")
         limits.check(self.bytes, limits.MAX_JSON_BYTES, "bytes once it is expanded")
         _check_depth(self.depth)
@@ -25,24 +33,27 @@ class _Size:
 def check_expansion(layers: list[Record], assets: dict[str, Record]) -> None:
     known: dict[str, _Size] = {}
 
-    def of_layers(layers: list[Record], within: tuple[str, ...]) -> _Size:
+    def of_layers(layers: list[Record], within: tuple[str | None, ...]) -> _Size:
         _check_depth(len(within))
         total = _Size()
         for layer in layers:
-            total.add(1, _length(layer, "shapes", "layers"))
-            inner, name = _of_shapes(layer.records("shapes"), 0), layer.text("refId")
-            if layer.code("ty", -1) == 0 and name in assets:
-                if name in within:
-                    raise MotionVecError(
-                        f"The precomp {printable(name)!r} contains itself, so it never ends. "
-                        "Export the file again."
-                    )
-                if name not in known:
-                    known[name] = of_layers(assets[name].records("layers"), (*within, name))
-                inner = known[name]
-            elif layer.code("ty", -1) == 0:
-                inner = of_layers(layer.records("layers"), (*within, ""))
-            total.add(inner.items, inner.bytes, inner.depth + 1)
+            kind, name = layer.code("ty", -1), layer.text("refId")
+            total.add(_Size(1, _length(layer, "shapes", "layers"), kind in (1, 2, 5)))
+            if kind != 0:
+                inner = _of_shapes(layer.records("shapes"), 0)
+            elif name not in assets:
+                inner = of_layers(layer.records("layers"), (*within, None))
+            elif name in within:
+                raise MotionVecError(
+                    f"The precomp {printable(name)!r} contains itself, so it never ends. "
+                    "Export the file again."
+                )
+            else:
+                inner = known.get(name) or of_layers(
+                    assets[name].records("layers"), (*within, name)
+                )
+                known[name] = inner
+            total.add(inner, deeper=1)
         return total
 
     of_layers(layers, ())
@@ -60,21 +71,22 @@ def most_copies(repeater: Record) -> int:
 
 def _of_shapes(items: list[Record], depth: int) -> _Size:
     _check_depth(depth)
-    total = _Size()
+    total, painting = _Size(), False
     for item in items:
-        total.add(1, _length(item, "it"))
-        if item.text("ty") == "gr":
-            inner = _of_shapes(item.records("it"), depth + 1)
-            total.add(inner.items, inner.bytes, inner.depth + 1)
-        elif item.text("ty") == "rp":
-            more = max(most_copies(item) - 1, 0)
-            total.add(more * total.items, more * total.bytes, total.depth + 1)
+        kind = item.text("ty")
+        # Styles that follow one another make one object.
+        total.add(_Size(1, _length(item, "it"), kind in styles.KINDS and not painting))
+        painting = kind in styles.KINDS
+        if kind == "gr":
+            total.add(_of_shapes(item.records("it"), depth + 1), deeper=1)
+        elif kind == "rp":
+            total.add(total, times=max(most_copies(item) - 1, 0), deeper=1)
     return total
 
 
 def _length(record: Record, *but: str) -> int:
+    own = [value for key, value in record.fields.items() if key not in but]
     try:
-        own = [value for key, value in record.fields.items() if key not in but]
         return len(json.dumps(own, separators=(",", ":")))
     except RecursionError:
         raise damaged("its JSON is nested too deeply") from None

@@ -66,7 +66,8 @@ class Keys:
             return self.values[index]
         if end - frame < _NEAR:
             return self.values[index + 1]
-        return mix(*self.values[index : index + 2], ease.at((frame - start) / (end - start)))
+        progress = ease.at((frame - start) / (end - start))
+        return mix(self.values[index], self.values[index + 1], progress)
 
     def ease_between(self, low: float, high: float) -> Easing | None:
         """How it travels between two frames that have no key between them, unless it rests."""

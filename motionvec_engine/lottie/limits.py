@@ -13,7 +13,7 @@ MAX_CARRIERS = 150
 MAX_NUMBER = 1e12
 MAX_STAR_POINTS = 2000
 MAX_CHARACTERS = 5000
-MAX_WORK = 1_500_000
+MAX_WORK = 600_000
 """Values worked out where no keys can be carried over, a large path counting as several."""
 
 

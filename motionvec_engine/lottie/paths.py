@@ -100,7 +100,7 @@ def read_path(item: Record, timeline: Timeline) -> Path:
     size = properties.point(item, "s", timeline)
     if kind == "el":
         drawn = timeline.combine(
-            lambda *box: curves.ellipse(*box, backward), center, size, tolerance=PIXELS, linear=True
+            lambda c, s: curves.ellipse(c, s, backward), center, size, tolerance=PIXELS, linear=True
         )
         return Path(drawn, Primitive(center, size, None, backward))
     # lottie-web runs a rectangle backward unless it is told otherwise.

@@ -105,6 +105,10 @@ def route(owner: Record, name: str, timeline: Timeline) -> tuple[Contour, Keys] 
     if not bends:
         return None
     progress = timeline.play(_eased(keys, [*map(float, range(len(keys)))], 0), SHARE)
+    if any(abs(y - 0.5) > 0.51 for ease in progress.eases for y in (ease.y1, ease.y2)):
+        timeline.lose("An ease that overshoots on a curved path runs on along that path")
+    travel = min(progress.frames[-1] - progress.frames[0], 2000 * len(progress.frames))
+    timeline.document.spend(len(chain) / 4 + travel / 8)
     return Contour(tuple((p.real, p.imag) for p in chain), closed=False), progress
 
 

@@ -20,8 +20,8 @@ from motionvec_engine.program.affine import Floats
 KINDS = ("fl", "st", "gf", "gs")
 LEVELS = 0.25
 """How far a worked-out colour may stray, of 255."""
-_CAPS: dict[int, Literal["butt", "square"]] = {1: "butt", 3: "square"}
-_JOINS: dict[int, Literal["miter", "bevel"]] = {1: "miter", 3: "bevel"}
+_CAPS: dict[int, Literal["butt", "round", "square"]] = {1: "butt", 3: "square"}
+_JOINS: dict[int, Literal["miter", "round", "bevel"]] = {1: "miter", 3: "bevel"}
 _MOST_STOPS = 500
 
 

@@ -62,10 +62,9 @@ def drop_idle_edges(program: Program) -> None:
 
 def mark_background(program: Program) -> None:
     """A plain colour that fills the frame throughout, behind other things, is the background."""
-    first, *others = program.objects or [None]
-    if first is None or not others or not first.appearance.is_constant:
+    if len(program.objects) < 2 or not (first := program.objects[0]).appearance.is_constant:
         return
-    look, carriers = first.appearance.at(0), [first]
+    look, carriers = first.appearance.at(0), list[Mover]([first])
     while carrier := carriers[-1].carrier:
         carriers.append(carrier)
     if not (isinstance(look, Drawing) and len(look.shapes) == 1):

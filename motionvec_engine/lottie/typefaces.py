@@ -89,7 +89,9 @@ class Typeface:
             self._timeline.lose("Letters that no installed font has are left out")
             return Glyph()
         drawn = (layer for c in clusters for layer in glyphs.layers(c, Affine.translate(c.x)))
-        chains = tuple(np.asarray(chain @ [1, 1j]) for layer in drawn for chain in layer.chains)
+        chains = tuple(
+            np.asarray(chain @ [1, 1j], complex) for layer in drawn for chain in layer.chains
+        )
         return Glyph(Curves(chains, (True,) * len(chains)), shaping.width(clusters))
 
     @cached_property

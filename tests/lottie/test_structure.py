@@ -1,0 +1,161 @@
+"""What a designer made is still there to edit: names, keys, parents, trims and words."""
+
+import warnings
+from fractions import Fraction
+
+import pytest
+
+import motionvec_engine as mv
+from motionvec_engine.program import Easing, Ellipse, Marker, Rectangle
+from motionvec_engine.svg import read_svg, write_svg
+from tests.lottie.features import FEATURES, GROW, SLIDER, shapes
+from tests.lottie.files import (
+    BLUE,
+    EVEN,
+    animation,
+    box,
+    effect,
+    fill,
+    group,
+    keyed,
+    layer,
+    opened,
+    oval,
+    precomp,
+    props,
+    repeater,
+    stroke,
+    text,
+    trim,
+)
+
+EASED = Easing(0.6, 0.1, 0.3, 1)
+
+
+def only_shape(document):
+    [obj] = opened(document).objects
+    [shape] = obj.appearance.keys[0].appearance.shapes
+    return shape
+
+
+def test_an_object_is_a_groups_own_fill_and_stroke_and_keeps_the_designers_name():
+    face = layer(
+        group(oval(), fill(), nm="eye"), group(box(), stroke(), fill(), nm="head"), nm="face"
+    )
+    program = opened(animation(layer(group(oval(), fill(), p=[3, 4]), nm="ball"), face))
+    assert [obj.name for obj in program.stack(0)] == ["head", "eye", "ball"]
+    assert [each.name for each in program.groups] == ["face"]
+    [head] = program.objects[0].appearance.at(0).shapes
+    assert isinstance(head.geometry, Rectangle) and head.fill and head.stroke
+
+
+def test_names_are_made_safe_to_save():
+    program = opened(shapes(oval(), fill(), nm="<é\x00\ud800&>"))
+    assert read_svg(write_svg(program)).objects[0].name == "<é  &>"
+
+
+def test_keys_stay_sparse_and_eased_through_a_late_stretched_precomp():
+    inner = layer(oval(), fill(), pose={"r": keyed((1, 0), (6, 90))})
+    [obj] = opened(animation(precomp(st=3, sr=2), inner=[inner])).objects
+    assert obj.rotation.keys[0] == (5, 0, EASED) and obj.rotation.frames == (5, 15)
+    assert obj.visible.keys == ((0, False), (3, True))
+
+
+def test_keys_stay_sparse_through_a_time_remap_that_runs_backward():
+    inner = layer(oval(), fill(), pose={"r": keyed((2, 0), (8, 90))})
+    remap = props(tm=keyed((0, 0, EVEN), (10, 1, EVEN), (20, 0)))
+    [obj] = opened(animation(precomp(**remap), inner=[inner])).objects
+    assert obj.rotation.frames == (0, 2, 8, 10, 12, 18, 20)
+    back = obj.rotation.easings[4]
+    assert (back.x1, back.y1, back.x2, back.y2) == pytest.approx((0.7, 0, 0.4, 0.9))
+
+
+def test_a_trim_and_a_primitive_arrive_as_themselves():
+    shape = only_shape(shapes(oval(s=keyed((0, [9, 9]), (9, [50, 40]))), trim(0, GROW), stroke()))
+    assert isinstance(shape.geometry, Ellipse)
+    assert {name: track.easings[0] for name, track in shape.tracks} == {
+        "geometry.size": EASED,
+        "trim.end": EASED,
+    }
+
+
+def test_a_curved_route_is_a_motion_path_and_a_parent_is_a_parent():
+    assert len(opened(FEATURES["curved travel"]).objects[0].motion_path.progress) == 3
+    back, front = opened(FEATURES["parents"]).objects
+    assert front.parent is back and len(back.parent.rotation) == 2
+
+
+def test_a_repeaters_copies_share_one_source():
+    program = opened(shapes(oval(), fill(), repeater(4, p=[9, 0])))
+    assert program.objects[0].repeats == program.objects and len(program.objects) == 4
+
+
+def test_a_precomp_is_masked_only_if_its_edge_crops_something():
+    masked = [
+        any(node.masks for node in opened(animation(precomp(w=width), inner=[SLIDER])).nodes)
+        for width in (50, 96, 400)
+    ]
+    assert masked == [True, False, False]
+
+
+def test_a_solid_that_fills_the_frame_is_the_background():
+    solid = layer(ty=1, sw=96, sh=96, sc="#102030")
+    program = opened(animation(SLIDER, solid))
+    assert (program.background, len(program.objects)) == (mv.Color(16, 32, 48), 1)
+    assert opened(animation(SLIDER, solid | {"op": 9})).background is None
+
+
+def test_the_clock_and_the_markers():
+    markers = [{"cm": "in", "tm": 12, "dr": 5}, {"cm": '{"name": "out"}', "tm": 20, "dr": 0}]
+    program = opened(animation(SLIDER, fr=29.9700012207031, ip=10, op=40.0000016, markers=markers))
+    assert (program.frame_rate, program.frame_count) == (Fraction(2997, 100), 30)
+    assert program.markers == [Marker("in", 2, 5), Marker("out", 10)]
+
+
+def test_text_knows_its_words():
+    program = opened(FEATURES["text"])
+    [words] = program.groups
+    assert (words.lettering.text, words.lettering.font) == ("AL LA\nLAL", "Blocks Bold")
+    spelled = [words.lettering.text[obj.letter.start : obj.letter.end] for obj in words.members]
+    assert "".join(spelled) == "ALLALAL"
+
+
+def test_text_without_glyphs_is_set_in_an_installed_font():
+    with pytest.warns(mv.MotionVecWarning, match="'Blocks-Bold' is not installed"):
+        program = opened(animation(layer(ty=5, t=text("Hi o"), pose={"p": [5, 50]})))
+    lefts = [obj.transform(0).e for obj in program.objects]
+    assert [obj.name for obj in program.objects] == [*"Hio"] and lefts == sorted(set(lefts))
+
+
+@pytest.mark.parametrize(
+    ("words", "document"),
+    [
+        (
+            "Expressions are never run",
+            shapes(oval(), fill(), pose={"r": GROW | {"x": "wiggle(2, 9)"}}),
+        ),
+        (
+            "'Glow' is left out",
+            shapes(oval(), fill(), ef=[effect(5) | {"nm": "Glow", "mn": "ADBE Glo2"}]),
+        ),
+        ("Merge Paths", shapes(oval(), box(), {"ty": "mm", "mm": 3}, fill())),
+        ("Twist", shapes(oval(), {"ty": "tw"}, fill())),
+        ("Hidden layers", shapes(oval(), fill(), hd=True)),
+        ("Add and Hard Mix", shapes(oval(), fill(), bm=16)),
+        ("Audio layers", animation(layer(ty=6))),
+        ("not among the assets", animation(precomp())),
+        ("Layer styles", shapes(oval(), fill(BLUE), sy=[{"ty": 1}])),
+    ],
+)
+def test_what_is_lost_is_named_with_its_layer(words, document):
+    document["layers"][0]["nm"] = "hero"
+    with pytest.warns(mv.MotionVecWarning, match=f"{words}.*layer 'hero'"):
+        opened(document)
+
+
+@pytest.mark.parametrize("name", FEATURES)
+def test_every_feature_is_saved_and_opened_again_unchanged(name):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", mv.MotionVecWarning)
+        saved = write_svg(opened(FEATURES[name]))
+    assert write_svg(read_svg(saved)) == saved
