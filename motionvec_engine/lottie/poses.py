@@ -39,6 +39,10 @@ class Pose:
         return self.route is not None or any(keys.moves for keys in self.keys.values())
 
     @property
+    def is_rigid(self) -> bool:
+        return not set(self.keys) - {"x", "y", "rotation"}
+
+    @property
     def keeps_shape(self) -> bool:
         """Whether it never stretches or shears."""
         wide, tall = (self.keys.get(n) or Keys.constant(1.0) for n in ("scale_x", "scale_y"))

@@ -68,7 +68,7 @@ def read_shapes(items: list[Record], timeline: Timeline, tints: Sequence[Tint]) 
 class _Reader:
     def __init__(self, timeline: Timeline, tints: Sequence[Tint]) -> None:
         self._timeline, self._tints = timeline, tints
-        self._placed: dict[_Use, Path] = {}
+        self._placed: dict[tuple[_Use, int], Path] = {}
 
     def walk(self, items: list[Record]) -> tuple[list[_Coat | _Branch], list[_Use]]:
         timeline = self._timeline
@@ -143,6 +143,7 @@ class _Reader:
         """Give each of the paths that share a trim in turn a trim of its own."""
         if slot.turn:
             trim, slots = slot.turn
+            self._placed.clear()
             shares = paths.trimmed_in_turn([each.path for each in slots], trim, self._timeline)
             for each, share in zip(slots, shares, strict=True):
                 each.path, each.turn = replace(each.path, trim=share), None
@@ -154,17 +155,20 @@ class _Reader:
             if not (turn and turn[1] == slots and all(map(_keeps_lengths, coat.uses))):
                 for slot in slots:
                     self._settle(slot)
-        drawn = [(coat.style, [*map(self._path, coat.uses)]) for coat in coats]
+        poses = _shared_poses(coats)
+        drawn = [(c.style, [self._path(use, len(poses)) for use in c.uses]) for c in coats]
         return Draft(
             coats[0].item.name or ("Stroke" if coats[0].style.stroke else "Fill"),
+            poses,
             appearance=draw(drawn, self._timeline),
             blend_mode=read_blend_mode(coats[0].item, self._timeline),
             origin=id(coats[0].item.fields),
         )
 
-    def _path(self, use: _Use) -> Path:
-        if use not in self._placed:
-            path = replace(use.slot.path, poses=use.poses).placed(self._timeline)
+    def _path(self, use: _Use, within: int) -> Path:
+        """In the coordinates inside its first `within` poses."""
+        if (use, within) not in self._placed:
+            path = replace(use.slot.path, poses=use.poses[within:]).placed(self._timeline)
             for steps in use.shown:
                 switch = Keys(
                     [*map(float, steps.frames)], [*steps.values], [HOLD] * len(steps.frames)
@@ -173,12 +177,24 @@ class _Reader:
                     lambda own, on: own if on else Curves(), path.curves, switch, tolerance=PIXELS
                 )
                 path = Path(curves, None, path.trim)
-            self._placed[use] = path
-        return self._placed[use]
+            self._placed[use, within] = path
+        return self._placed[use, within]
+
+
+def _shared_poses(coats: list[_Coat]) -> list[Pose]:
+    """Motion of groups around all the paths, which the object takes if no paint would tell."""
+    if not all(coat.style.is_plain for coat in coats):
+        return []
+    stroked, shared = any(coat.style.stroke for coat in coats), []
+    for poses in zip(*(use.poses for coat in coats for use in coat.uses), strict=False):
+        if any(pose is not poses[0] for pose in poses) or (stroked and not poses[0].is_rigid):
+            break
+        shared.append(poses[0])
+    return shared if any(pose.moves for pose in shared) else []
 
 
 def _keeps_lengths(use: _Use) -> bool:
-    return not any(name.startswith(("scale", "skew")) for pose in use.poses for name in pose.keys)
+    return all(pose.is_rigid for pose in use.poses)
 
 
 def _repeats(item: Record) -> bool:

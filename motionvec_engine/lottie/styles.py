@@ -42,9 +42,13 @@ class Style:
     even_odd: bool = False
 
     @property
+    def is_plain(self) -> bool:
+        return isinstance(self.tracks["stroke.color" if self.stroke else "fill"].values[0], Color)
+
+    @property
     def is_opaque(self) -> bool:
-        paint, opacity = (self.tracks[name] for name in list(self.tracks)[:2])
-        return isinstance(paint.values[0], Color) and opacity.values == (1.0,)
+        opacity = self.tracks["stroke.opacity" if self.stroke else "fill_opacity"]
+        return self.is_plain and opacity.values == (1.0,)
 
 
 def read_style(item: Record, timeline: Timeline, tints: Sequence[Tint]) -> Style:

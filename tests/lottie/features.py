@@ -165,6 +165,12 @@ FEATURES = {
         group(oval((0, 0)), p=[60, 60], s=[120, 50]),
         stroke(),
     ),
+    "a style outside a group that turns": shapes(
+        group(box((0, 0)), p=CURVE, r=GROW), stroke(), fill()
+    ),
+    "a stroke outside a group that grows": shapes(
+        group(box((0, 0)), p=[48, 48], s=keyed((0, [20, 50]), (19, [200, 150]))), stroke()
+    ),
     "a fill over a stroke": shapes(box(r=keyed((0, 0), (19, 30))), fill(o=60), stroke(w=14)),
     "flat rectangle": shapes(box(s=keyed((8, [60, 0]), (19, [60, 40]))), stroke()),
     "stars": shapes(star(1, is_=60, os=30, r=GROW, pt=keyed((0, 3), (19, 7))), fill()),

@@ -85,6 +85,11 @@ def test_a_curved_route_is_a_motion_path_and_a_parent_is_a_parent():
     assert front.parent is back and len(back.parent.rotation) == 2
 
 
+def test_a_style_outside_a_moving_group_moves_and_does_not_morph():
+    [obj] = opened(FEATURES["a style outside a group that turns"]).objects
+    assert set(obj.tracks()) == {"rotation", "motion_path.progress"}
+
+
 def test_a_repeaters_copies_share_one_source():
     program = opened(shapes(oval(), fill(), repeater(4, p=[9, 0])))
     assert program.objects[0].repeats == program.objects and len(program.objects) == 4
