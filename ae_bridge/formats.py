@@ -6,11 +6,11 @@ from motionvec_engine.program import MotionVecError, Program
 from motionvec_engine.program.errors import unknown_choice
 from motionvec_engine.program.files import PathLike
 
-SUFFIXES = (".json", ".lottie", ".jsx", ".aep")
+SUFFIXES = (".json", ".lottie", ".jsx", ".aep", ".tgs")
 
 
 def export(program: Program, path: PathLike, *, embed_images: bool = True) -> None:
-    """Write Lottie (.json, .lottie), or an After Effects script (.jsx) or project (.aep).
+    """Write Lottie (.json, .lottie, .tgs), or an After Effects script (.jsx) or project (.aep).
 
     With `embed_images=False`, a .json file's images go to the folder NAME_images beside it.
     Those of a script or a project always go to NAME_footage. A `MotionVecWarning` tells of
@@ -20,6 +20,7 @@ def export(program: Program, path: PathLike, *, embed_images: bool = True) -> No
     suffix = target.suffix.lower()
     if suffix not in SUFFIXES:
         raise unknown_choice("format", target.suffix, SUFFIXES)
+    program.check()
     if suffix == ".json":
         from ae_bridge.lottie import write_json
 
@@ -32,6 +33,10 @@ def export(program: Program, path: PathLike, *, embed_images: bool = True) -> No
                 "A .lottie file always holds its images. Export to .json to have them beside it."
             )
         write_archive(program, target)
+    elif suffix == ".tgs":
+        from ae_bridge.lottie import write_sticker
+
+        write_sticker(program, target)
     elif suffix == ".jsx":
         from ae_bridge.jsx import write_script
 

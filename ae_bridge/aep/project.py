@@ -7,10 +7,15 @@ import py_aep
 from py_aep import KeyframeEase, KeyframeInterpolationType
 from py_aep.models.properties.gradient import Gradient, GradientAlphaStop, GradientColorStop
 
+from ae_bridge.aep.effects import EFFECTS, add_effect
+from ae_bridge.hosts import PROJECT
 from ae_bridge.images import Images
+from ae_bridge.native.layers import TOLERANCE, describe
 from ae_bridge.native.limits import check_composition
-from ae_bridge.native.properties import Node, describe
-from ae_bridge.plan.layers import plan_layers
+from ae_bridge.native.properties import Node
+from ae_bridge.plan.layers import plan
+from ae_bridge.plan.sheets import Target
+from motionvec_engine.lowering import lower
 from motionvec_engine.program import MotionVecError, Program
 from motionvec_engine.program.files import replacing
 
@@ -20,8 +25,8 @@ VERSION = "22.0x111"
 
 def write_project(program: Program, path: Path) -> None:
     check_composition(program)
-    images = Images(compact=False)
-    scene = describe(program, path.stem, plan_layers(program, images), scripted=False)
+    program, images = lower(program, PROJECT), Images(compact=False)
+    scene = describe(program, plan(program, path.stem, images, Target(TOLERANCE)), scripted=False)
     folder = path.absolute().with_name(f"{path.stem}_footage")
     images.write(folder)
     project = py_aep.new(VERSION).project
@@ -42,32 +47,70 @@ def _build(project: Any, scene: Node, files: list[Path]) -> None:
     for file in files:
         footage[file.name] = item = project.import_file(py_aep.ImportOptions(file))
         item.parent_folder = shelf
+    comps: list[Any] = []
+    *inner, frame = scene["comps"]
+    shelf = project.root_folder.add_folder("precomps") if inner else None
+    for data in inner:
+        comps.append(_add_comp(shelf, scene, data, footage, comps))
+    comp = _add_comp(project.root_folder, scene, frame, footage, comps)
+    for data in scene["markers"]:
+        marker = py_aep.MarkerValue(data["name"])
+        marker.duration = data["duration"] / comp.frame_rate
+        comp.marker_property.set_value_at_time(data["frame"] / comp.frame_rate, marker)
+
+
+def _add_comp(
+    folder: Any, scene: Node, data: Node, footage: dict[str, Any], comps: list[Any]
+) -> Any:
     rate = scene["frameRate"]
-    comp = project.root_folder.add_comp(
-        scene["name"], scene["width"], scene["height"], 1.0, scene["frameCount"] / rate, rate
-    )
+    size = data["width"], data["height"]
+    comp = folder.add_comp(data["name"], *size, 1.0, scene["frameCount"] / rate, rate)
     comp.bg_color = scene["color"]
-    layers = []
-    for data in scene["layers"]:
-        if data["kind"] == "image":
-            layer = comp.add(footage[data["file"]])
-        else:
-            layer = comp.add_shape() if data["kind"] == "shape" else comp.add_null()
-        layer.name = data["name"]
-        layer.in_point = data["start"] / comp.frame_rate
-        layer.out_point = data["end"] / comp.frame_rate
-        _fill(layer, data["children"], comp.frame_rate)
-        layers.append(layer)
-    for layer, data in zip(layers, scene["layers"], strict=True):
-        if data["parent"] is not None:
-            layer.set_parent_with_jump(layers[data["parent"]])
+    if scene["shutterAngle"]:
+        comp.motion_blur = True
+        comp.shutter_angle, comp.shutter_phase = scene["shutterAngle"], scene["shutterPhase"]
+    layers = [_add_layer(comp, layer, footage, comps) for layer in data["layers"]]
+    for index, (layer, described) in enumerate(zip(layers, data["layers"], strict=True)):
+        if described["parent"] is not None:
+            layer.set_parent_with_jump(layers[described["parent"]])
+        if described["matte"]:
+            layer.track_matte_type = py_aep.TrackMatteType[described["matte"]]
+            layers[index + 1].enabled = False
+    return comp
+
+
+def _add_layer(comp: Any, data: Node, footage: dict[str, Any], comps: list[Any]) -> Any:
+    if data["kind"] == "image":
+        layer = comp.add(footage[data["file"]])
+    elif data["kind"] == "comp":
+        layer = comp.add(comps[data["comp"]])
+        layer.collapse_transformation = data["collapse"]
+    else:
+        layer = comp.add_shape() if data["kind"] == "shape" else comp.add_null()
+    layer.name = data["name"]
+    layer.in_point = data["start"] / comp.frame_rate
+    layer.out_point = data["end"] / comp.frame_rate
+    layer.blending_mode, layer.motion_blur = py_aep.BlendingMode[data["blend"]], comp.motion_blur
+    _fill(layer, data["children"], comp.frame_rate)
+    return layer
 
 
 def _fill(group: Any, nodes: list[Node], rate: float) -> None:
     for node in nodes:
-        made = group.add_property(node["match"]) if node.get("add") else group[node["match"]]
+        match = node["match"]
+        if match in EFFECTS:
+            made = add_effect(group, match)
+        else:
+            # A dash is there from the start, and shows once it has a value.
+            made = (
+                group.add_property(match)
+                if node.get("add") and "children" in node
+                else group[match]
+            )
         if "name" in node:
             made.name = node["name"]
+        if "maskMode" in node:
+            made.mask_mode, made.inverted = py_aep.MaskMode[node["maskMode"]], node["inverted"]
         if "children" in node:
             _fill(made, node["children"], rate)
         elif "separate" in node:
@@ -83,6 +126,9 @@ def _set_keys(prop: Any, node: Node, rate: float) -> None:
     for frame, value in zip(node["frames"][::-1], node["values"][::-1], strict=True):
         prop.set_value_at_time(frame / rate, _native(value))
     keys = prop.keyframes
+    for key, (before, after) in zip(keys, node.get("tangents", ()), strict=False):
+        key.spatial_auto_bezier = key.spatial_continuous = False
+        key.in_spatial_tangent, key.out_spatial_tangent = before, after
     for start, end, segment in zip(keys[:-1], keys[1:], node["segments"], strict=True):
         if segment == "hold":
             start.out_interpolation_type = KeyframeInterpolationType.HOLD

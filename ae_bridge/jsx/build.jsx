@@ -5,16 +5,17 @@
 
     // Pixels. A layer further than this from its expected place is reported.
     var TOLERANCE = 0.5;
+    // The composition that is being built. The last is the program's own.
     var comp;
 
     function footageFile(name) {
         return new File(new File($.fileName).parent.absoluteURI + "/" + scene.folder + "/" + name);
     }
 
-    function importFootage() {
+    function importFootage(name) {
         var items = {}, folder, item, i;
         for (i = 0; i < scene.files.length; i++) {
-            folder = folder || app.project.items.addFolder(scene.name + " footage");
+            folder = folder || app.project.items.addFolder(name + " footage");
             item = app.project.importFile(new ImportOptions(footageFile(scene.files[i])));
             item.parentFolder = folder;
             if (item.mainSource.hasAlpha) {
@@ -57,7 +58,8 @@
     }
 
     function setKeys(property, node) {
-        var Type = KeyframeInterpolationType, times = [], values = [], before, after, count, k;
+        var Type = KeyframeInterpolationType, times = [], values = [];
+        var before, after, tangents, count, k;
         for (k = 0; k < node.frames.length; k++) {
             times.push(seconds(node.frames[k]));
             values.push(nativeValue(node.values[k]));
@@ -69,7 +71,9 @@
             after = k < times.length ? node.segments[k - 1] : "linear";
             if (property.isSpatial) {
                 property.setSpatialAutoBezierAtKey(k, false);
-                property.setSpatialTangentsAtKey(k, [0, 0], [0, 0]);
+                tangents = node.tangents ? node.tangents[k - 1] : [[0, 0], [0, 0]];
+                property.setSpatialContinuousAtKey(k, false);
+                property.setSpatialTangentsAtKey(k, tangents[0], tangents[1]);
             }
             // Setting an ease makes both sides Bezier, so the types must come after it.
             if (isEased(before) || isEased(after)) {
@@ -101,6 +105,10 @@
             if (node.name) {
                 property.name = node.name;
             }
+            if (node.maskMode) {
+                property.maskMode = MaskMode[node.maskMode];
+                property.inverted = node.inverted;
+            }
             if (node.children) {
                 fill(layer, path.concat([step]), node.children);
             } else if (node.separate) {
@@ -113,10 +121,13 @@
         }
     }
 
-    function addLayer(data, footage) {
+    function addLayer(data, footage, comps) {
         var layer;
         if (data.kind === "image") {
             layer = comp.layers.add(footage[data.file], comp.duration);
+        } else if (data.kind === "comp") {
+            layer = comp.layers.add(comps[data.comp]);
+            layer.collapseTransformation = data.collapse;
         } else if (data.kind === "shape") {
             layer = comp.layers.addShape();
         } else {
@@ -127,25 +138,64 @@
         // Moving the in point can move the out point too, so it goes first.
         layer.inPoint = seconds(data.start);
         layer.outPoint = seconds(data.end);
+        layer.blendingMode = BlendingMode[data.blend];
+        layer.motionBlur = scene.shutterAngle > 0;
         fill(layer, [], data.children);
         return layer;
     }
 
-    function build() {
-        var footage = importFootage(), layers = [], i;
+    // Before After Effects 23, a matte is always the layer above. Ours are there in any case.
+    function setMatte(layer, matte, type) {
+        if (parseFloat(app.version) >= 23) {
+            layer.setTrackMatte(matte, type);
+        } else {
+            layer.trackMatteType = type;
+        }
+        matte.enabled = false;
+    }
+
+    function buildComp(data, footage, comps) {
+        var layers = [], i;
         comp = app.project.items.addComp(
-            scene.name, scene.width, scene.height, 1,
+            data.name, data.width, data.height, 1,
             scene.frameCount / scene.frameRate, scene.frameRate
         );
         comp.bgColor = scene.color;
-        for (i = 0; i < scene.layers.length; i++) {
-            layers.push(addLayer(scene.layers[i], footage));
+        if (scene.shutterAngle > 0) {
+            comp.motionBlur = true;
+            comp.shutterAngle = scene.shutterAngle;
+            comp.shutterPhase = scene.shutterPhase;
+        }
+        for (i = 0; i < data.layers.length; i++) {
+            layers.push(addLayer(data.layers[i], footage, comps));
             layers[i].moveToBeginning();
         }
         for (i = 0; i < layers.length; i++) {
-            if (scene.layers[i].parent !== null) {
-                layers[i].setParentWithJump(layers[scene.layers[i].parent]);
+            if (data.layers[i].parent !== null) {
+                layers[i].setParentWithJump(layers[data.layers[i].parent]);
             }
+            if (data.layers[i].matte) {
+                setMatte(layers[i], layers[i + 1], TrackMatteType[data.layers[i].matte]);
+            }
+        }
+        return layers;
+    }
+
+    function build() {
+        var last = scene.comps.length - 1, name = scene.comps[last].name;
+        var footage = importFootage(name), comps = [], folder, layers, marker, i;
+        for (i = 0; i <= last; i++) {
+            layers = buildComp(scene.comps[i], footage, comps);
+            comps.push(comp);
+            if (i < last) {
+                folder = folder || app.project.items.addFolder(name + " precomps");
+                comp.parentFolder = folder;
+            }
+        }
+        for (i = 0; i < scene.markers.length; i++) {
+            marker = new MarkerValue(scene.markers[i].name);
+            marker.duration = seconds(scene.markers[i].duration);
+            comp.markerProperty.setValueAtTime(seconds(scene.markers[i].frame), marker);
         }
         return layers;
     }

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from ae_bridge.images import Picture
-from ae_bridge.plan.layers import Layer
+from ae_bridge.plan.layers import Composition, Layer
+from motionvec_engine.program import Object
 
 LAYERS = 8
 # Shares of a layer's first span: uneven, so as to fall inside eases and not on their keys.
@@ -15,9 +16,11 @@ MOMENTS = 0.23, 0.71
 def expected_places(layers: list[Layer]) -> list[dict[str, Any]]:
     """A corner of the artwork, in the layer and on the stage. The program gives the second."""
     drawn = [
-        (index, layer, layer.source)
+        (index, layer, layer.node)
         for index, layer in enumerate(layers)
-        if layer.source and layer.source.visible.at(layer.spans[0][0])
+        if isinstance(layer.node, Object)
+        and not (isinstance(layer.content, Composition) or layer.is_matte)
+        and not layer.opacity.stays(0)
     ]
     checks = []
     for index, layer, obj in drawn[:: -(len(drawn) // LAYERS + 1)]:

@@ -5,8 +5,11 @@ import json
 import zipfile
 from pathlib import Path
 
-from ae_bridge.images import Picture
-from ae_bridge.lottie.animation import animation_json
+from ae_bridge.hosts import LOTTIE
+from ae_bridge.images import Images, Picture
+from ae_bridge.lottie.animation import Locator, animation
+from ae_bridge.lottie.properties import dumps
+from motionvec_engine.lowering import lower
 from motionvec_engine.program import Program
 from motionvec_engine.program.files import replacing, write_atomically
 
@@ -24,7 +27,7 @@ def write_json(program: Program, path: Path, embed_images: bool) -> None:
             return "", f"data:{picture.media_type};base64,{base64.b64encode(picture.data).decode()}"
         return f"{folder}/", picture.name
 
-    text, images = animation_json(program, path.stem, locate)
+    text, images = _json(program, path.stem, locate)
     if not embed_images:
         images.write(path.with_name(folder))
     write_atomically(path, text)
@@ -32,7 +35,7 @@ def write_json(program: Program, path: Path, embed_images: bool) -> None:
 
 def write_archive(program: Program, path: Path) -> None:
     """Version 1 of dotLottie, which old and new players alike can read."""
-    text, images = animation_json(program, path.stem, lambda picture: ("/images/", picture.name))
+    text, images = _json(program, path.stem, lambda picture: ("/images/", picture.name))
     manifest = {
         "version": "1.0",
         "generator": "motionvec",
@@ -46,3 +49,8 @@ def write_archive(program: Program, path: Path) -> None:
             member = zipfile.ZipInfo(name)
             member.external_attr = 0o644 << 16
             archive.writestr(member, data, zipfile.ZIP_DEFLATED, 1 if len(data) > HUGE else 6)
+
+
+def _json(program: Program, name: str, locate: Locator) -> tuple[bytes, Images]:
+    tree, images = animation(lower(program, LOTTIE), name, locate)
+    return dumps(tree).encode(), images

@@ -1,92 +1,181 @@
-"""Keys as Lottie JSON.
-
-The `lottie` package makes several objects of each key, which is too slow and too large for long
-clips. So a property goes into its tree as finished text.
-"""
+"""Keys as Lottie JSON. A property goes into the tree as finished text, which is far quicker."""
 
 from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from lottie.objects.base import LottieBase
 
+from ae_bridge.lottie import phones
 from ae_bridge.plan.keys import Keys, joined
-from motionvec_engine.program import LINEAR, Easing
+from ae_bridge.plan.motion import Route, Transform
+from motionvec_engine.program import HOLD, LINEAR, Easing
 from motionvec_engine.program.affine import Floats
 
+Json = dict[str, Any]
+
 # Outlines are most of a file, and a still edge hides more rounding than a moving one.
-OUTLINE_SLACK = 3
-# A streaming parser must meet a type, or the header, before what depends on it.
-_KEY_ORDER = {"v": -1, "ty": -1, "assets": 1, "layers": 2}
+OUTLINE_SLACK = 2.5
+# Tolerances. An ease gets a fourth decimal if the value travels further than this.
+_FAR = 20_000
+_NUMBER = "%.10g"
 
 
-class Text(LottieBase):
+class Text(str):
     """JSON that is already written."""
 
-    def __init__(self, text: str) -> None:
-        self.text = text
-
-    def to_dict(self) -> Text:
-        return self
+    __slots__ = ()
 
 
 def dumps(node: Any) -> str:
-    """Compact JSON, with the keys in an order that every player accepts."""
+    """Compact JSON. Members keep their order, since some players read them as a stream."""
     if isinstance(node, Text):
-        return node.text
+        return node
     if isinstance(node, dict):
-        names = sorted(node, key=lambda name: _KEY_ORDER.get(name, 0))
-        return "{" + ",".join(f'"{name}":{dumps(node[name])}' for name in names) + "}"
+        members = [f'"{name}":{dumps(value)}' for name, value in node.items() if value is not None]
+        return f"{{{','.join(members)}}}"
     if isinstance(node, list):
-        return "[" + ",".join(map(dumps, node)) + "]"
-    return json.dumps(node)
+        return f"[{','.join(map(dumps, node))}]"
+    return json.dumps(node) if isinstance(node, str | bool) else _NUMBER % node
 
 
-def number(keys: Keys) -> Text:
-    """A property of one number, or of a vector."""
-    keys = keys.rounded()
-    rows = _rows(keys.values)
-    return _property(keys, rows, rows[0] if keys.values.shape[1] == 1 else f"[{rows[0]}]")
+class Properties:
+    """Writes the properties of one file, which has `stretch` frames to each of the program's."""
+
+    def __init__(self, stretch: float = 1) -> None:
+        self.stretch = stretch
+        self._eases = phones.DistinctEases()
+        self._handles: dict[tuple[Easing, int], str] = {}
+
+    def time(self, frame: float) -> float:
+        return round(frame * self.stretch, 3)
+
+    def frame(self, frame: int) -> int:
+        """The first whole frame from then on, since rlottie rounds in and out points."""
+        return math.ceil(self.time(frame))
+
+    def number(self, keys: Keys) -> Text:
+        """A property of one number, or of a vector."""
+        return self._vector(keys.rounded())
+
+    def percent(self, keys: Keys) -> Text:
+        return self.number(keys.times(100))
+
+    def together(self, *parts: Keys) -> list[Text]:
+        """Properties that lottie-ios merges into one."""
+        return [*map(self._vector, phones.with_last_keys([part.rounded() for part in parts]))]
+
+    def transform(self, transform: Transform, separable: bool) -> Json:
+        """Without the members that have the value which players assume."""
+        anchor, x, y = transform.anchor, transform.x, transform.y
+        if transform.only_shifts:
+            tolerance = max(x.tolerance, anchor.tolerance if x.stays(0) else 0)
+            shift = Keys.constant(np.hstack([x.values, y.values]) - anchor.values, tolerance)
+            return {"p": None if shift.stays(0, 0) else self.number(shift)}
+        return {
+            "a": None if anchor.stays(0, 0) else self.number(anchor),
+            "p": self._route(transform.route) if transform.route else self._place(x, y, separable),
+            "s": None if transform.scale.stays(1, 1) else self.percent(transform.scale),
+            "r": None if transform.rotation.stays(0) else self.number(transform.rotation),
+        }
+
+    def color(self, keys: Keys) -> Text:
+        """Some players cut a level down to a whole number, so each lies just above its own."""
+        keys = phones.with_even_blends(keys, np.arange(3))
+        rgba = np.ones((len(keys.frames), 4))
+        rgba[:, :3] = np.minimum(np.ceil(keys.values * 1000 - 1e-6) / 1000, 1)
+        return self.number(keys.with_values(rgba, keys.tolerance))
+
+    def gradient(self, keys: Keys) -> Json:
+        """Every colour stop, and then every alpha stop unless all are opaque."""
+        keys = phones.with_even_blends(
+            keys, np.flatnonzero(np.arange(keys.values.shape[1]) % 5 % 4)
+        )
+        stops = _finer_fades(keys.values.reshape(len(keys.frames), -1, 5))
+        opaque = (stops[..., 4] == 1).all()
+        parts = [stops[..., :4]] if opaque else [stops[..., :4], stops[..., ::4]]
+        values = np.hstack([part.reshape(len(stops), -1) for part in parts])
+        return {"p": stops.shape[1], "k": self.number(keys.with_values(values, keys.tolerance))}
+
+    def path(self, keys: Keys, closed: bool) -> Text:
+        """Of nodes that `on_grid` has rounded."""
+        count = keys.values.shape[1] // 6
+        rows = keys.values.reshape(-1, count, 3, 2).swapaxes(1, 2).reshape(len(keys.frames), -1)
+        form = _path_form(count, closed)
+        return self._property(Keys(keys.frames, rows, keys.easings, keys.tolerance), form, form)
+
+    def _place(self, x: Keys, y: Keys, separable: bool) -> Text | None:
+        """Whichever is shorter of one property and two. Two are needed if the easings differ."""
+        both = joined(x, y)
+        if both is None or (separable and len(both.frames) > len(x.frames) + len(y.frames)):
+            return Text(f'{{"s":true,"x":{self.number(x)},"y":{self.number(y)}}}')
+        return None if both.stays(0, 0) else self.number(both)
+
+    def _route(self, route: Route) -> Text:
+        keys, decimals = route.keys, route.keys.decimals
+        curves = [
+            ',"to":[{:.10g},{:.10g}],"ti":[{:.10g},{:.10g}]'.format(*row) if any(row) else ""
+            for row in (route.handles.round(decimals) + 0.0).tolist()
+        ]
+        keys = Keys(keys.frames, keys.values.round(decimals) + 0.0, keys.easings, keys.tolerance)
+        return self._property(keys, _row_form(2), "", [*curves, ""])
+
+    def _vector(self, keys: Keys) -> Text:
+        form = _row_form(keys.values.shape[1])
+        return self._property(keys, form, form if form == _NUMBER else f"[{form}]")
+
+    def _property(self, keys: Keys, form: str, still: str, more: list[str] | None = None) -> Text:
+        if keys.is_constant:
+            return Text(f'{{"a":0,"k":{still}}}' % tuple(keys.values[0].tolist()))
+        times = (keys.frames * self.stretch).round(3)
+        # Keys that rounding brings together are kept apart, the later one in place.
+        ticks = np.arange(len(times)) / 1000
+        times = (np.minimum.accumulate((times - ticks)[::-1])[::-1] + ticks).round(3)
+        decimals = 3 + bool(np.ptp(keys.values, axis=0).max() > _FAR * keys.tolerance)
+        linear, hold = self._ease(LINEAR, decimals), self._ease(HOLD, decimals)
+        endings = [
+            linear if ease is LINEAR else hold if ease.hold else self._ease(ease, decimals)
+            for ease in keys.easings[:-1]
+        ]
+        # After a hold, rlottie drops a last key that is not a hold itself.
+        endings.append(hold if endings[-1] is hold else "")
+        if more:
+            endings = [ease + curve for ease, curve in zip(endings, more, strict=True)]
+        start = f'{{"t":{_NUMBER},"s":[{form}]'
+        template = f'{{"a":1,"k":[{start}{("}," + start).join(endings)}}}]}}'
+        return Text(template % tuple(np.column_stack([times + 0.0, keys.values]).ravel().tolist()))
+
+    def _ease(self, easing: Easing, decimals: int) -> str:
+        if easing.hold:
+            return ',"h":1'
+        if (easing, decimals) not in self._handles:
+            handles = self._eases.handles(easing, decimals)
+            form = ',"o":{{"x":{:.10g},"y":{:.10g}}},"i":{{"x":{:.10g},"y":{:.10g}}}'
+            self._handles[easing, decimals] = form.format(*handles)
+        return self._handles[easing, decimals]
 
 
-def percent(keys: Keys) -> Text:
-    return number(keys.times(100))
+def on_grid(nodes: Keys) -> Keys:
+    """A path's nodes, in the coarsest steps of 1, 2 or 5 in some decimal that cannot show."""
+    most = 2 * OUTLINE_SLACK * nodes.tolerance * (1 + 1e-9)
+    unit = 10.0 ** math.floor(math.log10(most))
+    step = unit * max(multiple for multiple in (1, 2, 5) if unit * multiple <= most)
+    return nodes.with_values((nodes.values / step).round() * step + 0.0, nodes.tolerance)
 
 
-def unless(default: float, keys: Keys, write: Callable[[Keys], Text] = number) -> Text | None:
-    """Nothing, for a property that keeps the value which players assume."""
-    return None if (keys.values == default).all() else write(keys)
+@lru_cache(maxsize=64)
+def _row_form(count: int) -> str:
+    return ",".join([_NUMBER] * count)
 
 
-def position(x: Keys, y: Keys) -> Text | None:
-    """Whichever is shorter of one property and two. Two are needed if the easings differ."""
-    both = joined(x, y)
-    if both is not None and len(both.frames) <= len(x.frames) + len(y.frames):
-        return unless(0, both)
-    return Text(f'{{"s":true,"x":{number(x).text},"y":{number(y).text}}}')
-
-
-def color(keys: Keys) -> Text:
-    """Some players cut a level down to a whole number, so each lies just above its own."""
-    levels = np.minimum(np.ceil(keys.values * 1000 - 1e-6) / 1000, 1)
-    rgba = np.hstack([levels, np.ones((len(levels), 1))])
-    return number(keys.with_values(rgba, keys.tolerance))
-
-
-def gradient(keys: Keys) -> Text:
-    """Every colour stop, and then every alpha stop unless all are opaque."""
-    stops = _finer_fades(keys.values.reshape(len(keys.frames), -1, 5))
-    parts = [stops[..., :4]] if (stops[..., 4] == 1).all() else [stops[..., :4], stops[..., ::4]]
-    values = np.hstack([part.reshape(len(stops), -1) for part in parts])
-    return Text(
-        f'{{"p":{stops.shape[1]},"k":{number(keys.with_values(values, keys.tolerance)).text}}}'
-    )
+@lru_cache(maxsize=256)
+def _path_form(count: int, closed: bool) -> str:
+    points = ",".join([f"[{_NUMBER},{_NUMBER}]"] * count)
+    return f'{{"c":{json.dumps(closed)},"v":[{points}],"i":[{points}],"o":[{points}]}}'
 
 
 def _finer_fades(stops: Floats) -> Floats:
@@ -98,54 +187,3 @@ def _finer_fades(stops: Floats) -> Floats:
         count = max(math.ceil(math.sqrt(change[1:4].max() * change[4] / 4 * 255)), 1)
         pieces.append(np.linspace(start, end, count + 1, axis=1)[:, 1:])
     return np.concatenate(pieces, axis=1)
-
-
-def path(keys: Keys, closed: bool) -> Text:
-    keys = keys.rounded(OUTLINE_SLACK)
-    rows = []
-    for values in keys.values:
-        places, incoming, outgoing = map(_compact, values.reshape(-1, 3, 2).swapaxes(0, 1))
-        rows.append(f'{{"c":{json.dumps(closed)},"v":{places},"i":{incoming},"o":{outgoing}}}')
-    return _property(keys, rows, rows[0])
-
-
-def _property(keys: Keys, rows: list[str], still: str) -> Text:
-    if keys.is_constant:
-        return Text(f'{{"a":0,"k":{still}}}')
-    times = _times(keys.frames.tobytes())
-    linear = _handles(LINEAR)
-    easings = [linear if easing is LINEAR else _handles(easing) for easing in keys.easings[:-1]]
-    # After a hold, rlottie drops a last key that is not a hold itself.
-    easings.append(easings[-1] if keys.easings[-2].hold else "")
-    parts = zip(times, rows, easings, strict=True)
-    body = ",".join([f'{{"t":{time},"s":[{row}]{easing}}}' for time, row, easing in parts])
-    return Text(f'{{"a":1,"k":[{body}]}}')
-
-
-@lru_cache(maxsize=16)
-def _times(frames: bytes) -> list[str]:
-    """Cached, since the properties of a dense program all have the same frames."""
-    return _rows(np.round(np.frombuffer(frames), 4)[:, None])
-
-
-@lru_cache(maxsize=4096)
-def _handles(easing: Easing) -> str:
-    if easing.hold:
-        return ',"h":1'
-    # Any handles on the diagonal are linear. These are short, and After Effects accepts them.
-    handles = (
-        (0.3, 0.3, 0.7, 0.7) if easing.linear else (easing.x1, easing.y1, easing.x2, easing.y2)
-    )
-    x1, y1, x2, y2 = _rows(np.round(handles, 4)[:, None] + 0.0)
-    return f',"o":{{"x":{x1},"y":{y1}}},"i":{{"x":{x2},"y":{y2}}}'
-
-
-def _rows(values: Floats) -> list[str]:
-    if values.shape[1] == 1:
-        return _compact(values[:, 0])[1:-1].split(",")
-    return _compact(values)[2:-2].split("],[")
-
-
-def _compact(values: Floats) -> str:
-    text = json.dumps(values.tolist(), separators=(",", ":"))
-    return text.replace(".0,", ",").replace(".0]", "]")

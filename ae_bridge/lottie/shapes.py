@@ -1,82 +1,98 @@
 """The contents of a shape layer."""
 
-from lottie import objects
+from __future__ import annotations
 
-from ae_bridge.lottie import properties
-from ae_bridge.lottie.properties import number, percent
+import numpy as np
+
+from ae_bridge.lottie.properties import Json, Properties, on_grid
 from ae_bridge.plan.artwork import (
-    MITER_LIMIT,
+    CAPS,
+    JOINS,
     Figure,
     Gradient,
     Line,
-    Path,
     Primitive,
+    ShapeGroup,
     Solid,
     paint_name,
 )
-from ae_bridge.plan.keys import Keys
+from ae_bridge.plan.extents import Box
+from ae_bridge.plan.keys import OPAQUE, Keys
+from ae_bridge.plan.paths import Paths
+from motionvec_engine.program import LINEAR
 
 
-def shape_groups(figures: list[Figure], fade: Keys | None) -> list[objects.Group]:
-    """From front to back, and under the opacity `fade` if there is one."""
-    if fade and len(figures) == 1 and figures[0].opacity.is_constant:
-        return [_group(figures[0].name, _items(figures[0]), fade)]
-    groups = [_group(figure.name, _items(figure), figure.opacity) for figure in reversed(figures)]
-    return [_group("fade", groups, fade)] if fade else groups
-
-
-def _group(name: str, items: list[objects.ShapeElement], opacity: Keys) -> objects.Group:
-    group = objects.Group()
-    transform = group.transform
-    transform.anchor_point = transform.position = transform.scale = transform.rotation = None
-    transform.skew = transform.skew_axis = None
-    transform.opacity = percent(opacity)
-    group.name, group.shapes = name, [*items, transform]
-    return group
-
-
-def _items(figure: Figure) -> list[objects.ShapeElement]:
-    # Paint applies to the geometry before it, and earlier paint is in front.
-    items = [_geometry(part) for part in figure.geometry]
-    if figure.stroke:
-        items.append(_stroke(figure.stroke))
-    if figure.fill:
-        items.append(_fill(figure.fill, figure.even_odd))
+def contents(write: Properties, content: Figure | list[ShapeGroup]) -> list[Json]:
+    """From front to back."""
+    if isinstance(content, list):
+        return [_group(write, group) for group in reversed(content)]
+    # A trim and a paint apply to the geometry before them, and earlier paint is in front.
+    items = _geometry(write, content.geometry)
+    if trim := content.trim:
+        parts = trim.start.times(100), trim.end.times(100), trim.offset.times(360)
+        start, end, offset = write.together(*parts)
+        items.append({"ty": "tm", "m": 1 + trim.in_turn, "o": offset, "s": start, "e": end})
+    if content.stroke:
+        items.append(_stroke(write, content.stroke))
+    if content.fill:
+        rule = {"r": 2} if content.even_odd else {}
+        items.append(_paint(write, "fill", content.fill, rule))
     return items
 
 
-def _geometry(part: Path | Primitive) -> objects.Shape:
-    if isinstance(part, Path):
-        shape = objects.Path()
-        shape.shape, shape.direction = properties.path(part.nodes, part.closed), None
-        return shape
-    shape = objects.Ellipse() if part.radius is None else objects.Rect()
-    shape.position, shape.size = number(part.center), number(part.size)
-    if part.radius is not None:
-        shape.rounded = number(part.radius)
-    return shape
+def unseen_box(box: Box, stirs_for: int = 0) -> ShapeGroup:
+    """A rectangle that draws nothing, but counts in a browser's bounding box.
+
+    While it stirs, the browser takes what it is in to be changing.
+    """
+    center, size = Keys.constant(box.mean(axis=0), 0.5), Keys.constant(np.ptp(box, axis=0) + 2, 0.5)
+    if stirs_for:
+        size = Keys.of([0, stirs_for], size.values + np.array([[0], [8]]), [LINEAR] * 2, 0.5)
+    clear = Solid(Keys.constant([0, 0, 0], 1), OPAQUE.with_values([0], 1))
+    rectangle = Primitive(center, size, Keys.constant(0, 1))
+    return ShapeGroup("extent", Figure(rectangle, False, clear, None, None))
 
 
-def _fill(paint: Solid | Gradient, even_odd: bool) -> objects.ShapeElement:
+def _group(write: Properties, group: ShapeGroup) -> Json:
+    # lottie-web needs the transform and its opacity, even where they change nothing.
+    pose = write.transform(group.transform, separable=False)
+    transform = {"ty": "tr", **pose, "o": write.percent(group.opacity)}
+    return {"ty": "gr", "nm": group.name, "it": [*contents(write, group.content), transform]}
+
+
+def _geometry(write: Properties, part: Paths | Primitive) -> list[Json]:
+    if isinstance(part, Paths):
+        paths = part.each(on_grid(part.nodes))
+        return [{"ty": "sh", "ks": write.path(nodes, closed)} for nodes, closed in paths]
+    if part.radius is None:
+        center, size = write.together(part.center, part.size)
+        return [{"ty": "el", "p": center, "s": size}]
+    center, size, radius = write.together(part.center, part.size, part.radius)
+    return [{"ty": "rc", "d": 1, "p": center, "s": size, "r": radius}]
+
+
+def _paint(write: Properties, role: str, paint: Solid | Gradient, style: Json) -> Json:
+    """What seldom differs comes first, in one stretch, which compresses best."""
+    kind = {"fill": ("fl", "gf"), "stroke": ("st", "gs")}[role][isinstance(paint, Gradient)]
+    item = {"ty": kind, "o": write.percent(paint.opacity), **style, "nm": paint_name(role, paint)}
     if isinstance(paint, Solid):
-        fill = objects.Fill()
-        fill.color, fill.opacity = properties.color(paint.color), percent(paint.opacity)
-    else:
-        fill = objects.GradientFill()
-        fill.start_point, fill.end_point = number(paint.start), number(paint.end)
-        fill.colors = properties.gradient(paint.stops)
-        kinds = objects.GradientType
-        fill.gradient_type = kinds.Radial if paint.radial else kinds.Linear
-    fill.name = paint_name("fill", paint)
-    fill.fill_rule = objects.FillRule.EvenOdd if even_odd else objects.FillRule.NonZero
-    return fill
+        return item | {"c": write.color(paint.color)}
+    start, end = write.together(paint.start, paint.end)
+    item |= {"t": 2 if paint.highlight else 1, "s": start, "e": end}
+    if paint.highlight and not paint.highlight[0].stays(0):
+        item |= {"h": write.percent(paint.highlight[0]), "a": write.number(paint.highlight[1])}
+    return item | {"g": write.gradient(paint.stops)}
 
 
-def _stroke(line: Line) -> objects.Stroke:
-    stroke = objects.Stroke()
-    stroke.name = paint_name("stroke", line.paint)
-    stroke.color, stroke.opacity = properties.color(line.paint.color), percent(line.paint.opacity)
-    stroke.width, stroke.miter_limit = number(line.width), MITER_LIMIT
-    stroke.line_cap = objects.LineCap[line.cap.title()]
-    stroke.line_join = objects.LineJoin[line.join.title()]
-    return stroke
+def _stroke(write: Properties, line: Line) -> Json:
+    limit = round(line.miter_limit, 2) if line.join == "miter" else None
+    style = {"lc": CAPS[line.cap], "lj": JOINS[line.join], "ml": limit}
+    item = _paint(write, "stroke", line.paint, style | {"w": write.number(line.width)})
+    if line.dashes:
+        lengths = [line.dashes.columns(n, n + 1) for n in range(line.dashes.values.shape[1])]
+        # lottie-web fails on two of the same name.
+        item["d"] = [
+            {"n": "dg"[n % 2], "nm": f"{('dash', 'gap')[n % 2]} {n // 2 + 1}", "v": length}
+            for n, length in enumerate(write.together(*lengths))
+        ] + [{"n": "o", "nm": "offset", "v": write.number(line.dash_offset)}]
+    return item

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ae_bridge.plan.keys import Flags, Keys, bezier_slope
+from ae_bridge.plan.keys import Flags, Keys
 from motionvec_engine.program import LINEAR, Easing
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.easing import bezier, bezier_parameter
@@ -29,14 +29,13 @@ class Pace(Enum):
     PROGRESS = "the pace of a morph, where 1 is even"
 
 
-def eased(keys: Keys, pace: Pace, frame_rate: float) -> tuple[Keys, list[Any]]:
-    """Keys that After Effects can play, and for each segment "hold", "linear" or two eases.
+# These travel along a path, and cannot pass its ends.
+_BOUNDED = Pace.DISTANCE, Pace.PROGRESS
 
-    An ease is a list of [speed, influence], one for each dimension that has a speed.
-    """
 
-    # These travel along a path, and cannot pass its ends.
-    bounded = pace in (Pace.DISTANCE, Pace.PROGRESS)
+def playable(keys: Keys, pace: Pace) -> Keys:
+    """The same motion, in eases that After Effects can play."""
+    bounded = pace in _BOUNDED
 
     def unplayable(keys: Keys) -> Flags:
         flags = np.zeros(len(keys.holds), bool)
@@ -48,18 +47,26 @@ def eased(keys: Keys, pace: Pace, frame_rate: float) -> tuple[Keys, list[Any]]:
 
     keys = keys.subdivided(unplayable)
     pairs = zip(keys.easings, [*unplayable(keys), False], strict=True)
-    keys = replace(keys, easings=tuple(LINEAR if bad else easing for easing, bad in pairs))
+    return replace(keys, easings=tuple(LINEAR if bad else easing for easing, bad in pairs))
+
+
+def segments(keys: Keys, pace: Pace, frame_rate: float, changes: Floats | None = None) -> list[Any]:
+    """For each segment "hold", "linear" or two eases. `changes` are the lengths along a curve.
+
+    An ease is a list of [speed, influence], one for each dimension that has a speed.
+    """
+    changes = np.diff(keys.values, axis=0) if changes is None else changes
     # A rest is linear, so that it becomes a move when a designer changes one of its keys.
     segments: list[Any] = np.where(keys.holds & ~keys.flat, "hold", "linear").tolist()
     for index in np.flatnonzero(keys.curved).tolist():
-        easing, _ = _nearest(keys.easings[index], bounded)
+        easing, _ = _nearest(keys.easings[index], pace in _BOUNDED)
         seconds = (keys.frames[index + 1] - keys.frames[index]) / frame_rate
-        speeds = _even_speeds(keys.values[index + 1] - keys.values[index], seconds, pace)
+        speeds = _even_speeds(changes[index], seconds, pace)
         segments[index] = [
             [[float(f"{speed * rise / run:.7g}"), round(100 * run, 4)] for speed in speeds]
             for run, rise in ((easing.x1, easing.y1), (1 - easing.x2, 1 - easing.y2))
         ]
-    return keys, segments
+    return segments
 
 
 def _even_speeds(change: Floats, seconds: float, pace: Pace) -> list[float]:
@@ -94,3 +101,8 @@ def _nearest(easing: Easing, bounded: bool) -> tuple[Easing, float]:
     options = [Easing(*row) for row in np.clip([handles, mended], low, high).tolist()]
     errors = [float(np.abs(option(_TIMES) - goal).max()) for option in options]
     return options[int(np.argmin(errors))], min(errors)
+
+
+def bezier_slope(p1: float | Floats, p2: float | Floats, s: Floats) -> Floats:
+    """The derivative of `bezier`."""
+    return 3 * ((1 - s) ** 2 * p1 + 2 * (1 - s) * s * (p2 - p1) + s**2 * (1 - p2))

@@ -7,7 +7,7 @@ from motionvec_engine.program import MotionVecError, Program
 from motionvec_engine.program.errors import MotionVecWarning
 
 SIDE = 4, 30_000
-FRAME_RATE = 1, 99
+FRAME_RATE = 1, 999
 SECONDS = 10_800
 NAME_BYTES = 255
 

@@ -2,41 +2,43 @@
 
 from __future__ import annotations
 
+import math
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from itertools import zip_longest
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ae_bridge.plan.keys import Keys, Span, merged_spans
-from ae_bridge.plan.slots import Run, Slot, share_slots
+from ae_bridge.plan.keys import LEVEL_TOLERANCE, OPAQUE, Keys
+from ae_bridge.plan.motion import Transform
+from ae_bridge.plan.paths import Paths, node_rows
+from ae_bridge.plan.slots import Run, Slot, Stint, share_slots
+from motionvec_engine.lowering import Span
+from motionvec_engine.lowering.stacking import merged_spans
+from motionvec_engine.lowering.tracks import INSTANT, product, within
 from motionvec_engine.program import (
     HOLD,
+    Affine,
     Color,
-    Contour,
-    Ellipse,
+    Key,
     LinearGradient,
     Outline,
     RadialGradient,
     Rectangle,
     Shape,
+    Track,
 )
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.program.paint import Stops
 
-# Of a colour or an opacity from 0 to 1: well under half of one of 255 levels.
-LEVEL_TOLERANCE = 0.0006
-# SVG's default, which programs keep.
-MITER_LIMIT = 4
-
-
-@dataclass(frozen=True)
-class Path:
-    """Six numbers a node: its place, then its incoming and outgoing handles, relative to it."""
-
-    nodes: Keys
-    closed: bool
+CAPS = {"butt": 1, "round": 2, "square": 3}
+JOINS = {"miter": 1, "round": 2, "bevel": 3}
+# Of a trim, as a share of the length.
+_TRIM_TOLERANCE = 0.00005
 
 
 @dataclass(frozen=True)
@@ -58,98 +60,238 @@ class Solid:
 class Gradient:
     """Five numbers a stop: offset, red, green, blue, alpha. A radial one starts at its centre."""
 
-    radial: bool
     start: Keys
     end: Keys
     stops: Keys
+    opacity: Keys
+    highlight: tuple[Keys, Keys] | None
+    """Of a radial one: its focus, as a share of the radius and an angle."""
 
 
 @dataclass(frozen=True)
 class Line:
-    paint: Solid
+    paint: Solid | Gradient
     width: Keys
     cap: str
     join: str
+    miter_limit: float
+    dashes: Keys | None
+    """An even number of lengths."""
+    dash_offset: Keys
+
+
+@dataclass(frozen=True)
+class TrimPaths:
+    """Shares of the length."""
+
+    start: Keys
+    end: Keys
+    offset: Keys
+    in_turn: bool
 
 
 @dataclass(frozen=True)
 class Figure:
-    """A shape group. Its opacity is 0 while the object's drawing has no use for it."""
-
-    name: str
-    geometry: list[Path | Primitive]
+    geometry: Paths | Primitive
     even_odd: bool
     fill: Solid | Gradient | None
     stroke: Line | None
-    opacity: Keys
+    trim: TrimPaths | None
+
+
+@dataclass(frozen=True)
+class ShapeGroup:
+    """One figure, or more groups from back to front."""
+
+    name: str
+    content: Figure | list[ShapeGroup]
+    opacity: Keys = OPAQUE
+    transform: Transform = Transform()  # noqa: RUF009
+
+    @property
+    def is_plain(self) -> bool:
+        return self.opacity.stays(1) and self.transform.is_identity
 
 
 def paint_name(role: str, paint: Solid | Gradient) -> str:
     """`fill ff8800`. One name for one colour lets an app recolour every use of it at once."""
     if isinstance(paint, Gradient):
         return "gradient"
-    return f"{role} {bytes(round(255 * level) for level in paint.color.values[0]).hex()}"
+    return f"{role} {bytes(round(255 * level) for level in paint.color.values[0].tolist()).hex()}"
 
 
-def figures(runs: list[Run], tolerance: float) -> list[Figure]:
+def shape_groups(runs: list[Run], tolerance: float) -> list[ShapeGroup]:
     """From back to front. `tolerance` is a distance in the drawing."""
-    drawn = merged_spans(span for span, _ in runs)
+    drawn = merged_spans([span for span, _, _ in runs])
     return [
-        _figure(slot, number, drawn, tolerance) for number, slot in enumerate(share_slots(runs), 1)
+        _Keyer(slot, tolerance).group(number, drawn)
+        for number, slot in enumerate(share_slots(runs), 1)
     ]
 
 
-def _figure(slot: Slot, number: int, drawn: list[Span], tolerance: float) -> Figure:
-    # A run that is hidden for a while comes as two stints, with the same looks.
-    stints = {stint.looks[0].frame: stint for stint in slot.stints}.values()
-    shapes = [shape for stint in stints for shape in stint.shapes]
-    frames = [look.frame for stint in stints for look in stint.looks]
-    easings = [look.easing for stint in stints for look in stint.looks]
+class _Keyer:
+    """The keys of one shape group, which draws the shapes of a slot in turn."""
 
-    def keyed(read: Callable[[Any], ArrayLike], most: float = tolerance) -> Keys:
-        return Keys.of(frames, np.array([read(shape) for shape in shapes], float), easings, most)
+    def __init__(self, slot: Slot, tolerance: float) -> None:
+        self.slot, self.tolerance = slot, tolerance
+        # A run that is hidden for a while comes as two stints, with the same shape.
+        self.stints = list({stint.cut: stint for stint in slot.stints}.values())
+        self.first = self.stints[0].shape
+        # An oval gradient is a round one in a squashed group, whose path makes up for that.
+        fill = self.first.fill
+        self.oval = fill if isinstance(fill, RadialGradient) and fill.squash != 1 else None
+        self.unsquash = Affine()
+        if self.oval:
+            self.unsquash = Affine.scale(1, 1 / self.oval.squash) @ Affine.rotate(-self.oval.angle)
+            self.tolerance /= max(abs(self.oval.squash), 1)
 
-    def levels(read: Callable[[Any], ArrayLike]) -> Keys:
-        return keyed(read, LEVEL_TOLERANCE).clipped(0, 1)
+    def group(self, number: int, drawn: list[Span]) -> ShapeGroup:
+        shape = self.first
+        fill = shape.fill and self.paint("fill", "fill_opacity")
+        even_odd = getattr(shape.geometry, "even_odd", False)
+        figure = Figure(self.geometry(), even_odd, fill, self.line(), self.trim())
+        kind = type(shape.geometry).__name__.lower().replace("outline", "path")
+        transform = Transform()
+        if self.oval:
+            turn, scale = Keys.constant(self.oval.angle, 5e-4), [1, self.oval.squash]
+            transform = Transform(rotation=turn, scale=Keys.constant(scale, 5e-7))
+        return ShapeGroup(f"{kind} {number}", figure, _switch(self.slot, drawn), transform)
 
-    def solid(read: Callable[[Any], Color]) -> Solid:
-        return Solid(levels(lambda s: _levels(read(s))[:3]), levels(lambda s: read(s).alpha))
+    def keyed(
+        self, name: str, read: Callable[[Any], ArrayLike] = np.asarray, most: float = 0
+    ) -> Keys:
+        return self.spliced(lambda stint: _rows(_source(stint.shape, name), read), most)
 
-    first = shapes[0]
-    geometry: list[Path | Primitive] = []
-    if isinstance(first.geometry, Outline):
-        closed = [contour.closed for contour in _longest_first(first)]
-        for index, count in enumerate(slot.nodes):
-            nodes = keyed(lambda s, i=index, n=count: _nodes(_longest_first(s)[i : i + 1], n))  # type: ignore[misc]
-            geometry.append(Path(nodes, index >= len(closed) or closed[index]))
+    def spliced(self, keys_of: Callable[[Stint], list[Key]], most: float = 0) -> Keys:
+        """One property from the keys of each stint, with a cut between one and the next."""
+        spliced: list[Key] = []
+        for stint in self.stints:
+            keys = keys_of(stint)
+            if spliced:
+                keys = _from(keys, stint.cut)
+                _stop_at(spliced, stint.cut, keys[0].value)
+            spliced += keys if len(keys) > 1 else [Key(stint.cut, keys[0].value, HOLD)]
+        frames, values, easings = zip(*spliced, strict=True)
+        return Keys.of(frames, values, easings, most or self.tolerance)
+
+    def length(self, name: str) -> Keys:
+        return self.keyed(name).clipped(0, np.inf)
+
+    def geometry(self) -> Paths | Primitive:
+        geometry, counts = self.first.geometry, self.slot.nodes
+        if not isinstance(geometry, Outline):
+            radius = self.length("geometry.radius") if isinstance(geometry, Rectangle) else None
+            return Primitive(self.keyed("geometry.center"), self.length("geometry.size"), radius)
+
+        def nodes(stint: Stint, outline: Outline) -> Floats:
+            contours = zip_longest([outline.contours[n] for n in stint.order], counts)
+            rows = np.concatenate([node_rows(contour, count) for contour, count in contours])
+            return self.unsquash.apply(rows) if self.oval else rows
+
+        closed = [geometry.contours[index].closed for index in self.stints[0].order]
+        keys = self.spliced(lambda s: _rows(_source(s.shape, "geometry"), partial(nodes, s)))
+        return Paths(keys, counts, closed + [True] * (len(counts) - len(closed)))
+
+    def paint(self, name: str, opacity_name: str) -> Solid | Gradient:
+        paint = attrgetter(name)(self.first)
+        if isinstance(paint, Color):
+            color = self.keyed(name, lambda c: _levels(c)[:3], LEVEL_TOLERANCE).clipped(0, 1)
+            alpha = self.spliced(lambda s: _alpha(s.shape, name, opacity_name), LEVEL_TOLERANCE)
+            return Solid(color, alpha.clipped(0, 1))
+        stops = self.keyed(name, _stops, LEVEL_TOLERANCE).clipped(0, 1)
+        opacity = self.keyed(opacity_name, most=LEVEL_TOLERANCE).clipped(0, 1)
+        if isinstance(paint, LinearGradient):
+            start, end = (self.keyed(name, attrgetter(point)) for point in ("start", "end"))
+            return Gradient(start, end, stops, opacity, None)
+
+        def focus(gradient: RadialGradient) -> Floats:
+            turn = Affine.rotate(0 if self.oval else gradient.angle)
+            return turn.apply(gradient.focus) / max(gradient.radius, 1e-9)
+
+        center = self.keyed(name, lambda g: self.unsquash.apply(g.center))
+        edge = self.keyed(name, lambda g: self.unsquash.apply(g.center) + np.array([g.radius, 0]))
+        return Gradient(center, edge, stops, opacity, self.keyed(name, focus, 5e-4).polar())
+
+    def line(self) -> Line | None:
+        if (stroke := self.first.stroke) is None:
+            return None
+        dashes = None
+        if stroke.dashes:
+            # A dash's error adds up along the line.
+            repeats, fine = 1 + len(stroke.dashes) % 2, self.tolerance / 50
+            dashes = self.keyed("stroke.dashes", lambda d: d * repeats, fine).clipped(0, np.inf)
+        paint = self.paint("stroke.color", "stroke.opacity")
+        # A thin line's width is seen as its darkness.
+        width = self.keyed("stroke.width", most=self.tolerance / 4).clipped(0, np.inf)
+        offset = self.keyed("stroke.dash_offset")
+        return Line(paint, width, stroke.cap, stroke.join, stroke.miter_limit, dashes, offset)
+
+    def trim(self) -> TrimPaths | None:
+        if self.first.trim is None:
+            return None
+        names = "trim.start", "trim.end", "trim.offset"
+        start, end, offset = (self.keyed(name, most=_TRIM_TOLERANCE) for name in names)
+        return TrimPaths(start.clipped(0, 1), end.clipped(0, 1), offset, self.first.trim.in_turn)
+
+
+def _source(shape: Shape, name: str) -> Any:
+    """A property's track, or its value if it has no keys."""
+    tracks = dict(shape.tracks)
+    if name in tracks:
+        return tracks[name]
+    if name.startswith("geometry.") and "geometry" in tracks:
+        return tracks["geometry"].map(attrgetter(name.removeprefix("geometry.")))
+    return attrgetter(name)(shape)
+
+
+def _rows(source: Any, read: Callable[[Any], ArrayLike]) -> list[Key]:
+    if not isinstance(source, Track):
+        return [Key(0, np.ravel(read(source)), HOLD)]
+    return [Key(frame, np.ravel(read(value)), easing) for frame, value, easing in source.keys]
+
+
+def _alpha(shape: Shape, name: str, opacity_name: str) -> list[Key]:
+    color, opacity = _source(shape, name), _source(shape, opacity_name)
+    if not isinstance(opacity, Track):
+        return _rows(color, lambda each: each.alpha * opacity)
+    alpha = shape.track(name).map(lambda each: float(each.alpha))
+    return _rows(product(alpha, opacity, max(alpha.frames[-1], opacity.frames[-1])), np.asarray)
+
+
+def _as_track(keys: list[Key]) -> Track:
+    frames, values, easings = zip(*keys, strict=True)
+    return Track.from_arrays(frames, np.array(values), easings)
+
+
+def _from(keys: list[Key], cut: int) -> list[Key]:
+    """The keys from a cut on, the first of them on it."""
+    if len(keys) > 1 and keys[0].frame < cut:
+        keys = _rows(within(_as_track(keys), cut, math.inf), np.asarray)
+    first = Key(cut, keys[0].value, HOLD)
+    return [first] if len(keys) == 1 else keys if keys[0].frame == cut else [first, *keys]
+
+
+def _stop_at(keys: list[Key], cut: int, following: Floats) -> None:
+    """Drop the keys from a cut on. A value still moving stops an instant before it jumps."""
+    if keys[0].frame >= cut:
+        keys.insert(0, Key(cut - 1, keys[0].value, HOLD))
+    index = bisect_left(keys, cut, key=attrgetter("frame")) - 1
+    last, crossing = keys[index], keys[index : index + 2]
+    if len(crossing) == 1 or last.easing.hold or (track := _as_track(crossing)).is_constant:
+        keys[index:] = [last._replace(easing=HOLD)]
+    elif np.allclose(track.sample([cut])[0], following):
+        keys[index:] = _rows(within(track, -math.inf, cut), np.asarray)[:-1]
     else:
-        rounds = isinstance(first.geometry, Rectangle)
-        radius = keyed(lambda s: s.geometry.radius).clipped(0, np.inf) if rounds else None
-        size = keyed(lambda s: _box(s.geometry)[2:]).clipped(0, np.inf)
-        geometry.append(Primitive(keyed(lambda s: _box(s.geometry)[:2]), size, radius))
-
-    fill: Solid | Gradient | None = None
-    if isinstance(first.fill, Color):
-        fill = solid(lambda s: s.fill)
-    elif first.fill is not None:
-        fill = Gradient(
-            not isinstance(first.fill, LinearGradient),
-            keyed(lambda s: _axis(s.fill)[0]),
-            keyed(lambda s: _axis(s.fill)[1]),
-            levels(lambda s: [(offset, *_levels(color)) for offset, color in _stops(s.fill)]),
-        )
-    stroke = None
-    if first.stroke:
-        width = keyed(lambda s: s.stroke.width).clipped(0, np.inf)
-        stroke = Line(solid(lambda s: s.stroke.color), width, first.stroke.cap, first.stroke.join)
-
-    kind = "path" if isinstance(first.geometry, Outline) else type(first.geometry).__name__.lower()
-    even_odd = getattr(first.geometry, "even_odd", False)
-    return Figure(f"{kind} {number}", geometry, even_odd, fill, stroke, _switch(slot, drawn))
+        stop = max(cut - INSTANT, (last.frame + cut) / 2)
+        *moving, final = _rows(within(track, -math.inf, stop), np.asarray)
+        keys[index:] = [*moving, Key(stop, final.value, HOLD)]
 
 
 def _switch(slot: Slot, drawn: list[Span]) -> Keys:
-    used = merged_spans(stint.span for stint in slot.stints)
+    """An opacity of 0 while the object's drawing has no use for the group."""
+    used = merged_spans([stint.span for stint in slot.stints])
+    if used == drawn:
+        return OPAQUE
     # Between the spans of `drawn` the whole layer is hidden, so no key is spent there.
     steps = {first: 0 for first, _ in drawn}
     steps |= {end: 0 for _, end in used} | {first: 1 for first, _ in used}
@@ -162,41 +304,8 @@ def _levels(color: Color) -> tuple[float, float, float, float]:
     return color.red / 255, color.green / 255, color.blue / 255, color.alpha
 
 
-def _box(geometry: Rectangle | Ellipse) -> tuple[float, float, float, float]:
-    """Centre and size."""
-    if isinstance(geometry, Ellipse):
-        return geometry.cx, geometry.cy, 2 * geometry.rx, 2 * geometry.ry
-    width, height = geometry.width, geometry.height
-    return geometry.x + width / 2, geometry.y + height / 2, width, height
-
-
-def _axis(gradient: LinearGradient | RadialGradient) -> tuple[ArrayLike, ArrayLike]:
-    if isinstance(gradient, LinearGradient):
-        return gradient.start, gradient.end
-    x, y = gradient.center
-    return (x, y), (x + gradient.radius, y)
-
-
-def _stops(gradient: LinearGradient | RadialGradient) -> Stops:
+def _stops(gradient: LinearGradient | RadialGradient) -> list[tuple[float, ...]]:
     """At least two, which After Effects needs."""
     stops = gradient.stops
-    return stops if len(stops) > 1 else ((0, stops[0][1]), (1, stops[0][1]))
-
-
-def _longest_first(shape: Shape) -> list[Contour]:
-    return sorted(shape.geometry.contours, key=lambda c: c.closed - len(c.points) // 3)
-
-
-def _nodes(contours: list[Contour], count: int) -> Floats:
-    """The nodes of one contour or none, padded to `count`: a path's keys must be equally long."""
-    rows = np.zeros((count, 3, 2))
-    for contour in contours:
-        points = np.array(contour.points, float)
-        nodes = points[::3]
-        segments = len(nodes) - 1
-        # A closed contour's last node is its first again, and so is the padding.
-        rows[:, 0] = nodes[-1]
-        rows[:segments, 0] = nodes[:-1]
-        rows[:segments, 2] = points[1::3] - nodes[:-1]
-        rows[np.arange(1, segments + 1) % count, 1] = points[2::3] - nodes[1:]
-    return rows
+    stops = stops if len(stops) > 1 else ((0, stops[0][1]), (1, stops[0][1]))
+    return [(offset, *_levels(color)) for offset, color in stops]

@@ -4,23 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from operator import itemgetter
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from motionvec_engine.lowering import Span
+from motionvec_engine.lowering.stacking import common_spans
+from motionvec_engine.lowering.tracks import INSTANT
 from motionvec_engine.program import HOLD, LINEAR, Easing, Track
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.program.easing import bezier, bezier_parameter
+from motionvec_engine.program.easing import bezier
 
 Flags = NDArray[np.bool_]
-Span = tuple[int, int]
-"""A first frame, and the frame after the last."""
 
-# Frames. A value that moves and then jumps needs two keys, and keys cannot share a time.
-INSTANT = 0.01
+# Of a colour or an opacity from 0 to 1: well under half of one of 255 levels.
+LEVEL_TOLERANCE = 0.0006
+_START = np.zeros(1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,15 +44,22 @@ class Keys:
 
     @classmethod
     def constant(cls, value: ArrayLike, tolerance: float) -> Keys:
-        return cls.of([0], value, [HOLD], tolerance)
+        return cls(_START, np.asarray(value, float).reshape(1, -1), (HOLD,), tolerance)
 
     @classmethod
     def from_track(cls, track: Track, tolerance: float) -> Keys:
+        if track.is_constant:
+            return cls.constant(track.values[0], tolerance)
         return cls.of(track.frames, track.values, track.easings, tolerance)
 
     @property
     def is_constant(self) -> bool:
         return len(self.frames) == 1
+
+    def stays(self, *value: float) -> bool:
+        """Whether it has just this value, as nearly as shows."""
+        first = zip(self.values[0].tolist(), value, strict=True)
+        return self.is_constant and all(abs(a - b) < self.tolerance / 2 for a, b in first)
 
     @cached_property
     def _kinds(self) -> NDArray[np.uint8]:
@@ -67,7 +76,7 @@ class Keys:
         """For each segment, whether it is neither a hold nor linear."""
         return self._kinds == 2
 
-    @property
+    @cached_property
     def flat(self) -> Flags:
         """For each segment, whether it ends on the value that it starts with."""
         return np.all(self.values[1:] == self.values[:-1], axis=1)
@@ -78,22 +87,28 @@ class Keys:
     def columns(self, start: int, stop: int) -> Keys:
         return self.with_values(self.values[:, start:stop], self.tolerance)
 
-    def times(self, factors: ArrayLike) -> Keys:
+    def times(self, factor: float) -> Keys:
         """The same keys in other units."""
-        most = float(np.min(np.abs(factors))) * self.tolerance
-        return replace(self, values=self.values * np.asarray(factors), tolerance=most)
+        return Keys(self.frames, self.values * factor, self.easings, abs(factor) * self.tolerance)
 
-    def rounded(self, slack: float = 1) -> Keys:
-        """With the fewest decimals that stay within `slack` times the tolerance."""
-        decimals = min(max(math.ceil(-math.log10(2 * self.tolerance * slack)), 0), 12)
+    def plus(self, shift: ArrayLike) -> Keys:
+        return Keys(self.frames, self.values + np.asarray(shift), self.easings, self.tolerance)
+
+    @property
+    def decimals(self) -> int:
+        """The fewest that stay within the tolerance."""
+        return min(max(math.ceil(-math.log10(2 * self.tolerance) - 1e-9), 0), 12)
+
+    def rounded(self) -> Keys:
         # Adding zero turns -0.0 into 0.0.
-        keys = replace(self, values=np.round(self.values, decimals) + 0.0)
+        values = self.values.round(self.decimals) + 0.0
+        keys = Keys(self.frames, values, self.easings, self.tolerance)
         return keys.simplified() if not keys.is_constant and keys.flat.any() else keys
 
     def simplified(self) -> Keys:
         """Without the keys that change nothing. A flat segment becomes a hold."""
         if self.is_constant or (flat := self.flat).all():
-            return Keys(np.zeros(1), self.values[:1], (HOLD,), self.tolerance)
+            return Keys(_START, self.values[:1], (HOLD,), self.tolerance)
         frames, values = self.frames, self.values
         slopes = (values[1:] - values[:-1]) / (frames[1:] - frames[:-1])[:, None]
         in_line = (np.abs(slopes[1:] - slopes[:-1]) < 1e-10).all(axis=1)
@@ -116,6 +131,13 @@ class Keys:
         times = np.union1d(self.frames, np.asarray(frames, float))
         if len(times) == len(self.frames):
             return self
+        eased = {}
+        for segment in np.flatnonzero(self.curved).tolist():
+            start, end = self.frames[segment : segment + 2].tolist()
+            if cuts := times[(start < times) & (times < end)].tolist():
+                progress = Track([(start, 0, self.easings[segment]), (end, 1)]).split(cuts)
+                eased |= {key.frame: key for key in progress.keys[:-1]}
+        times = np.union1d(times, list(eased))
         source = np.searchsorted(self.frames, times, side="right") - 1
         values = np.stack([np.interp(times, self.frames, v) for v in self.values.T], axis=1)
         # Index -1 is the time before the first key, which holds as the time after the last does.
@@ -123,22 +145,9 @@ class Keys:
         values[held] = self.values[np.maximum(source[held], 0)]
         padded = (*self.easings[:-1], HOLD)
         easings = [padded[index] for index in source.tolist()]
-        wanted = [times]
-        for segment in np.flatnonzero(self.curved).tolist():
-            rows = np.flatnonzero(source == segment)
-            if len(rows) == 1:
-                continue
-            edges = times[rows[0] : rows[-1] + 2]
-            progress, pieces = _cut(self.easings[segment], (edges - edges[0]) / np.ptp(edges))
-            start, end = self.values[segment : segment + 2]
-            values[rows] = start + np.outer(progress[:-1], end - start)
-            for row, piece in zip(rows.tolist(), pieces, strict=True):
-                easings[row] = piece or LINEAR
-                if piece is None:
-                    wanted.append(np.arange(np.ceil(2 * times[row]), 2 * times[row + 1]) / 2)
-        # A piece that is no easing itself gets a key on each half frame.
-        if len(more := np.unique(np.concatenate(wanted))) > len(times):
-            return self.split(more)
+        for row, key in zip(np.searchsorted(times, list(eased)), eased.values(), strict=True):
+            low, high = self.values[source[row] : source[row] + 2]
+            values[row], easings[row] = low + key.value * (high - low), key.easing
         return Keys(times, values, tuple(easings), self.tolerance)
 
     def subdivided(self, too_rough: Callable[[Keys], Flags]) -> Keys:
@@ -171,6 +180,9 @@ class Keys:
     def clipped(self, low: float, high: float) -> Keys:
         """Kept between two bounds, as the model keeps opacities and colours. Players do not."""
 
+        if self.is_constant:
+            return Keys.constant(self.values.clip(low, high), self.tolerance)
+
         def crosses(keys: Keys) -> Flags:
             reached = np.stack([keys.partway(progress) for progress in keys.extremes()])
             least, most = reached.min(axis=0), reached.max(axis=0)
@@ -178,7 +190,7 @@ class Keys:
             over = (most > high + self.tolerance) & (least < high)
             return np.any(under | over, axis=1)
 
-        if not self.curved.any() and low <= self.values.min() and self.values.max() <= high:
+        if low <= self.values.min() and self.values.max() <= high and not crosses(self).any():
             return self
         keys = self.subdivided(crosses)
         easings = [
@@ -187,14 +199,16 @@ class Keys:
         ]
         return Keys.of(keys.frames, np.clip(keys.values, low, high), easings, self.tolerance)
 
-    def gated(self, spans: list[Span], clip_end: float) -> Keys:
-        """Zero after each span, until the next. Nothing need be switched off at `clip_end`."""
-        stops = [end - INSTANT if end < clip_end else end for _, end in spans]
+    def gated(self, spans: list[Span], during: Span) -> Keys:
+        """Zero outside the spans. Before and after `during` nothing need be switched off."""
+        spans = common_spans(spans, [during])
+        if spans == [during]:
+            return self
+        frames: list[float] = [] if spans and spans[0][0] == during[0] else [during[0]]
+        values, easings = [0.0] * len(frames), [HOLD] * len(frames)
+        stops = [end - INSTANT if end < during[1] else end for _, end in spans]
         edges = np.sort([*(first for first, _ in spans), *stops])
-        keys = _on_frames(self, edges) if self.is_constant else self.split(edges)
-        frames: list[float] = []
-        values: list[float] = []
-        easings: list[Easing] = []
+        keys = _on_frames(self, edges)
         for (first, end), stop in zip(spans, stops, strict=True):
             start, last = np.searchsorted(keys.frames, [first, stop]).tolist()
             frames += keys.frames[start : last + 1].tolist()
@@ -206,11 +220,44 @@ class Keys:
                 easings.append(HOLD)
         return Keys.of(frames, values, easings, self.tolerance)
 
+    def polar(self) -> tuple[Keys, Keys]:
+        """A vector's length, and its angle in degrees, with keys added where those would stray."""
+
+        def parts(keys: Keys) -> Keys:
+            lengths = np.hypot(*keys.values.T)
+            known = np.flatnonzero(lengths > self.tolerance).tolist() or [0]
+            angles = np.unwrap(np.arctan2(keys.values[known, 1], keys.values[known, 0]))
+            angles = np.interp(np.arange(len(lengths)), known, angles)
+            return Keys(keys.frames, np.stack([lengths, angles], axis=1), keys.easings, 0)
+
+        def strays(keys: Keys) -> Flags:
+            half = np.full(len(keys.holds), 0.5)
+            length, angle = parts(keys).partway(half).T
+            got = np.stack([length * np.cos(angle), length * np.sin(angle)], axis=1)
+            return np.abs(got - keys.partway(half)).max(axis=1) > self.tolerance
+
+        keys = self.subdivided(strays)
+        lengths, angles = parts(keys).values.T
+        turn = math.degrees(self.tolerance / max(lengths.max(), self.tolerance))
+        return keys.with_values(lengths, self.tolerance), keys.with_values(np.degrees(angles), turn)
+
+
+OPAQUE = Keys.constant(1, LEVEL_TOLERANCE)
+
+
+def opacity_keys(track: Track[float]) -> Keys:
+    return Keys.from_track(track, LEVEL_TOLERANCE).clipped(0, 1)
+
 
 def joined(first: Keys, second: Keys) -> Keys | None:
     """Both as one property, or None where they would need two easings at once."""
+    tolerance = min(first.tolerance, second.tolerance)
+    if first.is_constant and second.is_constant:
+        return Keys(_START, np.hstack([first.values, second.values]), (HOLD,), tolerance)
     frames = np.union1d(*(keys.frames if not keys.is_constant else [] for keys in (first, second)))
-    a, b = (_on_frames(keys, frames if len(frames) else np.zeros(1)) for keys in (first, second))
+    a, b = (_on_frames(keys, frames) for keys in (first, second))
+    if len(a.frames) + len(b.frames) > 2 * len(frames):
+        return None
     easings = a.easings
     if easings != b.easings:
         chosen = []
@@ -226,7 +273,6 @@ def joined(first: Keys, second: Keys) -> Keys | None:
                 return None
             chosen.append(other if one_rests else one)
         easings = (*chosen, HOLD)
-    tolerance = min(first.tolerance, second.tolerance)
     return Keys(a.frames, np.hstack([a.values, b.values]), easings, tolerance)
 
 
@@ -235,39 +281,6 @@ def _on_frames(keys: Keys, frames: Floats) -> Keys:
         return keys.split(frames)
     values = np.repeat(keys.values, len(frames), axis=0)
     return Keys(frames, values, (HOLD,) * len(frames), keys.tolerance)
-
-
-def merged_spans(spans: Iterable[Span]) -> list[Span]:
-    """Spans in order, with those that touch made one."""
-    merged: list[Span] = []
-    for first, end in spans:
-        if merged and merged[-1][1] >= first:
-            merged[-1] = merged[-1][0], end
-        else:
-            merged.append((first, end))
-    return merged
-
-
-def _cut(easing: Easing, times: Floats) -> tuple[Floats, list[Easing | None]]:
-    """The progress at times from 0 to 1, and the easing between each two, where there is one."""
-    s = bezier_parameter(easing.x1, easing.x2, times)[:, None]
-    first, second = np.array([(easing.x1, easing.y1), (easing.x2, easing.y2)])
-    points, slopes = bezier(first, second, s), bezier_slope(first, second, s)
-    # A piece of a cubic has its handles a third of the way along the tangents at its ends.
-    with np.errstate(divide="ignore", invalid="ignore"):
-        scale = np.diff(s, axis=0) / 3 / np.diff(points, axis=0)
-        handles = np.hstack([slopes[:-1] * scale, 1 - slopes[1:] * scale]).round(9)
-    return points[:, 1], [
-        Easing(x1, y1, x2, y2)
-        if 0 <= x1 <= 1 and 0 <= x2 <= 1 and abs(y1) + abs(y2) < 100
-        else None
-        for x1, y1, x2, y2 in handles.tolist()
-    ]
-
-
-def bezier_slope(p1: float | Floats, p2: float | Floats, s: Floats) -> Floats:
-    """The derivative of `bezier`."""
-    return 3 * ((1 - s) ** 2 * p1 + 2 * (1 - s) * s * (p2 - p1) + s**2 * (1 - p2))
 
 
 @lru_cache(maxsize=4096)

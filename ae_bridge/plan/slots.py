@@ -12,12 +12,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise, zip_longest
 
-from ae_bridge.plan.keys import Span
+from ae_bridge.plan.paths import node_count
+from motionvec_engine.lowering import Span
 from motionvec_engine.lowering.alignment import Offer, assign
-from motionvec_engine.program import Color, Drawing, Look, Outline, Shape
+from motionvec_engine.program import Color, Drawing, Outline, RadialGradient, Shape
 
-Run = tuple[Span, tuple[Look, ...]]
-"""The time between two cuts, and the looks that blend in it."""
+Run = tuple[Span, int, Drawing]
+"""A time in which a drawing shows, the frame of the cut to it, and the drawing."""
 
 # Bytes of Lottie JSON, roughly: a group with its fill and switch, a path, a key, a node, and a
 # node that only pads a path to the length of the longest in its property.
@@ -30,39 +31,59 @@ NEIGHBOURS = 48
 
 @dataclass(eq=False)
 class Stint:
-    """One shape through one run: its form at each of the run's looks."""
+    """One shape through one run."""
 
     span: Span
-    looks: tuple[Look, ...]
-    shapes: tuple[Shape, ...]
+    cut: int
+    shape: Shape
     # Equal numbers stand for equal shapes and equal geometries, which are slow to compare.
     identity: int
     form: int
 
     @cached_property
+    def order(self) -> list[int]:
+        """Its contours: longest first, to need the least padding, unless their order counts."""
+        contours = self.shape.geometry.contours if isinstance(self.shape.geometry, Outline) else ()
+        indices = list(range(len(contours)))
+        return indices if self.is_exact else sorted(indices, key=lambda n: -len(contours[n].points))
+
+    @cached_property
     def nodes(self) -> list[int]:
-        """The length of each path, longest first."""
-        geometry = self.shapes[0].geometry
-        if not isinstance(geometry, Outline):
-            return []
-        counts = (max(len(c.points) // 3 + (not c.closed), 1) for c in geometry.contours)
-        return sorted(counts, reverse=True)
+        """The length of each path."""
+        return [node_count(self.shape.geometry.contours[index]) for index in self.order]
+
+    @property
+    def is_exact(self) -> bool:
+        """A stroke would draw any padding, and a player reads `closed` from one key only."""
+        shape = self.shape
+        return bool(shape.stroke or shape.trim) or not all(c.closed for c in shape.contours)
+
+    @property
+    def path_keys(self) -> int:
+        return next((len(track) for name, track in self.shape.tracks if name == "geometry"), 1)
 
     @cached_property
     def kind(self) -> tuple:
         """What no key can change."""
-        shape = self.shapes[0]
+        shape = self.shape
         geometry, stroke = shape.geometry, shape.stroke
         paths: Hashable = None
         if isinstance(geometry, Outline):
-            # A stroke would draw the padding, and a player reads `closed` from one key only.
-            exact = stroke or not all(contour.closed for contour in geometry.contours)
             layout = tuple((len(c.points), c.closed) for c in geometry.contours)
-            paths = geometry.even_odd, layout if exact else None
+            paths = geometry.even_odd, layout if self.is_exact else None
+        line = stroke and (stroke.cap, stroke.join, stroke.miter_limit, len(stroke.dashes))
+        paints = (
+            self._paint("fill", shape.fill),
+            self._paint("stroke.color", stroke and stroke.color),
+        )
+        return type(geometry), paths, paints, line, shape.trim and shape.trim.in_turn
+
+    def _paint(self, name: str, paint: object) -> Hashable:
+        if paint is None or isinstance(paint, Color):
+            return type(paint)
         # dotLottie gets hold keys on a gradient's stops wrong, so only equal stops share a group.
-        ramps = {getattr(each.fill, "stops", None) for each in self.shapes}
-        stops = ramps.pop() if len(ramps) == 1 else self.looks[0].frame
-        return type(geometry), paths, type(shape.fill), stops, stroke and (stroke.cap, stroke.join)
+        stops = self.cut if name in dict(self.shape.tracks) else getattr(paint, "stops", None)
+        return stops, isinstance(paint, RadialGradient) and (paint.squash, paint.angle)
 
 
 @dataclass(eq=False)
@@ -75,7 +96,7 @@ class Slot:
 
     def take(self, stint: Stint) -> None:
         if not self.stints or self.stints[-1].form != stint.form:
-            self.path_keys += len(stint.shapes)
+            self.path_keys += stint.path_keys
         self.nodes = [max(pair) for pair in zip_longest(self.nodes, stint.nodes, fillvalue=0)]
         self.stints.append(stint)
 
@@ -85,16 +106,20 @@ class Slot:
         saved = GROUP + PATH * len(stint.nodes)
         if last.form == stint.form:
             return saved + NODE * sum(stint.nodes) + 2 * KEY * (last.identity == stint.identity)
-        if not _alike(self.stints[0].shapes[0].fill, stint.shapes[0].fill):
+        if not _alike(self.stints[0].shape.fill, stint.shape.fill):
             return 0
         for have, need in zip_longest(self.nodes, stint.nodes, fillvalue=0):
-            padded = (have - need) * len(stint.shapes), (need - have) * self.path_keys
+            padded = (have - need) * stint.path_keys, (need - have) * self.path_keys
             saved -= KEY + PADDING * max(padded)
         return saved
 
 
 def share_slots(runs: list[Run]) -> list[Slot]:
     """Slots from back to front, for runs of drawings in time order."""
+    if len(runs) == 1:
+        span, first, drawing = runs[0]
+        alone = [Stint(span, first, shape, 0, 0) for shape in drawing.shapes if shows(shape)]
+        return [Slot([stint], stint.nodes) for stint in alone]
     numbers: dict[Hashable, int] = {}
     cuts = [_stints(run, numbers) for run in runs]
     entrances = Counter(
@@ -117,16 +142,20 @@ def share_slots(runs: list[Run]) -> list[Slot]:
     return slots
 
 
+def shows(shape: Shape) -> bool:
+    keyed = dict(shape.tracks)
+    fills = shape.fill and (shape.fill_opacity or "fill_opacity" in keyed)
+    return bool((fills or shape.stroke) and shape.geometry.contours)
+
+
 def _stints(run: Run, numbers: dict[Hashable, int]) -> list[Stint]:
-    span, looks = run
-    drawings = [look.appearance.shapes for look in looks if isinstance(look.appearance, Drawing)]
+    span, cut, drawing = run
     stints = []
-    for shapes in zip(*drawings, strict=True):
-        if shapes[0].geometry.contours and (shapes[0].fill or shapes[0].stroke):
-            form = numbers.setdefault(tuple(shape.geometry for shape in shapes), len(numbers))
-            paints = tuple((shape.fill, shape.stroke) for shape in shapes)
-            identity = numbers.setdefault((form, paints), len(numbers))
-            stints.append(Stint(span, looks, shapes, identity, form))
+    for shape in filter(shows, drawing.shapes):
+        moves = tuple(pair for pair in shape.tracks if pair[0].startswith("geometry"))
+        form = numbers.setdefault((shape.geometry, moves), len(numbers))
+        rest = shape.fill, shape.stroke, shape.fill_opacity, shape.trim, shape.tracks
+        stints.append(Stint(span, cut, shape, numbers.setdefault((form, rest), len(numbers)), form))
     return stints
 
 

@@ -76,7 +76,7 @@ def shape_feature(
     return Feature(lambda node: any(map(has, shapes.shapes_of(node))), remove, instead, loss)
 
 
-def _track_feature(
+def track_feature(
     has: Callable[[Track, float], bool], change: Callable[[Track, float], Track], instead: str
 ) -> Feature:
     def used_by(node: Mover) -> bool:
@@ -140,12 +140,12 @@ FEATURES: dict[str, Feature] = {
         "Each object fades by itself, with a warning",
         "objects that overlap show through each other in",
     ),
-    "keys outside the clip": _track_feature(
+    "keys outside the clip": track_feature(
         lambda track, end: track.frames[0] < 0 or track.frames[-1] > end,
         lambda track, end: tracks.within(track, 0, end),
         "Cut at the clip's ends",
     ),
-    "eases that overshoot": _track_feature(
+    "eases that overshoot": track_feature(
         lambda track, _: any(map(tracks.overshoots, set(track.easings))),
         lambda track, _: tracks.without_overshoot(track),
         "A key at each turning point",

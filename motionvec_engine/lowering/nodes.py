@@ -59,6 +59,30 @@ def hand_down_opacity(group: Mover) -> None:
                 hand_down_opacity(child)
 
 
+def masks_to_matte(node: Mover) -> None:
+    """Masks as a matte of white shapes. The first must add, and none may be inverted."""
+    stencil = Group(name=f"{node.name} mask")
+    parts = []
+    for mask in node.masks:
+        white = Shape(mask.geometry.values[0], Color(255, 255, 255)).keyed(
+            "geometry", mask.geometry
+        )
+        looks = Looks.constant(Drawing((white,)))
+        part = Object(name=stencil.name, appearance=looks, opacity=mask.opacity)
+        if mask.mode != "add":
+            before, stencil = stencil, Group(name=stencil.name)
+            before.group, before.matte, part.role = stencil, part, "matte"
+            before.matte_mode = "alpha-inverted" if mask.mode == "subtract" else "alpha"
+        part.group = stencil
+        parts.append(part)
+    for name in ("group", "parent", "anchor", *CHANNELS, "motion_path", "matte", "matte_mode"):
+        setattr(stencil, name, getattr(node, name))
+    stencil.role = "matte"
+    for part in parts:
+        node.program.add(part)
+    node.masks, node.matte, node.matte_mode = (), stencil, "alpha"
+
+
 def ground_to_backdrop(program: Program) -> None:
     """The still background becomes an ordinary object, behind all others."""
     ground, program.ground = program.ground, None

@@ -8,15 +8,19 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from motionvec_engine.lowering.tracks import baked, merged, within
 from motionvec_engine.program import (
     Contour,
     Drawing,
+    Geometry,
     Look,
     Looks,
     Mover,
     Object,
     Outline,
+    Rectangle,
     Shape,
     Track,
 )
@@ -89,6 +93,30 @@ def merge_geometry(shape: Shape, end: float) -> Shape:
     return without_tracks(shape, "geometry").keyed("geometry", geometry)
 
 
+def as_outline(track: Track[Geometry], end: float) -> Track[Outline]:
+    """A primitive's keys as those of a path. They stay sparse unless a radius meets its limit."""
+    boxes = [form for form in track.values if isinstance(form, Rectangle)]
+    rounded = not track.is_constant and any(box.radius for box in boxes)
+
+    def outline(form: Geometry) -> Outline:
+        if isinstance(form, Outline):
+            return form
+        # Every key needs the same nodes, even where a side or a corner has no length.
+        if isinstance(form, Rectangle) and rounded:
+            return Outline((_eight_nodes(form),))
+        return Outline(form.contours)
+
+    if rounded and any(box.radius > min(box.size) / 2 + 1e-6 for box in boxes):
+        return baked(lambda frame: outline(track.at(frame)), [track], end)
+    return track.map(outline)
+
+
+def to_path(shape: Shape, end: float) -> Shape:
+    """With a free path in place of a primitive."""
+    shape = merge_geometry(shape, end)
+    return shape.keyed("geometry", as_outline(shape.track("geometry"), end))
+
+
 def without_tracks(shape: Shape, *prefixes: str) -> Shape:
     return replace(shape, tracks=tuple(p for p in shape.tracks if not p[0].startswith(prefixes)))
 
@@ -144,6 +172,16 @@ def cut_at_restructurings(node: Mover, alike: Callable[[Any, Any], bool] = same_
             drawing = Drawing(tuple(_stint(shape, first, stop, alike) for shape in shapes))
             looks.append(Look(int(first), drawing))
     node.appearance = Looks(looks)
+
+
+def _eight_nodes(box: Rectangle) -> Contour:
+    """`box.contours[0]`, scaled corner by corner from that of a box with room for its radius."""
+    radius = max(min(box.radius, *(side / 2 for side in box.size)), 0)
+    unit = np.array(Rectangle(-2, -2, 4, 4, 1).contours[0].points)
+    points = (
+        box.center + np.sign(unit) * np.array(box.size) / 2 + (unit - 2 * np.sign(unit)) * radius
+    )
+    return Contour(tuple(map(tuple, points.tolist())))
 
 
 def _stint(shape: Shape, first: float, stop: float, alike: Callable[[Any, Any], bool]) -> Shape:

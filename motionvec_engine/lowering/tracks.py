@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -26,6 +27,13 @@ def within(track: Track[T], start: float, end: float) -> Track[T]:
     edges = [frame for frame in (start, end) if track.frames[0] < frame < track.frames[-1]]
     keys = [key for key in track.split(edges).keys if start <= key.frame <= end]
     return Track(keys) if keys else Track.constant(track.at(start))
+
+
+def reaching(track: Track[T], start: float, end: float) -> Track[T]:
+    """Without the keys that have no effect between two frames. No ease is cut."""
+    first = max(bisect_right(track.frames, start) - 1, 0)
+    stop = bisect_left(track.frames, end) + 1
+    return track if first == 0 and stop >= len(track) else Track(track.keys[first:stop])
 
 
 def overshoots(easing: Easing) -> bool:
@@ -56,18 +64,22 @@ def clamped(track: Track[float], low: float, high: float) -> Track[float]:
     inside = low <= min(track.values) and max(track.values) <= high
     if inside and not any(map(overshoots, set(track.easings))):
         return track
-    cuts = [
-        _frame_at(key, end, s)
-        for key, end in pairwise(track.keys)
-        if not key.easing.hold and key.value != end.value
-        for bound in (low, high)
-        for s in _crossings(key.easing, (bound - key.value) / (end.value - key.value))
-    ]
-    cut = track.split(cuts)
+    cut = split_at_values(track, (low, high))
     values = np.clip(cut.values, low, high)
     for bound in (low, high):
         values[np.abs(values - bound) < 1e-6] = bound
     return Track.from_arrays(cut.frames, values, cut.easings)
+
+
+def split_at_values(track: Track[float], levels: Iterable[float]) -> Track[float]:
+    """The same motion, with a key wherever it passes one of `levels`."""
+    return track.split(
+        _frame_at(key, end, s)
+        for level in levels
+        for key, end in pairwise(track.keys)
+        if not key.easing.hold and key.value != end.value
+        for s in _crossings(key.easing, (level - key.value) / (end.value - key.value))
+    )
 
 
 def moments(tracks: Iterable[Track], end: float) -> tuple[list[float], list[Easing]]:

@@ -1,11 +1,11 @@
 """Reading a composition, from the script's mock or from a project file, back into pictures.
 
-Both give one tree: layers from front to back, each property sampled at every half frame.
+Both give a list of compositions, the program's last: layers from front to back, each property sampled at every half frame.
 """
 
 import json
+import os
 import subprocess
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,54 +14,96 @@ import py_aep
 from motionvec_engine.program import (
     Affine,
     Bitmap,
+    Blur,
     Color,
     Contour,
     Drawing,
     Easing,
     Ellipse,
+    Group,
     LinearGradient,
+    Looks,
+    Mask,
+    Object,
     Outline,
+    Program,
     RadialGradient,
     Rectangle,
+    Shadow,
     Shape,
     Stroke,
+    Track,
+    Trim,
 )
 
 CHECKERS = Path(__file__).with_name("checkers")
+STILL = Track.constant
 
 
-def run_checker(name, *paths):
-    done = subprocess.run(["node", CHECKERS / name, *paths], capture_output=True, text=True)
+def run_checker(name, *paths, **variables):
+    command, env = ["node", CHECKERS / name, *paths], os.environ | variables
+    done = subprocess.run(command, capture_output=True, text=True, env=env)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
 
 
 def read_project(path):
     """Values between keys come from py-aep, which was fitted to After Effects' own."""
-    (comp,) = py_aep.parse(path).project.compositions
-    count = round(comp.duration * comp.frame_rate)
-    times = (np.arange(2 * count) / 2 / comp.frame_rate).tolist()
+    comps = sorted(py_aep.parse(path).project.compositions, key=lambda comp: comp.id)
+    return [_composition(comp, comps) for comp in comps]
+
+
+def _composition(comp, comps):
+    rate = comp.frame_rate
+    count = round(comp.duration * rate)
+    times = (np.arange(2 * count) / 2 / rate).tolist()
     layers = []
-    for layer in comp.layers:
-        kind = "null" if layer.null_layer else "image" if layer.source else "shape"
-        groups = ["ADBE Transform Group", *["ADBE Root Vectors Group"] * (kind == "shape")]
+    for index, layer in enumerate(comp.layers):
+        source = None if layer.null_layer else layer.source
+        kind = "comp" if source in comps else "image" if source else "shape"
+        kind = "null" if layer.null_layer else kind
+        groups = ["ADBE Transform Group", "ADBE Mask Parade", "ADBE Effect Parade"]
+        groups += ["ADBE Root Vectors Group"] * (kind == "shape")
         layers.append(
             {
                 "name": layer.name,
                 "kind": kind,
-                "file": layer.source.file if kind == "image" else None,
-                "start": layer.in_point * comp.frame_rate,
-                "end": layer.out_point * comp.frame_rate,
+                "file": source.file if kind == "image" else None,
+                "comp": comps.index(source) if kind == "comp" else -1,
+                "start": layer.in_point * rate,
+                "end": layer.out_point * rate,
                 "parent": layer.parent and comp.layers.index(layer.parent),
+                "enabled": layer.enabled,
+                "blend": layer.blending_mode.name,
+                "matte": layer.track_matte_type.name if layer.has_track_matte else None,
+                "matteLayer": index - 1,
+                "motionBlur": layer.motion_blur,
+                "collapse": layer.collapse_transformation,
                 "children": [_sampled(layer[match], times) for match in groups],
             }
         )
-    size = {"width": comp.width, "height": comp.height}
-    return size | {"frameRate": comp.frame_rate, "frameCount": count, "layers": layers}
+    marks = comp.marker_property.keyframes if comp.markers else []
+    return {
+        "width": comp.width,
+        "height": comp.height,
+        "frameRate": rate,
+        "frameCount": count,
+        "layers": layers,
+        "markers": [
+            [key.value.comment, key.time * rate, key.value.duration * rate] for key in marks
+        ],
+        "shutter": [comp.shutter_angle, comp.shutter_phase] if comp.motion_blur else None,
+    }
 
 
 def _sampled(prop, times):
     node = {"match": prop.match_name, "name": prop.name}
+    if hasattr(prop, "mask_mode"):
+        node |= {"maskMode": prop.mask_mode.name, "inverted": prop.inverted}
+    if prop.match_name == "ADBE Vector Stroke Dashes":
+        # One that is not in the file is hidden.
+        stored = {child.match_name for child in prop.properties if child._is_live()}
+        return node | {"children": [_sampled(prop[match], times) for match in sorted(stored)]}
     if not hasattr(prop, "keyframes"):
         return node | {"children": [_sampled(child, times) for child in prop.properties]}
     if prop.match_name == "ADBE Position" and prop.dimensions_separated:
@@ -105,90 +147,183 @@ def child(node, match):
     return next((item for item in node["children"] if item["match"] == match), None)
 
 
-def composition_at(comp, frame):
-    """(appearance, matrix, opacity) of each layer that shows, from back to front."""
+def still(comps, frame):
+    """What the last composition shows at a whole or a half frame, as a program of one frame."""
+    return _Still(comps, frame).program
 
-    def values(node):
+
+class _Still:
+    def __init__(self, comps, frame):
+        self.comps, self.frame = comps, frame
+        self.program = Program((comps[-1]["width"], comps[-1]["height"]), 1, 1)
+        self.composition(comps[-1], None)
+
+    def values(self, node):
         """By match name, less its prefix."""
         return {
-            item["match"].removeprefix("ADBE ").removeprefix("Vector "): item["samples"][half]
+            item["match"].removeprefix("ADBE ").removeprefix("Vector "): item["samples"][
+                round(2 * self.frame)
+            ]
             for item in node["children"]
             if "samples" in item
         }
 
-    def matrix(layer):
-        own = values(child(layer, "ADBE Transform Group"))
-        place = own["Position"][:2] if "Position" in own else (own["Position_0"], own["Position_1"])
-        local = (
-            Affine.translate(*place)
-            @ Affine.rotate(own["Rotate Z"])
-            @ Affine.scale(own["Scale"][0] / 100, own["Scale"][1] / 100)
-            @ Affine.translate(-own["Anchor Point"][0], -own["Anchor Point"][1])
+    def matrix(self, comp, layer):
+        own = self.values(child(layer, "ADBE Transform Group"))
+        place = own["Position"] if "Position" in own else (own["Position_0"], own["Position_1"])
+        local = _pose(place, own["Rotate Z"], own["Scale"], own["Anchor Point"])
+        return (
+            local
+            if layer["parent"] is None
+            else self.matrix(comp, comp["layers"][layer["parent"]]) @ local
         )
-        return local if layer["parent"] is None else matrix(comp["layers"][layer["parent"]]) @ local
 
-    half = round(2 * frame)
-    shown = []
-    for layer in reversed(comp["layers"]):
-        if layer["kind"] == "null" or not layer["start"] - 1e-3 <= frame < layer["end"] - 1e-3:
-            continue
+    def composition(self, comp, inside):
+        for layer in reversed(comp["layers"]):
+            if layer["enabled"] and layer["kind"] != "null":
+                self.layer(comp, layer, inside)
+
+    def layer(self, comp, layer, inside):
+        outer = Group(group=inside, blend_mode=layer["blend"].lower().replace("_", "-"))
+        if not layer["start"] - 1e-3 <= self.frame < layer["end"] - 1e-3:
+            return outer
+        outer.opacity = STILL(self.values(child(layer, "ADBE Transform Group"))["Opacity"] / 100)
+        posed = _posed(self.matrix(comp, layer), group=outer)
+        posed.masks = tuple(map(self.mask, child(layer, "ADBE Mask Parade")["children"]))
+        effects = {
+            each["match"]: self.values(each)
+            for each in child(layer, "ADBE Effect Parade")["children"]
+        }
+        tint = effects.pop("ADBE Tint", None)
+        # A shape layer, like a collapsed one, is drawn in place before its effects apply.
+        treated = outer if layer["kind"] == "shape" or layer["collapse"] else posed
+        treated.filters = tuple(_filter(*each) for each in effects.items())
+        if layer["matte"]:
+            outer.matte = self.layer(comp, comp["layers"][layer["matteLayer"]], inside)
+            outer.matte.role, outer.matte_mode = "matte", layer["matte"].lower().replace("_", "-")
         if layer["kind"] == "image":
-            appearance = Bitmap(Path(layer["file"]).read_bytes(), 0, 0, 1, 1)
-            height, width = appearance.pixels.shape[:2]
-            appearance = replace(appearance, width=width, height=height)
+            bitmap = Bitmap(Path(layer["file"]).read_bytes(), 0, 0, 1, 1)
+            self.draw(Bitmap(bitmap.data, 0, 0, *bitmap.pixel_size), posed)
+        elif layer["kind"] == "comp":
+            source = self.comps[layer["comp"]]
+            edges = Mask(STILL(Rectangle(0, 0, source["width"], source["height"])))
+            self.composition(
+                source, Group(group=posed, masks=() if layer["collapse"] else (edges,))
+            )
         else:
-            effects = child(layer, "ADBE Effect Parade") or {"children": []}
-            tints = [values(effect) for effect in effects["children"]]
-            shapes = []
-            for group in reversed(child(layer, "ADBE Root Vectors Group")["children"]):
-                switch = values(child(group, "ADBE Vector Transform Group"))["Group Opacity"]
-                assert switch in (0, 100)
-                items = child(group, "ADBE Vectors Group")["children"]
-                parts = [(item["match"].split(" - ")[1], values(item)) for item in items]
-                shapes += _shapes(parts, tints) if switch else []
-            appearance = Drawing(tuple(shapes))
-        opacity = values(child(layer, "ADBE Transform Group"))["Opacity"] / 100
-        shown.append((appearance, matrix(layer), opacity))
-    return shown
+            self.contents(child(layer, "ADBE Root Vectors Group")["children"], posed, tint)
+        return outer
+
+    def draw(self, appearance, inside):
+        self.program.add(Object(appearance=Looks.constant(appearance), group=inside))
+
+    def mask(self, node):
+        own = self.values(node)
+        path = Outline((_contour(**own["Mask Shape"]),), even_odd=False)
+        opacity = STILL(own["Mask Opacity"] / 100)
+        return Mask(STILL(path), node["maskMode"].lower(), node["inverted"], opacity)
+
+    def contents(self, items, inside, tint):
+        if all(item["match"] != "ADBE Vector Group" for item in items):
+            return self.draw(Drawing(tuple(self.shapes(items, tint))[::-1]), inside)
+        for item in reversed(items):
+            own = self.values(child(item, "ADBE Vector Transform Group"))
+            matrix = _pose(own["Position"], own["Rotation"], own["Scale"], own["Anchor"])
+            group = _posed(matrix, group=inside, opacity=STILL(own["Group Opacity"] / 100))
+            self.contents(child(item, "ADBE Vectors Group")["children"], group, tint)
+
+    def shapes(self, items, tint):
+        """Each paint draws the geometry listed before it, and behind any earlier paint."""
+        contours, trim = [], None
+        for item in items:
+            kind, part = item["match"].split(" - ")[1], self.values(item)
+            outline = Outline(tuple(contours), even_odd=part.get("Fill Rule") == 2)
+            if kind == "Group":
+                contours.append(_contour(**part["Shape"]))
+            elif kind == "Ellipse":
+                contours += Ellipse(
+                    *part["Ellipse Position"], *np.divide(part["Ellipse Size"], 2)
+                ).contours
+            elif kind == "Rect":
+                contours.append(
+                    _rectangle(part["Rect Position"], part["Rect Size"], part["Rect Roundness"])
+                )
+            elif kind == "Trim":
+                shares = part["Trim Start"] / 100, part["Trim End"] / 100, part["Trim Offset"] / 360
+                trim = Trim(*shares, in_turn=part["Trim Type"] == 2)
+            elif kind.endswith("Fill"):
+                yield Shape(outline, _paint(part, "Fill", tint), trim=trim)
+            else:
+                dashes = self.values(child(item, "ADBE Vector Stroke Dashes"))
+                offset = dashes.pop("Stroke Offset", 0)
+                stroke = Stroke(
+                    _paint(part, "Stroke", tint),
+                    part["Stroke Width"],
+                    ("butt", "round", "square")[int(part["Stroke Line Cap"]) - 1],
+                    ("miter", "round", "bevel")[int(part["Stroke Line Join"]) - 1],
+                    part.get("Stroke Miter Limit", 4),
+                    dashes=tuple(
+                        dashes[name] for name in sorted(dashes, key=lambda name: (name[-1], name))
+                    ),
+                    dash_offset=offset,
+                )
+                yield Shape(outline, None, stroke, trim=trim)
 
 
-def _shapes(parts, tints):
-    """Each paint draws the geometry listed before it, and behind any earlier paint."""
+def _pose(place, degrees, scale, anchor):
+    return (
+        Affine.translate(*place[:2])
+        @ Affine.rotate(degrees)
+        @ Affine.scale(scale[0] / 100, scale[1] / 100)
+        @ Affine.translate(-anchor[0], -anchor[1])
+    )
 
-    def color(levels, opacity):
-        rgb = np.array(levels[:3])
-        for tint in tints:
-            black, white = np.array([tint["Tint-0001"][:3], tint["Tint-0002"][:3]])
-            rgb = black + (white - black) * (rgb @ [0.299, 0.587, 0.114])
-        return Color(*np.rint(rgb * 255).astype(int).tolist(), opacity / 100)
 
-    contours, shapes = [], []
-    for kind, part in parts:
-        outline = Outline(tuple(contours), even_odd=part.get("Fill Rule") == 2)
-        if kind == "Group":
-            contours.append(_contour(**part["Shape"]))
-        elif kind == "Ellipse":
-            radii = np.divide(part["Ellipse Size"], 2)
-            contours += Ellipse(*part["Ellipse Position"], *radii).contours
-        elif kind == "Rect":
-            corner = part["Rect Position"] - np.divide(part["Rect Size"], 2)
-            contours += Rectangle(*corner, *part["Rect Size"], part["Rect Roundness"]).contours
-        elif kind == "Fill":
-            shapes.append(Shape(outline, color(part["Fill Color"], part["Fill Opacity"])))
-        elif kind == "Stroke":
-            cap = ("butt", "round", "square")[int(part["Stroke Line Cap"]) - 1]
-            join = ("miter", "round", "bevel")[int(part["Stroke Line Join"]) - 1]
-            paint = color(part["Stroke Color"], part["Stroke Opacity"])
-            shapes.append(Shape(outline, None, Stroke(paint, part["Stroke Width"], cap, join)))
-        else:
-            rows, opacity = part["Grad Colors"]["stops"], part["Fill Opacity"]
-            stops = tuple((row[0], color(row[1:], row[4] * opacity)) for row in rows)
-            start, end = tuple(part["Grad Start Pt"]), tuple(part["Grad End Pt"])
-            paint = LinearGradient(start, end, stops)
-            if part["Grad Type"] == 2:
-                paint = RadialGradient(start, float(np.hypot(*np.subtract(end, start))), stops)
-            shapes.append(Shape(outline, paint))
-    return shapes[::-1]
+def _posed(matrix, **fields):
+    group = Group(**fields)
+    group.set_local_matrices([0], matrix.matrix[None])
+    return group
+
+
+def _filter(match, values):
+    first, second, *rest = (
+        value for name, value in sorted(values.items()) if "-000" in name and name[-1] != "0"
+    )
+    if match == "ADBE Gaussian Blur 2":
+        assert values["Gaussian Blur 2-0003"] == 0, "edge pixels repeat"
+        return Blur(STILL(0.3 * first))
+    direction, distance, softness = rest[:3]
+    x, y = Affine.rotate(direction).apply((0, -distance)).tolist()
+    return Shadow(STILL(_color(first, second / 255)), STILL(x), STILL(y), STILL(softness / 4))
+
+
+def _color(levels, alpha, tint=None):
+    rgb = np.array(levels[:3])
+    if tint:
+        black, white = np.array([tint["Tint-0001"][:3], tint["Tint-0002"][:3]])
+        rgb = black + (white - black) * (rgb @ [0.299, 0.587, 0.114])
+    return Color(*np.rint(rgb * 255).astype(int).tolist(), alpha)
+
+
+def _paint(part, role, tint):
+    alpha = part[f"{role} Opacity"] / 100
+    if f"{role} Color" in part:
+        return _color(part[f"{role} Color"], alpha, tint)
+    stops = tuple(
+        (row[0], _color(row[1:], row[4] * alpha, tint)) for row in part["Grad Colors"]["stops"]
+    )
+    start, end = tuple(part["Grad Start Pt"]), tuple(part["Grad End Pt"])
+    if part["Grad Type"] == 1:
+        return LinearGradient(start, end, stops)
+    axis = np.subtract(end, start)
+    focus = Affine.rotate(part["Grad HiLite Angle"]).apply(axis) * part["Grad HiLite Length"] / 100
+    return RadialGradient(start, float(np.hypot(*axis)), stops, tuple(focus.tolist()))
+
+
+def _rectangle(center, size, radius):
+    """It starts down its right side: the model's, turned by a quarter."""
+    [upright] = Rectangle(-size[1] / 2, -size[0] / 2, size[1], size[0], radius).contours
+    return Contour(tuple((center[0] - y, center[1] + x) for x, y in upright.points))
 
 
 def _contour(nodes, before, after, closed):

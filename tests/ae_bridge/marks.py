@@ -27,12 +27,12 @@ class Mark(NamedTuple):
 
 def program_at(program, frame):
     """(appearance, matrix, opacity) of each thing that shows, from back to front."""
-    background = program.background
+    background = program.ground
     if isinstance(background, Color):
         background = Drawing((Shape(Rectangle(0, 0, *program.size), background),))
     shown = [(background, Affine(), 1)] if background else []
-    for obj in program.stack(frame):
-        opacity = min(max(obj.opacity.at(frame), 0), 1)
+    for obj in program.painting_order(frame):
+        opacity = np.clip([node.opacity.at(frame) for node in (obj, *obj.enclosing)], 0, 1).prod()
         shown.append((obj.appearance.at(frame), obj.transform(frame), opacity))
     return shown
 

@@ -17,14 +17,18 @@ from motionvec_engine.program import (
     Program,
 )
 from motionvec_engine.program.errors import MotionVecWarning
-from motionvec_engine.render import rasterize
+from motionvec_engine.render import Renderer
 from tests.ae_bridge import scenes
-from tests.ae_bridge.after_effects import child, composition_at, read_project, run_checker
+from tests.ae_bridge.after_effects import child, read_project, run_checker, still
+from tests.ae_bridge.lottie_json import nodes
 from tests.ae_bridge.marks import assert_same_marks, program_at
+from tests.ae_bridge.tree_scenes import TREES
 from tests.support.browser import error
 from tests.support.programs import drawn, thing
+from tests.support.trees import random_tree
 
 SCRIPTABLE = [name for name in scenes.SCENES if name != "rich_gradients"]
+SAME_PICTURE = 0.0005
 pytestmark = pytest.mark.filterwarnings("error::motionvec_engine.program.errors.MotionVecWarning")
 
 
@@ -36,7 +40,7 @@ def built_by_script(program, path):
     ae_bridge.export(program, path)
     (run,) = run_scripts(path)
     assert run["alerts"] == []
-    return run["comps"][0]
+    return run["comps"]
 
 
 def built(program, path):
@@ -46,12 +50,21 @@ def built(program, path):
     return read_project(path)
 
 
-def assert_matches(comp, program):
+def assert_matches(comps, program):
+    comp = comps[-1]
     assert (comp["width"], comp["height"]) == program.size
     assert comp["frameCount"] == program.frame_count
     assert comp["frameRate"] == pytest.approx(float(program.frame_rate), abs=1e-3)
     for frame in np.arange(0, program.frame_count, 0.5).tolist():
-        assert_same_marks(composition_at(comp, frame), program_at(program, frame), f"frame {frame}")
+        got = program_at(still(comps, frame), 0)
+        assert_same_marks(got, program_at(program, frame), f"frame {frame}")
+
+
+def worst_error(comps, program, frames=(0, 2.5, 4, 6, 8.5, 11)):
+    wanted = Renderer(program)
+    return max(
+        error(Renderer(still(comps, frame)).frame(0), wanted.frame(frame)) for frame in frames
+    )
 
 
 @pytest.fixture(scope="module")
@@ -67,9 +80,8 @@ def runs(tmp_path_factory):
 def test_script_builds_the_program_in_one_undo_step(runs, name):
     run = runs[name]
     assert (run["alerts"], run["undoSteps"], run["undoOpen"]) == ([], 1, False)
-    (comp,) = run["comps"]
-    assert comp["opened"]
-    assert_matches(comp, scenes.SCENES[name]())
+    assert run["comps"][-1]["opened"]
+    assert_matches(run["comps"], scenes.SCENES[name]())
 
 
 @pytest.mark.parametrize("name", scenes.SCENES)
@@ -82,7 +94,7 @@ def test_the_comparison_sees_a_fifth_of_a_pixel(runs):
     program = scenes.easing()
     program.objects[0].anchor = 0.2, 0
     with pytest.raises(AssertionError, match="px off"):
-        assert_matches(runs["easing"]["comps"][0], program)
+        assert_matches(runs["easing"]["comps"], program)
 
 
 @pytest.mark.parametrize("suffix", [".jsx", ".aep"])
@@ -90,7 +102,7 @@ def test_layers_keep_names_parents_and_sparse_keys(tmp_path, suffix):
     program = scenes.groups()
     slide = [Key(1, 30, scenes.EASE_OUT), Key(10, 400)]
     program.add(thing(drawn(Ellipse(0, 0, 9, 9), scenes.RED), name="ball", x=slide))
-    layers = built(program, tmp_path / f"scene{suffix}")["layers"]
+    layers = built(program, tmp_path / f"scene{suffix}")[-1]["layers"]
     named = {layer["name"]: layer for layer in layers}
     member = named[scenes.AWKWARD_NAME]
     while member["parent"] is not None:
@@ -140,35 +152,89 @@ def test_script_reports_misplaced_layers_and_errors(tmp_path):
 
 
 def test_script_draws_other_gradients_as_images_and_says_so(tmp_path):
-    def picture(shown):
-        canvas = np.ones((*scenes.SIZE[::-1], 3))
-        for appearance, matrix, opacity in shown:
-            layer = rasterize(appearance, matrix, scenes.SIZE) * opacity
-            canvas = layer[..., :3] + canvas * (1 - layer[..., 3:])
-        return canvas * 255
-
     program = scenes.rich_gradients()
-    with pytest.warns(MotionVecWarning, match=r"'object 1', 'object 2' became images.*\.aep"):
-        comp = built_by_script(program, tmp_path / "scene.jsx")
-    for frame in (0, 5, 11):
-        assert (
-            error(picture(composition_at(comp, frame)), picture(program_at(program, frame))) < 0.005
-        )
+    with pytest.warns(MotionVecWarning, match=r"became images.*\.aep.*'object 1', 'object 2'"):
+        comps = built_by_script(program, tmp_path / "scene.jsx")
+    assert worst_error(comps, program, (0, 5, 11)) < 0.005
     assert isinstance(program.objects[0].appearance.at(0), Drawing)
 
 
-def test_script_says_when_a_gradient_splits_a_fading_object(tmp_path):
+def test_script_fades_an_object_as_one_though_its_gradient_needs_a_layer(tmp_path):
     ramp = LinearGradient((0, 0), (9, 0), ((0, Color(0, 0, 0)), (1, scenes.RED)))
-    both = Drawing(scenes.star(5).shapes + drawn(Ellipse(0, 0, 9, 9), ramp).shapes)
-    program = scenes.stage(thing(both, name="badge", opacity=[(0, 0.2), (11, 1)]))
-    with pytest.warns(MotionVecWarning, match="'badge' will fade shape by shape"):
-        assert_matches(built_by_script(program, tmp_path / "scene.jsx"), program)
+    both = Drawing(scenes.star(5).shapes + drawn(Ellipse(0, 0, 19, 19), ramp).shapes)
+    program = scenes.stage(thing(both, x=90, y=70, opacity=[(0, 0.2), (11, 1)]))
+    comps = built_by_script(program, tmp_path / "scene.jsx")
+    assert_matches(comps, program)
+    assert worst_error(comps, program) < SAME_PICTURE
+
+
+@pytest.fixture(scope="module")
+def trees(tmp_path_factory):
+    """The compositions of each of TREES, from the script and from the project."""
+    folder = tmp_path_factory.mktemp("trees")
+    for name, make in TREES.items():
+        for suffix in (".jsx", ".aep"):
+            ae_bridge.export(make(), folder / f"{name}{suffix}")
+    runs = run_scripts(*(folder / f"{name}.jsx" for name in TREES))
+    assert [run["alerts"] for run in runs] == [[]] * len(TREES)
+    scripts = {(name, ".jsx"): run["comps"] for name, run in zip(TREES, runs, strict=True)}
+    return scripts | {(name, ".aep"): read_project(folder / f"{name}.aep") for name in TREES}
+
+
+@pytest.mark.parametrize("suffix", [".jsx", ".aep"])
+@pytest.mark.parametrize("name", TREES)
+def test_the_scene_tree_arrives_whole(trees, name, suffix):
+    assert worst_error(trees[name, suffix], TREES[name]()) < SAME_PICTURE
+
+
+@pytest.mark.parametrize("suffix", [".jsx", ".aep"])
+def test_features_arrive_as_themselves_with_their_own_keys(trees, suffix):
+    def key_counts(name, match):
+        found = nodes(trees[name, suffix])
+        return sorted(node.get("keys", 0) for node in found if node.get("match") == match)
+
+    assert key_counts("trims", "ADBE Vector Trim End") == [0, 0, 2, 2, 2, 2]
+    assert max(key_counts("strokes", "ADBE Vector Stroke Offset")) == 2
+    assert 3 in key_counts("routes", "ADBE Position")
+    assert key_counts("effects", "ADBE Gaussian Blur 2-0001") == [2, 2]
+    assert len(key_counts("masks", "ADBE Mask Shape")) == 8
+    *sources, frame = trees["repeats", suffix]
+    assert len(sources) == 2
+    assert sum(layer["kind"] == "comp" and layer["collapse"] for layer in frame["layers"]) == 12
+
+
+@pytest.mark.parametrize("suffix", [".jsx", ".aep"])
+def test_markers_and_the_shutter_arrive(trees, suffix):
+    [comp] = trees["shots", suffix]
+    markers = [(name, round(frame, 1), round(length, 1)) for name, frame, length in comp["markers"]]
+    assert markers == [("intro", 0, 6), ('the "cut"', 6, 0)]
+    assert comp["shutter"] == [180, -90]
+    assert all(layer["motionBlur"] for layer in comp["layers"])
+    assert trees["trims", suffix][-1]["shutter"] is None
+
+
+def test_script_sets_mattes_in_after_effects_22_too(tmp_path):
+    ae_bridge.export(TREES["mattes"](), tmp_path / "scene.jsx")
+    [run] = run_checker("ae_mock.cjs", tmp_path / "scene.jsx", AE_VERSION="22.6x64")
+    assert worst_error(run["comps"], TREES["mattes"](), [4]) < SAME_PICTURE
+
+
+@pytest.mark.parametrize(("seed", "suffix"), [(0, ".aep"), (1, ".jsx"), (4, ".jsx"), (9, ".aep")])
+def test_a_random_tree_arrives_whole(tmp_path, seed, suffix):
+    program = random_tree(seed)
+    assert worst_error(built(program, tmp_path / f"scene{suffix}"), program) < SAME_PICTURE
+
+
+@pytest.mark.parametrize("suffix", [".jsx", ".aep"])
+def test_the_highest_frame_rate_is_taken(tmp_path, suffix):
+    program = scenes.stage(thing(scenes.letter(), x=[(0, 20), (11, 200)], y=80), rate=999)
+    assert_matches(built(program, tmp_path / f"scene{suffix}"), program)
 
 
 def test_a_name_too_long_is_shortened_with_a_warning(tmp_path):
     program = scenes.stage(thing(scenes.letter(), name="円" * 100))
     with pytest.warns(MotionVecWarning, match="255 bytes"):
-        assert built(program, tmp_path / "scene.aep")["layers"][0]["name"] == "円" * 85
+        assert built(program, tmp_path / "scene.aep")[-1]["layers"][0]["name"] == "円" * 85
 
 
 @pytest.mark.parametrize("suffix", [".jsx", ".aep"])
@@ -177,8 +243,8 @@ def test_a_name_too_long_is_shortened_with_a_warning(tmp_path):
     [
         ((3, 100), 24, 10, "4 to 30,000 px"),
         ((100, 30_001), 24, 10, "4 to 30,000 px"),
-        ((100, 100), 120, 10, "1 to 99 frames a second"),
-        ((100, 100), Fraction(1, 2), 10, "1 to 99 frames a second"),
+        ((100, 100), 1000, 10, "1 to 999 frames a second"),
+        ((100, 100), Fraction(1, 2), 10, "1 to 999 frames a second"),
         ((100, 100), 1, 10_801, "at most 10,800 s"),
     ],
 )

@@ -18,10 +18,13 @@ from motionvec_engine.program import Bitmap, Drawing, Ellipse, MotionVecError, P
 from motionvec_engine.program.errors import MotionVecWarning
 from tests.ae_bridge import scenes
 from tests.ae_bridge.after_effects import run_checker
+from tests.ae_bridge.lottie_json import animated, nodes
+from tests.ae_bridge.tree_scenes import TREES
 from tests.support.programs import SAMPLES, drawn, thing
 
 PROGRAMS = {
     **scenes.SCENES,
+    **TREES,
     **{f"sample {name}": make for name, make in SAMPLES.items()},
     "empty": lambda: Program((1, 1), 120, 1),
 }
@@ -34,19 +37,6 @@ def exported(tmp_path):
         return json.loads((tmp_path / "scene.json").read_text())
 
     return export
-
-
-def nodes(tree):
-    """Every JSON object, at any depth."""
-    if isinstance(tree, dict):
-        yield tree
-    if isinstance(tree, dict | list):
-        for item in tree.values() if isinstance(tree, dict) else tree:
-            yield from nodes(item)
-
-
-def animated(tree):
-    return [node["k"] for node in nodes(tree) if node.get("a") == 1]
 
 
 def embedded(asset):
@@ -71,10 +61,16 @@ def test_every_export_follows_the_official_schema(tmp_path):
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_references_resolve_and_keys_are_in_order(exported, name):
     animation = exported(PROGRAMS[name]())
-    layers = animation["layers"]
-    indices = {layer["ind"] for layer in layers}
-    assert len(indices) == len(layers)
-    assert {layer["parent"] for layer in layers if "parent" in layer} <= indices
+    stacks = [each["layers"] for each in (animation, *animation["assets"]) if "layers" in each]
+    for stack in stacks:
+        indices = {layer["ind"] for layer in stack}
+        assert len(indices) == len(stack)
+        assert {layer["parent"] for layer in stack if "parent" in layer} <= indices
+        assert [*("tt" in layer for layer in stack), False] == [
+            False,
+            *("td" in layer for layer in stack),
+        ]
+    layers = [layer for stack in stacks for layer in stack]
     used = {layer["refId"] for layer in layers if "refId" in layer}
     assert sorted(used) == sorted(asset["id"] for asset in animation["assets"])
     assert not any("sk" in layer["ks"] for layer in layers)

@@ -7,12 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ae_bridge.plan.keys import Keys, joined
-from ae_bridge.plan.motion import rig
-from ae_bridge.plan.stacking import stack_lanes
+from ae_bridge.plan.motion import mirrored_in_y, rig
 from motionvec_engine.lowering.alignment import assign
-from motionvec_engine.program import Mover, Program, Steps, Track
+from motionvec_engine.program import Mover, Track
 from motionvec_engine.program.affine import Channels, compose
-from tests.support.programs import disc, thing
 from tests.support.strategies import tracks
 
 TIMES = np.arange(-1, 16, 0.5)
@@ -43,10 +41,10 @@ def test_joined_keys_keep_both_motions(track, data):
 def test_opacity_is_kept_in_range_and_switched_off_between_spans(track, edges):
     edges = sorted(edges)
     spans = list(zip(edges[::2], edges[1::2], strict=False))
-    keys = Keys.from_track(track, 0.0005).clipped(0, 1).gated(spans, 15)
+    keys = Keys.from_track(track, 0.0005).clipped(0, 1).gated(spans, (0, 15))
     shown = np.any([(first <= TIMES) & (end > TIMES) for first, end in spans], axis=0)
     wanted = np.clip(track.sample(TIMES), 0, 1) * shown
-    late = spans[0][0] <= TIMES
+    late = (TIMES >= 0) & (TIMES < 15)
     np.testing.assert_allclose(sample(keys)[late], wanted[late], atol=0.001)
 
 
@@ -54,7 +52,8 @@ def test_opacity_is_kept_in_range_and_switched_off_between_spans(track, edges):
 def test_a_rig_without_skew_makes_any_pose(rotation, scale_x, scale_y, skew):
     mover = Mover(anchor=(3, 4), rotation=rotation, scale_x=scale_x, scale_y=scale_y, skew=skew)
     product = np.eye(3)
-    for _, link in rig(mover, 50, 0.02):
+    for _, link in mirrored_in_y(rig(mover, 50, 0.02)):
+        assert link.scale.values[:, 0].min() >= 0
         pose = sample(link.x), sample(link.y), sample(link.rotation)
         channels = Channels(*pose, sample(link.scale), sample(link.scale, 1), 0 * TIMES)
         product = product @ compose(channels, link.anchor.values[0])
@@ -75,16 +74,3 @@ def test_assign_finds_the_best_order_keeping_places(gains):
     chosen = assign(places, [list(row.items()) for row in gains], lambda index: f"new {index}")
     assert [place for place in places if place in chosen] == chosen
     assert worth(chosen) == max(map(worth, itertools.product(*([None, *row] for row in gains))))
-
-
-@given(st.integers(0, 2**32))
-def test_lanes_stack_as_the_program_does(seed):
-    random = np.random.default_rng(seed)
-    program = Program((9, 9), 24, 10, None, [thing(disc()) for _ in range(6)])
-    for obj in program.objects:
-        obj.depth = Steps.per_frame(random.integers(0, 4, 10))
-        obj.visible = Steps.per_frame(random.random(10) < 0.7)
-    lanes = stack_lanes(program)
-    for frame in range(10):
-        drawn = [lane.obj for lane in lanes if any(a <= frame < b for a, b in lane.spans)]
-        assert drawn == program.stack(frame)

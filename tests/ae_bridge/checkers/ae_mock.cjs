@@ -1,15 +1,20 @@
 // Usage: node ae_mock.cjs SCRIPT.jsx...
 // Parses each script as ES3, runs it against a strict mock of After Effects, and prints what it
-// built, with every property sampled at each half frame.
+// built, with every property sampled at each half frame. $AE_VERSION picks the version.
 const fs = require("fs");
 const path = require("path");
 const vm = require("vm");
 const acorn = require("acorn");
 const {
-  Group, KeyframeEase, Shape, Type, inner, isNumber, isVector, must, strict,
+  Group, KeyframeEase, MaskMode, Shape, Type, boolean, inner, isNumber, isVector, must, nameOf, strict,
 } = require("./ae_properties.cjs");
 
 const AlphaMode = { IGNORE: 5413, STRAIGHT: 5412, PREMULTIPLIED: 5414 };
+const numbered = (first, names) => Object.fromEntries(names.split(" ").map((name, n) => [name, first + n]));
+const TrackMatteType = numbered(5013, "ALPHA ALPHA_INVERTED LUMA LUMA_INVERTED");
+const BlendingMode = numbered(5212, "NORMAL MULTIPLY SCREEN OVERLAY DARKEN LIGHTEN COLOR_DODGE " +
+  "COLOR_BURN HARD_LIGHT SOFT_LIGHT DIFFERENCE EXCLUSION HUE SATURATION COLOR LUMINOSITY");
+const VERSION = process.env.AE_VERSION ?? "25.0x53";
 const toUri = (file) => file.split(path.sep).map(encodeURIComponent).join("/");
 const isText = (value) => typeof value === "string";
 
@@ -43,6 +48,14 @@ function ImportOptions(file) {
   return strict("ImportOptions", {}, inner.get(file));
 }
 
+function MarkerValue(name) {
+  must(isText(name), "a comment is text");
+  const marker = { name, duration: 0 };
+  return strict("MarkerValue", {
+    set duration(seconds) { must(seconds >= 0, "bad duration"); marker.duration = seconds; },
+  }, marker);
+}
+
 function imageHeader(data) {
   if (data.toString("latin1", 1, 4) === "PNG") {
     return { size: [data.readUInt32BE(16), data.readUInt32BE(20)], hasAlpha: data[25] >= 4 };
@@ -55,13 +68,21 @@ function imageHeader(data) {
 
 function addLayer(comp, kind, source, changes) {
   changes();
-  const has = { "ADBE Transform Group": null, "ADBE Effect Parade": null };
+  const has = { "ADBE Transform Group": null, "ADBE Mask Parade": null, "ADBE Effect Parade": null };
   if (kind === "shape") has["ADBE Root Vectors Group"] = null;
   const root = new Group("layer", null, { has });
   const transform = root.child("ADBE Transform Group");
   transform.child("ADBE Position").value = [comp.width / 2, comp.height / 2, 0];
   if (source) transform.child("ADBE Anchor Point").value = [...source.size.map((n) => n / 2), 0];
-  const layer = { kind, root, source, name: "", start: 0, end: comp.duration, parent: null };
+  const layer = {
+    kind, root, source, name: "", start: 0, end: comp.duration, parent: null,
+    enabled: true, blend: "NORMAL", matte: null, motionBlur: false, collapse: false,
+  };
+  const setMatte = (matte, type) => {
+    must(comp.layers.includes(matte), "a matte is a layer of the same composition");
+    Object.assign(layer, { matteLayer: matte, matte: nameOf(TrackMatteType, type) });
+  };
+  const newer = { setTrackMatte: (matte, type) => setMatte(inner.get(matte), type) };
   const time = (value) => (must(isNumber(value) && Math.abs(value) <= 10800, "bad time"), value);
   layer.api = strict("Layer", {
     get name() { return layer.name; },
@@ -70,6 +91,12 @@ function addLayer(comp, kind, source, changes) {
     set startTime(value) { must(time(value) === 0, "the mock does not shift layers"); },
     set inPoint(value) { layer.end += time(value) - layer.start; layer.start = value; },
     set outPoint(value) { must(time(value) > layer.start, "no duration"); layer.end = value; },
+    set enabled(flag) { layer.enabled = boolean(flag); },
+    set motionBlur(flag) { layer.motionBlur = boolean(flag); },
+    set collapseTransformation(flag) { must(kind === "comp", "no switch"); layer.collapse = boolean(flag); },
+    set blendingMode(mode) { layer.blend = nameOf(BlendingMode, mode); },
+    set trackMatteType(type) { setMatte(comp.layers[comp.layers.indexOf(layer) - 1], type); },
+    ...(parseFloat(VERSION) >= 23 ? newer : {}),
     property: (step) => root.child(step).api(),
     moveToBeginning() { comp.layers = [layer, ...comp.layers.filter((other) => other !== layer)]; },
     setParentWithJump(parent) {
@@ -86,19 +113,35 @@ function addComp(state, changes, name, width, height, aspect, duration, frameRat
   changes();
   const side = (value) => Number.isInteger(value) && value >= 4 && value <= 30000;
   must(isText(name) && side(width) && side(height) && aspect === 1, "bad composition size");
-  must(duration > 0 && duration <= 10800 && frameRate >= 1 && frameRate <= 99, "bad timing");
+  must(duration > 0 && duration <= 10800 && frameRate >= 1 && frameRate <= 999, "bad timing");
   // After Effects keeps a rate to three decimals, so 30000/1001 becomes 29.97.
-  const comp = { name, width, height, duration, frameRate: Number(frameRate.toFixed(3)), layers: [] };
+  const comp = {
+    name, width, height, size: [width, height], duration, frameRate: Number(frameRate.toFixed(3)),
+    layers: [], markers: [], shutter: null,
+  };
+  const whole = (value, low, high) =>
+    (must(Number.isInteger(value) && value >= low && value <= high, "out of range"), value);
   state.comps.push(comp);
   return strict("CompItem", {
     duration,
     frameDuration: 1 / comp.frameRate,
     set bgColor(color) { must(isVector(color, 3), "a background is three numbers"); },
+    set parentFolder(folder) { must(inner.get(folder)?.folder, "not a folder"); },
+    set motionBlur(flag) { comp.shutter = boolean(flag) ? [180, 0] : null; },
+    set shutterAngle(degrees) { comp.shutter[0] = whole(degrees, 0, 720); },
+    set shutterPhase(degrees) { comp.shutter[1] = whole(degrees, -360, 360); },
+    markerProperty: strict("Property", {
+      setValueAtTime(time, value) {
+        const { name: comment, duration: seconds } = inner.get(value);
+        comp.markers.push([comment, time * comp.frameRate, seconds * comp.frameRate]);
+      },
+    }),
     openInViewer() { comp.opened = true; },
     layers: strict("LayerCollection", {
       add(item) {
-        must(inner.get(item)?.size, "only footage can be added");
-        return addLayer(comp, "image", inner.get(item), changes);
+        const source = inner.get(item);
+        must(source?.size && source !== comp, "only footage or another composition can be added");
+        return addLayer(comp, source.layers ? "comp" : "image", source, changes);
       },
       addShape: () => addLayer(comp, "shape", null, changes),
       addNull: () => addLayer(comp, "null", null, changes),
@@ -119,11 +162,12 @@ function importFile(changes, options) {
   }, item);
 }
 
-function dump(comp) {
+function dump(comp, _, comps) {
   const count = Math.round(comp.duration * comp.frameRate);
   const times = Array.from({ length: 2 * count }, (_, half) => half / 2 / comp.frameRate);
-  const layers = comp.layers.map(({ name, kind, start, end, parent, source, root }) => ({
-    name, kind, file: source?.file, start: start * comp.frameRate, end: end * comp.frameRate,
+  const layers = comp.layers.map(({ start, end, parent, source, root, matteLayer, api, ...rest }) => ({
+    ...rest, file: source?.file, comp: comps.indexOf(source), matteLayer: comp.layers.indexOf(matteLayer),
+    start: start * comp.frameRate, end: end * comp.frameRate,
     parent: parent && comp.layers.indexOf(parent), children: root.dump(times).children,
   }));
   return { ...comp, frameCount: count, layers };
@@ -143,13 +187,17 @@ function run(script) {
     }),
   });
   const context = vm.createContext({
-    File, ImportOptions, KeyframeEase, Shape,
+    File, ImportOptions, KeyframeEase, MarkerValue, Shape,
+    BlendingMode: strict("BlendingMode", BlendingMode),
+    MaskMode: strict("MaskMode", MaskMode),
+    TrackMatteType: strict("TrackMatteType", TrackMatteType),
     AlphaMode: strict("AlphaMode", AlphaMode),
     KeyframeInterpolationType: strict("KeyframeInterpolationType", Type),
     $: strict("$", { fileName: toUri(path.resolve(script)) }),
     alert: (text) => state.alerts.push(text),
     app: strict("Application", {
       project,
+      version: VERSION,
       beginUndoGroup() { state.undoOpen = true; state.undoSteps += 1; },
       endUndoGroup() { changes(); state.undoOpen = false; },
     }),

@@ -9,6 +9,13 @@ const isNumber = (value) => typeof value === "number" && Number.isFinite(value);
 const isVector = (value, ...lengths) =>
   Array.isArray(value) && lengths.includes(value.length) && Array.from(value).every(isNumber);
 
+const boolean = (flag) => (must(typeof flag === "boolean", "not a Boolean"), flag);
+const nameOf = (constants, value) => {
+  const name = Object.keys(constants).find((key) => constants[key] === value);
+  must(name, `${value} is not one of ${Object.keys(constants)}`);
+  return name;
+};
+
 // The object that a script sees. Reading or writing anything it lacks is an error, and so is any
 // use of it once `valid` turns false. `inner` leads from it back to the mock's own state.
 const inner = new WeakMap();
@@ -54,6 +61,38 @@ const length = (value) => leaf("OneD", value, { range: [0, Infinity] });
 const menu = (count) => leaf("OneD", 1, { range: [1, count], still: true });
 const separated = (group) => group.child("ADBE Position").separated;
 
+const MaskMode = { NONE: 6812, ADD: 6813, SUBTRACT: 6814, INTERSECT: 6815 };
+const CONTENTS = { takes: /^ADBE Vector (Group$|Shape - |Graphic - |Filter - Trim$)/ };
+const linear = (group) => group.child("ADBE Vector Grad Type").value === 1;
+const GRADIENT = {
+  "ADBE Vector Grad Type": menu(2),
+  "ADBE Vector Grad Start Pt": leaf("TwoD_SPATIAL", [0, 0]),
+  "ADBE Vector Grad End Pt": leaf("TwoD_SPATIAL", [100, 0]),
+  "ADBE Vector Grad HiLite Length": leaf("OneD", 0, { range: [-100, 100], hidden: linear }),
+  "ADBE Vector Grad HiLite Angle": leaf("OneD", 0, { hidden: linear }),
+  "ADBE Vector Grad Colors": leaf("NO_VALUE", { stops: [[0, 1, 1, 1, 1], [1, 0, 0, 0, 1]] }),
+};
+const STROKE = {
+  "ADBE Vector Stroke Opacity": percent,
+  "ADBE Vector Stroke Width": length(2),
+  "ADBE Vector Stroke Line Cap": menu(3),
+  "ADBE Vector Stroke Line Join": menu(3),
+  "ADBE Vector Stroke Miter Limit": leaf("OneD", 4, {
+    range: [1, Infinity],
+    hidden: (group) => group.child("ADBE Vector Stroke Line Join").value !== 1,
+  }),
+  "ADBE Vector Stroke Dashes": null,
+};
+// Each is there from the start, but hidden until it is added.
+const DASHES = Object.fromEntries(
+  ["Dash 1", "Gap 1", "Dash 2", "Gap 2", "Dash 3", "Gap 3", "Offset"].map((name) => [
+    `ADBE Vector Stroke ${name}`,
+    leaf("OneD", name === "Offset" ? 0 : 10, {
+      hidden: (group) => !group.revealed.has(`ADBE Vector Stroke ${name}`),
+    }),
+  ]),
+);
+
 // Match names, with the children that each has from the start, or those that can be added to it.
 const SPECS = {
   "ADBE Transform Group": {
@@ -67,17 +106,25 @@ const SPECS = {
       "ADBE Opacity": percent,
     },
   },
-  "ADBE Effect Parade": { takes: /^ADBE Tint$/ },
+  "ADBE Effect Parade": { takes: /^ADBE (Tint|Gaussian Blur 2|Drop Shadow)$/ },
   "ADBE Tint": {
     has: {
       "ADBE Tint-0001": leaf("COLOR", [0, 0, 0, 1]),
       "ADBE Tint-0002": leaf("COLOR", [1, 1, 1, 1]),
     },
   },
-  "ADBE Root Vectors Group": { takes: /^ADBE Vector (Group$|Shape - |Graphic - )/ },
-  "ADBE Vectors Group": { takes: /^ADBE Vector (Group$|Shape - |Graphic - )/ },
+  "ADBE Root Vectors Group": CONTENTS,
+  "ADBE Vectors Group": CONTENTS,
   "ADBE Vector Group": { has: { "ADBE Vectors Group": null, "ADBE Vector Transform Group": null } },
-  "ADBE Vector Transform Group": { has: { "ADBE Vector Group Opacity": percent } },
+  "ADBE Vector Transform Group": {
+    has: {
+      "ADBE Vector Anchor": leaf("TwoD_SPATIAL", [0, 0]),
+      "ADBE Vector Position": leaf("TwoD_SPATIAL", [0, 0]),
+      "ADBE Vector Scale": leaf("TwoD", [100, 100]),
+      "ADBE Vector Rotation": leaf("OneD", 0),
+      "ADBE Vector Group Opacity": percent,
+    },
+  },
   "ADBE Vector Shape - Group": { has: { "ADBE Vector Shape": leaf("SHAPE", null) } },
   "ADBE Vector Shape - Ellipse": {
     has: {
@@ -100,25 +147,36 @@ const SPECS = {
     },
   },
   "ADBE Vector Graphic - G-Fill": {
-    has: {
-      "ADBE Vector Fill Rule": menu(2),
-      "ADBE Vector Grad Type": menu(2),
-      "ADBE Vector Grad Start Pt": leaf("TwoD_SPATIAL", [0, 0]),
-      "ADBE Vector Grad End Pt": leaf("TwoD_SPATIAL", [100, 0]),
-      "ADBE Vector Grad Colors": leaf("NO_VALUE", { stops: [[0, 1, 1, 1, 1], [1, 0, 0, 0, 1]] }),
-      "ADBE Vector Fill Opacity": percent,
-    },
+    has: { "ADBE Vector Fill Rule": menu(2), ...GRADIENT, "ADBE Vector Fill Opacity": percent },
   },
   "ADBE Vector Graphic - Stroke": {
+    has: { "ADBE Vector Stroke Color": leaf("COLOR", [1, 1, 1, 1]), ...STROKE },
+  },
+  "ADBE Vector Graphic - G-Stroke": { has: { ...GRADIENT, ...STROKE } },
+  "ADBE Vector Stroke Dashes": { has: DASHES },
+  "ADBE Vector Filter - Trim": {
     has: {
-      "ADBE Vector Stroke Color": leaf("COLOR", [1, 1, 1, 1]),
-      "ADBE Vector Stroke Opacity": percent,
-      "ADBE Vector Stroke Width": length(2),
-      "ADBE Vector Stroke Line Cap": menu(3),
-      "ADBE Vector Stroke Line Join": menu(3),
-      "ADBE Vector Stroke Miter Limit": leaf("OneD", 4, {
-        hidden: (group) => group.child("ADBE Vector Stroke Line Join").value !== 1,
-      }),
+      "ADBE Vector Trim Start": { ...percent, value: 0 },
+      "ADBE Vector Trim End": percent,
+      "ADBE Vector Trim Offset": leaf("OneD", 0),
+      "ADBE Vector Trim Type": menu(2),
+    },
+  },
+  "ADBE Mask Parade": { takes: /^ADBE Mask Atom$/ },
+  "ADBE Mask Atom": { has: { "ADBE Mask Shape": leaf("SHAPE", null), "ADBE Mask Opacity": percent } },
+  "ADBE Gaussian Blur 2": {
+    has: {
+      "ADBE Gaussian Blur 2-0001": leaf("OneD", 0, { range: [0, 30000] }),
+      "ADBE Gaussian Blur 2-0003": leaf("OneD", 1, { range: [0, 1] }),
+    },
+  },
+  "ADBE Drop Shadow": {
+    has: {
+      "ADBE Drop Shadow-0001": leaf("COLOR", [0, 0, 0, 1]),
+      "ADBE Drop Shadow-0002": leaf("OneD", 127.5, { range: [0, 255] }),
+      "ADBE Drop Shadow-0003": leaf("OneD", 135),
+      "ADBE Drop Shadow-0004": leaf("OneD", 5, { range: [0, 4000] }),
+      "ADBE Drop Shadow-0005": length(0),
     },
   },
 };
@@ -153,6 +211,8 @@ class Group extends Node {
     super(match, parent);
     must(spec, `no property has the match name ${match}`);
     this.takes = spec.takes;
+    this.revealed = new Set();
+    if (match === "ADBE Mask Atom") this.mask = { maskMode: "ADD", inverted: false };
     this.children = Object.entries(spec.has ?? {}).map(([name, child]) =>
       child ? new Leaf(name, this, child) : new Group(name, this));
   }
@@ -171,8 +231,14 @@ class Group extends Node {
         must(self.parent.takes && typeof text === "string", `${self.match} cannot be renamed`);
         self.name = text;
       },
+      set maskMode(mode) { self.mask.maskMode = nameOf(MaskMode, mode); },
+      set inverted(flag) { self.mask.inverted = boolean(flag); },
       property: (step) => self.child(step).api(),
       addProperty(match) {
+        if (self.match === "ADBE Vector Stroke Dashes") {
+          self.revealed.add(match);
+          return self.child(match).api();
+        }
         must(self.takes?.test(match), `${match} cannot be added to ${self.match}`);
         self.generation += 1;
         self.children.push(new Group(match, self));
@@ -182,7 +248,8 @@ class Group extends Node {
   }
 
   dump(times) {
-    return { match: this.match, name: this.name, children: this.children.map((c) => c.dump(times)) };
+    const children = this.children.map((child) => child.dump(times));
+    return { match: this.match, name: this.name, ...this.mask, children };
   }
 }
 
@@ -220,7 +287,7 @@ class Leaf extends Node {
     const [a, b] = this.keys.slice(next - 1, next + 1);
     if (a.out === Type.HOLD) return a.value;
     must(b.in !== Type.HOLD, "the mock does not play a hold into a key");
-    must(!this.spatial || (a.straight && b.straight && !a.auto && !b.auto), "the path curves");
+    must(!this.spatial || (a.after && b.before && !a.auto && !b.auto), "the path curves by itself");
     const seconds = b.time - a.time;
     const along = (from, to, dimension) => {
       const even = { speed: (to - from) / seconds, influence: 100 / 6 };
@@ -239,6 +306,16 @@ class Leaf extends Node {
     };
     if (this.type === "OneD") return along(a.value, b.value, 0);
     if (this.easeCount > 1) return a.value.map((value, d) => along(value, b.value[d], d));
+    if (this.spatial && [...a.after, ...b.before].some(Boolean)) {
+      const point = (s) => a.value.map((v, d) =>
+        cubic(v, v + a.after[d], b.value[d] + b.before[d], b.value[d], s));
+      const points = Array.from({ length: 401 }, (_, step) => point(step / 400));
+      let far = 0;
+      const marks = points.map((p, i) => far += Math.hypot(...p.map((v, d) => v - points[i && i - 1][d])));
+      const goal = Math.min(along(0, far, 0), far);
+      const i = Math.max(marks.findIndex((mark) => mark >= goal), 1);
+      return mix(points[i - 1], points[i], (goal - marks[i - 1]) / (marks[i] - marks[i - 1]));
+    }
     const distance = this.type === "SHAPE" ? seconds
       : Math.hypot(...a.value.map((v, d) => v - b.value[d])) * (this.type === "COLOR" ? 255 : 1);
     return distance ? mix(a.value, b.value, along(0, distance, 0) / distance) : a.value;
@@ -255,6 +332,7 @@ class Leaf extends Node {
     const leader = () => must(self.match === "ADBE Position", "only a position separates");
     return strict("Property", {
       isSpatial: self.spatial,
+      propertyIndex: self.parent.children.indexOf(self) + 1,
       get dimensionsSeparated() { return self.separated; },
       set dimensionsSeparated(flag) { leader(); self.separated = flag; },
       getSeparationFollower: (d) => (leader(), self.parent.child(`ADBE Position_${d}`).api()),
@@ -281,9 +359,10 @@ class Leaf extends Node {
         Object.assign(key(index), { in: before, out: after });
       },
       setSpatialAutoBezierAtKey(index, flag) { spatialKey(index).auto = flag; },
+      setSpatialContinuousAtKey(index, flag) { spatialKey(index); boolean(flag); },
       setSpatialTangentsAtKey(index, before, after = before) {
         must([before, after].every((t) => isVector(t, self.value.length)), "bad tangents");
-        spatialKey(index).straight = [...before, ...after].every((value) => value === 0);
+        Object.assign(spatialKey(index), { before: [...before], after: [...after] });
       },
       valueAtTime(time, preExpression) {
         must(isNumber(time) && typeof preExpression === "boolean", "valueAtTime takes two values");
@@ -298,4 +377,6 @@ class Leaf extends Node {
   }
 }
 
-module.exports = { Group, KeyframeEase, Shape, Type, inner, isNumber, isVector, must, strict };
+module.exports = {
+  Group, KeyframeEase, MaskMode, Shape, Type, boolean, inner, isNumber, isVector, must, nameOf, strict,
+};
