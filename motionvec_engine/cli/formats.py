@@ -13,7 +13,7 @@ from motionvec_engine.program.files import PathLike, check_name
 from motionvec_engine.program.inputs import check_not_input, protect
 from motionvec_engine.video.numbering import numbered
 
-BRIDGE_SUFFIXES = (".json", ".lottie", ".jsx", ".aep")
+BRIDGE_SUFFIXES = (".json", ".lottie", ".jsx", ".aep", ".tgs")
 VIDEO_SUFFIXES = (".mp4", ".mov", ".webm", ".gif", ".png")
 SUFFIXES = (".svg", *BRIDGE_SUFFIXES, *VIDEO_SUFFIXES)
 OPTION_SUFFIXES = {

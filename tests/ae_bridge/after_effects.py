@@ -1,6 +1,7 @@
 """Reading a composition, from the script's mock or from a project file, back into pictures.
 
-Both give a list of compositions, the program's last: layers from front to back, each property sampled at every half frame.
+Both give a list of compositions, the program's last: layers from front to back, each property
+sampled at every half frame.
 """
 
 import json

@@ -190,12 +190,16 @@ def shape_keys():
             geometry__center=ramp((0, 0), (5, 8), OVERSHOOT),
             geometry__radius=ramp(0, 14, frames=(3, 9)),
         ),
-        keyed(box, fill=ramp(Color(0, 0, 0), Color(255, 255, 90, 0.7)), fill_opacity=ramp(0.6, 1, frames=(2, 6))),
+        keyed(
+            box,
+            fill=ramp(Color(0, 0, 0), Color(255, 255, 90, 0.7)),
+            fill_opacity=ramp(0.6, 1, frames=(2, 6)),
+        ),
         drawn(Rectangle(-32, -28, 64, 56), oval, Stroke(GREEN, 3)),
         keyed(Shape(Ellipse(0, 0, 30, 30), lit), fill=ramp(lit, replace(lit, focus=(-10, -10)))),
         keyed(box, geometry=Track(forms), fill=ramp(RED, GREEN)),
         keyed(box, geometry__size=ramp((20, 20), (70, 60), frames=(-6, 20))),
-    ]  # fmt: skip
+    ]
     return stage(*_in_a_grid(drawings))
 
 
@@ -221,12 +225,20 @@ def effects():
     pair = group(x=180, y=115, filters=(shadow,))
     return stage(
         thing(star(5, 25), x=40, y=40, filters=soft),
-        thing(letter(), x=120, y=45, rotation=[(0, 0), (11, 60)], scale_x=0.8, scale_y=0.8, filters=(shadow,)),
+        thing(
+            letter(),
+            x=120,
+            y=45,
+            rotation=[(0, 0), (11, 60)],
+            scale_x=0.8,
+            scale_y=0.8,
+            filters=(shadow,),
+        ),
         thing(star(5, 30, BLUE), x=200, y=40, masks=cut, filters=(shadow,)),
         thing(sticker(), x=60, y=115, filters=soft),
         thing(star(4, 25, RED), group=pair, x=-15),
         thing(star(5, 25), group=pair, x=[(0, 0), (11, 25)]),
-    )  # fmt: skip
+    )
 
 
 def blends():
