@@ -5,6 +5,7 @@ systems by a part of their names.
 """
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -104,6 +105,9 @@ def check(system: System, python: str, scratch: str) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
+        # An older pip compares Requires-Python with its own Python, whatever it is told.
+        pip("install", "--target", f"{scratch}/tools", "pip>=25.3")
+        os.environ["PYTHONPATH"] = f"{scratch}/tools"
         pip("wheel", "--no-deps", "--wheel-dir", scratch, *PURE_SOURCE)
         for system in SYSTEMS:
             if not sys.argv[1:] or any(word in system.name for word in sys.argv[1:]):

@@ -1,5 +1,8 @@
 """Turn the video of a motion graphic into an editable motion program."""
 
+from types import FunctionType
+
+from motionvec_engine.arguments import explained
 from motionvec_engine.loading import load
 from motionvec_engine.program import Affine, Color, Easing, Group, MotionVecError, Object, Program
 from motionvec_engine.program.errors import MotionVecWarning
@@ -36,7 +39,7 @@ from motionvec_engine.transform.timing import delay, retime
 from motionvec_engine.transform.treatments import add_mask, add_shadow, blur, clear, set_matte, trim
 from motionvec_engine.vectorize import vectorize
 
-provide(*METHODS, write_svg)
+provide(*map(explained, METHODS), write_svg)
 
 __all__ = [
     "Affine",
@@ -87,3 +90,4 @@ __all__ = [
     "vectorize",
     "with_repeats",
 ]
+globals().update({n: explained(f) for n in __all__ if isinstance(f := globals()[n], FunctionType)})

@@ -7,6 +7,7 @@ its modules can be used, hands the queries and the SVG writer down through `prov
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
@@ -145,6 +146,8 @@ class ProgramMethods:
 
     def save(self, path: PathLike) -> None:
         """Write the SVG file. If that fails, an earlier file stays as it was."""
+        if not isinstance(path, str | os.PathLike):
+            raise MotionVecError(f"{path!r} is not the name of a file. Give one such as 'out.svg'.")
         if Path(path).suffix.lower() not in (".svg", ""):
             raise MotionVecError(
                 f"A program is saved as .svg, not as {Path(path).name}. "

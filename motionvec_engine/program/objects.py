@@ -19,6 +19,7 @@ from motionvec_engine.program.motion_path import MotionPath
 from motionvec_engine.program.steps import Steps
 from motionvec_engine.program.track import Track
 from motionvec_engine.program.tree import LINKS, STAMPS, has_role, refuse_circle
+from motionvec_engine.program.values import understood
 
 if TYPE_CHECKING:
     from motionvec_engine.program.program import Program
@@ -70,6 +71,7 @@ class Mover(NodeMethods):
         state = self.__dict__
         if name in state and value is state[name]:
             return
+        value = understood(name, value)
         if name == "motion_path" and value is not None:
             state["x"], state["y"] = value.channels()
         elif name in ("x", "y"):

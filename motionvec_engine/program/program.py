@@ -6,7 +6,7 @@ import copy
 from collections.abc import Iterable
 from fractions import Fraction
 from itertools import count
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from motionvec_engine.program.paint import Color
 from motionvec_engine.program.shapes import Shape
 from motionvec_engine.program.steps import Steps
 from motionvec_engine.program.tree import LINKS, STAMPS, Tree, has_role, needed_by
+from motionvec_engine.program.values import understood
 
 Background = Color | Appearance | None
 """A colour, an appearance in the frame's coordinates, or nothing."""
@@ -44,10 +45,8 @@ class Program(ProgramMethods):
         background: Background = None,
         objects: Iterable[Object] = (),
     ) -> None:
-        if min(size) < 1 or frame_rate <= 0 or frame_count < 1:
-            raise MotionVecError("A program's size, frame rate and frame count must be positive.")
         self.size = size
-        self.frame_rate = Fraction(frame_rate).limit_denominator(100_000)
+        self.frame_rate = cast(Fraction, frame_rate)
         self.frame_count = frame_count
         self.ground = background
         """The still background beneath everything, the backdrops too."""
@@ -62,6 +61,9 @@ class Program(ProgramMethods):
         self._tree = Tree(())
         for obj in objects:
             self.add(obj)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, understood(name, value))
 
     def __repr__(self) -> str:
         width, height = self.size
