@@ -13,6 +13,7 @@ from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin
 
 import numpy as np
 
+from motionvec_engine.process.faults import known_cause
 from motionvec_engine.program.errors import MotionVecError
 from motionvec_engine.program.files import PathLike
 
@@ -33,6 +34,10 @@ def explained(function: Function) -> Function:
     def call(*arguments: Any, **keywords: Any) -> Any:
         try:
             return function(*arguments, **keywords)
+        except OSError as error:  # Such as a full temporary folder.
+            if (cause := known_cause(error)) is None:
+                raise
+            raise MotionVecError(cause) from error
         except _SYMPTOMS as error:
             if (complaint := _complaint(function, arguments, keywords)) is None:
                 raise
