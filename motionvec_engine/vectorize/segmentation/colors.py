@@ -1,0 +1,126 @@
+"""The colours that regions had before the codec, and the joining of those that are alike."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array, kernel
+from motionvec_engine.vectorize.segmentation.growing import MIXED
+from motionvec_engine.vectorize.segmentation.paints import COLORS, FLAT, KIND, STOPS, color_at
+
+SURE_PIXELS = 40
+"""A flat interior of this many pixels gives a region's colour by itself."""
+ALIKE_LEVELS, THIN_LEVELS, SPECK_LEVELS = 3.2, 10.0, 45.0
+"""Neighbours are one region within: this; this more, with no interior; this over its area more."""
+_PRIOR = 0.02
+"""The weight of the chroma that is seen, against what undoing the blur makes of it."""
+
+
+@kernel
+def interior_sums(picture: Array, labels: Array, count: int) -> Array:
+    """For each label: its pixels, the sums of their three levels, and of their squares."""
+    sums = np.zeros((count, 5), np.int64)
+    for y in range(labels.shape[0]):
+        label = pixels = luma = blue = red = squares = 0
+        for x in range(labels.shape[1] + 1):
+            if x == labels.shape[1] or labels[y, x] != label:
+                for k, value in enumerate((pixels, luma, blue, red, squares)):
+                    sums[label, k] += value
+                if x == labels.shape[1]:
+                    break
+                label, pixels, luma, blue, red, squares = labels[y, x], 0, 0, 0, 0, 0
+            a, b, c = np.int64(picture[y, x, 0]), np.int64(picture[y, x, 1]), np.int64(picture[y, x, 2])
+            pixels, luma, blue, red = pixels + 1, luma + a, blue + b, red + c
+            squares += a * a + b * b + c * c
+    return sums
+
+
+@kernel
+def unblur_colors(
+    picture: Array,
+    kinds: Array,
+    labels: Array,
+    paints: Array,
+    interiors: Array,
+    pixels: Array,
+    blur: Array,
+) -> None:
+    """Give thin regions the luma of their pure pixels, and the chroma that `blur` would explain."""
+    height, width = labels.shape
+    reach = len(blur) // 2
+    for _ in range(3):
+        sums = np.zeros((len(interiors), 5))
+        for pixel in pixels:
+            y, x = pixel // width, pixel % width
+            label = labels[y, x]
+            if kinds[y, x] == MIXED or interiors[label] >= SURE_PIXELS:
+                continue
+            own, blue, red = 0.0, float(picture[y, x, 1]), float(picture[y, x, 2])
+            for j in range(len(blur)):
+                for i in range(len(blur)):
+                    other = labels[min(max(y + j - reach, 0), height - 1), min(max(x + i - reach, 0), width - 1)]
+                    if other == label:
+                        own += blur[j] * blur[i]
+                    else:
+                        color = color_at(paints, other, x + 0.5, y + 0.5)
+                        blue -= blur[j] * blur[i] * (color[1] - 128)
+                        red -= blur[j] * blur[i] * (color[2] - 128)
+            sums[label, 0] += 1
+            sums[label, 1] += picture[y, x, 0]
+            sums[label, 2] += own * own + _PRIOR
+            sums[label, 3] += own * (blue - 128) + _PRIOR * (picture[y, x, 1] - 128.0)
+            sums[label, 4] += own * (red - 128) + _PRIOR * (picture[y, x, 2] - 128.0)
+        for label in range(len(interiors)):
+            for at in range(COLORS, COLORS + 3 * STOPS * (sums[label, 0] > 0), 3):
+                paints[label, at] = sums[label, 1] / sums[label, 0]
+                for k in range(1, 3):
+                    chroma = 128 + sums[label, 2 + k] / sums[label, 2]
+                    paints[label, at + k] = min(max(chroma, 0.0), 255.0)
+
+
+@kernel
+def contacts(labels: Array, pixels: Array) -> Array:
+    """Rows of (region, neighbour, pixel) where one of `pixels` touches another region."""
+    height, width = labels.shape
+    found, count = np.empty((4 * len(pixels), 3), np.int32), 0
+    for pixel in pixels:
+        y, x = pixel // width, pixel % width
+        for k in range(4):
+            v, u = y + (k == 0) - (k == 1), x + (k == 2) - (k == 3)
+            if 0 <= v < height and 0 <= u < width and labels[v, u] != labels[y, x]:
+                found[count, 0], found[count, 1], found[count, 2] = labels[y, x], labels[v, u], pixel
+                count += 1
+    return found[:count]
+
+
+@kernel
+def join_alike(touching: Array, width: int, paints: Array, interiors: Array, areas: Array) -> Array:
+    """For each region, the larger one that it is a part of, or itself."""
+    roots = np.arange(len(areas))
+    for _ in range(4):
+        nearest, least = np.zeros(len(areas), np.int64), np.ones(len(areas))
+        for i in range(len(touching)):
+            a, b = roots[touching[i, 0]], roots[touching[i, 1]]
+            if (interiors[a], areas[a], a) > (interiors[b], areas[b], b):
+                a, b = b, a
+            x, y = touching[i, 2] % width + 0.5, touching[i, 2] // width + 0.5
+            p, q = color_at(paints, a, x, y), color_at(paints, b, x, y)
+            if a == b or (paints[a, KIND] != FLAT and areas[a] > SURE_PIXELS * 10):
+                continue
+            thin = max(1 - interiors[a] / SURE_PIXELS, 0.0)
+            tint = ((p[1] - q[1]) ** 2 + (p[2] - q[2]) ** 2) / (1 + 3 * thin)
+            gap = math.sqrt((p[0] - q[0]) ** 2 + tint)
+            gap /= ALIKE_LEVELS + THIN_LEVELS * thin + SPECK_LEVELS / max(areas[a], 1)
+            if gap < least[a]:
+                nearest[a], least[a] = b, gap
+        for a in range(len(areas)):
+            if nearest[a]:
+                roots[a] = nearest[a]
+        for a in range(len(areas)):
+            while roots[roots[a]] != roots[a]:
+                roots[a] = roots[roots[a]]
+            if nearest[a]:
+                areas[roots[a]] += areas[a]
+    return roots

@@ -1,0 +1,164 @@
+"""The steps from a picture to its regions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.segmentation import boundaries, colors, growing
+from motionvec_engine.vectorize.segmentation.paints import (
+    COLORS,
+    PAINT_SIZE,
+    fit_paint,
+    flat_paints,
+    luma_chroma_matrix,
+)
+
+CALM_LEVELS = 4
+"""The range, across three pixels, of each channel in a region's interior."""
+LEAST_INTERIOR = 8
+"""Pixels. A smaller calm patch is as likely to be noise."""
+UNEVEN_LEVELS = 1.9
+"""An interior whose colours spread more than this may be a gradient."""
+MOST_REGIONS = 60_000
+_GRADIENT_SAMPLES = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Segmentation:
+    """Arrays with a row for each region. Region 0 is what lies beyond the frame."""
+
+    starts: Array
+    runs: Array
+    """With `starts`, the label of each pixel: see `boundaries.encode_runs`."""
+    paints: Array
+    colors: Array
+    """The mean of each paint."""
+    doubts: Array
+    """Levels by which each colour may be off: more for a thin region."""
+    areas: Array
+    centres: Array
+    spreads: Array
+    """The covariance of its pixels, as xx, xy and yy."""
+    boxes: Array
+    points: Array
+    beyond: Array
+    """The region on the far side of each of `points`."""
+    loops: Array
+    """Rows of (region, first point, end), in order of region."""
+    first_loops: Array
+    """Where each region's loops start."""
+
+    def __len__(self) -> int:
+        return len(self.areas)
+
+    def labels(self) -> Array:
+        lengths = np.diff(self.runs[:, 0].astype(np.int32), prepend=0)
+        lengths[self.starts[:-1]] = self.runs[self.starts[:-1], 0]
+        return np.repeat(self.runs[:, 1], lengths).reshape(len(self.starts) - 1, -1)
+
+
+class Segmenter:
+    """For pictures recorded with these luma weights, and chroma blurred by this many pixels."""
+
+    def __init__(self, luma_weights: tuple[float, float, float], chroma_blur: float) -> None:
+        self.from_rgb = luma_chroma_matrix(luma_weights)
+        self._blur = cv2.getGaussianKernel(5, max(chroma_blur, 0.01)).ravel()
+
+    def __call__(self, rgb: Array) -> Segmentation:
+        picture = cv2.transform(rgb, self.from_rgb)
+        labels, paints, interiors, banded = _interiors(picture)
+        kinds, flanks = np.full(labels.shape, growing.PURE, np.uint8), np.empty(labels.shape, "f")
+        pixels = growing.classify(picture, labels, kinds, flanks)
+        ranges = cv2.morphologyEx(picture, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8))
+        seeds = _seeds(picture, pixels[kinds.ravel()[pixels] != growing.MIXED], flanks, banded)
+        room = min(len(seeds), MOST_REGIONS - len(paints)) + 1
+        paints = np.concatenate([paints, np.zeros((room, PAINT_SIZE), np.float32)])
+        count = growing.grow(picture, ranges, kinds, flanks, labels, paints, len(interiors), seeds)
+        growing.share_out(picture, kinds, labels, paints, pixels)
+        count = max(count, 2)
+        interiors = np.pad(interiors, (0, count - len(interiors)))
+        grown = labels.ravel()[pixels]
+        areas = interiors + np.bincount(grown, minlength=count)
+        colors.unblur_colors(picture, kinds, labels, paints, interiors, pixels, self._blur)
+        if banded is not None:
+            interiors += np.bincount(grown[banded.ravel()[pixels]], minlength=count)
+        touching = colors.contacts(labels, pixels)
+        roots = colors.join_alike(touching, labels.shape[1], paints, interiors, areas)
+        kept, renamed = np.unique(roots, return_inverse=True)
+        labels = renamed.astype(np.int32).take(labels)
+        return _measured(picture, labels, paints[kept], interiors[kept])
+
+
+def _interiors(picture: Array) -> tuple[Array, Array, Array, Array | None]:
+    """Labels of the calm areas, their paints and sizes, and the calm pixels that no paint fits."""
+    ranges = cv2.morphologyEx(picture, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
+    calm = cv2.inRange(ranges, (0, 0, 0), (CALM_LEVELS,) * 3)
+    count, labels = cv2.connectedComponents(calm, connectivity=4)
+    sums = colors.interior_sums(picture, labels, count)
+    sizes = sums[:, 0]
+    means = sums[:, 1:4] / np.maximum(sizes, 1)[:, None]
+    spreads = sums[:, 4] / np.maximum(sizes, 1) - np.square(means).sum(axis=1)
+    paints, kept, unfit = flat_paints(means), sizes >= LEAST_INTERIOR, np.zeros(count, bool)
+    kept[0], kept[MOST_REGIONS // 2 :] = False, False
+    uneven = kept & (spreads > UNEVEN_LEVELS**2) & (sizes >= colors.SURE_PIXELS)
+    if uneven.any():
+        # An odd stride, so that the samples do not line up in columns.
+        pixels = np.arange(0, labels.size, 3 if labels.shape[1] % 3 else 5)
+        pixels = pixels[uneven[labels.ravel()[pixels]]]
+        owners = labels.ravel()[pixels]
+        for label in np.flatnonzero(uneven):
+            own = pixels[owners == label]
+            if len(own) < 4:
+                continue
+            own = own[(np.arange(min(len(own), _GRADIENT_SAMPLES)) * 0.618034 % 1 * len(own)).astype(int)]
+            places = np.column_stack(np.divmod(own, labels.shape[1])[::-1]) + 0.5
+            paint = fit_paint(places, picture.reshape(-1, 3)[own].astype(float))
+            if paint is None:
+                kept[label], unfit[label] = False, True
+            else:
+                paints[label] = paint
+    banded = unfit.take(labels) if unfit.any() else None
+    renamed = (np.cumsum(kept) * kept).astype(np.int32)
+    kept[0], sizes[0] = True, 0
+    return renamed.take(labels), paints[kept], sizes[kept], banded
+
+
+def _seeds(picture: Array, pure: Array, flanks: Array, banded: Array | None) -> Array:
+    """Pure pixels in the order that they may start regions: common colours, then sharp ridges."""
+    levels = picture.reshape(-1, 3)[pure].astype(np.int32)
+    merit = np.abs(flanks.ravel()[pure] - levels[:, 0])
+    if banded is not None:
+        calm = banded.ravel()[pure]
+        shades = (levels[calm] >> 2) @ np.array([4096, 64, 1])
+        merit[calm] = 256 + np.bincount(shades)[shades]
+    return pure[np.argsort(-merit, kind="stable")]
+
+
+def _measured(picture: Array, labels: Array, paints: Array, interiors: Array) -> Segmentation:
+    starts, runs = boundaries.encode_runs(labels)
+    sums, boxes = boundaries.measure_runs(starts, runs, len(paints))
+    points, beyond, loops = boundaries.trace_boundaries(picture, labels, paints, starts, runs)
+    loops = loops[np.argsort(loops[:, 0], kind="stable")]
+    areas = sums[:, 0]
+    means = sums[:, 1:] / np.maximum(areas, 1)[:, None]
+    x, y = means[:, 0], means[:, 1]
+    thin = np.clip(1 - interiors / colors.SURE_PIXELS, 0, 1)
+    return Segmentation(
+        starts=starts,
+        runs=runs.copy(),
+        paints=paints,
+        colors=paints[:, COLORS:].reshape(len(paints), -1, 3).mean(axis=1),
+        doubts=colors.ALIKE_LEVELS + thin * (colors.THIN_LEVELS + 60 / np.sqrt(areas + 4)),
+        areas=areas,
+        centres=means[:, :2].copy(),
+        spreads=means[:, 2:] - np.column_stack([x * x, x * y, y * y]),
+        boxes=boxes,
+        points=points.copy(),
+        beyond=beyond.copy(),
+        loops=loops,
+        first_loops=np.searchsorted(loops[:, 0], np.arange(len(paints) + 1)),
+    )
