@@ -1,6 +1,7 @@
 """The decorator for hot loops, and the small helpers that they share."""
 
 import math
+from functools import partial
 from typing import Any
 
 from numpy.typing import NDArray
@@ -8,6 +9,8 @@ from numpy.typing import NDArray
 from motionvec_engine.jit import kernel
 
 Array = NDArray[Any]
+leaf = partial(kernel, _nrt=False)
+"""A kernel that makes no array, and so need not count references to those that it is given."""
 
 
 @kernel

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel
+from motionvec_engine.vectorize.compiled import Array, kernel, leaf
 from motionvec_engine.vectorize.segmentation.paints import color_at
 
 OFF_FRAME = 0
@@ -34,7 +34,7 @@ def encode_runs(labels: Array) -> tuple[Array, Array]:
     return starts, runs[:count]
 
 
-@kernel
+@leaf
 def label_at(starts: Array, runs: Array, x: float, y: float) -> int:
     if not (0 <= y < len(starts) - 1 and 0 <= x < runs[-1, 0]):
         return OFF_FRAME
@@ -43,6 +43,14 @@ def label_at(starts: Array, runs: Array, x: float, y: float) -> int:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if runs[middle, 0] <= x else (low, middle)
     return np.int64(runs[low, 1])
+
+
+@kernel
+def labels_at(starts: Array, runs: Array, points: Array) -> Array:
+    labels = np.empty(len(points), np.int64)
+    for i in range(len(points)):
+        labels[i] = label_at(starts, runs, points[i, 0], points[i, 1])
+    return labels
 
 
 @kernel
@@ -116,13 +124,13 @@ def trace_boundaries(
     return points[:count], beyond[:count], loops[:found]
 
 
-@kernel
+@leaf
 def _label(labels: Array, x: int, y: int) -> int:
     inside = 0 <= y < labels.shape[0] and 0 <= x < labels.shape[1]
     return np.int64(labels[y, x]) if inside else OFF_FRAME
 
 
-@kernel
+@leaf
 def _crossing(
     picture: Array, labels: Array, paints: Array, x: int, y: int, dx: int, dy: int
 ) -> tuple[float, float]:
@@ -146,7 +154,7 @@ def _crossing(
     return min(max(share, -0.2), 1.2), math.sqrt(step[0] ** 2 + step[1] ** 2 + step[2] ** 2)
 
 
-@kernel
+@leaf
 def _coverage(
     picture: Array, x: int, y: int, base: tuple[float, float, float], step: tuple[float, float, float]
 ) -> float:

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array, kernel
+from motionvec_engine.vectorize.segmentation.boundaries import CONTRAST, LENGTH
 from motionvec_engine.vectorize.segmentation.growing import MIXED
 from motionvec_engine.vectorize.segmentation.paints import COLORS, FLAT, KIND, STOPS, color_at
 
@@ -124,3 +125,32 @@ def join_alike(touching: Array, width: int, paints: Array, interiors: Array, are
             if nearest[a]:
                 areas[roots[a]] += areas[a]
     return roots
+
+
+@kernel
+def saliences(points: Array, beyond: Array, loops: Array, colors: Array, areas: Array) -> Array:
+    """About how many pixels would be wrong without each region.
+
+    A thin one whose colour is between those of its neighbours is only their fringe.
+    """
+    low, high = np.full((len(areas), 3), 255.0), np.zeros((len(areas), 3))
+    nearest, lengths = np.full(len(areas), 255.0), np.zeros(len(areas))
+    for loop in range(len(loops)):
+        region, last = loops[loop, 0], 0
+        for i in range(loops[loop, 1], loops[loop, 2]):
+            lengths[region] += points[i, LENGTH]
+            if beyond[i] and beyond[i] != last:
+                last, nearest[region] = beyond[i], min(nearest[region], points[i, CONTRAST])
+                for k in range(3):
+                    low[region, k] = min(low[region, k], colors[last, k])
+                    high[region, k] = max(high[region, k], colors[last, k])
+    found = np.zeros(len(areas))
+    for region in range(1, len(areas)):
+        apart = 0.0
+        for k in range(3):
+            level = colors[region, k]
+            apart += max(low[region, k] - level, level - high[region, k], 0.0) ** 2 / (1 + (k > 0))
+        inner = max(areas[region] - 0.9 * lengths[region], 0.0)
+        found[region] = (areas[region] - inner) * min(max((apart**0.5 - 8) / 20, 0.0), 1.5)
+        found[region] += inner * min((nearest[region] / 16) ** 2, 1.0)
+    return found

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel
+from motionvec_engine.vectorize.compiled import Array, kernel, leaf
 from motionvec_engine.vectorize.segmentation.paints import COLORS, STOPS, color_at
 
 MIXED, PURE, RIDGE = range(3)
@@ -55,7 +55,7 @@ def classify(picture: Array, labels: Array, kinds: Array, flanks: Array) -> Arra
     return found[:count]
 
 
-@kernel
+@leaf
 def _luma(picture: Array, x: int, y: int) -> float:
     return float(picture[min(max(y, 0), len(picture) - 1), min(max(x, 0), picture.shape[1] - 1), 0])
 
@@ -121,7 +121,7 @@ def grow(
     return count
 
 
-@kernel
+@leaf
 def share_out(picture: Array, kinds: Array, labels: Array, paints: Array, pixels: Array) -> None:
     """Give each mixed pixel to the nearer in colour of the regions up and down its slope."""
     height, width = labels.shape

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel
+from motionvec_engine.vectorize.compiled import Array, kernel, leaf
 
 FLAT, LINEAR, RADIAL = range(3)
 STOPS = 7
@@ -38,7 +38,7 @@ def flat_paints(colors: Array) -> Array:
     return paints
 
 
-@kernel
+@leaf
 def color_at(paints: Array, region: int, x: float, y: float) -> tuple[float, float, float]:
     at, share = COLORS, 0.0
     if paints[region, KIND] != FLAT:

@@ -39,6 +39,8 @@ class Segmentation:
     """The mean of each paint."""
     doubts: Array
     """Levels by which each colour may be off: more for a thin region."""
+    saliences: Array
+    """About how many pixels would be wrong without it."""
     areas: Array
     centres: Array
     spreads: Array
@@ -147,11 +149,13 @@ def _measured(picture: Array, labels: Array, paints: Array, interiors: Array) ->
     means = sums[:, 1:] / np.maximum(areas, 1)[:, None]
     x, y = means[:, 0], means[:, 1]
     thin = np.clip(1 - interiors / colors.SURE_PIXELS, 0, 1)
+    tints = paints[:, COLORS:].reshape(len(paints), -1, 3).mean(axis=1)
     return Segmentation(
         starts=starts,
         runs=runs.copy(),
         paints=paints,
-        colors=paints[:, COLORS:].reshape(len(paints), -1, 3).mean(axis=1),
+        colors=tints,
+        saliences=colors.saliences(points, beyond, loops, tints, areas),
         doubts=colors.ALIKE_LEVELS + thin * (colors.THIN_LEVELS + 60 / np.sqrt(areas + 4)),
         areas=areas,
         centres=means[:, :2].copy(),

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.vectorize.compiled import kernel
+from motionvec_engine.vectorize.compiled import kernel, leaf
 from motionvec_engine.vectorize.tracing.edges import Flags
 
 Indices = NDArray[np.int64]
@@ -27,7 +27,7 @@ def _basis(t: float, straight: bool) -> tuple[float, float, float, float]:
     return (s, 0.0, 0.0, t) if straight else (s * s * s, 3 * s * s * t, 3 * s * t * t, t * t * t)
 
 
-@kernel
+@leaf
 def _evaluate(
     controls: Floats, at: int, straight: bool, t: float
 ) -> tuple[float, float, float, float]:
@@ -45,7 +45,7 @@ def _evaluate(
     )
 
 
-@kernel
+@leaf
 def _project(
     controls: Floats, at: int, straight: bool, t: float, px: float, py: float
 ) -> tuple[float, float, float, float, float]:
@@ -59,7 +59,7 @@ def _project(
     return t, px - x, py - y, dx / speed, dy / speed
 
 
-@kernel
+@leaf
 def _add(
     system: Floats,
     index: tuple[int, int, int, int],

@@ -90,7 +90,7 @@ def girth(points: Floats) -> float:
 
 def find_edges(field: Field, covered: Field | None, least_area: float) -> list[Edge]:
     """The edges of a field whose border is empty. Pixel centres are at halves."""
-    points, ends = _march(np.ascontiguousarray(field, np.float32))
+    points, ends = march(np.ascontiguousarray(field, np.float32))
     edges = []
     for loop in np.split(points, ends[:-1]) if len(ends) else []:
         if abs(signed_area(loop)) < least_area:
@@ -212,7 +212,7 @@ def _turn(points: Floats, a: int, b: int, c: int, d: int) -> float:
 
 
 @kernel
-def _march(field: Field) -> tuple[Floats, NDArray[np.int64]]:
+def march(field: Field) -> tuple[Floats, NDArray[np.int64]]:
     """Marching squares: all loops' points, and the index at which each loop ends."""
     height, width = field.shape
     crossings = 0

@@ -1,0 +1,1 @@
+"""From segmented frames to whole shapes, stacked, that move and deform."""

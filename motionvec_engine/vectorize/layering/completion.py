@@ -1,0 +1,149 @@
+"""The simplest way for an outline to go on where it is hidden."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.layering import rims
+from motionvec_engine.vectorize.layering.film import HIDDEN, KIND
+from motionvec_engine.vectorize.layering.views import Loop, Views
+from motionvec_engine.vectorize.tracing.edges import SPACING, Edge, arc_lengths, make_edge, normals
+
+UNDERLAP = 1.6
+"""Pixels that a layer reaches under one in front, so that no seam shows between them."""
+JUNCTION = 2
+"""Points before a junction, which its mix of colours has bent."""
+ARM = 10
+"""Points that show where an outline is heading."""
+SMOOTH = math.radians(28)
+"""A turn of less than this is no corner."""
+
+
+def evenly(loop: Loop) -> Loop:
+    """The same loop, with points `SPACING` apart and no short stretches that are seen or hidden."""
+    chain = np.concatenate([loop.points, loop.points[:1]])
+    along = arc_lengths(chain)
+    at = np.linspace(0, along[-1], max(round(along[-1] / SPACING), 8), endpoint=False)
+    points = np.column_stack([np.interp(at, along, values) for values in chain.T])
+    seen = np.interp(at, along, np.append(loop.seen, loop.seen[0])) > 0.5
+    if seen.any() and not seen.all():
+        seen = np.convolve(np.take(seen, np.arange(-2, len(seen) + 2), mode="wrap"), [1] * 5, "valid") > 2
+    return Loop(points, seen)
+
+
+def as_edge(loop: Loop) -> Edge:
+    return make_edge(loop.points, True, 1.0, ~loop.seen)
+
+
+def complete(loop: Loop, views: Views) -> Loop:
+    """An even loop with each hidden stretch replaced by one that stays hidden, and holds it."""
+    if loop.seen.all():
+        return loop
+    outward = normals(loop.points, True, 3)
+    if not loop.seen.any():
+        way = _taut(np.concatenate([loop.points, loop.points[:1]]), np.concatenate([outward, outward[:1]]), views)
+        return evenly(Loop(way[:-1], np.zeros(len(way) - 1, bool)))
+    start = int(np.flatnonzero(loop.seen & ~np.roll(loop.seen, 1))[0])
+    points, seen, outward = (np.roll(a, -start, axis=0) for a in (loop.points, loop.seen, outward))
+    breaks = np.concatenate([[0], np.flatnonzero(np.diff(seen)) + 1, [len(seen)]])
+    chains = [points[a:b] for a, b in zip(breaks[0::2], breaks[1::2], strict=False)]
+    chains = [c[JUNCTION:-JUNCTION] if len(c) > 2 * JUNCTION + 3 else c for c in chains]
+    parts, flags = [], []
+    for index, (a, b) in enumerate(zip(breaks[1::2], breaks[2::2], strict=True)):
+        before, after = chains[index], chains[(index + 1) % len(chains)]
+        way, measured = _bridge(before, after, points[a:b], outward[a:b], views)
+        parts += [before, way]
+        flags += [np.ones(len(before), bool), np.full(len(way), measured)]
+    return evenly(Loop(np.concatenate(parts), np.concatenate(flags)))
+
+
+def _bridge(before: Array, after: Array, edge: Array, outward: Array, views: Views) -> tuple[Array, bool]:
+    """The points between two seen chains, and whether they follow a measured boundary."""
+    held = np.zeros((len(edge[::2]), 8))
+    held[:, :2], held[:, KIND] = edge[::2], HIDDEN
+    for way, measured in _bridges(before, after, views):
+        whole = np.concatenate([before[-1:], way, after[:1]])
+        if len(way) and views.allows(way).all():
+            depths = rims.match(_rim(whole), held, 0.0)[:, rims.DISTANCE]
+            # Running along the very edge of what is in front would leave a seam.
+            if depths.max() < 0.6 and (len(edge) < 10 or np.median(depths) < -0.6):
+                return way, measured
+    return _taut(edge, outward, views), False
+
+
+def _bridges(before: Array, after: Array, views: Views) -> Iterator[tuple[Array, bool]]:
+    start, end = complex(*before[-1]), complex(*after[0])
+    chord = end - start
+    if min(len(before), len(after)) > 3 and abs(chord) > 0.5:
+        (leaving, straight), (back, straight_too) = _heading(before), _heading(after[::-1])
+        first, second = np.angle(chord / leaving), np.angle(-back / chord)
+        if max(abs(first), abs(second)) < 0.06 + 1 / abs(chord):
+            yield _line([start, end]), False
+        way = views.silhouette(before[-1], np.array([leaving.imag, -leaving.real]), after[0])
+        if way is not None and len(way) > 5:
+            onward, arriving = complex(*(way[5] - way[1])), complex(*(way[-6] - way[-2]))
+            if max(abs(np.angle(-onward / -leaving)), abs(np.angle(arriving / back))) < SMOOTH:
+                yield way, True
+        if straight and straight_too and first * second > 0 and abs(first + second) < 2.7:
+            reach = abs(chord) * math.sin(second) / math.sin(first + second)
+            yield _line([start, start + reach * leaving, end]), False
+        # Handles as long as those of a circle's arc.
+        handle = abs(chord) / (3 * max(math.cos((abs(first) + abs(second)) / 4) ** 2, 0.2))
+        for share in (1.0, 0.6):
+            t = np.linspace(0, 1, int(abs(chord) + 2 * handle) + 3)[1:-1]
+            a, b = start + share * handle * leaving, end + share * handle * back
+            arc = (1 - t) ** 3 * start + 3 * t * (1 - t) * ((1 - t) * a + t * b) + t**3 * end
+            yield np.column_stack([arc.real, arc.imag]), False
+    yield _line([start, end]), False
+
+
+def _heading(chain: Array) -> tuple[complex, bool]:
+    """The direction at a chain's end, and whether it comes there in a straight line."""
+    places = chain[-3 * ARM :] @ (1, 1j)
+    whole = (places[-1] - places[0]) / (abs(places[-1] - places[0]) + 1e-9)
+    if np.abs(((places - places[0]) * whole.conjugate()).imag).max() < 0.3 and abs(whole) > 0.5:
+        return complex(whole), True
+    near = places[-1] - places[-ARM:][0]
+    return complex(near / abs(near) if abs(near) > 1e-9 else 1), False
+
+
+def _line(corners: list[complex]) -> Array:
+    """Points a pixel apart along a polyline, without its ends."""
+    legs = [np.linspace(a, b, int(abs(b - a)) + 3)[1:] for a, b in zip(corners, corners[1:], strict=False)]
+    places = np.concatenate(legs)[:-1]
+    return np.column_stack([places.real, places.imag])
+
+
+def _rim(points: Array) -> Array:
+    return rims.join_up(np.hstack([points, np.zeros((len(points), 2))]), 0)
+
+
+def _taut(edge: Array, outward: Array, views: Views) -> Array:
+    """Few straight legs just behind the edge of what is in front, by Douglas and Peucker's splits."""
+    pushed = edge + UNDERLAP * outward
+    pushed = np.where(views.allows(pushed + 0.5 * outward, 0.0)[:, None], pushed, edge)
+    places, limits = pushed @ (1, 1j), (edge + pushed) @ (0.5, 0.5j)
+    kept, waiting = [0], [len(edge) - 1]
+    while waiting:
+        a, b = kept[-1], waiting[-1]
+        chord = places[b] - places[a]
+        split = 0
+        if b - a > 2 and abs(chord) < 1:
+            split = int(np.abs(places[a:b] - places[a]).argmax())
+        elif b - a > 2:
+            beyond = -((limits[a:b] - places[a]) / chord * abs(chord)).imag
+            along = ((limits[a:b] - places[a]) / chord).real
+            beyond = np.maximum(beyond, (np.abs(along - 0.5) - 0.5) * abs(chord) - 1)
+            if beyond[1:].max() > 0.3:
+                split = int(beyond[1:].argmax()) + 1
+            elif not views.allows(_line([places[a], places[b]]), 0.4).all():
+                split = int(beyond[1:].argmin()) + 1
+        if split:
+            waiting.append(a + split)
+        else:
+            kept.append(waiting.pop())
+    return pushed[kept]

@@ -1,0 +1,213 @@
+"""A shot's segmented frames, and how much of each the layers found so far explain."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array, kernel, leaf
+from motionvec_engine.vectorize.layering import rims
+from motionvec_engine.vectorize.layering.tracklets import find_tracklets, link_frames
+from motionvec_engine.vectorize.segmentation import Segmentation
+from motionvec_engine.vectorize.segmentation.boundaries import CONTRAST, LENGTH, label_at
+
+X, Y, NORMAL_X, NORMAL_Y, WEIGHT, SLACK, KIND, REGION = range(8)
+"""The columns of evidence: boundary points, each with its length and the error that it forgives."""
+OWN, HIDDEN, EXPLAINED = range(3)
+"""A point is on the layer's own outline; on that of one in front; or under one in front."""
+OUTSIDE, INSIDE, UNKNOWN = range(3)
+"""What a frame says of a place: that a layer is not there, that it is, or nothing."""
+FAINT_LEVELS = 22.0
+"""At this contrast an edge is placed half as well as a strong one, and forgives twice as much."""
+
+
+class Film:
+    """Layers are found from front to back. What they show is `covered`, and later ones may hide there."""
+
+    def __init__(self, frames: list[Segmentation], size: tuple[int, int], tolerance: float) -> None:
+        self.frames, self.size, self.tolerance = frames, size, tolerance
+        self.links = link_frames(frames)
+        self.owners = find_tracklets(frames, self.links)
+        self.pending = [np.arange(len(frame)) > 0 for frame in frames]
+        """Whether each region is still to be explained by a layer."""
+        self.covered = np.zeros((len(frames), size[1], (size[0] + 7) // 8), np.uint8)
+        """One bit a pixel."""
+        self.shared = [np.zeros(len(frame), bool) for frame in frames]
+        """Whether a layer explains some of each region, but not all."""
+
+    def __len__(self) -> int:
+        return len(self.frames)
+
+    def alike(self, index: int, color: Array, doubt: float) -> Array:
+        """Whether each region is pending and could be of this colour."""
+        frame = self.frames[index]
+        gaps = np.square(frame.colors - color) @ (1, 0.5, 0.5)
+        return self.pending[index] & (gaps < np.square(frame.doubts + doubt))
+
+    def evidence(self, index: int, regions: Array, own: Array, whole: bool = False) -> Array:
+        """The boundary of `regions`, for a layer that `own` flags the regions of."""
+        frame = self.frames[index]
+        return _evidence(
+            frame.points, frame.beyond, frame.loops, frame.first_loops, self.covered[index],
+            regions, own, self.tolerance, whole,
+        )  # fmt: skip
+
+    def states(self, index: int, own: Array, points: Array, reach: float = 0.0) -> Array:
+        """`OUTSIDE` only where that holds for `reach` pixels around."""
+        frame = self.frames[index]
+        return _states(frame.starts, frame.runs, self.covered[index], own, points, reach)
+
+    def spills(self, index: int, own: Array, color: Array, rim: Array) -> Array:
+        """For each edge of a placed rim, how plainly it lies over something that is behind."""
+        frame = self.frames[index]
+        return _spills(
+            frame.starts, frame.runs, frame.colors, self.covered[index], own, color, rim,
+            self.tolerance,
+        )  # fmt: skip
+
+    def mask(self, index: int, own: Array, box: tuple[int, int, int, int]) -> Array:
+        """The state of each pixel in a box."""
+        frame = self.frames[index]
+        states = np.full((box[3] - box[1], box[2] - box[0]), UNKNOWN, np.uint8)
+        _fill_states(frame.starts, frame.runs, self.covered[index], own, box[0], box[1], states)
+        return states
+
+    def cover(self, index: int, regions: Array) -> None:
+        """Record that these regions are explained."""
+        frame, chosen = self.frames[index], np.zeros(len(self.frames[index]), bool)
+        chosen[regions] = True
+        self.pending[index][regions] = False
+        top, bottom = int(frame.boxes[regions, 1].min()), int(frame.boxes[regions, 3].max())
+        _cover_runs(frame.starts, frame.runs, self.covered[index], chosen, top, bottom)
+
+    def cover_pixels(self, index: int, mask: Array, left: int, top: int) -> None:
+        bits = np.packbits(np.pad(mask, ((0, 0), (left % 8, 0))), axis=1, bitorder="little")
+        self.covered[index, top : top + len(bits), left // 8 : left // 8 + bits.shape[1]] |= bits
+
+
+@leaf
+def _is_covered(covered: Array, x: float, y: float) -> bool:
+    if not (0 <= y < covered.shape[0] and 0 <= x < 8 * covered.shape[1]):
+        return True
+    return bool(covered[int(y), int(x) >> 3] >> (int(x) & 7) & 1)
+
+
+@kernel
+def _evidence(
+    points: Array,
+    beyond: Array,
+    loops: Array,
+    first_loops: Array,
+    covered: Array,
+    regions: Array,
+    own: Array,
+    tolerance: float,
+    whole: bool,
+) -> Array:
+    size = 0
+    for region in regions:
+        for loop in range(first_loops[region], first_loops[region + 1]):
+            size += loops[loop, 2] - loops[loop, 1]
+    found, count = np.empty((size, 8)), 0
+    for region in regions:
+        for loop in range(first_loops[region], first_loops[region + 1]):
+            first, end = loops[loop, 1], loops[loop, 2]
+            for i in range(first, end):
+                x, y, nx, ny = float(points[i, 0]), float(points[i, 1]), points[i, 2], points[i, 3]
+                kind = OWN
+                if not beyond[i] or own[beyond[i]] or _is_covered(covered, x + 0.7 * nx, y + 0.7 * ny):
+                    kind = HIDDEN
+                if _is_covered(covered, x - 0.7 * nx, y - 0.7 * ny) and _is_covered(
+                    covered, x - 1.4 * nx, y - 1.4 * ny
+                ):
+                    kind = EXPLAINED
+                    if not whole:
+                        continue
+                slack = (tolerance + 0.1) * (1 + FAINT_LEVELS / (points[i, CONTRAST] + 1))
+                # Where three regions meet, their colours mix and the boundary is bent.
+                before, after = i - 1 if i > first else end - 1, i + 1 if i + 1 < end else first
+                slack += 0.7 * (beyond[before] != beyond[i] or beyond[after] != beyond[i])
+                row = (x, y, float(nx), float(ny), float(points[i, LENGTH]), slack, float(kind), float(region))
+                for k in range(8):
+                    found[count, k] = row[k]
+                count += 1
+    return found[:count]
+
+
+@leaf
+def _state(starts: Array, runs: Array, covered: Array, own: Array, x: float, y: float) -> int:
+    label = label_at(starts, runs, x, y)
+    if not label or _is_covered(covered, x, y):
+        return UNKNOWN
+    return INSIDE if own[label] else OUTSIDE
+
+
+@leaf
+def _state_around(
+    starts: Array, runs: Array, covered: Array, own: Array, x: float, y: float, reach: float
+) -> int:
+    state = _state(starts, runs, covered, own, x, y)
+    for k in range(8 if state == OUTSIDE and reach else 0):
+        dx, dy = reach * math.cos(k * math.pi / 4), reach * math.sin(k * math.pi / 4)
+        if _state(starts, runs, covered, own, x + dx, y + dy) != OUTSIDE:
+            return UNKNOWN
+    return state
+
+
+@kernel
+def _states(starts: Array, runs: Array, covered: Array, own: Array, points: Array, reach: float) -> Array:
+    states = np.empty(len(points), np.uint8)
+    for i in range(len(points)):
+        states[i] = _state_around(starts, runs, covered, own, points[i, 0], points[i, 1], reach)
+    return states
+
+
+@kernel
+def _spills(
+    starts: Array,
+    runs: Array,
+    colors: Array,
+    covered: Array,
+    own: Array,
+    color: Array,
+    rim: Array,
+    tolerance: float,
+) -> Array:
+    spills = np.zeros(len(rim))
+    for i in range(len(rim)):
+        x = rim[i, rims.X] + rim[i, rims.DX] / 2 - 0.5 * rim[i, rims.NORMAL_X]
+        y = rim[i, rims.Y] + rim[i, rims.DY] / 2 - 0.5 * rim[i, rims.NORMAL_Y]
+        if _state_around(starts, runs, covered, own, x, y, tolerance + 0.5) == OUTSIDE:
+            label, gap = label_at(starts, runs, x, y), 0.0
+            for k in range(3):
+                gap += (colors[label, k] - color[k]) ** 2
+            spills[i] = gap / (gap + FAINT_LEVELS**2 / 2)
+    return spills
+
+
+@leaf
+def _fill_states(
+    starts: Array, runs: Array, covered: Array, own: Array, left: int, top: int, states: Array
+) -> None:
+    for y in range(max(top, 0), min(top + len(states), len(covered))):
+        begin = 0
+        for run in range(starts[y], starts[y + 1]):
+            end, state = np.int64(runs[run, 0]), INSIDE if own[runs[run, 1]] else OUTSIDE
+            for x in range(max(begin, left), min(end, left + states.shape[1])):
+                if not covered[y, x >> 3] >> (x & 7) & 1:
+                    states[y - top, x - left] = state
+            begin = end
+
+
+@leaf
+def _cover_runs(starts: Array, runs: Array, covered: Array, chosen: Array, top: int, bottom: int) -> None:
+    for y in range(top, bottom):
+        x = 0
+        for run in range(starts[y], starts[y + 1]):
+            end = np.int64(runs[run, 0])
+            while chosen[runs[run, 1]] and x < end:
+                bits = min(8 - (x & 7), end - x)
+                covered[y, x >> 3] |= ((1 << bits) - 1) << (x & 7)
+                x += bits
+            x = end

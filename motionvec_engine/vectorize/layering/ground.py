@@ -1,0 +1,47 @@
+"""The hindmost layer, which fills the frame."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.layering.film import Film
+from motionvec_engine.vectorize.segmentation import Segmentation
+from motionvec_engine.vectorize.segmentation.boundaries import LENGTH, OFF_FRAME
+from motionvec_engine.vectorize.segmentation.paints import FLAT, KIND, colors_at
+
+LEAST_BORDER = 0.01
+"""The share of the frame's edge that the ground must keep, to stay the ground."""
+
+
+def find_ground(film: Film) -> Array:
+    """Its paint in each frame. The regions that show it are no longer pending."""
+    borders = [_border_shares(frame) for frame in film.frames]
+    clearest = max(range(len(film)), key=lambda index: borders[index].max())
+    chosen = {clearest: int(borders[clearest].argmax())}
+    for step in (1, -1):
+        for index in range(clearest + step, len(film) if step > 0 else -1, step):
+            before, link = chosen[index - step], film.links[min(index, index - step)]
+            alike = _alike(film.frames[index], film.frames[index - step].paints[before])
+            successor = (link.forward if step > 0 else link.backward)[before]
+            if successor:
+                alike |= _alike(film.frames[index], film.frames[index].paints[successor])
+            kept = borders[index] * alike
+            chosen[index] = int((kept if kept.sum() > LEAST_BORDER else borders[index]).argmax())
+    paints = np.array([film.frames[index].paints[chosen[index]] for index in range(len(film))])
+    for index, frame in enumerate(film.frames):
+        film.pending[index] &= ~_alike(frame, paints[index])
+        film.pending[index][chosen[index]] = False
+    return paints
+
+
+def _border_shares(frame: Segmentation) -> Array:
+    on_border = frame.points[:, LENGTH] * (frame.beyond == OFF_FRAME)
+    order = np.argsort(frame.loops[:, 1])
+    lengths = np.bincount(frame.loops[order, 0], np.add.reduceat(on_border, frame.loops[order, 1]), len(frame))
+    return lengths / lengths.sum()
+
+
+def _alike(frame: Segmentation, paint: Array) -> Array:
+    gaps = np.linalg.norm(frame.colors - colors_at(paint, frame.centres), axis=1)
+    return (gaps < frame.doubts + 4 * (paint[KIND] != FLAT)) & (frame.areas > 0)

@@ -1,0 +1,68 @@
+"""What is known of one layer: its shape, pose and paint in each frame that has it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.layering.mismatch import Mismatch, Target
+from motionvec_engine.vectorize.layering.template import Template
+
+
+@dataclass(eq=False)
+class Sighting:
+    """With no `target`, the layer is wholly hidden."""
+
+    template: Template
+    pose: Array
+    target: Target | None = None
+    mismatch: Mismatch | None = None
+    cut: int = 0
+    """Templates blend into each other for as long as this number stays the same."""
+
+    @property
+    def placed(self) -> Template:
+        return self.template.moved(self.pose)
+
+
+@dataclass(eq=False)
+class Layer:
+    """Frames are counted among the film's distinct ones, and follow each other with no gap."""
+
+    frames: Array
+    poses: Array
+    templates: list[Template]
+    """In the layer's own coordinates: one object throughout, unless it deforms."""
+    cuts: Array
+    paints: Array
+    """A row for each frame, in the frame's coordinates."""
+    doubts: Array
+    """Levels by which each frame's colour may be off."""
+    seen: Array
+    """The length of its own outline that each frame shows."""
+    exits: dict[int, Template] = field(default_factory=dict)
+    """By index, the shape that the template before a cut was heading for."""
+
+    @property
+    def deforms(self) -> bool:
+        return any(template is not self.templates[0] for template in self.templates)
+
+
+def as_layer(sightings: dict[int, Sighting]) -> Layer:
+    frames = np.array(sorted(sightings))
+    rows = [sightings[frame] for frame in frames]
+    targets = [row.target for row in rows if row.target]
+    shown = np.array([target.frame for target in targets])
+    nearest = np.abs(frames[:, None] - shown).argmin(axis=1)
+    films = [(target.film.frames[target.frame], target.regions[0]) for target in targets]
+    return Layer(
+        frames=frames,
+        poses=np.array([row.pose for row in rows]),
+        templates=[row.template for row in rows],
+        cuts=np.array([row.cut for row in rows]),
+        paints=np.array([frame.paints[region] for frame, region in films])[nearest],
+        doubts=np.array([frame.doubts[region] for frame, region in films])[nearest],
+        seen=np.array([row.mismatch.length if row.mismatch else 0.0 for row in rows]),
+    )

@@ -1,0 +1,158 @@
+"""Following a layer that changes shape, as one path with lasting nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from motionvec_engine.vectorize.layering.alignment import FREE, align, freedom
+from motionvec_engine.vectorize.layering.deformation import (
+    FROM_AFAR,
+    FROM_NEAR,
+    deform,
+    loosened,
+    worst_places,
+)
+from motionvec_engine.vectorize.layering.film import Film
+from motionvec_engine.vectorize.layering.following import STILL_SPREAD, Follower, Seed, is_sound
+from motionvec_engine.vectorize.layering.layer import Sighting
+from motionvec_engine.vectorize.layering.mismatch import Mismatch, Target, measure
+from motionvec_engine.vectorize.layering.template import Template, trace
+from motionvec_engine.vectorize.layering.views import IDENTITY, View, Views
+
+MOST_GROWTH, SPARE_SEGMENTS = 1.6, 4
+"""A path gains nodes up to this many times those that it started with, and this many more."""
+NEAR_ENOUGH = 2.5
+"""A cut costs more than this many times the mismatch that counts as noise."""
+MOST_SEGMENTS = 250
+"""A longer path is traced anew in each frame that it changes in."""
+
+Attempt = tuple[Template, Target, Mismatch]
+
+
+def first_sighting(follower: Follower, frame: int, region: int) -> Sighting | None:
+    """A region traced as it is, in the frame's coordinates."""
+    film, target = follower.film, follower.alone(frame, region)
+    template = trace(Views(film, [View(frame, target.regions, target.own, IDENTITY)]), film.tolerance)
+    if template is None:
+        return None
+    target = follower.widened(target, template.rim)
+    return Sighting(template, IDENTITY, target, measure(template.rim, target))
+
+
+class MorphFollower(Follower):
+    """Always explains its seed: where no bending fits, it cuts to a new path.
+
+    Templates are in the frame's coordinates.
+    """
+
+    def __init__(self, film: Film, seed: Seed, first: Sighting) -> None:
+        super().__init__(film, seed)
+        self.sightings[seed.frame] = first
+        self._room = {0: MOST_GROWTH * first.template.segments + SPARE_SEGMENTS}
+
+    def follow(self) -> None:
+        for step in (1, -1):
+            for frame in range(self.seed.frame + step, len(self.film) if step > 0 else -1, step):
+                if not self._step(frame, step):
+                    break
+
+    def exits(self) -> dict[int, Template]:
+        """By the frame after each cut, the path before it, bent as near to that frame as it goes."""
+        found = {}
+        for frame, after in self.sightings.items():
+            before = self.sightings.get(frame - 1, after)
+            if before.cut != after.cut and after.target and before.template.segments <= MOST_SEGMENTS:
+                pose = align(before.template.rim, after.target.sparse(), IDENTITY, freedom(0, 1, 2, 3), 6.0, False)
+                if is_sound(pose, IDENTITY):
+                    found[frame] = deform(before.template.moved(pose), after.target, FROM_AFAR[1:4])
+        return found
+
+    def _step(self, frame: int, step: int) -> bool:
+        last = self.sightings[frame - step]
+        assert last.target
+        region, joined = self.successor(frame, step, last.target, last.template.rim)
+        bound = frame in self.seed.frames
+        if not region or (joined and not bound and last.mismatch and not self._may_enter(frame, region, last)):
+            return False
+        attempt = self._bent(frame, step, region, last)
+        if attempt and attempt[2].total <= (NEAR_ENOUGH if bound else 1.5) * attempt[2].noise:
+            self.sightings[frame] = Sighting(attempt[0], IDENTITY, *attempt[1:], last.cut)
+            return True
+        fresh = first_sighting(self, frame, region) if bound else None
+        if fresh is None:
+            return False
+        fresh.cut = last.cut + step
+        self._room[fresh.cut] = MOST_GROWTH * fresh.template.segments + SPARE_SEGMENTS
+        self.sightings[frame] = fresh
+        return True
+
+    def _may_enter(self, frame: int, region: int, last: Sighting) -> bool:
+        """Not into a region that is mostly someone else's."""
+        assert last.target
+        own = self.film.frames[last.target.frame].areas[last.target.regions].sum()
+        return bool(self.film.shared[frame][region] or self.film.frames[frame].areas[region] < 1.5 * own)
+
+    def _bent(self, frame: int, step: int, region: int, last: Sighting) -> Attempt | None:
+        assert last.mismatch
+        alone = self.alone(frame, region)
+        kept = self._measured(last.template, alone)
+        if kept[2].fits and kept[2].spread < min(last.mismatch.spread + STILL_SPREAD, 0.33):
+            return kept
+        if last.template.segments > MOST_SEGMENTS:
+            return kept
+        best = kept
+        for start in self._guesses(frame, step, alone, last):
+            target = self.widened(alone, start.rim)
+            near = measure(start.rim, target)
+            bent = deform(start, target, FROM_NEAR if near.total < 4 * near.noise else FROM_AFAR)
+            attempt = self._measured(bent, alone)
+            best = attempt if attempt[2].total < best[2].total + best[2].noise / 2 else best
+            if best[2].total < 2 * best[2].noise:
+                break
+        return best if best[2].fits else self._with_more_nodes(best, alone, last.cut)
+
+    def _guesses(self, frame: int, step: int, alone: Target, last: Sighting) -> Iterator[Template]:
+        assert last.target
+        template, earlier = last.template, self.sightings.get(frame - 2 * step, last)
+        speed, sparse = 0.0, alone.sparse()
+        if earlier.cut == last.cut and earlier.template is not template:
+            change = template.controls - earlier.template.controls
+            template, speed = template.with_controls(template.controls + 0.8 * change), float(np.abs(change).max())
+        pose = align(template.rim, sparse, IDENTITY, 30 * FREE, 2 + 0.4 * speed, True)
+        yield template.moved(pose) if is_sound(pose, IDENTITY) else template
+        for change, reach in list(self.starts(frame, step, int(alone.regions[0]), last.target))[1:2]:
+            pose = align(last.template.rim, sparse, change, 30 * FREE, reach, True)
+            if is_sound(pose, IDENTITY):
+                yield last.template.moved(pose)
+
+    def _with_more_nodes(self, best: Attempt, alone: Target, cut: int) -> Attempt:
+        """Any nodes that help are added in the earlier frames too."""
+        attempt, changes = best, []
+        for _ in range(3):
+            places = worst_places(attempt[0], attempt[1])
+            looser = loosened(attempt[0], places)
+            if not places or looser.segments > self._room[cut] or attempt[2].total > attempt[2].length:
+                break
+            changes.append(places)
+            attempt = self._measured(deform(looser, attempt[1], FROM_AFAR[2:]), alone)
+            if attempt[2].fits:
+                break
+        gain = best[2].total - attempt[2].total
+        if gain < best[2].noise or attempt[2].total > 1.5 * attempt[2].noise:
+            return best
+        done: dict[Template, Template] = {}
+        for sighting in self.sightings.values():
+            if sighting.cut == cut:
+                if sighting.template not in done:
+                    template = sighting.template
+                    for places in changes:
+                        template = loosened(template, places)
+                    done[sighting.template] = template
+                sighting.template = done[sighting.template]
+        return attempt
+
+    def _measured(self, template: Template, alone: Target) -> Attempt:
+        target = self.widened(alone, template.rim)
+        return template, target, measure(template.rim, target, len(template.curves) > 1)

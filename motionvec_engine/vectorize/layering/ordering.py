@@ -1,0 +1,122 @@
+"""Which tracklets lie in front, from junctions, convexity, enclosure and motion."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array, kernel
+from motionvec_engine.vectorize.layering.film import Film
+from motionvec_engine.vectorize.layering.tracklets import Links, Tracklet
+from motionvec_engine.vectorize.segmentation import Segmentation
+
+JUNCTION_VOTES, HALF_TURN_VOTES, HOLE_VOTES, MOTION_VOTES = 1.0, 0.7, 1.5, 8.0
+"""For a boundary that runs straight past a junction; that bulges by half a turn; that fills a
+hole; and for keeping one's area while the other's changes."""
+_STRAIGHT = math.radians(22)
+_ARM = 4
+"""Points on each side of a junction that show the boundary's direction."""
+
+Votes = dict[Tracklet, dict[Tracklet, float]]
+
+
+def front_to_back(film: Film, tracklets: list[Tracklet]) -> list[Tracklet]:
+    """Each time, the one that least of the evidence puts behind those that are left."""
+    votes = _votes(film, set(tracklets))
+    size = {t: sum(film.frames[f].areas[t.region(f)] ** 0.5 for f in t.frames) for t in tracklets}
+    against = {t: sum(max(-v, 0) for v in votes[t].values()) for t in tracklets}
+    behind = {t: sum(max(v, 0) for v in votes[t].values()) for t in tracklets}
+
+    def entry(index: int, depth: int) -> tuple[float, int, float, int]:
+        t = tracklets[index]
+        doubt = against[t] / (against[t] + behind[t]) if against[t] > 1e-6 else 0.0
+        return doubt, depth, -size[t], index
+
+    places = {t: index for index, t in enumerate(tracklets)}
+    waiting = [entry(index, 0) for index in range(len(tracklets))]
+    heapq.heapify(waiting)
+    order: dict[Tracklet, None] = {}
+    while waiting:
+        doubt, depth, _, index = heapq.heappop(waiting)
+        chosen = tracklets[index]
+        if chosen in order or doubt != entry(index, depth)[0]:
+            continue
+        order[chosen] = None
+        for other, vote in votes[chosen].items():
+            if other not in order:
+                against[other] -= max(vote, 0)
+                behind[other] -= max(-vote, 0)
+                heapq.heappush(waiting, entry(places[other], depth + 1))
+    return list(order)
+
+
+def _votes(film: Film, wanted: set[Tracklet]) -> Votes:
+    """votes[a][b] is for a in front of b, less those for the opposite."""
+    votes: Votes = defaultdict(lambda: defaultdict(float))
+    for index, frame in enumerate(film.frames):
+        rows = [_shape_votes(frame.points, frame.beyond, frame.loops)]
+        if index < len(film.links):
+            rows.append(_motion_votes(frame, film.frames[index + 1], film.links[index]))
+        table = np.concatenate(rows)
+        regions = table[:, :2].astype(np.int64)
+        table[:, 2] *= film.pending[index][regions].all(axis=1)
+        pairs, inverse = np.unique(regions @ (len(frame), 1), return_inverse=True)
+        owners = film.owners[index]
+        for pair, vote in zip(pairs.tolist(), np.bincount(inverse, table[:, 2]).tolist(), strict=True):
+            a, b = owners[pair // len(frame)], owners[pair % len(frame)]
+            if vote and a in wanted and b in wanted:
+                votes[a][b] += vote
+                votes[b][a] -= vote
+    return votes
+
+
+def _motion_votes(before: Segmentation, after: Segmentation, link: Links) -> Array:
+    a, successor, traded = link.overlaps.T
+    b = link.backward[successor]
+    real = (a != b) & (b > 0) & (link.forward[a] > 0) & (traded >= 12)
+    a, b, traded = a[real], b[real], traded[real]
+    change = np.abs(after.areas[link.forward] - before.areas)
+    steady_a, steady_b = (change[n] < 0.1 * traded + 3 for n in (a, b))
+    vote = (steady_a & (change[b] > 0.3 * traded + 8)) * 1.0
+    vote -= steady_b & (change[a] > 0.3 * traded + 8)
+    return np.column_stack([a, b, MOTION_VOTES * vote * np.minimum(traded / 60, 1)])
+
+
+@kernel
+def _shape_votes(points: Array, beyond: Array, loops: Array) -> Array:
+    """Rows of (region, neighbour, votes that the region is in front)."""
+    votes, count = np.zeros((len(points) + len(loops), 3)), 0
+    for loop in range(len(loops)):
+        first, size = loops[loop, 1], loops[loop, 2] - loops[loop, 1]
+        area, begin = 0.0, 0
+        for i in range(size):
+            a, b = first + i, first + (i + 1) % size
+            area += points[a, 0] * points[b, 1] - points[b, 0] * points[a, 1]
+            begin = (i + 1) % size if beyond[a] != beyond[b] else begin
+        start = begin
+        for end in range(begin + 1, begin + size + 1):
+            other = beyond[first + start % size]
+            if end < begin + size and beyond[first + end % size] == other:
+                continue
+            length, turned, vote = end - start, 0.0, 0.0
+            margin = 0 if length == size else 2
+            for i in range(start + margin, end - margin):
+                a, b = first + i % size, first + (i + 1) % size
+                cross = points[a, 2] * points[b, 3] - points[a, 3] * points[b, 2]
+                turned += math.atan2(cross, points[a, 2] * points[b, 2] + points[a, 3] * points[b, 3])
+            for at in (start, end):
+                if length < size and size > 4 * _ARM:
+                    a, b = first + (at - _ARM - 1) % size, first + (at - 2) % size
+                    c, d = first + (at + 1) % size, first + (at + _ARM) % size
+                    ux, uy = points[b, 0] - points[a, 0], points[b, 1] - points[a, 1]
+                    vx, vy = points[d, 0] - points[c, 0], points[d, 1] - points[c, 1]
+                    bend = math.atan2(ux * vy - uy * vx, ux * vx + uy * vy)
+                    vote += JUNCTION_VOTES * math.exp(-((bend / _STRAIGHT) ** 2))
+            vote += HALF_TURN_VOTES * turned / math.pi - HOLE_VOTES * (area < 0) * (length / size) ** 0.5
+            votes[count, 0], votes[count, 1] = loops[loop, 0], other
+            votes[count, 2] = vote * length / (length + 4)
+            count, start = count + 1, end
+    return votes[:count]

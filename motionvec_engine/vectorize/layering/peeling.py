@@ -1,0 +1,145 @@
+"""The layers of a film, found one at a time from front to back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import cv2
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.layering import rims
+from motionvec_engine.vectorize.layering.film import INSIDE, KIND, OWN, WEIGHT, Film
+from motionvec_engine.vectorize.layering.following import Follower, RigidFollower, Seed
+from motionvec_engine.vectorize.layering.layer import Layer, Sighting, as_layer
+from motionvec_engine.vectorize.layering.morphing import MorphFollower, first_sighting
+from motionvec_engine.vectorize.layering.ordering import front_to_back
+from motionvec_engine.vectorize.layering.poses import simplify_poses
+from motionvec_engine.vectorize.layering.tracklets import Tracklet
+
+LAYER_PRICE = 14.0
+"""The wrong pixels, over all its frames, that a layer must put right to be worth having."""
+
+
+class Peeler:
+    def __init__(self, film: Film) -> None:
+        self.film = film
+        self.layers: list[Layer] = []
+        self._begun: set[Tracklet] = set()
+
+    def peel(self, progress: Callable[[int, int], None]) -> list[Layer]:
+        """From front to back."""
+        film = self.film
+        worth: dict[Tracklet, float] = {}
+        for index, owners in enumerate(film.owners):
+            for region in np.flatnonzero(film.pending[index]).tolist():
+                worth[owners[region]] = worth.get(owners[region], 0) + film.frames[index].saliences[region]
+        for index, owners in enumerate(film.owners):
+            specks = [n for n in np.flatnonzero(film.pending[index]) if worth[owners[n]] < LAYER_PRICE]
+            if specks:
+                film.cover(index, np.array(specks))
+        order = front_to_back(film, [t for t, value in worth.items() if value >= LAYER_PRICE])
+        for done, tracklet in enumerate(order):
+            self._explain(tracklet)
+            progress(done + 1, len(order))
+        return self.layers
+
+    def _explain(self, tracklet: Tracklet, depth: int = 0) -> None:
+        if tracklet in self._begun:
+            return
+        self._begun.add(tracklet)
+        for other in self._sooner(tracklet) if depth < 8 else ():
+            self._explain(other, depth + 1)
+        while seed := self._seed(tracklet):
+            follower = self._follow(seed)
+            if follower is None:
+                self.film.cover(seed.frame, np.array([tracklet.region(seed.frame)]))
+                continue
+            for frame, sighting in follower.sightings.items():
+                self._claim(sighting, frame == seed.frame or isinstance(follower, MorphFollower))
+            for other in follower.companions if depth < 8 else ():
+                self._explain(other, depth + 1)
+
+    def _sooner(self, tracklet: Tracklet) -> list[Tracklet]:
+        """Shapes that touch come before their union, and a shape before the pieces that show of it."""
+        parts = [p for parts in tracklet.parts if not self._is_occlusion(tracklet, parts) for p in parts]
+        wholes = [w for w in tracklet.wholes for p in w.parts if tracklet in p and self._is_occlusion(w, p)]
+        return parts + wholes
+
+    def _is_occlusion(self, whole: Tracklet, parts: list[Tracklet]) -> bool:
+        """Whether it is something in front that parts them."""
+        frame = whole.first - 1 if whole.first - 1 in parts[0].frames else whole.frames.stop
+        own = np.zeros(len(self.film.frames[frame]), bool)
+        a, b = (self.film.evidence(frame, np.array([p.region(frame)]), own, whole=True) for p in parts[:2])
+        if not (len(a) and len(b)):
+            return False
+        a, b = a[:: len(a) // 200 + 1], b[:: len(b) // 200 + 1]
+        i, j = np.unravel_index(np.square(a[:, None, :2] - b[:, :2]).sum(axis=2).argmin(), (len(a), len(b)))
+        return bool(a[i, KIND] != OWN and b[j, KIND] != OWN)
+
+    def _seed(self, tracklet: Tracklet) -> Seed | None:
+        """The frame that shows most of it, and then most of its own outline, in sharp focus."""
+        film = self.film
+        left = [f for f in tracklet.frames if film.pending[f][tracklet.region(f)]]
+        if not left:
+            return None
+        areas = np.array([film.frames[f].areas[tracklet.region(f)] for f in left])
+        areas *= np.where([film.shared[f][tracklet.region(f)] for f in left], 1e-3, 1)
+        centres = np.array([film.frames[f].centres[tracklet.region(f)] for f in left])
+        speeds = np.hypot(*np.gradient(centres, axis=0).T) if len(left) > 1 else np.zeros(1)
+        merits = areas / areas.max() - 0.01 * np.minimum(speeds, 5)
+        best = max(np.argsort(-merits)[:4].tolist(), key=lambda i: merits[i] + 0.3 * self._seen_share(tracklet, left[i]))
+        first = last = best
+        while first and left[first - 1] == left[first] - 1:
+            first -= 1
+        while last + 1 < len(left) and left[last + 1] == left[last] + 1:
+            last += 1
+        return Seed(tracklet, range(left[first], left[last] + 1), left[best])
+
+    def _seen_share(self, tracklet: Tracklet, frame: int) -> float:
+        own = np.zeros(len(self.film.frames[frame]), bool)
+        rows = self.film.evidence(frame, np.array([tracklet.region(frame)]), own)
+        return float((rows[:, KIND] == OWN) @ rows[:, WEIGHT] / (rows[:, WEIGHT].sum() + 1e-9))
+
+    def _follow(self, seed: Seed) -> Follower | None:
+        first = first_sighting(Follower(self.film, seed), seed.frame, seed.tracklet.region(seed.frame))
+        if first is None:
+            return None
+        rigid = RigidFollower(self.film, seed, first)
+        if rigid.follow():
+            simplify_poses(rigid.sightings)
+            self.layers.append(as_layer(rigid.sightings))
+            return rigid
+        morph = MorphFollower(self.film, seed, first)
+        morph.follow()
+        layer = as_layer(morph.sightings)
+        layer.exits = {frame - layer.frames[0]: shape for frame, shape in morph.exits().items()}
+        self.layers.append(layer)
+        return morph
+
+    def _claim(self, sighting: Sighting, surely: bool) -> None:
+        """Cover the regions that a layer explains, and its part of those that it shares."""
+        target, found, film = sighting.target, sighting.mismatch, self.film
+        if target is None or found is None:
+            return
+        whole = found.lacks[target.regions] <= np.minimum(3 * found.noise, 2 + found.supports[target.regions] / 3)
+        whole[0] = surely or found.lack <= 3 * found.noise
+        if whole.any():
+            film.cover(target.frame, target.regions[whole])
+        if not whole.all():
+            film.shared[target.frame][target.regions[~whole]] = True
+            rim = rims.place(sighting.template.rim, sighting.pose)
+            low = np.clip(np.floor(rim[:, :2].min(axis=0)) - 2, 0, np.subtract(film.size, 1)).astype(int)
+            high = np.clip(np.ceil(rim[:, :2].max(axis=0)) + 2, low + 1, film.size).astype(int)
+            own = np.isin(np.arange(len(target.own)), target.regions)
+            inside = film.mask(target.frame, own, (*low.tolist(), *high.tolist())) == INSIDE
+            film.cover_pixels(target.frame, inside & _filled(rim, low, inside.shape), *low.tolist())
+
+
+def _filled(rim: Array, origin: Array, shape: tuple[int, ...]) -> Array:
+    """The pixels within a rim, and those up to a pixel outside it."""
+    ends = rim[:-1, :2] + rim[:-1, rims.DX : rims.DY + 1]
+    breaks = np.flatnonzero(np.abs(ends - rim[1:, :2]).max(axis=1) > 1e-4) + 1
+    loops = np.split(np.rint((rim[:, :2] - origin - 0.5) * 16).astype(np.int32), breaks)
+    mask = cv2.fillPoly(np.zeros(shape, np.uint8), loops, 1, shift=4)
+    return cv2.dilate(mask, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))) > 0

@@ -1,0 +1,68 @@
+"""Among the poses that fit a rigid layer, those that a designer would have set."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.layering import rims
+from motionvec_engine.vectorize.layering.alignment import align, freedom
+from motionvec_engine.vectorize.layering.layer import Sighting
+from motionvec_engine.vectorize.layering.mismatch import measure
+from motionvec_engine.vectorize.layering.views import IDENTITY, moved
+
+X, Y, TURN, SIZE, STRETCH = range(5)
+FAMILIES = ((), (X, Y), (X, Y, TURN), (X, Y, SIZE), (X, Y, SIZE, STRETCH), (X, Y, TURN, SIZE), (X, Y, TURN, SIZE, STRETCH))  # fmt: skip
+"""What may change, the simplest first."""
+_TRIED_FIRST = 5
+
+
+def simplify_poses(sightings: dict[int, Sighting]) -> None:
+    """Fit the poses again within the simplest family that explains the frames as well."""
+    rows = [sightings[frame] for frame in sorted(sightings)]
+    rim = rows[0].template.rim
+    centre, marks = rim[:, :2].mean(axis=0), rim[:: max(len(rim) // 12, 1)]
+    for family in FAMILIES:
+        resistance = freedom(*family)
+        starts = [_within(row.pose, family, centre) for row in rows]
+        gaps = np.array([np.abs(moved(marks, start - row.pose)).max() for start, row in zip(starts, rows, strict=True)])
+        fitted: dict[int, Sighting] = {}
+        debt = 0.0
+        # The frames that it suits least come first, to end a hopeless try early.
+        for rank, index in enumerate(np.argsort(-gaps).tolist()):
+            row, pose = rows[index], starts[index]
+            if row.target is None or row.mismatch is None or gaps[index] < 0.04:
+                fitted[index] = Sighting(row.template, pose, row.target, row.mismatch)
+                continue
+            if family:
+                pose = align(rim, row.target.sparse(), pose, resistance, min(gaps[index], 4.0), row.mismatch.fits)
+            found = row.mismatch
+            if rank < _TRIED_FIRST or gaps[index] > 0.3:
+                found = measure(rims.place(rim, pose), row.target)
+                debt += max(found.total - row.mismatch.total - found.noise / 2, 0) / found.noise
+                debt += max(found.spread - math.hypot(row.mismatch.spread, 0.28), 0) * 8
+            if debt > 1 + 0.02 * len(rows):
+                break
+            fitted[index] = Sighting(row.template, pose, row.target, found)
+        else:
+            for index, row in enumerate(rows):
+                row.pose = fitted[index].pose
+            return
+
+
+def _within(pose: Array, family: tuple[int, ...], centre: Array) -> Array:
+    """The nearest pose of a family that puts `centre` in the same place."""
+    if not family:
+        return IDENTITY
+    (a, c), (b, d) = pose[:2, :2].tolist()
+    angle = math.atan2(b - c, a + d) if TURN in family else 0.0
+    cos, sin = math.cos(angle), math.sin(angle)
+    wide = tall = math.sqrt(abs(a * d - b * c)) if SIZE in family else 1.0
+    if STRETCH in family and TURN in family:
+        wide, tall = a * cos + b * sin, d * cos - c * sin
+    elif STRETCH in family:
+        wide, tall = math.hypot(a, c), math.hypot(b, d)
+    linear = np.array([[cos * wide, -sin * tall], [sin * wide, cos * tall]])
+    return np.vstack([np.column_stack([linear, moved(centre[None], pose)[0] - linear @ centre]), IDENTITY[2]])

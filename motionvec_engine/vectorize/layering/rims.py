@@ -1,0 +1,159 @@
+"""The rim of a filled or stroked curve as short straight edges, and distances to it."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array, kernel, leaf
+
+X, Y, DX, DY, NORMAL_X, NORMAL_Y, LENGTH, CURVE, SEGMENT, START, END = range(11)
+"""An edge's start, step and outward normal; and the curve, segment and parameters it comes from."""
+COLUMNS = 11
+EDGE, SHARE, DISTANCE, AWAY_X, AWAY_Y = range(5)
+"""A match: the nearest edge and how far along it, the signed distance, and the way out there."""
+SPACING = 2.5
+"""Pixels along an edge, at most."""
+_BUNDLE = 12
+"""Edges that the search for the nearest one passes over together."""
+
+
+@kernel
+def flatten(controls: Array, straight: Array, spacing: float) -> Array:
+    """Rows of (x, y, segment, parameter), with both ends of every segment."""
+    steps = np.empty(len(straight), np.int64)
+    for s in range(len(straight)):
+        length = 0.0
+        for k in range(3 * s, 3 * s + 3):
+            length += math.hypot(controls[k + 1, 0] - controls[k, 0], controls[k + 1, 1] - controls[k, 1])
+        steps[s] = min(max(math.ceil(length / spacing), 1 if straight[s] else 4), 2000)
+    samples, count = np.empty((steps.sum() + len(steps), 4)), 0
+    for s in range(len(straight)):
+        for k in range(steps[s] + 1):
+            t = k / steps[s]
+            u = 1 - t
+            for axis in range(2):
+                a, b = controls[3 * s, axis], controls[3 * s + 1, axis]
+                c, d = controls[3 * s + 2, axis], controls[3 * s + 3, axis]
+                bent = u * u * u * a + 3 * u * t * (u * b + t * c) + t * t * t * d
+                samples[count, axis] = u * a + t * d if straight[s] else bent
+            samples[count, 2], samples[count, 3] = s, t
+            count += 1
+    return samples
+
+
+@kernel
+def join_up(samples: Array, curve: int) -> Array:
+    """The edges between samples in a row, but for those of no length."""
+    rim, count = np.empty((len(samples), COLUMNS)), 0
+    for i in range(len(samples) - 1):
+        dx, dy = samples[i + 1, 0] - samples[i, 0], samples[i + 1, 1] - samples[i, 1]
+        length = math.hypot(dx, dy)
+        if length > 1e-7 or (count == 0 and i == len(samples) - 2):
+            end = samples[i + 1, 3] if samples[i + 1, 2] == samples[i, 2] else samples[i, 3]
+            length += 1e-12
+            row = (
+                samples[i, 0], samples[i, 1], dx, dy, dy / length, -dx / length, length,
+                float(curve), samples[i, 2], samples[i, 3], end,
+            )  # fmt: skip
+            for k in range(COLUMNS):
+                rim[count, k] = row[k]
+            count += 1
+    return rim[:count]
+
+
+@kernel
+def widen(line: Array, half: float, closed: bool, round_caps: bool, backward: bool) -> Array:
+    """Samples along one side of a stroke whose middle has the edges `line`, and round its end."""
+    samples, count, size = np.empty((10 * len(line) + 16, 4)), 0, len(line)
+    sign = -1.0 if backward else 1.0
+    for step in range(size):
+        i = size - 1 - step if backward else step
+        j, last = (i + int(sign)) % size, step == size - 1 and not closed
+        nx, ny = sign * line[i, NORMAL_X], sign * line[i, NORMAL_Y]
+        mx, my = sign * line[j, NORMAL_X], sign * line[j, NORMAL_Y]
+        x, y = line[i, X] + line[i, DX] * (not backward), line[i, Y] + line[i, DY] * (not backward)
+        turn = math.pi if last else math.atan2(nx * my - ny * mx, nx * mx + ny * my)
+        if step == 0 and not closed:
+            samples[0, 0] = x - sign * line[i, DX] + half * nx
+            samples[0, 1] = y - sign * line[i, DY] + half * ny
+            samples[0, 2], samples[0, 3] = line[i, SEGMENT], line[i, END if backward else START]
+            count = 1
+        # The outside of a bend is an arc, and the inside a single point.
+        fan = 1 if last and not round_caps else int(turn / 0.39) * (turn > 0)
+        reach = half if fan else half / max(math.cos(turn / 2), 0.6)
+        for k in range(fan + 1):
+            angle = turn * (k / fan if fan else 0.5)
+            samples[count, 0] = x + reach * (nx * math.cos(angle) - ny * math.sin(angle))
+            samples[count, 1] = y + reach * (nx * math.sin(angle) + ny * math.cos(angle))
+            samples[count, 2], samples[count, 3] = line[i, SEGMENT], line[i, START if backward else END]
+            count += 1
+    for k in range(4 * closed):
+        samples[count, k] = samples[0, k]
+    return samples[: count + closed]
+
+
+@leaf
+def place_into(rim: Array, pose: Array, placed: Array) -> None:
+    sign = 1.0 if pose[0, 0] * pose[1, 1] >= pose[0, 1] * pose[1, 0] else -1.0
+    for i in range(len(rim)):
+        for k in range(CURVE, COLUMNS):
+            placed[i, k] = rim[i, k]
+        placed[i, X] = pose[0, 0] * rim[i, X] + pose[0, 1] * rim[i, Y] + pose[0, 2]
+        placed[i, Y] = pose[1, 0] * rim[i, X] + pose[1, 1] * rim[i, Y] + pose[1, 2]
+        dx = pose[0, 0] * rim[i, DX] + pose[0, 1] * rim[i, DY]
+        dy = pose[1, 0] * rim[i, DX] + pose[1, 1] * rim[i, DY]
+        length = math.sqrt(dx * dx + dy * dy) + 1e-12
+        placed[i, DX], placed[i, DY], placed[i, LENGTH] = dx, dy, length
+        placed[i, NORMAL_X], placed[i, NORMAL_Y] = sign * dy / length, -sign * dx / length
+
+
+def place(rim: Array, pose: Array) -> Array:
+    placed = np.empty_like(rim)
+    place_into(rim, pose, placed)
+    return placed
+
+
+@kernel
+def match(rim: Array, points: Array, facing: float) -> Array:
+    """The nearest place on the rim for each row of evidence.
+
+    A point on the layer's own outline goes up to `facing` pixels further, to reach an edge that
+    faces its way. That keeps the two sides of a thin shape apart.
+    """
+    bundles = np.zeros(((len(rim) + _BUNDLE - 1) // _BUNDLE, 3))
+    for b in range(len(bundles)):
+        middle = (b * _BUNDLE + min((b + 1) * _BUNDLE, len(rim))) // 2
+        bundles[b, 0], bundles[b, 1] = rim[middle, X], rim[middle, Y]
+        for i in range(b * _BUNDLE, min((b + 1) * _BUNDLE, len(rim))):
+            dx, dy = rim[i, X] - bundles[b, 0], rim[i, Y] - bundles[b, 1]
+            bundles[b, 2] = max(bundles[b, 2], math.sqrt(dx * dx + dy * dy) + rim[i, LENGTH])
+    matches, latest = np.empty((len(points), 5)), 0
+    for p in range(len(points)):
+        x, y, best, begin = points[p, 0], points[p, 1], 1e9, latest // _BUNDLE
+        worth, share, ox, oy = 0.0 if points[p, 6] else facing / 2, 0.0, 0.0, 0.0
+        for turn in range(-1, len(bundles)):
+            b = begin if turn < 0 else turn
+            reach = best + bundles[b, 2]
+            if turn == begin or (x - bundles[b, 0]) ** 2 + (y - bundles[b, 1]) ** 2 > reach * reach:
+                continue
+            for i in range(b * _BUNDLE, min((b + 1) * _BUNDLE, len(rim))):
+                dx, dy = x - rim[i, X], y - rim[i, Y]
+                along = min(max((dx * rim[i, DX] + dy * rim[i, DY]) / rim[i, LENGTH] ** 2, 0.0), 1.0)
+                dx, dy = dx - along * rim[i, DX], dy - along * rim[i, DY]
+                if dx * dx + dy * dy > (best + 0.01) ** 2:
+                    continue
+                # Of two edges at a corner, the one that the point faces squarely knows its side.
+                cost = math.sqrt(dx * dx + dy * dy)
+                cost -= 1e-4 * abs(dx * rim[i, NORMAL_X] + dy * rim[i, NORMAL_Y])
+                cost += worth * (1 - points[p, 2] * rim[i, NORMAL_X] - points[p, 3] * rim[i, NORMAL_Y])
+                if cost < best:
+                    best, latest, share, ox, oy = cost, i, along, dx, dy
+        nx, ny = rim[latest, NORMAL_X], rim[latest, NORMAL_Y]
+        distance = math.copysign(math.sqrt(ox * ox + oy * oy), ox * nx + oy * ny)
+        if abs(distance) > 0.05:
+            nx, ny = ox / distance, oy / distance
+        matches[p, EDGE], matches[p, SHARE], matches[p, DISTANCE] = latest, share, distance
+        matches[p, AWAY_X], matches[p, AWAY_Y] = nx, ny
+    return matches

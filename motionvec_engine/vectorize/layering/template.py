@@ -1,0 +1,110 @@
+"""A layer's whole shape: filled curves, or a stroke along one."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.layering import rims
+from motionvec_engine.vectorize.layering.completion import as_edge, complete, evenly
+from motionvec_engine.vectorize.layering.views import Views
+from motionvec_engine.vectorize.tracing.curves import Curve, fit_curve
+from motionvec_engine.vectorize.tracing.edges import signed_area
+from motionvec_engine.vectorize.tracing.primitives import Primitive, fit_primitive
+from motionvec_engine.vectorize.tracing.strokes import fit_stroke
+
+TRACING_SHARE = 0.85
+"""Of the tolerance: what tracing may use, so that some is left for the pose."""
+LEAST_HOLE_SEEN = 0.15
+"""A hole with less of its edge in view than this share is only something in front."""
+CAPSULE_LENGTH = 3.0
+"""A capsule this many times as long as wide is a line."""
+
+
+@dataclass(frozen=True, eq=False)
+class Template:
+    """With a `width`, the stroke along its one curve. A `primitive` is what that curve spells."""
+
+    curves: tuple[Curve, ...]
+    width: float = 0.0
+    round_caps: bool = True
+    primitive: Primitive | None = None
+
+    @cached_property
+    def lines(self) -> list[Array]:
+        """Each curve as short edges."""
+        return [
+            rims.join_up(rims.flatten(curve.controls, curve.straight, rims.SPACING), index)
+            for index, curve in enumerate(self.curves)
+        ]
+
+    @cached_property
+    def rim(self) -> Array:
+        if not self.width:
+            return np.concatenate(self.lines)
+        closed = self.curves[0].closed
+        sides = [rims.widen(self.lines[0], self.width / 2, closed, self.round_caps, back) for back in (False, True)]
+        return np.concatenate([rims.join_up(side, 0) for side in sides])
+
+    @cached_property
+    def controls(self) -> Array:
+        return np.concatenate([curve.controls for curve in self.curves])
+
+    @property
+    def segments(self) -> int:
+        return sum(len(curve.straight) for curve in self.curves)
+
+    def with_controls(self, controls: Array) -> Template:
+        parts = np.split(controls, np.cumsum([len(curve.controls) for curve in self.curves[:-1]], dtype=int))
+        curves = tuple(replace(c, controls=part) for c, part in zip(self.curves, parts, strict=True))
+        return Template(curves, self.width, self.round_caps)
+
+    def moved(self, pose: Array) -> Template:
+        zoom = math.sqrt(abs(pose[0, 0] * pose[1, 1] - pose[0, 1] * pose[1, 0]))
+        return Template(tuple(c.moved(pose) for c in self.curves), self.width * zoom, self.round_caps)
+
+
+def trace(views: Views, tolerance: float) -> Template | None:
+    """The simplest shape that the views allow."""
+    tolerance *= TRACING_SHARE
+    loops = [evenly(loop) for loop in views.loops]
+    areas = [signed_area(loop.points) for loop in loops]
+    loops = [
+        loop
+        for loop, area in zip(loops, areas, strict=True)
+        if area > 0.2 or (area < -1 and (loop.seen.mean() > LEAST_HOLE_SEEN or loop.seen.sum() > 16))
+    ]
+    if not loops or max(areas) <= 0.2:
+        return None
+    loops.sort(key=lambda loop: -signed_area(loop.points))
+    primitive = None
+    if len(loops) == 1 and loops[0].seen.any():
+        primitive = fit_primitive(as_edge(loops[0]), tolerance, views.allows)
+    if primitive is not None:
+        return _from_primitive(primitive)
+    edges = [as_edge(complete(loop, views)) for loop in loops]
+    if len(loops) == 1 and not loops[0].seen.all():
+        primitive = fit_primitive(replace(edges[0], hidden=np.zeros_like(edges[0].hidden)), tolerance)
+        if primitive is not None:
+            return _from_primitive(primitive)
+    stroke = fit_stroke(edges, tolerance) if all(edge.area < 0 for edge in edges[1:]) else None
+    if stroke is not None and stroke[2].join == "round":
+        form, _, pen = stroke
+        if isinstance(form, Primitive):
+            return Template((form.curve(),), pen.width, primitive=form)
+        return Template((form,), pen.width)
+    return Template(tuple(fit_curve(edge, tolerance) for edge in edges))
+
+
+def _from_primitive(form: Primitive) -> Template:
+    short, long = sorted((form.half_width, form.half_height))
+    if form.is_ellipse or form.radius < short or long < CAPSULE_LENGTH * short:
+        return Template((form.curve(),), primitive=form)
+    angle = form.angle + math.pi / 2 * (form.half_height > form.half_width)
+    arm = (long - short) * np.array([math.cos(angle), math.sin(angle)])
+    controls = np.array([form.x, form.y]) + np.outer([-1, -1, 1, 1], arm)
+    return Template((Curve(controls, np.ones(1, bool), np.zeros(1, bool), False),), 2 * short)

@@ -1,0 +1,132 @@
+"""What one or more frames show of a layer, as loops in its own coordinates."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+from scipy.spatial import cKDTree
+
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.layering.film import INSIDE, KIND, OUTSIDE, OWN, Film
+from motionvec_engine.vectorize.segmentation.boundaries import label_at
+from motionvec_engine.vectorize.tracing.edges import march, normals, signed_area
+
+IDENTITY = np.eye(3)
+LEAST_REMNANT = 8.0
+"""Pixels. Less than this, left over from a region that others share, is their fringe."""
+_SNAP = 1.3
+"""Pixels from a loop of whole pixels to the measured boundary that it stands for."""
+_MOST_PIXELS = 16e6
+
+
+def moved(points: Array, pose: Array) -> Array:
+    return points[:, :2] @ pose[:2, :2].T + pose[:2, 2]
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """The regions of a layer in one frame. `own` also flags any others of its colour."""
+
+    frame: int
+    regions: Array
+    own: Array
+    pose: Array
+
+
+@dataclass(frozen=True)
+class Loop:
+    """Clockwise around what it holds. Where it is not `seen`, it is the edge of something in front."""
+
+    points: Array
+    seen: Array
+
+
+class Views:
+    def __init__(self, film: Film, views: list[View]) -> None:
+        self.film, self.views = film, views
+
+    def allows(self, points: Array, reach: float = 0.7) -> Array:
+        """Whether no view shows something behind the layer at each point."""
+        allowed = np.ones(len(points), bool)
+        for view in self.views:
+            allowed &= self.film.states(view.frame, view.own, moved(points, view.pose), reach) != OUTSIDE
+        return allowed
+
+    def shows(self, points: Array) -> Array:
+        """Whether any view shows the layer at each point."""
+        shown = np.zeros(len(points), bool)
+        for view in self.views:
+            shown |= self.film.states(view.frame, view.own, moved(points, view.pose)) == INSIDE
+        return shown
+
+    @cached_property
+    def loops(self) -> list[Loop]:
+        first = self.views[0]
+        if len(self.views) > 1 or self.film.shared[first.frame][first.regions].any():
+            return self._fused()
+        frame, loops = self.film.frames[first.frame], []
+        for region in first.regions:
+            rows = self.film.evidence(first.frame, np.array([region]), first.own, whole=True)
+            bounds = frame.loops[frame.first_loops[region] : frame.first_loops[region + 1]]
+            for part in np.split(rows, np.cumsum(bounds[:-1, 2] - bounds[:-1, 1])):
+                loops.append(Loop(part[:, :2].copy(), part[:, KIND] == OWN))
+        return loops
+
+    def silhouette(self, start: Array, outward: Array, end: Array) -> Array | None:
+        """The way from `start` to `end` along whatever lies outside the layer at `start`."""
+        frame = self.film.frames[self.views[0].frame]
+        region = label_at(frame.starts, frame.runs, *(start + 1.2 * outward).tolist())
+        for _, first, last in frame.loops[frame.first_loops[region] : frame.first_loops[region + 1]]:
+            points = frame.points[first:last, :2]
+            gaps = [np.square(points - place).sum(axis=1) for place in (start, end)]
+            if max(gap.min() for gap in gaps) < 2.5:
+                a, b = (int(gap.argmin()) for gap in gaps)
+                return points[(a - np.arange(1, (a - b) % len(points))) % len(points)].astype(float)
+        return None
+
+    def _fused(self) -> list[Loop]:
+        """The union of the views, pixel by pixel, and then moved onto their measured boundaries."""
+        pieces, corners, marks = [], [], []
+        for view in self.views:
+            frame = self.film.frames[view.frame]
+            low, high = frame.boxes[view.regions, :2].min(axis=0), frame.boxes[view.regions, 2:].max(axis=0)
+            chosen = np.isin(np.arange(len(frame)), view.regions)
+            mask = self.film.mask(view.frame, chosen, (*low.tolist(), *high.tolist())) == INSIDE
+            back = np.linalg.inv(view.pose)
+            pieces.append((mask, back @ [[1, 0, low[0] + 0.5], [0, 1, low[1] + 0.5], [0, 0, 1]]))
+            corners.append(moved(np.array([low, high, [low[0], high[1]], [high[0], low[1]]]), back))
+            rows = self.film.evidence(view.frame, view.regions, view.own)
+            rows = rows[rows[:, KIND] == OWN]
+            outward = rows[:, 2:4] @ view.pose[:2, :2]
+            marks.append(np.hstack([moved(rows, back), outward / np.hypot(*outward.T)[:, None].clip(1e-9)]))
+        origin = np.floor(np.concatenate(corners).min(axis=0)) - 2
+        size = (np.ceil(np.concatenate(corners).max(axis=0)) + 2 - origin).astype(int)
+        if size.prod() > _MOST_PIXELS:
+            return []
+        field = np.zeros(size[::-1], np.uint8)
+        for mask, to_layer in pieces:
+            to_layer[:2, 2] -= origin + 0.5
+            cv2.max(field, cv2.warpAffine(np.uint8(255) * mask, to_layer[:2], tuple(size.tolist())), field)
+        field[[0, -1]], field[:, [0, -1]] = 0, 0
+        points, ends = march(field * np.float32(1 / 255))
+        known = np.concatenate(marks)
+        tree = cKDTree(known[:, :2]) if len(known) else None
+        loops = []
+        for loop in np.split(points + origin, ends[:-1]) if len(ends) else []:
+            if abs(signed_area(loop)) >= LEAST_REMNANT:
+                loops.append(_snapped(loop, known, tree))
+        return loops
+
+
+def _snapped(points: Array, known: Array, tree: cKDTree | None) -> Loop:
+    if tree is None:
+        return Loop(points, np.zeros(len(points), bool))
+    gaps, nearest = tree.query(points, 4, distance_upper_bound=_SNAP)
+    near = known[nearest % len(known)]
+    weights = np.isfinite(gaps) * ((near[..., 2:] * normals(points, True, 2)[:, None]).sum(axis=2) > 0.3)
+    shifts = ((near[..., :2] - points[:, None]) * near[..., 2:]).sum(axis=2, keepdims=True) * near[..., 2:]
+    total = weights.sum(axis=1)
+    return Loop(points + (weights[..., None] * shifts).sum(axis=1) / total.clip(1)[:, None], total > 0)
