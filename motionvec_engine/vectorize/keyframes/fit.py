@@ -60,21 +60,21 @@ def fit_objects(
     shown = {obj: clock[obj.visible.sample(clock)] for obj in objects}
     shown = {obj: frames for obj, frames in shown.items() if len(frames)}
     tracked = {obj: obj.matrices(frames) for obj, frames in shown.items()}
-    local = {obj: obj.local_matrices(frames) for obj, frames in shown.items() if obj.group}
+    local = {obj: obj.local_matrices(frames) for obj, frames in shown.items() if obj.carrier}
     outlines = {obj: outline(obj) for obj in shown}
     for group in groups:
-        members = [obj for obj in local if obj.group is group]
+        members = [obj for obj in local if obj.carrier is group]
         if members:
             frames = np.unique(np.concatenate([shown[obj] for obj in members]))
             points = hull(np.concatenate([place(local[m], outlines[m]).ravel() for m in members]))
             strictness = np.full(len(frames), 1 / (_CHANNEL_SHARE * tolerance))
             matrices = group.matrices(frames)
             _fit_motion(group, frames, matrices, points, None, matrices, strictness, None)
-    parents = {group: group.matrices(clock) for group in {obj.group for obj in local} if group}
+    parents = {node: node.matrices(clock) for node in {obj.carrier for obj in local} if node}
     for obj, frames in shown.items():
         opacity = obj.opacity.sample(frames)
         strictness = np.clip(opacity / _FAINT_OPACITY, 0.1, 1) / tolerance
-        parent = parents[obj.group][frames.astype(int)] if obj.group else None
+        parent = parents[obj.carrier][frames.astype(int)] if obj.carrier else None
         matrices, goal = local.get(obj, tracked[obj]), tracked[obj]
         zoom = float(np.abs(goal[:, :2, :2]).max())
         centre = centre_of_symmetry(obj, tolerance / max(zoom, 1e-6))

@@ -114,7 +114,8 @@ def _evidence(
         for loop in range(first_loops[region], first_loops[region + 1]):
             first, end = loops[loop, 1], loops[loop, 2]
             for i in range(first, end):
-                x, y, nx, ny = float(points[i, 0]), float(points[i, 1]), points[i, 2], points[i, 3]
+                x, y = np.float64(points[i, 0]), np.float64(points[i, 1])
+                nx, ny = np.float64(points[i, 2]), np.float64(points[i, 3])
                 kind = OWN
                 if not beyond[i] or own[beyond[i]] or _is_covered(covered, x + 0.7 * nx, y + 0.7 * ny):
                     kind = HIDDEN
@@ -128,7 +129,7 @@ def _evidence(
                 # Where three regions meet, their colours mix and the boundary is bent.
                 before, after = i - 1 if i > first else end - 1, i + 1 if i + 1 < end else first
                 slack += 0.7 * (beyond[before] != beyond[i] or beyond[after] != beyond[i])
-                row = (x, y, float(nx), float(ny), float(points[i, LENGTH]), slack, float(kind), float(region))
+                row = (x, y, nx, ny, np.float64(points[i, LENGTH]), slack, float(kind), float(region))
                 for k in range(8):
                     found[count, k] = row[k]
                 count += 1

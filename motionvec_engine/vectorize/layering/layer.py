@@ -40,8 +40,8 @@ class Layer:
     """A row for each frame, in the frame's coordinates."""
     doubts: Array
     """Levels by which each frame's colour may be off."""
-    seen: Array
-    """The length of its own outline that each frame shows."""
+    strictness: list[Array] = field(default_factory=list)
+    """If it deforms, how well each frame shows each segment, from 0 to 1."""
     exits: dict[int, Template] = field(default_factory=dict)
     """By index, the shape that the template before a cut was heading for."""
 
@@ -64,5 +64,4 @@ def as_layer(sightings: dict[int, Sighting]) -> Layer:
         cuts=np.array([row.cut for row in rows]),
         paints=np.array([frame.paints[region] for frame, region in films])[nearest],
         doubts=np.array([frame.doubts[region] for frame, region in films])[nearest],
-        seen=np.array([row.mismatch.length if row.mismatch else 0.0 for row in rows]),
     )

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.alignment import FREE, align, freedom
 from motionvec_engine.vectorize.layering.deformation import (
     FROM_AFAR,
@@ -14,7 +16,7 @@ from motionvec_engine.vectorize.layering.deformation import (
     loosened,
     worst_places,
 )
-from motionvec_engine.vectorize.layering.film import Film
+from motionvec_engine.vectorize.layering.film import KIND, OWN, SLACK, Film
 from motionvec_engine.vectorize.layering.following import STILL_SPREAD, Follower, Seed, is_sound
 from motionvec_engine.vectorize.layering.layer import Sighting
 from motionvec_engine.vectorize.layering.mismatch import Mismatch, Target, measure
@@ -67,6 +69,19 @@ class MorphFollower(Follower):
                 pose = align(before.template.rim, after.target.sparse(), IDENTITY, freedom(0, 1, 2, 3), 6.0, False)
                 if is_sound(pose, IDENTITY):
                     found[frame] = deform(before.template.moved(pose), after.target, FROM_AFAR[1:4])
+        return found
+
+    def strictness(self) -> list[Array]:
+        found = []
+        for _, sighting in sorted(self.sightings.items()):
+            assert sighting.target
+            template, rows = sighting.template, sighting.target.sparse(60 + 8 * sighting.template.segments)
+            rows = rows[rows[:, KIND] == OWN]
+            edges = template.rim[rims.match(template.rim, rows, 1.5)[:, rims.EDGE].astype(int)]
+            firsts = np.cumsum([0, *(len(curve.straight) for curve in template.curves)])
+            segments = firsts[edges[:, rims.CURVE].astype(int)] + edges[:, rims.SEGMENT].astype(int)
+            found.append(np.zeros(template.segments))
+            np.maximum.at(found[-1], segments, np.minimum(1.5 * self.film.tolerance / rows[:, SLACK], 1))
         return found
 
     def _step(self, frame: int, step: int) -> bool:

@@ -113,6 +113,7 @@ class Peeler:
         morph = MorphFollower(self.film, seed, first)
         morph.follow()
         layer = as_layer(morph.sightings)
+        layer.strictness = morph.strictness()
         layer.exits = {frame - layer.frames[0]: shape for frame, shape in morph.exits().items()}
         self.layers.append(layer)
         return morph

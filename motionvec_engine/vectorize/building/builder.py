@@ -1,0 +1,71 @@
+"""A shot's layers and ground as the nodes of a program."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from motionvec_engine.program import Color, Drawing, Looks, Object, Program, Rectangle, Shape, Steps
+from motionvec_engine.vectorize.building.objects import Morphs, Stage, rigid_object
+from motionvec_engine.vectorize.building.rigging import Rigger
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.grouping import find_groups
+from motionvec_engine.vectorize.keyframes.fit import fit_objects
+from motionvec_engine.vectorize.layering.layer import Layer
+from motionvec_engine.vectorize.layering.views import moved
+from motionvec_engine.vectorize.segmentation.colors import ALIKE_LEVELS
+
+
+def build(program: Program, layers: list[Layer], ground: Array, stage: Stage) -> None:
+    """Add `layers`, given from front to back, to an empty program."""
+    _add_ground(program, ground, stage)
+    objects: dict[Layer, Object] = {}
+    for depth, layer in enumerate(reversed(layers), 1):
+        if not layer.deforms:
+            objects[layer] = program.add(rigid_object(layer, stage))
+            objects[layer].depth = Steps.constant(float(depth))
+    find_groups(program, stage.tolerance)
+    grouped = [obj for obj in program.objects if obj.group]
+    fit_objects(program, grouped, stage.tolerance, program.groups)
+    boxes = {layer: _boxes(layer, stage) for layer in layers}
+    rigger = Rigger(program, stage.tolerance)
+    for group in program.groups:
+        members = np.array([boxes[layer] for layer, obj in objects.items() if obj.group is group])
+        rigger.offer(group, np.hstack([np.fmin.reduce(members[..., :2]), np.fmax.reduce(members[..., 2:])]))
+    sizes = {layer: np.nansum(np.prod(box[:, 2:] - box[:, :2], axis=1)) for layer, box in boxes.items()}
+    for layer in sorted(objects, key=sizes.__getitem__, reverse=True):
+        obj = objects[layer]
+        if obj.group is None:
+            rigger.key_rigid(obj, stage.clock.spread(layer.frames)[0], boxes[layer])
+        if obj.tracks():
+            rigger.offer(obj, boxes[layer])
+    depths = {layer: float(depth) for depth, layer in enumerate(reversed(layers), 1)}
+    for layer in sorted((layer for layer in layers if layer.deforms), key=sizes.__getitem__, reverse=True):
+        obj = Object(
+            appearance=Looks.constant(Drawing(())),
+            visible=stage.clock.visible(layer.frames, stage.frame_count),
+            depth=Steps.constant(depths[layer]),
+        )
+        rigger.key_morphs(program.add(obj), Morphs(layer, stage), boxes[layer])
+        if obj.parent is None and obj.group is None:
+            rigger.offer(obj, boxes[layer])
+
+
+def _add_ground(program: Program, paints: Array, stage: Stage) -> None:
+    slots, rows = stage.clock.spread(np.arange(len(paints)))
+    to_film = np.linalg.inv(stage.zoom)[None].repeat(len(rows), 0)
+    paint = stage.palette.track(slots, paints[rows], np.full(len(rows), ALIKE_LEVELS), to_film)
+    drawing = Drawing((Shape(Rectangle(0, 0, *program.size)).keyed("fill", paint),))
+    if not paint.is_constant:
+        program.add(Object(appearance=Looks.constant(drawing), role="background", name="background"))
+    else:
+        program.ground = paint.values[0] if isinstance(paint.values[0], Color) else drawing
+
+
+def _boxes(layer: Layer, stage: Stage) -> Array:
+    """Left, top, right and bottom in every frame of the clip; no number where it is not there."""
+    points = [moved(t.rim[:: len(t.rim) // 24 + 1], stage.zoom @ p) for t, p in zip(layer.templates, layer.poses, strict=True)]
+    own = np.array([[*some.min(axis=0), *some.max(axis=0)] for some in points])
+    slots, rows = stage.clock.spread(layer.frames)
+    boxes = np.full((stage.frame_count, 4), np.nan)
+    boxes[slots] = own[rows]
+    return boxes

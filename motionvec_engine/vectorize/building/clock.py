@@ -1,0 +1,26 @@
+"""Where a film's distinct frames lie in the clip."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from motionvec_engine.program import Steps
+from motionvec_engine.vectorize.compiled import Array
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Frame k of the film shows from `slots[k]` until `slots[k + 1]`."""
+
+    slots: Array
+
+    def spread(self, frames: Array) -> tuple[Array, Array]:
+        """Every slot of some frames in a row, and the index of the one that shows in it."""
+        slots = np.arange(self.slots[frames[0]], self.slots[frames[-1] + 1])
+        return slots, np.searchsorted(self.slots[frames], slots, side="right") - 1
+
+    def visible(self, frames: Array, frame_count: int) -> Steps[bool]:
+        first, end = int(self.slots[frames[0]]), int(self.slots[frames[-1] + 1])
+        return Steps([(0, False), (first, True), *([(end, False)] if end < frame_count else [])])

@@ -1,0 +1,116 @@
+"""One layer as an object: its look, and a key on every frame of its pose."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from motionvec_engine.program import (
+    CHANNELS,
+    Affine,
+    Drawing,
+    Geometry,
+    Looks,
+    Object,
+    Shape,
+    Stroke,
+    Track,
+)
+from motionvec_engine.program.affine import decompose
+from motionvec_engine.vectorize.building.clock import Clock
+from motionvec_engine.vectorize.building.paints import Palette
+from motionvec_engine.vectorize.building.paths import Morph, outline
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.keyframes.blends import BlendKey
+from motionvec_engine.vectorize.layering.layer import Layer
+from motionvec_engine.vectorize.layering.template import Template
+
+UNSEEN_STRICTNESS = 0.3
+"""How closely a path is keyed where a frame only guesses at it."""
+
+
+@dataclass(frozen=True)
+class Stage:
+    """What turns a film's frames, pixels and levels into the program's."""
+
+    clock: Clock
+    palette: Palette
+    frame_count: int
+    zoom: Array
+    """3×3, from the film's pixels."""
+    tolerance: float
+
+
+def set_poses(obj: Object, slots: Array, matrices: Array) -> None:
+    for name, values in zip(CHANNELS, decompose(matrices, (0, 0)), strict=True):
+        setattr(obj, name, Track.from_arrays(slots, values.round(5) + 0.0))
+
+
+def rigid_object(layer: Layer, stage: Stage) -> Object:
+    """Its own coordinates have the shape's middle at the origin, and a primitive upright."""
+    slots, rows = stage.clock.spread(layer.frames)
+    template, form = layer.templates[0], layer.templates[0].primitive
+    scale = float(stage.zoom[0, 0])
+    if form is None:
+        low, high = template.rim[:, :2].min(axis=0), template.rim[:, :2].max(axis=0)
+        placing = (Affine.translate(*((low + high) / 2)) @ Affine.scale(1 / scale)).matrix
+        geometry: Geometry = outline(template.moved(np.linalg.inv(placing)))
+    else:
+        turn = Affine.translate(form.x, form.y) @ Affine.rotate(math.degrees(form.angle))
+        placing = (turn @ Affine.scale(1 / scale)).matrix
+        geometry = replace(form.moved(np.linalg.inv(placing)), x=0.0, y=0.0).upright()
+    places = layer.poses[rows] @ placing
+    paint = stage.palette.track(slots, layer.paints[rows], layer.doubts[rows], places)
+    shape = _painted(template, Track.constant(geometry), paint, Track.constant(template.width * scale))
+    obj = Object(appearance=Looks.constant(Drawing((shape,))), visible=stage.clock.visible(layer.frames, stage.frame_count))
+    set_poses(obj, slots, stage.zoom @ places)
+    return obj
+
+
+class Morphs:
+    """A deforming layer: a path for each stretch between its cuts."""
+
+    def __init__(self, layer: Layer, stage: Stage) -> None:
+        self.layer, self.stage = layer, stage
+        self.slots, rows = stage.clock.spread(layer.frames)
+        placed = {id(t): t.moved(stage.zoom) for t in [*layer.templates, *layer.exits.values()]}
+        self.runs: list[Morph] = []
+        self._rows = np.split(rows, np.flatnonzero(np.diff(layer.cuts[rows])) + 1)
+        first = int(self.slots[0])
+        for own in self._rows:
+            templates, strictness = [layer.templates[n] for n in own], [layer.strictness[n] for n in own]
+            if (leaving := layer.exits.get(own[-1] + 1)) is not None:
+                templates.append(leaving)
+                strictness.append(np.full(leaving.segments, UNSEEN_STRICTNESS))
+            slots = first + np.arange(len(templates))
+            templates = [placed[id(template)] for template in templates]
+            self.runs.append(Morph.of(slots, templates, np.maximum(strictness, UNSEEN_STRICTNESS), stage.tolerance))
+            first += len(own)
+
+    def keys(self, poses: Array) -> list[list[BlendKey]]:
+        """For each run, within a node that has `poses` for every frame of the clip."""
+        return [run.keys(poses[run.slots]) for run in self.runs]
+
+    def numbers(self, keys: list[list[BlendKey]]) -> float:
+        """About how many numbers those keys take to write."""
+        sizes = (5 * run.templates[0].segments + 6 for run in self.runs)
+        return sum(size * (len({k[1] for k in own}) + 0.15 * len(own)) for size, own in zip(sizes, keys, strict=True))
+
+    def looks(self, poses: Array, keys: list[list[BlendKey]]) -> Looks:
+        looks, layer, to_film = [], self.layer, np.linalg.inv(self.stage.zoom)
+        for run, rows, own in zip(self.runs, self._rows, keys, strict=True):
+            slots, placed = run.slots[: len(rows)], poses[run.slots]
+            paint = self.stage.palette.track(slots, layer.paints[rows], layer.doubts[rows], to_film @ placed[: len(rows)])
+            widths = run.widths(placed, self.stage.tolerance)
+            looks.append((int(slots[0]), Drawing((_painted(run.templates[0], run.geometry(placed, own), paint, widths),))))
+        return Looks([(0, looks[0][1]), *looks[1:]])
+
+
+def _painted(template: Template, geometry: Track, paint: Track, widths: Track) -> Shape:
+    shape = Shape(geometry.values[0]).keyed("geometry", geometry)
+    if not template.width:
+        return shape.keyed("fill", paint)
+    pen = Stroke(paint.values[0], widths.values[0], "round" if template.round_caps else "butt")
+    return replace(shape, stroke=pen).keyed("stroke.color", paint).keyed("stroke.width", widths)

@@ -1,0 +1,91 @@
+"""A layer's paint in each frame, as a colour or gradient with few keys."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from motionvec_engine.program import Color, LinearGradient, Paint, RadialGradient, Track
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.keyframes.blends import fit_blends
+from motionvec_engine.vectorize.layering.views import moved
+from motionvec_engine.vectorize.segmentation.paints import (
+    COLORS,
+    END,
+    FLAT,
+    KIND,
+    RADIAL,
+    START,
+    STOPS,
+    colors_at,
+)
+
+GRADIENT_SHARE = 0.35
+"""A layer has a gradient if this share of its frames show one."""
+STOP_LEVELS = 1.6
+"""A stop that is this near to the mix of its neighbours is left out."""
+
+
+class Palette:
+    """Turns measured levels into the program's colours."""
+
+    def __init__(self, from_rgb: Array) -> None:
+        self._to_rgb = np.linalg.inv(np.vstack([from_rgb, [0, 0, 0, 1]]))[:3]
+
+    def color(self, levels: Array) -> Color:
+        red, green, blue = np.rint(self._to_rgb @ [*levels, 1]).clip(0, 255).astype(int).tolist()
+        return Color(red, green, blue)
+
+    def track(self, slots: Array, paints: Array, doubts: Array, places: Array) -> Track:
+        """`places` take the coordinates that the gradient is wanted in to each frame's."""
+        shaded = np.flatnonzero(paints[:, KIND] != FLAT)
+        if len(shaded) < GRADIENT_SHARE * len(paints):
+            levels = paints[:, COLORS:].reshape(len(paints), STOPS, 3).mean(axis=1, keepdims=True)
+            return _keyed(slots, levels, doubts).map(lambda stops: self.color(stops[:3]))
+        lengths = np.linalg.norm(paints[shaded, END:COLORS] - paints[shaded, START:END], axis=1)
+        kind = np.bincount(paints[shaded, KIND].astype(int)).argmax()
+        best = shaded[(lengths * (paints[shaded, KIND] == kind)).argmax()]
+        ends = moved(paints[best, START:COLORS].reshape(2, 2), np.linalg.pinv(places[best]))
+        offsets = np.linspace(0, 1, STOPS)
+        marks = ends[0] + offsets[:, None] * (ends[1] - ends[0])
+        levels = np.array([colors_at(p, moved(marks, place)) for p, place in zip(paints, places, strict=True)])
+        kept = _needed_stops(levels)
+        start, end = (tuple(point) for point in ends.tolist())
+
+        def gradient(numbers: tuple[float, ...]) -> Paint:
+            stops = tuple(zip(offsets[kept].tolist(), map(self.color, np.reshape(numbers, (-1, 3))), strict=True))
+            if kind == RADIAL:
+                return RadialGradient(start, float(np.hypot(*(ends[1] - ends[0]))), stops)
+            return LinearGradient(start, end, stops)
+
+        return _keyed(slots, levels[:, kept], 1.6 * doubts).map(gradient)
+
+
+def _keyed(slots: Array, levels: Array, doubts: Array) -> Track:
+    """Keys for n×stops×3 levels, each value as one row."""
+    rows = levels.reshape(len(levels), -1).astype(float)
+    weights = np.repeat(1 / doubts[:, None], rows.shape[1], axis=1) * np.tile([1, 0.7, 0.7], levels.shape[1])
+    sure = np.argsort(doubts, kind="stable")[: (len(doubts) + 1) // 2]
+    usual = np.median(rows[doubts <= doubts[sure[-1]]], axis=0)
+    strays = np.abs((rows - usual) * weights).max(axis=1)
+    # A stray frame or two, and not by much, is the codec's doing.
+    if np.mean(strays > 1.2) < 0.1 and strays.max() < 3:
+        return Track.constant(tuple(usual.tolist()))
+    rows[strays < 0.6] = usual
+    points, metrics = np.zeros((*rows.shape, 2)), np.zeros((*rows.shape, 2, 2))
+    points[..., 0], metrics[..., 0, 0] = rows, weights
+    keys = fit_blends(slots, points, metrics)
+    return Track((slots[at], tuple(rows[value].tolist()), easing) for at, value, easing in keys)
+
+
+def _needed_stops(levels: Array) -> list[int]:
+    kept = list(range(STOPS))
+    while len(kept) > 2:
+        errors = []
+        for before, after in zip(kept, kept[2:], strict=False):
+            shares = np.linspace(0, 1, after - before + 1)[:, None]
+            mixed = levels[:, [before]] * (1 - shares) + levels[:, [after]] * shares
+            errors.append(np.linalg.norm(mixed - levels[:, before : after + 1], axis=2).mean(axis=0).max())
+        if min(errors) > STOP_LEVELS:
+            break
+        del kept[int(np.argmin(errors)) + 1]
+    return kept
