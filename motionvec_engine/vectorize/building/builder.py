@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from motionvec_engine.program import Color, Drawing, Looks, Object, Program, Rectangle, Shape, Steps
+from motionvec_engine.vectorize.building.clock import during
 from motionvec_engine.vectorize.building.objects import Morphs, Stage, rigid_object
 from motionvec_engine.vectorize.building.rigging import Rigger
 from motionvec_engine.vectorize.compiled import Array
@@ -35,19 +36,23 @@ def build(program: Program, layers: list[Layer], ground: Array, stage: Stage) ->
     for layer in sorted(objects, key=sizes.__getitem__, reverse=True):
         obj = objects[layer]
         if obj.group is None:
-            rigger.key_rigid(obj, stage.clock.spread(layer.frames)[0], boxes[layer])
+            rigger.key_rigid(obj, stage.slots(layer)[0], boxes[layer])
         if obj.tracks():
             rigger.offer(obj, boxes[layer])
     depths = {layer: float(depth) for depth, layer in enumerate(reversed(layers), 1)}
     for layer in sorted((layer for layer in layers if layer.deforms), key=sizes.__getitem__, reverse=True):
         obj = Object(
             appearance=Looks.constant(Drawing(())),
-            visible=stage.clock.visible(layer.frames, stage.frame_count),
+            visible=during(stage.slots(layer)[0], stage.frame_count),
             depth=Steps.constant(depths[layer]),
         )
+        objects[layer] = obj
         rigger.key_morphs(program.add(obj), Morphs(layer, stage), boxes[layer])
         if obj.parent is None and obj.group is None:
             rigger.offer(obj, boxes[layer])
+    for layer, obj in objects.items():
+        slots = stage.slots(layer)[0]
+        obj.visible = during(slots[: len(slots) - layer.overruns], stage.frame_count)
 
 
 def _add_ground(program: Program, paints: Array, stage: Stage) -> None:
@@ -65,7 +70,7 @@ def _boxes(layer: Layer, stage: Stage) -> Array:
     """Left, top, right and bottom in every frame of the clip; no number where it is not there."""
     points = [moved(t.rim[:: len(t.rim) // 24 + 1], stage.zoom @ p) for t, p in zip(layer.templates, layer.poses, strict=True)]
     own = np.array([[*some.min(axis=0), *some.max(axis=0)] for some in points])
-    slots, rows = stage.clock.spread(layer.frames)
+    slots, rows = stage.slots(layer)
     boxes = np.full((stage.frame_count, 4), np.nan)
     boxes[slots] = own[rows]
     return boxes

@@ -16,11 +16,16 @@ class Clock:
 
     slots: Array
 
-    def spread(self, frames: Array) -> tuple[Array, Array]:
-        """Every slot of some frames in a row, and the index of the one that shows in it."""
-        slots = np.arange(self.slots[frames[0]], self.slots[frames[-1] + 1])
+    def spread(self, frames: Array, overruns: bool = False) -> tuple[Array, Array]:
+        """Every slot of some frames in a row, and the index of the one that shows in it.
+
+        With `overruns`, the last frame has its first slot alone.
+        """
+        end = self.slots[frames[-1]] + 1 if overruns else self.slots[frames[-1] + 1]
+        slots = np.arange(self.slots[frames[0]], end)
         return slots, np.searchsorted(self.slots[frames], slots, side="right") - 1
 
-    def visible(self, frames: Array, frame_count: int) -> Steps[bool]:
-        first, end = int(self.slots[frames[0]]), int(self.slots[frames[-1] + 1])
-        return Steps([(0, False), (first, True), *([(end, False)] if end < frame_count else [])])
+
+def during(slots: Array, frame_count: int) -> Steps[bool]:
+    first, end = int(slots[0]), int(slots[-1]) + 1
+    return Steps([(0, False), (first, True), *([(end, False)] if end < frame_count else [])])

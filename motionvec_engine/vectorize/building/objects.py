@@ -19,7 +19,7 @@ from motionvec_engine.program import (
     Track,
 )
 from motionvec_engine.program.affine import decompose
-from motionvec_engine.vectorize.building.clock import Clock
+from motionvec_engine.vectorize.building.clock import Clock, during
 from motionvec_engine.vectorize.building.paints import Palette
 from motionvec_engine.vectorize.building.paths import Morph, outline
 from motionvec_engine.vectorize.compiled import Array
@@ -42,6 +42,9 @@ class Stage:
     """3×3, from the film's pixels."""
     tolerance: float
 
+    def slots(self, layer: Layer) -> tuple[Array, Array]:
+        return self.clock.spread(layer.frames, layer.overruns)
+
 
 def set_poses(obj: Object, slots: Array, matrices: Array) -> None:
     for name, values in zip(CHANNELS, decompose(matrices, (0, 0)), strict=True):
@@ -50,7 +53,7 @@ def set_poses(obj: Object, slots: Array, matrices: Array) -> None:
 
 def rigid_object(layer: Layer, stage: Stage) -> Object:
     """Its own coordinates have the shape's middle at the origin, and a primitive upright."""
-    slots, rows = stage.clock.spread(layer.frames)
+    slots, rows = stage.slots(layer)
     template, form = layer.templates[0], layer.templates[0].primitive
     scale = float(stage.zoom[0, 0])
     if form is None:
@@ -64,7 +67,7 @@ def rigid_object(layer: Layer, stage: Stage) -> Object:
     places = layer.poses[rows] @ placing
     paint = stage.palette.track(slots, layer.paints[rows], layer.doubts[rows], places)
     shape = _painted(template, Track.constant(geometry), paint, Track.constant(template.width * scale))
-    obj = Object(appearance=Looks.constant(Drawing((shape,))), visible=stage.clock.visible(layer.frames, stage.frame_count))
+    obj = Object(appearance=Looks.constant(Drawing((shape,))), visible=during(slots, stage.frame_count))
     set_poses(obj, slots, stage.zoom @ places)
     return obj
 
@@ -74,7 +77,7 @@ class Morphs:
 
     def __init__(self, layer: Layer, stage: Stage) -> None:
         self.layer, self.stage = layer, stage
-        self.slots, rows = stage.clock.spread(layer.frames)
+        self.slots, rows = stage.slots(layer)
         placed = {id(t): t.moved(stage.zoom) for t in [*layer.templates, *layer.exits.values()]}
         self.runs: list[Morph] = []
         self._rows = np.split(rows, np.flatnonzero(np.diff(layer.cuts[rows])) + 1)

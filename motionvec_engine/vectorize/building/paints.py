@@ -8,6 +8,7 @@ from motionvec_engine.program import Color, LinearGradient, Paint, RadialGradien
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.keyframes.blends import fit_blends
 from motionvec_engine.vectorize.layering.views import moved
+from motionvec_engine.vectorize.segmentation.colors import ALIKE_LEVELS
 from motionvec_engine.vectorize.segmentation.paints import (
     COLORS,
     END,
@@ -63,6 +64,12 @@ class Palette:
 def _keyed(slots: Array, levels: Array, doubts: Array) -> Track:
     """Keys for n×stops×3 levels, each value as one row."""
     rows = levels.reshape(len(levels), -1).astype(float)
+    if len(rows) > 4:
+        # A thin region's colour may be well off, but mostly by the same in every frame.
+        jitter = np.median(np.abs(np.diff(rows, 2, axis=0)).max(axis=1))
+        doubts = np.minimum(doubts, max(doubts.min() / 3, ALIKE_LEVELS) + jitter + (doubts - doubts.min()) / 2)
+    else:
+        doubts = np.minimum(doubts, 2 * ALIKE_LEVELS)
     weights = np.repeat(1 / doubts[:, None], rows.shape[1], axis=1) * np.tile([1, 0.7, 0.7], levels.shape[1])
     sure = np.argsort(doubts, kind="stable")[: (len(doubts) + 1) // 2]
     usual = np.median(rows[doubts <= doubts[sure[-1]]], axis=0)

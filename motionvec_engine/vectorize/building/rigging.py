@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from motionvec_engine.program import CHANNELS, Drawing, Ellipse, Group, Looks, Mover, Object, Program, Shape
+from motionvec_engine.vectorize.building.clock import during
 from motionvec_engine.vectorize.building.objects import Morphs, set_poses
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.keyframes.blends import fit_blends
@@ -15,6 +16,8 @@ MOST_TRIED = 4
 """The nearest moving nodes that are tried as an object's parent."""
 PARENT_GAIN = 0.7
 """A parent must bring the numbers down to this share."""
+MOST_SQUASH = 1.6
+"""A node that is stretched more than this along one axis, against the other, carries nothing."""
 NUMBERS_PER_KEY = 5
 LOOSE = 3.0
 """Tolerances to which a pose is keyed when a path takes up what it misses."""
@@ -55,7 +58,9 @@ class Rigger:
         keys = morphs.keys(still)
         best: tuple[Mover | None, Array] = (None, still)
         least, size = 0.9 * morphs.numbers(keys), max(run.templates[0].segments for run in morphs.runs)
-        options = self._near(slots, boxes) if sum(map(len, keys)) > len(keys) + 1 else []
+        # A stroke's width cannot make up for a squash.
+        squash = 1.04 if morphs.runs[0].templates[0].width or len(morphs.runs) > 1 else MOST_SQUASH
+        options = self._near(slots, boxes, squash) if sum(map(len, keys)) > len(keys) + 1 else []
         for node, matrices in options:
             tried = morphs.keys(matrices)
             if morphs.numbers(tried) < least:
@@ -88,20 +93,21 @@ class Rigger:
         matrices = np.concatenate([np.transpose(rows, (2, 0, 1)), np.tile([[[0, 0, 1]]], (len(shifts), 1, 1))], axis=1)
         stand_in = Object(
             appearance=Looks.constant(Drawing((Shape(Ellipse(0, 0, reach, reach / 2)),))),
-            visible=morphs.stage.clock.visible(morphs.layer.frames, self.program.frame_count),
+            visible=during(morphs.slots, self.program.frame_count),
         )
         set_poses(stand_in, morphs.slots, matrices)
         scratch = Program(self.program.size, self.program.frame_rate, self.program.frame_count, None, [stand_in])
         fit_objects(scratch, [stand_in], LOOSE * self.tolerance)
         return stand_in
 
-    def _near(self, slots: Array, boxes: Array) -> list[tuple[Mover, Array]]:
+    def _near(self, slots: Array, boxes: Array, most_squash: float = MOST_SQUASH) -> list[tuple[Mover, Array]]:
         found = []
         own = boxes[slots]
         for node, matrices, theirs in self._carriers:
             theirs = theirs[slots]
             both = ~np.isnan(theirs[:, 0])
-            if both.mean() > 0.6 and np.linalg.det(matrices[slots[0] : slots[-1] + 2, :2, :2]).min() > 1e-3:
+            wide, narrow = _stretches(matrices[slots[0] : slots[-1] + 2])
+            if both.mean() > 0.6 and narrow.min() > 0.03 and (wide / narrow).max() < most_squash:
                 gaps = np.maximum(theirs[both, :2] - own[both, 2:], own[both, :2] - theirs[both, 2:]).max(axis=1)
                 # How unlike the two move, and how far apart they are.
                 drift = (own[both, :2] + own[both, 2:] - theirs[both, :2] - theirs[both, 2:]).std(axis=0).sum()
@@ -113,6 +119,13 @@ class Rigger:
         points = (np.linalg.solve(carrier, world) @ marks.T).transpose(0, 2, 1)[..., :2]
         metrics = np.repeat(carrier[:, None, :2, :2], len(marks), axis=1) / (1.5 * self.tolerance)
         return len(fit_blends(slots, np.ascontiguousarray(points), metrics)) - 1
+
+
+def _stretches(matrices: Array) -> tuple[Array, Array]:
+    """The greater and the lesser singular value of each."""
+    (a, c), (b, d) = np.moveaxis(matrices[:, :2, :2], 0, -1)
+    turning, mirroring = np.hypot(a + d, b - c) / 2, np.hypot(a - d, b + c) / 2
+    return turning + mirroring, turning - mirroring
 
 
 def _hang(obj: Object, carrier: Mover) -> None:

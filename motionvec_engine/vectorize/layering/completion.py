@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+import cv2
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
@@ -39,14 +40,16 @@ def as_edge(loop: Loop) -> Edge:
     return make_edge(loop.points, True, 1.0, ~loop.seen)
 
 
-def complete(loop: Loop, views: Views) -> Loop:
+def complete(loop: Loop, views: Views, cautious: bool) -> Loop:
     """An even loop with each hidden stretch replaced by one that stays hidden, and holds it."""
     if loop.seen.all():
         return loop
+    if not loop.seen.any():
+        loop = Loop(np.roll(loop.points, -int(loop.points[:, 0].argmin()), axis=0), loop.seen)
     outward = normals(loop.points, True, 3)
     if not loop.seen.any():
         way = _taut(np.concatenate([loop.points, loop.points[:1]]), np.concatenate([outward, outward[:1]]), views)
-        return evenly(Loop(way[:-1], np.zeros(len(way) - 1, bool)))
+        return evenly(Loop(way, np.zeros(len(way), bool)))
     start = int(np.flatnonzero(loop.seen & ~np.roll(loop.seen, 1))[0])
     points, seen, outward = (np.roll(a, -start, axis=0) for a in (loop.points, loop.seen, outward))
     breaks = np.concatenate([[0], np.flatnonzero(np.diff(seen)) + 1, [len(seen)]])
@@ -55,13 +58,14 @@ def complete(loop: Loop, views: Views) -> Loop:
     parts, flags = [], []
     for index, (a, b) in enumerate(zip(breaks[1::2], breaks[2::2], strict=True)):
         before, after = chains[index], chains[(index + 1) % len(chains)]
-        way, measured = _bridge(before, after, points[a:b], outward[a:b], views)
+        found = None if cautious else _bridge(before, after, points[a:b], views)
+        way, measured = found or (_taut(points[a:b], outward[a:b], views), False)
         parts += [before, way]
         flags += [np.ones(len(before), bool), np.full(len(way), measured)]
     return evenly(Loop(np.concatenate(parts), np.concatenate(flags)))
 
 
-def _bridge(before: Array, after: Array, edge: Array, outward: Array, views: Views) -> tuple[Array, bool]:
+def _bridge(before: Array, after: Array, edge: Array, views: Views) -> tuple[Array, bool] | None:
     """The points between two seen chains, and whether they follow a measured boundary."""
     held = np.zeros((len(edge[::2]), 8))
     held[:, :2], held[:, KIND] = edge[::2], HIDDEN
@@ -72,7 +76,7 @@ def _bridge(before: Array, after: Array, edge: Array, outward: Array, views: Vie
             # Running along the very edge of what is in front would leave a seam.
             if depths.max() < 0.6 and (len(edge) < 10 or np.median(depths) < -0.6):
                 return way, measured
-    return _taut(edge, outward, views), False
+    return None
 
 
 def _bridges(before: Array, after: Array, views: Views) -> Iterator[tuple[Array, bool]]:
@@ -123,27 +127,19 @@ def _rim(points: Array) -> Array:
 
 
 def _taut(edge: Array, outward: Array, views: Views) -> Array:
-    """Few straight legs just behind the edge of what is in front, by Douglas and Peucker's splits."""
+    """Just behind the edge of what is in front, and straight across every bay that it covers."""
     pushed = edge + UNDERLAP * outward
     pushed = np.where(views.allows(pushed + 0.5 * outward, 0.0)[:, None], pushed, edge)
-    places, limits = pushed @ (1, 1j), (edge + pushed) @ (0.5, 0.5j)
-    kept, waiting = [0], [len(edge) - 1]
-    while waiting:
-        a, b = kept[-1], waiting[-1]
-        chord = places[b] - places[a]
-        split = 0
-        if b - a > 2 and abs(chord) < 1:
-            split = int(np.abs(places[a:b] - places[a]).argmax())
-        elif b - a > 2:
-            beyond = -((limits[a:b] - places[a]) / chord * abs(chord)).imag
-            along = ((limits[a:b] - places[a]) / chord).real
-            beyond = np.maximum(beyond, (np.abs(along - 0.5) - 0.5) * abs(chord) - 1)
-            if beyond[1:].max() > 0.3:
-                split = int(beyond[1:].argmax()) + 1
-            elif not views.allows(_line([places[a], places[b]]), 0.4).all():
-                split = int(beyond[1:].argmin()) + 1
-        if split:
-            waiting.append(a + split)
-        else:
-            kept.append(waiting.pop())
-    return pushed[kept]
+    half = len(pushed) // 2
+    legs = [cv2.approxPolyDP(part.astype(np.float32), 0.6, False)[:, 0] for part in (pushed[: half + 1], pushed[half:])]
+    kept: list[complex] = []
+    for place in (np.concatenate([legs[0][:-1], legs[1]]) @ (1, 1j)).tolist():
+        # Leaving out a corner that points inward only ever adds area.
+        while (
+            len(kept) > 1
+            and ((place - kept[-1]) * (kept[-1] - kept[-2]).conjugate()).imag <= 0
+            and views.allows(_line([kept[-2], place]), 0.4).all()
+        ):
+            kept.pop()
+        kept.append(place)
+    return np.column_stack([np.real(kept), np.imag(kept)])

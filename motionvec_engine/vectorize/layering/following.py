@@ -171,7 +171,7 @@ class RigidFollower(Follower):
             hidden.append(frame)
         # What never shows again is only known to be there if it stood still.
         if hidden and not np.allclose(self.sightings[hidden[-1]].pose, seen.pose, atol=0.02):
-            for frame in hidden:
+            for frame in hidden[1:]:
                 del self.sightings[frame]
         return True
 

@@ -30,7 +30,7 @@ def find_ground(film: Film) -> Array:
             chosen[index] = int((kept if kept.sum() > LEAST_BORDER else borders[index]).argmax())
     paints = np.array([film.frames[index].paints[chosen[index]] for index in range(len(film))])
     for index, frame in enumerate(film.frames):
-        film.pending[index] &= ~_alike(frame, paints[index])
+        film.pending[index] &= ~_showing(frame, paints[index], borders[index] > 0)
         film.pending[index][chosen[index]] = False
     return paints
 
@@ -42,6 +42,24 @@ def _border_shares(frame: Segmentation) -> Array:
     return lengths / lengths.sum()
 
 
+def _showing(frame: Segmentation, paint: Array, on_border: Array) -> Array:
+    """The regions of the ground's colour, but for those that lie on top of two other layers."""
+    alike = _alike(frame, paint)
+    showing = alike & on_border
+    order = np.argsort(frame.loops[:, 1])
+    own = np.repeat(frame.loops[order, 0], frame.loops[order, 2] - frame.loops[order, 1])
+    changes = np.diff(frame.beyond, prepend=-1).astype(bool) | np.diff(own, prepend=-1).astype(bool)
+    own, other = own[changes], frame.beyond[changes]
+    while (alike & ~showing).any():
+        on_ground = np.bincount(own, showing[other], len(frame)) > 0
+        holes = alike & ~showing & (np.bincount(own, on_ground[other], len(frame)) > 0)
+        if not holes.any():
+            break
+        showing |= holes
+    return showing
+
+
 def _alike(frame: Segmentation, paint: Array) -> Array:
-    gaps = np.linalg.norm(frame.colors - colors_at(paint, frame.centres), axis=1)
-    return (gaps < frame.doubts + 4 * (paint[KIND] != FLAT)) & (frame.areas > 0)
+    gaps = np.sqrt(np.square(frame.colors - colors_at(paint, frame.centres)) @ (1, 0.5, 0.5))
+    allowed = np.minimum(frame.doubts, 7 + 300 / (frame.areas + 10)) + 4 * (paint[KIND] != FLAT)
+    return (gaps < allowed) & (frame.areas > 0)

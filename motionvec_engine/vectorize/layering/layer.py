@@ -40,6 +40,8 @@ class Layer:
     """A row for each frame, in the frame's coordinates."""
     doubts: Array
     """Levels by which each frame's colour may be off."""
+    overruns: bool = False
+    """Whether its last frame only says where it was heading, and does not show it."""
     strictness: list[Array] = field(default_factory=list)
     """If it deforms, how well each frame shows each segment, from 0 to 1."""
     exits: dict[int, Template] = field(default_factory=dict)

@@ -36,11 +36,18 @@ Attempt = tuple[Template, Target, Mismatch]
 def first_sighting(follower: Follower, frame: int, region: int) -> Sighting | None:
     """A region traced as it is, in the frame's coordinates."""
     film, target = follower.film, follower.alone(frame, region)
-    template = trace(Views(film, [View(frame, target.regions, target.own, IDENTITY)]), film.tolerance)
-    if template is None:
-        return None
-    target = follower.widened(target, template.rim)
-    return Sighting(template, IDENTITY, target, measure(template.rim, target))
+    views, best = Views(film, [View(frame, target.regions, target.own, IDENTITY)]), None
+    for cautious in (False, True):
+        template = trace(views, film.tolerance, cautious)
+        if template is None:
+            break
+        widened = follower.widened(target, template.rim)
+        mismatch = measure(template.rim, widened)
+        if best is None or mismatch.total < best[2].total - mismatch.noise:
+            best = template, widened, mismatch
+        if mismatch.total < 2 * mismatch.noise:
+            break
+    return None if best is None else Sighting(best[0], IDENTITY, *best[1:])
 
 
 class MorphFollower(Follower):

@@ -28,12 +28,10 @@ def front_to_back(film: Film, tracklets: list[Tracklet]) -> list[Tracklet]:
     votes = _votes(film, set(tracklets))
     size = {t: sum(film.frames[f].areas[t.region(f)] ** 0.5 for f in t.frames) for t in tracklets}
     against = {t: sum(max(-v, 0) for v in votes[t].values()) for t in tracklets}
-    behind = {t: sum(max(v, 0) for v in votes[t].values()) for t in tracklets}
 
     def entry(index: int, depth: int) -> tuple[float, int, float, int]:
         t = tracklets[index]
-        doubt = against[t] / (against[t] + behind[t]) if against[t] > 1e-6 else 0.0
-        return doubt, depth, -size[t], index
+        return round(max(against[t], 0.0), 6), depth, -size[t], index
 
     places = {t: index for index, t in enumerate(tracklets)}
     waiting = [entry(index, 0) for index in range(len(tracklets))]
@@ -48,7 +46,6 @@ def front_to_back(film: Film, tracklets: list[Tracklet]) -> list[Tracklet]:
         for other, vote in votes[chosen].items():
             if other not in order:
                 against[other] -= max(vote, 0)
-                behind[other] -= max(-vote, 0)
                 heapq.heappush(waiting, entry(places[other], depth + 1))
     return list(order)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
+from motionvec_engine.vectorize.layering.ends import with_ends
 from motionvec_engine.vectorize.layering.film import INSIDE, KIND, OWN, WEIGHT, Film
 from motionvec_engine.vectorize.layering.following import Follower, RigidFollower, Seed
 from motionvec_engine.vectorize.layering.layer import Layer, Sighting, as_layer
@@ -42,7 +43,7 @@ class Peeler:
         for done, tracklet in enumerate(order):
             self._explain(tracklet)
             progress(done + 1, len(order))
-        return self.layers
+        return [with_ends(layer, len(film)) for layer in self.layers]
 
     def _explain(self, tracklet: Tracklet, depth: int = 0) -> None:
         if tracklet in self._begun:
@@ -51,10 +52,14 @@ class Peeler:
         for other in self._sooner(tracklet) if depth < 8 else ():
             self._explain(other, depth + 1)
         while seed := self._seed(tracklet):
-            follower = self._follow(seed)
-            if follower is None:
+            found = self._follow(seed)
+            if found is None:
                 self.film.cover(seed.frame, np.array([tracklet.region(seed.frame)]))
                 continue
+            follower, layer = found
+            for island in self._islands(follower.sightings):
+                self._explain(island, depth + 1)
+            self.layers.append(layer)
             for frame, sighting in follower.sightings.items():
                 self._claim(sighting, frame == seed.frame or isinstance(follower, MorphFollower))
             for other in follower.companions if depth < 8 else ():
@@ -101,22 +106,35 @@ class Peeler:
         rows = self.film.evidence(frame, np.array([tracklet.region(frame)]), own)
         return float((rows[:, KIND] == OWN) @ rows[:, WEIGHT] / (rows[:, WEIGHT].sum() + 1e-9))
 
-    def _follow(self, seed: Seed) -> Follower | None:
+    def _follow(self, seed: Seed) -> tuple[Follower, Layer] | None:
         first = first_sighting(Follower(self.film, seed), seed.frame, seed.tracklet.region(seed.frame))
         if first is None:
             return None
         rigid = RigidFollower(self.film, seed, first)
         if rigid.follow():
             simplify_poses(rigid.sightings)
-            self.layers.append(as_layer(rigid.sightings))
-            return rigid
+            return rigid, as_layer(rigid.sightings)
         morph = MorphFollower(self.film, seed, first)
         morph.follow()
         layer = as_layer(morph.sightings)
         layer.strictness = morph.strictness()
         layer.exits = {frame - layer.frames[0]: shape for frame, shape in morph.exits().items()}
-        self.layers.append(layer)
-        return morph
+        return morph, layer
+
+    def _islands(self, sightings: dict[int, Sighting]) -> list[Tracklet]:
+        """What is still to be explained well within a layer, and so must be in front of it."""
+        found: dict[Tracklet, None] = {}
+        for index, sighting in sightings.items():
+            frame, rim = self.film.frames[index], rims.place(sighting.template.rim, sighting.pose)
+            low, high = rim[:, :2].min(axis=0), rim[:, :2].max(axis=0)
+            within = self.film.pending[index] & ((frame.boxes[:, :2] > low) & (frame.boxes[:, 2:] < high)).all(axis=1)
+            regions = np.flatnonzero(within & ~sighting.target.own if sighting.target else within)
+            if len(regions):
+                marks = np.zeros((len(regions), 8))
+                marks[:, :2] = frame.points[frame.loops[frame.first_loops[regions], 1], :2]
+                inside = rims.match(rim, marks, 0.0)[:, rims.DISTANCE] < -1.5
+                found |= dict.fromkeys(self.film.owners[index][n] for n in regions[inside])
+        return list(found)
 
     def _claim(self, sighting: Sighting, surely: bool) -> None:
         """Cover the regions that a layer explains, and its part of those that it shares."""

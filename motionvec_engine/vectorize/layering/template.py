@@ -19,8 +19,8 @@ from motionvec_engine.vectorize.tracing.strokes import fit_stroke
 
 TRACING_SHARE = 0.85
 """Of the tolerance: what tracing may use, so that some is left for the pose."""
-LEAST_HOLE_SEEN = 0.15
-"""A hole with less of its edge in view than this share is only something in front."""
+LEAST_HOLE_SEEN = 7
+"""A hole with fewer points of its edge in view than this is only something in front."""
 CAPSULE_LENGTH = 3.0
 """A capsule this many times as long as wide is a line."""
 
@@ -68,25 +68,25 @@ class Template:
         return Template(tuple(c.moved(pose) for c in self.curves), self.width * zoom, self.round_caps)
 
 
-def trace(views: Views, tolerance: float) -> Template | None:
-    """The simplest shape that the views allow."""
+def trace(views: Views, tolerance: float, cautious: bool = False) -> Template | None:
+    """The simplest shape that the views allow. If `cautious`, it guesses at nothing hidden."""
     tolerance *= TRACING_SHARE
     loops = [evenly(loop) for loop in views.loops]
     areas = [signed_area(loop.points) for loop in loops]
     loops = [
         loop
         for loop, area in zip(loops, areas, strict=True)
-        if area > 0.2 or (area < -1 and (loop.seen.mean() > LEAST_HOLE_SEEN or loop.seen.sum() > 16))
+        if area > 0.2 or (area < -1 and loop.seen.sum() >= min(LEAST_HOLE_SEEN, len(loop.seen) / 3))
     ]
     if not loops or max(areas) <= 0.2:
         return None
     loops.sort(key=lambda loop: -signed_area(loop.points))
     primitive = None
-    if len(loops) == 1 and loops[0].seen.any():
+    if len(loops) == 1 and loops[0].seen.any() and not cautious:
         primitive = fit_primitive(as_edge(loops[0]), tolerance, views.allows)
     if primitive is not None:
         return _from_primitive(primitive)
-    edges = [as_edge(complete(loop, views)) for loop in loops]
+    edges = [as_edge(complete(loop, views, cautious)) for loop in loops]
     if len(loops) == 1 and not loops[0].seen.all():
         primitive = fit_primitive(replace(edges[0], hidden=np.zeros_like(edges[0].hidden)), tolerance)
         if primitive is not None:

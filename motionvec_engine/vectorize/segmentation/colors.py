@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel
+from motionvec_engine.vectorize.compiled import Array, kernel, leaf
 from motionvec_engine.vectorize.segmentation.boundaries import CONTRAST, LENGTH
 from motionvec_engine.vectorize.segmentation.growing import MIXED
 from motionvec_engine.vectorize.segmentation.paints import COLORS, FLAT, KIND, STOPS, color_at
@@ -15,6 +15,10 @@ SURE_PIXELS = 40
 """A flat interior of this many pixels gives a region's colour by itself."""
 ALIKE_LEVELS, THIN_LEVELS, SPECK_LEVELS = 3.2, 10.0, 45.0
 """Neighbours are one region within: this; this more, with no interior; this over its area more."""
+FRINGE_WIDTH = 1.7
+"""Pixels. A wider band between two colours was drawn there."""
+OVERSHOOT = 0.1
+"""Of the contrast at an edge: how far ringing and clipping take its pixels past its colours."""
 _PRIOR = 0.02
 """The weight of the chroma that is seen, against what undoing the blur makes of it."""
 
@@ -100,17 +104,19 @@ def contacts(labels: Array, pixels: Array) -> Array:
 def join_alike(touching: Array, width: int, paints: Array, interiors: Array, areas: Array) -> Array:
     """For each region, the larger one that it is a part of, or itself."""
     roots = np.arange(len(areas))
-    for _ in range(4):
+    for turn in range(5):
         nearest, least = np.zeros(len(areas), np.int64), np.ones(len(areas))
+        if turn >= 3:
+            least[_fringes(touching, roots, paints, interiors, areas)] = np.inf
         for i in range(len(touching)):
             a, b = roots[touching[i, 0]], roots[touching[i, 1]]
             if (interiors[a], areas[a], a) > (interiors[b], areas[b], b):
                 a, b = b, a
-            x, y = touching[i, 2] % width + 0.5, touching[i, 2] // width + 0.5
-            p, q = color_at(paints, a, x, y), color_at(paints, b, x, y)
             if a == b or (paints[a, KIND] != FLAT and areas[a] > SURE_PIXELS * 10):
                 continue
-            thin = max(1 - interiors[a] / SURE_PIXELS, 0.0)
+            x, y = touching[i, 2] % width + 0.5, touching[i, 2] // width + 0.5
+            p, q = color_at(paints, a, x, y), color_at(paints, b, x, y)
+            thin = max(1 - interiors[a] / (SURE_PIXELS + 0.25 * areas[a]), 0.0)
             tint = ((p[1] - q[1]) ** 2 + (p[2] - q[2]) ** 2) / (1 + 3 * thin)
             gap = math.sqrt((p[0] - q[0]) ** 2 + tint)
             gap /= ALIKE_LEVELS + THIN_LEVELS * thin + SPECK_LEVELS / max(areas[a], 1)
@@ -128,29 +134,56 @@ def join_alike(touching: Array, width: int, paints: Array, interiors: Array, are
 
 
 @kernel
+def _fringes(touching: Array, roots: Array, paints: Array, interiors: Array, areas: Array) -> Array:
+    """Whether each region is so thin, and so near a mix of its neighbours, that it is only that."""
+    low, high, sides = np.full((len(areas), 3), 255.0), np.zeros((len(areas), 3)), np.zeros(len(areas))
+    for i in range(len(touching)):
+        a, b = roots[touching[i, 0]], roots[touching[i, 1]]
+        if a != b:
+            sides[a] += 1
+            for k in range(3):
+                level = paints[b, COLORS + k + 3 * (STOPS // 2)]
+                low[a, k], high[a, k] = min(low[a, k], level), max(high[a, k], level)
+    found = np.zeros(len(areas), np.bool_)
+    for a in range(len(areas)):
+        apart = _apart(paints[a, COLORS : COLORS + 3], low[a], high[a])
+        thin = interiors[a] == 0 and areas[a] <= FRINGE_WIDTH * sides[a] / 2
+        found[a] = thin and apart < ALIKE_LEVELS + 4 + SPECK_LEVELS / max(areas[a], 1)
+    return found
+
+
+@leaf
+def _apart(color: Array, low: Array, high: Array) -> float:
+    """How far a colour is from any that a codec could make of those between `low` and `high`."""
+    margin = OVERSHOOT * math.sqrt((high[0] - low[0]) ** 2 + (high[1] - low[1]) ** 2 + (high[2] - low[2]) ** 2)
+    apart = 0.0
+    for k in range(3):
+        apart += max(low[k] - margin - color[k], color[k] - high[k] - margin, 0.0) ** 2 / (1 + (k > 0))
+    return math.sqrt(apart)
+
+
+@kernel
 def saliences(points: Array, beyond: Array, loops: Array, colors: Array, areas: Array) -> Array:
     """About how many pixels would be wrong without each region.
 
     A thin one whose colour is between those of its neighbours is only their fringe.
     """
     low, high = np.full((len(areas), 3), 255.0), np.zeros((len(areas), 3))
-    nearest, lengths = np.full(len(areas), 255.0), np.zeros(len(areas))
+    plain, lengths = np.zeros(len(areas)), np.zeros(len(areas))
     for loop in range(len(loops)):
         region, last = loops[loop, 0], 0
         for i in range(loops[loop, 1], loops[loop, 2]):
             lengths[region] += points[i, LENGTH]
+            plain[region] += points[i, LENGTH] * min((points[i, CONTRAST] / 16) ** 2, 1.0)
             if beyond[i] and beyond[i] != last:
-                last, nearest[region] = beyond[i], min(nearest[region], points[i, CONTRAST])
+                last = beyond[i]
                 for k in range(3):
                     low[region, k] = min(low[region, k], colors[last, k])
                     high[region, k] = max(high[region, k], colors[last, k])
     found = np.zeros(len(areas))
     for region in range(1, len(areas)):
-        apart = 0.0
-        for k in range(3):
-            level = colors[region, k]
-            apart += max(low[region, k] - level, level - high[region, k], 0.0) ** 2 / (1 + (k > 0))
+        apart = _apart(colors[region], low[region], high[region])
         inner = max(areas[region] - 0.9 * lengths[region], 0.0)
-        found[region] = (areas[region] - inner) * min(max((apart**0.5 - 8) / 20, 0.0), 1.5)
-        found[region] += inner * min((nearest[region] / 16) ** 2, 1.0)
+        found[region] = (areas[region] - inner) * min(max((apart - 7) / 16, 0.0), 1.5)
+        found[region] += inner * (plain[region] / (lengths[region] + 1e-9)) ** 2
     return found

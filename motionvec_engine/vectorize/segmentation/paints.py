@@ -22,6 +22,8 @@ FLAT_LEVELS = 4.5
 """Nearly all of a flat region's interior is this near to its colour."""
 GRADIENT_LEVELS = 5.5
 """And of a gradient's, this near to the gradient."""
+NOISY_AREA = 2500
+"""Pixels. A region this small lies mostly in the noise of its edges, and is forgiven more."""
 _NEARLY_ALL = 0.97
 
 
@@ -65,10 +67,10 @@ def colors_at(paint: Array, points: Array) -> Array:
     return _weights(_along(int(paint[KIND]), paint[START:END], paint[END:COLORS], points)) @ stops
 
 
-def fit_paint(points: Array, colors: Array) -> Array | None:
+def fit_paint(points: Array, colors: Array, area: int) -> Array | None:
     """The simplest paint that gives `colors` at `points`, if any does."""
     middle = np.median(colors, axis=0)
-    if _misfit(colors - middle) <= FLAT_LEVELS:
+    if _misfit(colors - middle) <= FLAT_LEVELS * (1 + NOISY_AREA / (area + NOISY_AREA)):
         return flat_paints(middle[None])[0]
     centre = points.mean(axis=0)
     arms = (points - centre) / 100

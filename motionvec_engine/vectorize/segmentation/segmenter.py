@@ -118,7 +118,7 @@ def _interiors(picture: Array) -> tuple[Array, Array, Array, Array | None]:
                 continue
             own = own[(np.arange(min(len(own), _GRADIENT_SAMPLES)) * 0.618034 % 1 * len(own)).astype(int)]
             places = np.column_stack(np.divmod(own, labels.shape[1])[::-1]) + 0.5
-            paint = fit_paint(places, picture.reshape(-1, 3)[own].astype(float))
+            paint = fit_paint(places, picture.reshape(-1, 3)[own].astype(float), sizes[label])
             if paint is None:
                 kept[label], unfit[label] = False, True
             else:
@@ -148,7 +148,7 @@ def _measured(picture: Array, labels: Array, paints: Array, interiors: Array) ->
     areas = sums[:, 0]
     means = sums[:, 1:] / np.maximum(areas, 1)[:, None]
     x, y = means[:, 0], means[:, 1]
-    thin = np.clip(1 - interiors / colors.SURE_PIXELS, 0, 1)
+    thin = np.clip(1 - interiors / (colors.SURE_PIXELS + 0.25 * areas), 0, 1)
     tints = paints[:, COLORS:].reshape(len(paints), -1, 3).mean(axis=1)
     return Segmentation(
         starts=starts,
