@@ -103,7 +103,7 @@ def vectorize(
         Job(str(video), vectorize_to_file, path, {"video": video, **given}, settings)
         for video, path in outputs.items()
     ]
-    header = ["Clip", "Objects", "Frames", "Error", "Size", "Seconds"]
+    header = ["Clip", "Objects", "Frames", "Result", "Error", "Size", "Seconds"]
     run_and_tabulate(work, header, _cells, jobs=jobs, scheduler=scheduler, redo=redo)
 
 
@@ -126,6 +126,8 @@ def _cells(summary: Summary) -> list[object]:
     return [
         summary["objects"],
         summary["frames"],
+        # A clip that an earlier release finished has no grade.
+        summary.get("grade", ""),
         f"{summary['error']:.4f}",
         terminal.file_size(summary["bytes"]),
         f"{summary['seconds']:.1f}",
@@ -144,3 +146,4 @@ def _print_summary(output: Path, summary: Summary) -> None:
         more = f" and {len(names) - MOST_NAMES} more" if len(names) > MOST_NAMES else ""
         listed = terminal.printable(", ".join(names[:MOST_NAMES]))
         print(f"No affine motion explains these, so their appearance changes: {listed}{more}")
+    print(summary["verdict"])

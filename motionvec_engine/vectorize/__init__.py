@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from motionvec_engine.program import MotionVecError, Program
-from motionvec_engine.program.errors import unknown_choice
+from motionvec_engine.program.errors import MotionVecWarning, unknown_choice
 from motionvec_engine.program.files import PathLike
+from motionvec_engine.vectorize.verdict import Verdict
 
 if TYPE_CHECKING:
     from motionvec_engine.vectorize.corrections.apply import Corrections
@@ -35,6 +37,7 @@ def vectorize(
     as_is: bool = False,
     device: str | None = None,
     progress: Callable[[str, int, int], None] | None = None,
+    on_verdict: Callable[[Verdict], None] | None = None,
 ) -> Program:
     """Recover the objects of a motion graphic, with their appearance, motion and depth.
 
@@ -55,6 +58,7 @@ def vectorize(
         as_is: Leave dither, matte fringes and interlacing in, and trace pixel art like any other.
         device: Refit poses with the torch operator, on this device, such as "cuda".
         progress: Called with a stage's name, its steps done and its steps in all.
+        on_verdict: Called with how right the result is. Without it, a poor result is a warning.
     """
     if regions not in REGION_METHODS:
         raise unknown_choice("region method", regions, REGION_METHODS)
@@ -67,7 +71,7 @@ def vectorize(
             video, start=start, end=end, crop=crop, fps=fps, matrix=matrix, as_is=as_is
         )
         from motionvec_engine.vectorize import pipeline
-        from motionvec_engine.vectorize.corrections import apply_corrections, load_corrections
+        from motionvec_engine.vectorize.corrections import load_corrections
     except ModuleNotFoundError as error:
         raise MotionVecError(
             f"Vectorizing needs the package {error.name}, which this Python lacks. "
@@ -83,12 +87,9 @@ def vectorize(
         background, regions, tolerance, bitmaps, dense_keys, force, aligner,
         progress or (lambda stage, done, total: None),
     )  # fmt: skip
-    if clip.recording.pixel_size and background is None and not bitmaps:
-        from motionvec_engine.vectorize.pixel_art import vectorize_pixel_art
-
-        program = vectorize_pixel_art(clip, settings.progress)
-    else:
-        program = pipeline.run(clip, settings)
-    if lines:
-        apply_corrections(program, lines, clip, tolerance, bitmaps=bitmaps, dense_keys=dense_keys)
+    program, verdict = pipeline.run(clip, settings, lines)
+    if on_verdict is not None:
+        on_verdict(verdict)
+    elif verdict.grade == "poor":
+        warnings.warn(str(verdict), MotionVecWarning, stacklevel=2)
     return program

@@ -30,9 +30,7 @@ class Footage:
         shrink = min(1.0, math.sqrt(WORKING_PIXELS / (width * height)))
         self.size = max(round(width * shrink), 1), max(round(height * shrink), 1)
         slots = np.linspace(0, clip.frame_count - 1, SAMPLE_FRAMES).round().astype(int)
-        self.key: Array | None = None
-        if clip.has_alpha:
-            self.key = _unused_color([rows[::8, ::8].copy() for _, rows in clip.frames(slots)])
+        self.key = key_color(clip) if clip.has_alpha else None
         self.samples = [self.shrink(rows) for _, rows in self.frames(slots)]
 
     @property
@@ -53,9 +51,7 @@ class Footage:
             if self.key is None:
                 yield slot, rows, None
                 continue
-            alpha = rows[..., 3:] * np.float32(1 / 255)
-            keyed = np.rint(self.key + (rows[..., :3] - self.key) * alpha).astype(np.uint8)
-            yield slot, keyed, alpha
+            yield slot, over_key(rows, self.key), rows[..., 3:] * np.float32(1 / 255)
 
     def changes(self) -> Iterator[tuple[int, Array]]:
         """Working-size RGB, without the frames that repeat."""
@@ -76,7 +72,15 @@ class Footage:
         return cv2.resize(rows, self.size, interpolation=cv2.INTER_LINEAR)
 
 
-def _unused_color(samples: list[Array]) -> Array:
+def over_key(rows: Array, key: Array) -> Array:
+    alpha = rows[..., 3:] * np.float32(1 / 255)
+    return np.rint(key + (rows[..., :3] - key) * alpha).astype(np.uint8)
+
+
+def key_color(clip: Clip) -> Array:
+    """The colour that is furthest from those of a transparent clip."""
+    slots = np.linspace(0, clip.frame_count - 1, SAMPLE_FRAMES).round().astype(int)
+    samples = [rows[::8, ::8].copy() for _, rows in clip.frames(slots)]
     pixels = np.concatenate([sample[sample[..., 3] > 127][:, :3] for sample in samples])
     used = np.unique(pixels // 16, axis=0) * 16 + 8.0
     choices = np.array(list(product((0, 128, 255), repeat=3)), np.float32)

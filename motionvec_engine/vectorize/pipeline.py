@@ -1,108 +1,121 @@
-"""The vectorizer's stages, in the paper's order."""
+"""The vectorizer's loop: draft a program, compare it with the video, and mend what is wrong."""
 
-from collections.abc import Callable
-from contextlib import closing
-from dataclasses import dataclass
+from __future__ import annotations
 
-from motionvec_engine.program import Program
-from motionvec_engine.program.files import PathLike
+from collections.abc import Iterable, Sequence
+
+import cv2
+import numpy as np
+
+from motionvec_engine.program import Affine, Program
 from motionvec_engine.transform.naming import name_objects
-from motionvec_engine.vectorize.assembly import to_object
-from motionvec_engine.vectorize.background import Backdrop, find_backdrop
-from motionvec_engine.vectorize.footage import Footage, ahead
-from motionvec_engine.vectorize.grouping import find_groups
-from motionvec_engine.vectorize.identity import mend
-from motionvec_engine.vectorize.keyframes import fit_keys
-from motionvec_engine.vectorize.refinement.canonical import refit_canonical
-from motionvec_engine.vectorize.refinement.depth import order_in_depth
-from motionvec_engine.vectorize.refinement.grids import lay_out_sprites
-from motionvec_engine.vectorize.refinement.sweep import Aligner, Sweeper
-from motionvec_engine.vectorize.regions import find_regions
-from motionvec_engine.vectorize.screening import refuse_camera_footage
-from motionvec_engine.vectorize.stacking import gather_groups
-from motionvec_engine.vectorize.tracing import compress_bitmaps, trace_program
-from motionvec_engine.vectorize.tracking.follower import Trail
-from motionvec_engine.vectorize.tracking.reel import Reel
-from motionvec_engine.vectorize.tracking.tracker import Tracker
+from motionvec_engine.vectorize.building.builder import backdrop, build
+from motionvec_engine.vectorize.building.clock import Clock
+from motionvec_engine.vectorize.building.objects import Stage
+from motionvec_engine.vectorize.building.paints import Palette
+from motionvec_engine.vectorize.building.shots import Shot, add_shots, split_layers
+from motionvec_engine.vectorize.checking import compare
+from motionvec_engine.vectorize.corrections import apply_corrections
+from motionvec_engine.vectorize.corrections.syntax import Line
+from motionvec_engine.vectorize.layering.film import Film
+from motionvec_engine.vectorize.layering.ground import find_ground
+from motionvec_engine.vectorize.layering.peeling import Peeler
+from motionvec_engine.vectorize.patching import Patcher
+from motionvec_engine.vectorize.reels import Projector, Reel
+from motionvec_engine.vectorize.screening import is_textured
+from motionvec_engine.vectorize.settings import Settings
+from motionvec_engine.vectorize.verdict import Verdict
 from motionvec_engine.video.clip import Clip
 
 
-@dataclass(frozen=True)
-class Settings:
-    """The arguments of `vectorize` that the stages need."""
+def run(clip: Clip, settings: Settings, corrections: Sequence[Line] = ()) -> tuple[Program, Verdict]:
+    projector, patcher = Projector(clip), None
+    if clip.recording.pixel_size and settings.background is None and not settings.bitmaps:
+        from motionvec_engine.vectorize.pixel_art import vectorize_pixel_art
 
-    background: PathLike | None = None
-    regions: str = "auto"
-    tolerance: float = 0.5
-    bitmaps: bool = False
-    dense_keys: bool = False
-    force: bool = False
-    aligner: Aligner | None = None
-    progress: Callable[[str, int, int], None] = lambda stage, done, total: None
+        program = vectorize_pixel_art(clip, settings.progress)
+    elif settings.wants_sprites or is_textured(projector):
+        from motionvec_engine.vectorize import sprites
+
+        program = sprites.run(clip, settings)
+    else:
+        program, patcher = draft(projector, settings), Patcher(projector)
+    verdict = check(program, projector, settings, patcher)
+    name_objects(program)
+    if corrections:
+        options = {"bitmaps": settings.bitmaps, "dense_keys": settings.dense_keys}
+        apply_corrections(program, corrections, clip, settings.tolerance, **options)
+        verdict = check(program, projector, settings)
+    return program, verdict
 
 
-def run(clip: Clip, settings: Settings) -> Program:
-    settings.progress("Finding the background", 0, 1)
-    footage = Footage(clip)
-    backdrop = find_backdrop(footage, settings.background)
-    if not settings.force:
-        refuse_camera_footage(footage.samples, backdrop)
-    with closing(Reel()) as reel:
-        slots, trails = track(footage, backdrop, reel, settings)
-        program = refine(footage, backdrop, reel, slots, trails, settings)
-    simplify(program, settings)
+def draft(projector: Projector, settings: Settings) -> Program:
+    """Flat art as whole shapes. Each reel is done with before the next is read."""
+    clip = projector.clip
+    program = Program(clip.size, clip.frame_rate, clip.frame_count)
+    shots: list[Shot] = []
+    for reel in projector.reels(lambda slot: settings.progress("Segmenting", slot + 1, clip.frame_count)):
+        found = _add_reel(program, reel, projector, settings)
+        if not reel.starts_at_cut:
+            rest, shots[-1].end = found.pop(0), reel.end
+            shots[-1].backdrops += rest.backdrops
+            shots[-1].objects += rest.objects
+        shots += found
+    add_shots(program, shots)
     return program
 
 
-def track(
-    footage: Footage, backdrop: Backdrop, reel: Reel, settings: Settings
-) -> tuple[list[int], dict[int, Trail]]:
-    """Stages 1 to 3: regions, candidate mappings, and the best of them as lasting IDs."""
-    tracker, slots = Tracker(reel), []
-    for slot, regions in ahead(
-        (slot, find_regions(rows, backdrop, settings.regions)) for slot, rows in footage.changes()
-    ):
-        tracker.step(regions)
-        slots.append(slot)
-        settings.progress("Tracking", slot + 1, footage.clip.frame_count)
-    return slots, mend(reel, tracker.trails, tracker.merges, backdrop.picture)
-
-
-def refine(
-    footage: Footage,
-    backdrop: Backdrop,
-    reel: Reel,
-    slots: list[int],
-    trails: dict[int, Trail],
-    settings: Settings,
-) -> Program:
-    """Stage 4: canonical images, the refit of each to every frame, and depth."""
-    clip = footage.clip
-    settings.progress("Refitting", 0, len(reel))
-    layers = refit_canonical(reel, trails, backdrop.picture)
-    order_in_depth(reel, layers)
-    for layer in layers:
-        lay_out_sprites(layer, footage.to_full)
-    sweeper = Sweeper(footage, reel, slots, layers, backdrop.picture, settings.aligner)
-    for frame in sweeper.first_images():
-        settings.progress("Cutting out", frame + 1, len(reel))
-    for frame in sweeper.align_and_average():
-        settings.progress("Aligning", frame + 1, len(reel))
-    background = None if clip.has_alpha else sweeper.plate.background()
-    objects = [to_object(layer, slots, clip.frame_count) for layer in layers]
-    return Program(clip.size, clip.frame_rate, clip.frame_count, background, objects)
-
-
-def simplify(program: Program, settings: Settings) -> None:
-    """Beyond the paper: the shapes, groups and keys that a designer would have made."""
-    settings.progress("Tracing", 0, 1)
-    if settings.bitmaps:
-        compress_bitmaps(program)
-    else:
-        trace_program(program, settings.tolerance)
+def _add_reel(program: Program, reel: Reel, projector: Projector, settings: Settings) -> list[Shot]:
+    film = Film(reel.frames, projector.size, settings.tolerance / projector.shrink**0.5)
+    key = None if projector.key is None else projector.segment.from_rgb @ [*projector.key, 1]
+    ground = find_ground(film, key)
+    layers = Peeler(film).peel(lambda done, total: settings.progress("Following shapes", done, total))
     settings.progress("Fitting keys", 0, 1)
-    if not settings.dense_keys:
-        find_groups(program, settings.tolerance)
-        gather_groups(program)
-        fit_keys(program, settings.tolerance)
-    name_objects(program)
+    slots = np.array([*reel.slots, reel.end])
+    stage = Stage(
+        Clock(slots), Palette(projector.segment.from_rgb), program.frame_count,
+        Affine.scale(projector.shrink).matrix, film.tolerance * projector.shrink, settings.dense_keys,
+    )  # fmt: skip
+    depths = {layer: float(depth) for depth, layer in enumerate(reversed(layers), 1)}
+    parts, staying = split_layers(layers, ground, slots)
+    build(program, staying, depths, stage)
+    return [
+        Shot(
+            [] if key is not None else [backdrop(ground, frames, program.size, stage)],
+            build(program, own, depths, stage),
+            int(slots[frames[0]]),
+            int(slots[frames[-1] + 1]),
+        )
+        for frames, own in parts
+    ]
+
+
+def check(program: Program, projector: Projector, settings: Settings, patcher: Patcher | None = None) -> Verdict:
+    """Compare every frame. With a `patcher`, patch those that need it and compare them again."""
+
+    def counts(slots: Iterable[int] | None, patcher: Patcher | None) -> dict[int, tuple[int, int, float, bool]]:
+        found = {}
+        for seen in compare(program, projector, slots):
+            found[seen.slot] = cv2.countNonZero(seen.wrong), seen.ink, seen.error, bool(patcher and patcher.mend(seen))
+            settings.progress("Checking", seen.slot + 1, program.frame_count)
+        return found
+
+    before = counts(None, patcher)
+    after = dict(before)
+    if patcher and (patched := [slot for slot, row in before.items() if row[3]]):
+        patcher.add_to(program)
+        after |= counts(patched, None)
+    slots = np.array(list(before))
+    lengths = np.diff(slots, append=program.frame_count)
+    wrong, ink, error, _ = np.array(list(after.values())).T
+    whole = max(float(ink @ lengths), 1.0)
+    shares = 100 * wrong / np.maximum(ink, whole / program.frame_count)
+    mended = (np.array([row[0] for row in before.values()]) - wrong).clip(0)
+    return Verdict(
+        wrong=100 * float(wrong @ lengths) / whole,
+        worst_frame=int(slots[shares.argmax()]),
+        worst_wrong=float(shares.max()),
+        patched=100 * float(mended @ lengths) / whole,
+        error=float(error @ lengths) / program.frame_count,
+        samples=program.frame_count,
+    )

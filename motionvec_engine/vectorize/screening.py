@@ -1,4 +1,4 @@
-"""Telling camera footage from motion graphics, before any time is spent on it."""
+"""Telling flat art from textured art, and that from camera footage, before any time is spent on it."""
 
 import cv2
 import numpy as np
@@ -6,6 +6,8 @@ import numpy as np
 from motionvec_engine.program import MotionVecError
 from motionvec_engine.vectorize.background import MIN_CONTRAST, Backdrop, distance
 from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.reels import Projector
+from motionvec_engine.vectorize.segmentation.boundaries import CONTRAST, LENGTH
 
 # Footage has at least this share of the picture in motion...
 MOVING_SHARE = 0.15
@@ -13,6 +15,32 @@ MOVING_SHARE = 0.15
 FLAT_SHARE = 0.25
 # RGB levels across five pixels, within which a colour is flat.
 FLAT_WITHIN = 4
+# Textured art has more than this length of faint boundaries between small regions, in sides of
+# the picture.
+TEXTURE_LENGTH = 9.5
+FAINT_LEVELS, SMALL_PIXELS = 28, 1500
+# Or this share of its visible pixels are translucent, away from any edge.
+TRANSLUCENT_SHARE = 0.03
+_SAMPLES = 5
+
+
+def is_textured(projector: Projector) -> bool:
+    """Whether images would hold it better than flat shapes: photographs, grain and soft alpha."""
+    clip = projector.clip
+    slots = ((np.arange(_SAMPLES) + 0.5) * clip.frame_count // _SAMPLES).astype(int)
+    if clip.has_alpha and np.median([_translucent_share(rows) for _, rows in clip.frames(slots)]) > TRANSLUCENT_SHARE:
+        return True
+    lengths = []
+    for _, rows in projector.pictures(slots):
+        frame = projector.segment(rows)
+        faint = (frame.points[:, CONTRAST] < FAINT_LEVELS) & (frame.areas[frame.beyond] < SMALL_PIXELS)
+        lengths.append(frame.points[:, LENGTH] @ faint / np.sqrt(np.prod(projector.size)))
+    return bool(np.median(lengths) > TEXTURE_LENGTH)
+
+
+def _translucent_share(rows: Array) -> float:
+    between = cv2.inRange(np.ascontiguousarray(rows[..., 3]), 12, 240)
+    return cv2.countNonZero(cv2.erode(between, np.ones((3, 3), np.uint8))) / max(int((rows[..., 3] > 11).sum()), 1)
 
 
 def refuse_camera_footage(samples: list[Array], backdrop: Backdrop) -> None:

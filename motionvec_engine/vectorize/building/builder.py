@@ -16,35 +16,32 @@ from motionvec_engine.vectorize.layering.views import moved
 from motionvec_engine.vectorize.segmentation.colors import ALIKE_LEVELS
 
 
-def build(program: Program, layers: list[Layer], ground: Array, stage: Stage) -> None:
-    """Add `layers`, given from front to back, to an empty program."""
-    _add_ground(program, ground, stage)
-    objects: dict[Layer, Object] = {}
-    for depth, layer in enumerate(reversed(layers), 1):
-        if not layer.deforms:
-            objects[layer] = program.add(rigid_object(layer, stage))
-            objects[layer].depth = Steps.constant(float(depth))
-    find_groups(program, stage.tolerance)
-    grouped = [obj for obj in program.objects if obj.group]
-    fit_objects(program, grouped, stage.tolerance, program.groups)
+def build(program: Program, layers: list[Layer], depths: dict[Layer, float], stage: Stage) -> list[Object]:
+    """Add an object for each layer, keyed and rigged."""
+    objects = {layer: program.add(rigid_object(layer, stage)) for layer in layers if not layer.deforms}
+    if not stage.dense_keys:
+        find_groups(program, stage.tolerance, list(objects.values()))
+    grouped = [obj for obj in objects.values() if obj.group]
+    groups = list(dict.fromkeys(obj.group for obj in grouped if obj.group))
+    fit_objects(program, grouped, stage.tolerance, groups)
     boxes = {layer: _boxes(layer, stage) for layer in layers}
     rigger = Rigger(program, stage.tolerance)
-    for group in program.groups:
+    for group in groups:
         members = np.array([boxes[layer] for layer, obj in objects.items() if obj.group is group])
         rigger.offer(group, np.hstack([np.fmin.reduce(members[..., :2]), np.fmax.reduce(members[..., 2:])]))
     sizes = {layer: np.nansum(np.prod(box[:, 2:] - box[:, :2], axis=1)) for layer, box in boxes.items()}
     for layer in sorted(objects, key=sizes.__getitem__, reverse=True):
         obj = objects[layer]
+        if stage.dense_keys:
+            continue
         if obj.group is None:
             rigger.key_rigid(obj, stage.slots(layer)[0], boxes[layer])
         if obj.tracks():
             rigger.offer(obj, boxes[layer])
-    depths = {layer: float(depth) for depth, layer in enumerate(reversed(layers), 1)}
     for layer in sorted((layer for layer in layers if layer.deforms), key=sizes.__getitem__, reverse=True):
         obj = Object(
             appearance=Looks.constant(Drawing(())),
             visible=during(stage.slots(layer)[0], stage.frame_count),
-            depth=Steps.constant(depths[layer]),
         )
         objects[layer] = obj
         rigger.key_morphs(program.add(obj), Morphs(layer, stage), boxes[layer])
@@ -53,17 +50,18 @@ def build(program: Program, layers: list[Layer], ground: Array, stage: Stage) ->
     for layer, obj in objects.items():
         slots = stage.slots(layer)[0]
         obj.visible = during(slots[: len(slots) - layer.overruns], stage.frame_count)
+        obj.depth = Steps.constant(depths[layer])
+    return list(objects.values())
 
 
-def _add_ground(program: Program, paints: Array, stage: Stage) -> None:
-    slots, rows = stage.clock.spread(np.arange(len(paints)))
+def backdrop(paints: Array, frames: Array, size: tuple[int, int], stage: Stage) -> Object:
+    """The ground of some frames in a row, given its paint in each of the film's."""
+    slots, rows = stage.clock.spread(frames)
     to_film = np.linalg.inv(stage.zoom)[None].repeat(len(rows), 0)
-    paint = stage.palette.track(slots, paints[rows], np.full(len(rows), ALIKE_LEVELS), to_film)
-    drawing = Drawing((Shape(Rectangle(0, 0, *program.size)).keyed("fill", paint),))
-    if not paint.is_constant:
-        program.add(Object(appearance=Looks.constant(drawing), role="background", name="background"))
-    else:
-        program.ground = paint.values[0] if isinstance(paint.values[0], Color) else drawing
+    paint = stage.palette.track(slots, paints[frames[rows]], np.full(len(rows), ALIKE_LEVELS), to_film)
+    drawing = Drawing((Shape(Rectangle(0, 0, *size)).keyed("fill", paint),))
+    visible = during(slots, stage.frame_count)
+    return Object(appearance=Looks.constant(drawing), visible=visible, role="background", name="background")
 
 
 def _boxes(layer: Layer, stage: Stage) -> Array:

@@ -41,6 +41,7 @@ class Stage:
     zoom: Array
     """3×3, from the film's pixels."""
     tolerance: float
+    dense_keys: bool = False
 
     def slots(self, layer: Layer) -> tuple[Array, Array]:
         return self.clock.spread(layer.frames, layer.overruns)

@@ -230,7 +230,7 @@ class RigidFollower(Follower):
         if best is None:
             return None
         assert best.mismatch
-        if not best.mismatch.fits:
+        if not best.mismatch.fits or (not company and best.mismatch.lacks.sum() > 3 * best.mismatch.noise):
             best = self._revealed(best) or best
         found = best.mismatch
         assert found
@@ -254,13 +254,16 @@ class RigidFollower(Follower):
         assert target and sighting.mismatch
         if len(self.views) >= MOST_VIEWS or sighting.mismatch.length < 12:
             return None
-        rows = target.evidence[target.evidence[:, REGION] == target.regions[0]]
+        rows = target.evidence
         back, steps = np.linalg.inv(sighting.pose), rows[:, 2:4] * (rows[:, 5:6] + 0.4)
         denied = ~views.allows(moved(rows[:, :2] - steps, back), 0.4)
         denied |= views.shows(moved(rows[:, :2] + steps, back)) & (rows[:, KIND] == OWN)
-        if denied @ rows[:, WEIGHT] > min(sighting.mismatch.noise, 0.3 * sighting.mismatch.total):
+        denials = np.bincount(rows[:, REGION].astype(int), denied * rows[:, WEIGHT], len(target.own))
+        regions = target.regions[denials[target.regions] <= sighting.mismatch.noise]
+        wrong = sighting.mismatch.excess + sighting.mismatch.lacks[regions].sum()
+        if target.regions[0] not in regions or wrong < max(sighting.mismatch.noise, 3 * denials[regions].sum()):
             return None
-        more = [*self.views, View(target.frame, target.regions[:1], target.own, sighting.pose)]
+        more = [*self.views, View(target.frame, regions, target.own, sighting.pose)]
         template = trace(Views(self.film, more), self.film.tolerance)
         if template is None:
             return None

@@ -8,14 +8,22 @@ from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.segmentation import Segmentation
 from motionvec_engine.vectorize.segmentation.boundaries import LENGTH, OFF_FRAME
-from motionvec_engine.vectorize.segmentation.paints import FLAT, KIND, colors_at
+from motionvec_engine.vectorize.segmentation.paints import FLAT, KIND, colors_at, flat_paints
 
 LEAST_BORDER = 0.01
 """The share of the frame's edge that the ground must keep, to stay the ground."""
 
 
-def find_ground(film: Film) -> Array:
-    """Its paint in each frame. The regions that show it are no longer pending."""
+def find_ground(film: Film, key: Array | None = None) -> Array:
+    """Its paint in each frame. The regions that show it are no longer pending.
+
+    A transparent clip was laid over the colour `key`, and that is its ground.
+    """
+    if key is not None:
+        paints = flat_paints(np.tile(key, (len(film), 1)))
+        for index, frame in enumerate(film.frames):
+            film.pending[index] &= np.linalg.norm(frame.colors - key, axis=1) > frame.doubts
+        return paints
     borders = [_border_shares(frame) for frame in film.frames]
     clearest = max(range(len(film)), key=lambda index: borders[index].max())
     chosen = {clearest: int(borders[clearest].argmax())}

@@ -41,14 +41,16 @@ def simplify_poses(sightings: dict[int, Sighting]) -> None:
             found = row.mismatch
             if rank < _TRIED_FIRST or gaps[index] > 0.3:
                 found = measure(rims.place(rim, pose), row.target)
-                debt += max(found.total - row.mismatch.total - found.noise / 2, 0) / found.noise
+                others = row.target.regions[1:]
+                lost = (found.lacks - row.mismatch.lacks)[others] @ (row.mismatch.lacks[others] < found.noise)
+                debt += max(found.total - row.mismatch.total + lost - found.noise / 2, 0) / found.noise
                 debt += max(found.spread - math.hypot(row.mismatch.spread, 0.28), 0) * 8
             if debt > 1 + 0.02 * len(rows):
                 break
             fitted[index] = Sighting(row.template, pose, row.target, found)
         else:
             for index, row in enumerate(rows):
-                row.pose = fitted[index].pose
+                row.pose, row.mismatch = fitted[index].pose, fitted[index].mismatch
             return
 
 

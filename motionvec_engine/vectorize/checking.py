@@ -1,0 +1,102 @@
+"""The program's picture against the video's, frame by frame."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from motionvec_engine.program import Program
+from motionvec_engine.render import Renderer
+from motionvec_engine.vectorize.compiled import Array, leaf
+from motionvec_engine.vectorize.footage import REPEAT_LEVELS, over_key
+from motionvec_engine.vectorize.reels import Projector, side_by_side
+
+VISIBLE_LEVELS = 20
+"""RGB levels by which two colours must differ to be told apart."""
+SOFTENING = 1.0
+"""The blur, in pixels of half the size, that takes a codec's fringes out of both pictures."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`wrong` is at half the size of `picture`, and `ink` counts pixels of that size."""
+
+    slot: int
+    picture: Array
+    wrong: Array
+    ink: int
+    error: float
+    """The mean distance between RGB colours, with channels from 0 to 1."""
+
+
+def compare(program: Program, projector: Projector, slots: Iterable[int] | None = None) -> Iterator[Comparison]:
+    """A pixel is wrong if one picture has a colour there that the other has nowhere next to it."""
+    renderer = Renderer(program, projector.size)
+    key = np.zeros(3, np.float32) if projector.key is None else projector.key
+
+    def pairs() -> Iterator[tuple[int, Array, Array]]:
+        last = None
+        for slot, rows in projector.pictures(slots):
+            shown = renderer.frame(slot)
+            shown = cv2.cvtColor(shown, cv2.COLOR_RGBA2RGB) if program.background else over_key(shown, key)
+            if slots is not None or last is None or max(cv2.norm(a, b, cv2.NORM_INF) for a, b in zip(last, (rows, shown), strict=True)) > REPEAT_LEVELS:
+                last = rows, shown
+                yield slot, rows, shown
+
+    return (found for _, found in side_by_side(lambda pair: _compared(*pair), pairs()))
+
+
+def _compared(slot: int, picture: Array, shown: Array) -> Comparison:
+    size = max(picture.shape[1] // 2, 1), max(picture.shape[0] // 2, 1)
+    true, ours = (cv2.GaussianBlur(cv2.resize(rows, size, interpolation=cv2.INTER_AREA), (0, 0), SOFTENING) for rows in (picture, shown))
+    shades = (true[::4, ::4].reshape(-1, 3) >> 3) @ np.array([1024, 32, 1])
+    commonest = true[::4, ::4].reshape(-1, 3)[(shades == np.bincount(shades).argmax()).argmax()]
+    wrong = np.zeros(true.shape[:2], np.uint8)
+    ink = _mark_wrong(true, ours, commonest, wrong)
+    return Comparison(slot, picture, wrong, ink, _mean_distance(picture, shown) / 255)
+
+
+@leaf
+def _mark_wrong(true: Array, ours: Array, commonest: Array, wrong: Array) -> int:
+    """Returns the number of pixels that are wrong or not of the commonest colour."""
+    height, width = wrong.shape
+    ink = 0
+    for y in range(height):
+        for x in range(width):
+            apart = plain = 0
+            for k in range(3):
+                apart += (np.int64(true[y, x, k]) - np.int64(ours[y, x, k])) ** 2
+                plain += (np.int64(true[y, x, k]) - np.int64(commonest[k])) ** 2
+            if apart > VISIBLE_LEVELS**2:
+                wrong[y, x] = max(_beyond(true, ours, x, y), _beyond(ours, true, x, y)) > VISIBLE_LEVELS**2
+            ink += wrong[y, x] > 0 or plain > VISIBLE_LEVELS**2
+    return ink
+
+
+@leaf
+def _beyond(first: Array, second: Array, x: int, y: int) -> float:
+    """The squared distance from a pixel of `first` to what `second` has within half a pixel."""
+    total = 0.0
+    for k in range(3):
+        low = high = here = float(second[y, x, k])
+        for v in range(max(y - 1, 0), min(y + 2, first.shape[0])):
+            for u in range(max(x - 1, 0), min(x + 2, first.shape[1])):
+                level = (here + second[v, u, k]) / 2
+                low, high = min(low, level), max(high, level)
+        total += max(low - first[y, x, k], first[y, x, k] - high, 0.0) ** 2
+    return total
+
+
+@leaf
+def _mean_distance(first: Array, second: Array) -> float:
+    total = 0.0
+    for y in range(first.shape[0]):
+        for x in range(first.shape[1]):
+            square = 0
+            for k in range(3):
+                square += (np.int64(first[y, x, k]) - np.int64(second[y, x, k])) ** 2
+            total += np.sqrt(np.float32(square))
+    return total / (first.shape[0] * first.shape[1])

@@ -1,0 +1,48 @@
+"""How right a program is, in one word."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+GOOD_PERCENT, POOR_PERCENT = 1.0, 5.0
+"""Of the ink: how much of it may be wrong in a good result, and in one that is only to be checked."""
+GOOD_WORST_PERCENT = 12.0
+"""And in the worst frame of a good one, against the ink of a typical frame."""
+PATCHED_PERCENT = 3.0
+"""A picture that needs patches for more of its ink than this is right, but not understood."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    wrong: float
+    """Percent of the ink, over the whole clip."""
+    worst_frame: int
+    worst_wrong: float
+    patched: float
+    """Percent of the ink that only patches get right."""
+    error: float
+    """The mean RGB distance from the video."""
+    samples: int
+
+    @property
+    def grade(self) -> Literal["good", "check", "poor"]:
+        if self.wrong > POOR_PERCENT:
+            return "poor"
+        is_good = self.wrong <= GOOD_PERCENT and self.worst_wrong <= GOOD_WORST_PERCENT
+        return "good" if is_good and self.patched <= PATCHED_PERCENT else "check"
+
+    def __str__(self) -> str:
+        said = f"Result: {self.grade}. {self.wrong:.1f}% of the picture is wrong"
+        if self.worst_wrong:
+            said += f", at worst {self.worst_wrong:.1f}% on frame {self.worst_frame}"
+        if self.patched >= 0.05:
+            said += f"; patches, traced frame by frame, hold {self.patched:.1f}%"
+        return said + _ADVICE[self.grade]
+
+
+_ADVICE = {
+    "good": ".",
+    "check": ". Look at it with `motionvec report`.",
+    "poor": ". Use a larger or cleaner export, or a part of it with --crop, --start and --end.",
+}
