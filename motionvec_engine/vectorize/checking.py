@@ -32,7 +32,9 @@ class Comparison:
     """The mean distance between RGB colours, with channels from 0 to 1."""
 
 
-def compare(program: Program, projector: Projector, slots: Iterable[int] | None = None) -> Iterator[Comparison]:
+def compare(
+    program: Program, projector: Projector, slots: Iterable[int] | None = None
+) -> Iterator[Comparison]:
     """A pixel is wrong if one picture has a colour there that the other has nowhere next to it."""
     renderer = Renderer(program, projector.size)
     key = np.zeros(3, np.float32) if projector.key is None else projector.key
@@ -41,8 +43,19 @@ def compare(program: Program, projector: Projector, slots: Iterable[int] | None 
         last = None
         for slot, rows in projector.pictures(slots):
             shown = renderer.frame(slot)
-            shown = cv2.cvtColor(shown, cv2.COLOR_RGBA2RGB) if program.background else over_key(shown, key)
-            if slots is not None or last is None or max(cv2.norm(a, b, cv2.NORM_INF) for a, b in zip(last, (rows, shown), strict=True)) > REPEAT_LEVELS:
+            shown = (
+                cv2.cvtColor(shown, cv2.COLOR_RGBA2RGB)
+                if program.background
+                else over_key(shown, key)
+            )
+            if (
+                slots is not None
+                or last is None
+                or max(
+                    cv2.norm(a, b, cv2.NORM_INF) for a, b in zip(last, (rows, shown), strict=True)
+                )
+                > REPEAT_LEVELS
+            ):
                 last = rows, shown
                 yield slot, rows, shown
 
@@ -51,7 +64,10 @@ def compare(program: Program, projector: Projector, slots: Iterable[int] | None 
 
 def _compared(slot: int, picture: Array, shown: Array) -> Comparison:
     size = max(picture.shape[1] // 2, 1), max(picture.shape[0] // 2, 1)
-    true, ours = (cv2.GaussianBlur(cv2.resize(rows, size, interpolation=cv2.INTER_AREA), (0, 0), SOFTENING) for rows in (picture, shown))
+    true, ours = (
+        cv2.GaussianBlur(cv2.resize(rows, size, interpolation=cv2.INTER_AREA), (0, 0), SOFTENING)
+        for rows in (picture, shown)
+    )
     shades = (true[::4, ::4].reshape(-1, 3) >> 3) @ np.array([1024, 32, 1])
     commonest = true[::4, ::4].reshape(-1, 3)[(shades == np.bincount(shades).argmax()).argmax()]
     wrong = np.zeros(true.shape[:2], np.uint8)
@@ -71,7 +87,9 @@ def _mark_wrong(true: Array, ours: Array, commonest: Array, wrong: Array) -> int
                 apart += (np.int64(true[y, x, k]) - np.int64(ours[y, x, k])) ** 2
                 plain += (np.int64(true[y, x, k]) - np.int64(commonest[k])) ** 2
             if apart > VISIBLE_LEVELS**2:
-                wrong[y, x] = max(_beyond(true, ours, x, y), _beyond(ours, true, x, y)) > VISIBLE_LEVELS**2
+                wrong[y, x] = (
+                    max(_beyond(true, ours, x, y), _beyond(ours, true, x, y)) > VISIBLE_LEVELS**2
+                )
             ink += wrong[y, x] > 0 or plain > VISIBLE_LEVELS**2
     return ink
 

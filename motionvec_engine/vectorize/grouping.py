@@ -54,9 +54,13 @@ class _Body:
     size: float
 
 
-def find_groups(program: Program, tolerance: float = 0.5, among: list[Object] | None = None) -> None:
+def find_groups(
+    program: Program, tolerance: float = 0.5, among: list[Object] | None = None
+) -> None:
     """Put objects in groups, in place. Run it on dense tracks. Existing groups stay."""
-    bodies = [_measure(obj) for obj in (program.objects if among is None else among) if obj.group is None]
+    bodies = [
+        _measure(obj) for obj in (program.objects if among is None else among) if obj.group is None
+    ]
     bodies = [body for body in bodies if body.shown.any()]
     neighbours = list(_neighbours(bodies))
     riders = [(a, b) for a, b in neighbours if _move_together(a, b, tolerance)]

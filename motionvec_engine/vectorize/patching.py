@@ -5,13 +5,20 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from motionvec_engine.program import Bitmap, Contour, Drawing, Looks, Object, Outline, Program, Shape, Steps
-from motionvec_engine.program.appearance import Appearance
+from motionvec_engine.program import (
+    Contour,
+    Drawing,
+    Looks,
+    Object,
+    Outline,
+    Program,
+    Shape,
+    Steps,
+)
 from motionvec_engine.vectorize.building.paints import Palette
 from motionvec_engine.vectorize.checking import Comparison
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.reels import Projector
-from motionvec_engine.vectorize.segmentation.boundaries import labels_at
 
 WORTH_PATCHING, LEAST_PIXELS = 0.012, 6
 """A frame is patched if this share of its ink is wrong, in blots of this many half-size pixels."""
@@ -38,8 +45,12 @@ class Patcher:
         large[0] = False
         if not large.any():
             return False
-        place = cv2.resize(np.uint8(large)[blots], self._projector.size, interpolation=cv2.INTER_NEAREST)
-        place = cv2.dilate(place, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * MARGIN + 1,) * 2))
+        place = cv2.resize(
+            np.uint8(large)[blots], self._projector.size, interpolation=cv2.INTER_NEAREST
+        )
+        place = cv2.dilate(
+            place, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * MARGIN + 1,) * 2)
+        )
         self._looks[comparison.slot] = drawing = self._traced(comparison.picture, place)
         return drawing is not None
 
@@ -47,12 +58,25 @@ class Patcher:
         drawn = {slot: look for slot, look in self._looks.items() if look is not None}
         if drawn:
             front = max((max(obj.depth.values) for obj in program.objects), default=0.0) + 1
-            visible = Steps([(0, False), *((slot, look is not None) for slot, look in self._looks.items())])
-            program.add(Object(appearance=Looks(drawn.items()), visible=visible, depth=Steps.constant(front), role="patch", name="patch"))
+            visible = Steps(
+                [(0, False), *((slot, look is not None) for slot, look in self._looks.items())]
+            )
+            program.add(
+                Object(
+                    appearance=Looks(drawn.items()),
+                    visible=visible,
+                    depth=Steps.constant(front),
+                    role="patch",
+                    name="patch",
+                )
+            )
 
     def _traced(self, picture: Array, place: Array) -> Drawing | None:
         left, top, width, height = cv2.boundingRect(place)
-        place, crop = place[top : top + height, left : left + width], picture[top : top + height, left : left + width].copy()
+        place, crop = (
+            place[top : top + height, left : left + width],
+            picture[top : top + height, left : left + width].copy(),
+        )
         frame = self._projector.segment(crop)
         labels = frame.labels()
         inside = np.bincount(labels[place > 0], minlength=len(frame))
@@ -62,20 +86,43 @@ class Patcher:
         # What reaches far out of the place is cut to it, and lies under the rest.
         for shade in np.unique(shades[cut & (inside > 0)]).tolist():
             mask = np.uint8((cut & (shades == shade))[labels]) & place
-            found = cv2.findContours(cv2.resize(mask, None, fx=2, fy=2, interpolation=cv2.INTER_NEAREST), cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
-            loops[-1 - shade] = [cv2.approxPolyDP(loop, 1.3, True)[::-1, 0] / 2 + 0.25 for loop in found]
+            found = cv2.findContours(
+                cv2.resize(mask, None, fx=2, fy=2, interpolation=cv2.INTER_NEAREST),
+                cv2.RETR_LIST,
+                cv2.CHAIN_APPROX_SIMPLE,
+            )[0]
+            loops[-1 - shade] = [
+                cv2.approxPolyDP(loop, 1.3, True)[::-1, 0] / 2 + 0.25 for loop in found
+            ]
         for region, first, end in frame.loops[~cut[frame.loops[:, 0]]].tolist():
             points = frame.points[first:end, :2] + 0.15 * frame.points[first:end, 2:4]
-            loops.setdefault(int(shades[region]), []).append(cv2.approxPolyDP(points, _ROUGHNESS, True)[:, 0])
+            loops.setdefault(int(shades[region]), []).append(
+                cv2.approxPolyDP(points, _ROUGHNESS, True)[:, 0]
+            )
         shapes = []
         for key in sorted(loops, key=lambda key: (key >= 0, -inside[shades == key].sum())):
             members = shades == (key if key >= 0 else -1 - key)
             levels = np.average(frame.colors[members], axis=0, weights=inside[members] + 1e-9)
             color = self._palette.color(levels)
-            is_clear = self._projector.key is not None and np.abs(np.subtract(color.rgb, self._projector.key)).max() < 24
-            polygons = [((loop + (left, top)) * self._projector.shrink).round(1).tolist() for loop in loops[key] if len(loop) > 2]
+            is_clear = (
+                self._projector.key is not None
+                and np.abs(np.subtract(color.rgb, self._projector.key)).max() < 24
+            )
+            polygons = [
+                (((*loop, left, top)) * self._projector.shrink).round(1).tolist()
+                for loop in loops[key]
+                if len(loop) > 2
+            ]
             if polygons and not is_clear:
-                shapes.append(Shape(Outline(tuple(Contour.polygon([*map(tuple, p)]) for p in polygons), even_odd=False), color))
+                shapes.append(
+                    Shape(
+                        Outline(
+                            tuple(Contour.polygon([*map(tuple, p)]) for p in polygons),
+                            even_odd=False,
+                        ),
+                        color,
+                    )
+                )
         return Drawing(tuple(shapes)) if shapes else None
 
 

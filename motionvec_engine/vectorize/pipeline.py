@@ -28,7 +28,9 @@ from motionvec_engine.vectorize.verdict import Verdict
 from motionvec_engine.video.clip import Clip
 
 
-def run(clip: Clip, settings: Settings, corrections: Sequence[Line] = ()) -> tuple[Program, Verdict]:
+def run(
+    clip: Clip, settings: Settings, corrections: Sequence[Line] = ()
+) -> tuple[Program, Verdict]:
     projector, patcher = Projector(clip), None
     if clip.recording.pixel_size and settings.background is None and not settings.bitmaps:
         from motionvec_engine.vectorize.pixel_art import vectorize_pixel_art
@@ -54,7 +56,9 @@ def draft(projector: Projector, settings: Settings) -> Program:
     clip = projector.clip
     program = Program(clip.size, clip.frame_rate, clip.frame_count)
     shots: list[Shot] = []
-    for reel in projector.reels(lambda slot: settings.progress("Segmenting", slot + 1, clip.frame_count)):
+    for reel in projector.reels(
+        lambda slot: settings.progress("Segmenting", slot + 1, clip.frame_count)
+    ):
         found = _add_reel(program, reel, projector, settings)
         if not reel.starts_at_cut:
             rest, shots[-1].end = found.pop(0), reel.end
@@ -69,12 +73,15 @@ def _add_reel(program: Program, reel: Reel, projector: Projector, settings: Sett
     film = Film(reel.frames, projector.size, settings.tolerance / projector.shrink**0.5)
     key = None if projector.key is None else projector.segment.from_rgb @ [*projector.key, 1]
     ground = find_ground(film, key)
-    layers = Peeler(film).peel(lambda done, total: settings.progress("Following shapes", done, total))
+    layers = Peeler(film).peel(
+        lambda done, total: settings.progress("Following shapes", done, total)
+    )
     settings.progress("Fitting keys", 0, 1)
     slots = np.array([*reel.slots, reel.end])
     stage = Stage(
         Clock(slots), Palette(projector.segment.from_rgb), program.frame_count,
-        Affine.scale(projector.shrink).matrix, film.tolerance * projector.shrink, settings.dense_keys,
+        Affine.scale(projector.shrink).matrix, film.tolerance * projector.shrink,
+        settings.dense_keys,
     )  # fmt: skip
     depths = {layer: float(depth) for depth, layer in enumerate(reversed(layers), 1)}
     parts, staying = split_layers(layers, ground, slots)
@@ -90,13 +97,22 @@ def _add_reel(program: Program, reel: Reel, projector: Projector, settings: Sett
     ]
 
 
-def check(program: Program, projector: Projector, settings: Settings, patcher: Patcher | None = None) -> Verdict:
+def check(
+    program: Program, projector: Projector, settings: Settings, patcher: Patcher | None = None
+) -> Verdict:
     """Compare every frame. With a `patcher`, patch those that need it and compare them again."""
 
-    def counts(slots: Iterable[int] | None, patcher: Patcher | None) -> dict[int, tuple[int, int, float, bool]]:
+    def counts(
+        slots: Iterable[int] | None, patcher: Patcher | None
+    ) -> dict[int, tuple[int, int, float, bool]]:
         found = {}
         for seen in compare(program, projector, slots):
-            found[seen.slot] = cv2.countNonZero(seen.wrong), seen.ink, seen.error, bool(patcher and patcher.mend(seen))
+            found[seen.slot] = (
+                cv2.countNonZero(seen.wrong),
+                seen.ink,
+                seen.error,
+                bool(patcher and patcher.mend(seen)),
+            )
             settings.progress("Checking", seen.slot + 1, program.frame_count)
         return found
 

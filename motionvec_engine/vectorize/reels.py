@@ -20,11 +20,11 @@ from motionvec_engine.vectorize.segmentation.boundaries import OFF_FRAME
 from motionvec_engine.video.clip import Clip
 
 MOST_PIXELS = 1_300_000
-"""A larger picture is solved at a whole fraction of its size. Edges stay good to a tenth of a pixel."""
+"""A larger picture is solved at a whole fraction of its size."""
 SUBSAMPLED_BLUR = 1.2
 """Pixels by which 4:2:0 video blurs chroma."""
 CUT_SHARE, CUT_LEVELS, STAYING_SHARE = 0.45, 12, 0.3
-"""At a cut this share of the picture changes by this much, and less than this share of its edges stay."""
+"""At a cut this share of the picture changes by this much, and under this share of edges stay."""
 MOST_BYTES = 400e6
 """A longer stretch with no cut in it is solved in pieces of this much memory."""
 
@@ -66,8 +66,14 @@ class Projector:
 
     def reels(self, progress: Callable[[int], None]) -> Iterator[Reel]:
         reel, used = Reel(), 0.0
-        for (slot, _, changed), frame in side_by_side(lambda item: self.segment(item[1]), self._changes()):
-            is_cut = changed > CUT_SHARE and bool(reel.frames) and not _stays(reel.frames[-1], frame, self.size)
+        for (slot, _, changed), frame in side_by_side(
+            lambda item: self.segment(item[1]), self._changes()
+        ):
+            is_cut = (
+                changed > CUT_SHARE
+                and bool(reel.frames)
+                and not _stays(reel.frames[-1], frame, self.size)
+            )
             if is_cut or used > MOST_BYTES:
                 reel.end = slot
                 yield reel
@@ -84,7 +90,11 @@ class Projector:
         last, before = None, 0.0
         for slot, rows in self.pictures():
             if last is None or cv2.norm(rows, last, cv2.NORM_INF) > REPEAT_LEVELS:
-                change = np.zeros(1) if last is None else cv2.absdiff(rows[::8, ::8], last[::8, ::8]).max(axis=2)
+                change = (
+                    np.zeros(1)
+                    if last is None
+                    else cv2.absdiff(rows[::8, ::8], last[::8, ::8]).max(axis=2)
+                )
                 # A fade changes everything too, but by as much as it did a frame ago.
                 yield slot, rows, float(np.mean(change > CUT_LEVELS + 2 * before))
                 last, before = rows, float(np.median(change))
@@ -92,7 +102,9 @@ class Projector:
 
 def side_by_side(work: Callable[[T], U], items: Iterable[T]) -> Iterator[tuple[T, U]]:
     """Each item with its result, in order, worked out a few ahead on every core."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
     with ThreadPoolExecutor(min(cores, 8)) as workers:
         waiting: deque[tuple[T, Future[U]]] = deque()
         for item in items:

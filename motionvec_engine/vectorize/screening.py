@@ -1,4 +1,4 @@
-"""Telling flat art from textured art, and that from camera footage, before any time is spent on it."""
+"""Telling flat art from textured art, and that from camera footage, before the work starts."""
 
 import cv2
 import numpy as np
@@ -28,19 +28,27 @@ def is_textured(projector: Projector) -> bool:
     """Whether images would hold it better than flat shapes: photographs, grain and soft alpha."""
     clip = projector.clip
     slots = ((np.arange(_SAMPLES) + 0.5) * clip.frame_count // _SAMPLES).astype(int)
-    if clip.has_alpha and np.median([_translucent_share(rows) for _, rows in clip.frames(slots)]) > TRANSLUCENT_SHARE:
+    if (
+        clip.has_alpha
+        and np.median([_translucent_share(rows) for _, rows in clip.frames(slots)])
+        > TRANSLUCENT_SHARE
+    ):
         return True
     lengths = []
     for _, rows in projector.pictures(slots):
         frame = projector.segment(rows)
-        faint = (frame.points[:, CONTRAST] < FAINT_LEVELS) & (frame.areas[frame.beyond] < SMALL_PIXELS)
+        faint = (frame.points[:, CONTRAST] < FAINT_LEVELS) & (
+            frame.areas[frame.beyond] < SMALL_PIXELS
+        )
         lengths.append(frame.points[:, LENGTH] @ faint / np.sqrt(np.prod(projector.size)))
     return bool(np.median(lengths) > TEXTURE_LENGTH)
 
 
 def _translucent_share(rows: Array) -> float:
     between = cv2.inRange(np.ascontiguousarray(rows[..., 3]), 12, 240)
-    return cv2.countNonZero(cv2.erode(between, np.ones((3, 3), np.uint8))) / max(int((rows[..., 3] > 11).sum()), 1)
+    return cv2.countNonZero(cv2.erode(between, np.ones((3, 3), np.uint8))) / max(
+        int((rows[..., 3] > 11).sum()), 1
+    )
 
 
 def refuse_camera_footage(samples: list[Array], backdrop: Backdrop) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 GOOD_PERCENT, POOR_PERCENT = 1.0, 5.0
-"""Of the ink: how much of it may be wrong in a good result, and in one that is only to be checked."""
+"""Of the ink: how much of it may be wrong in a good result, and in one to check."""
 GOOD_WORST_PERCENT = 12.0
 """And in the worst frame of a good one, against the ink of a typical frame."""
 PATCHED_PERCENT = 3.0

@@ -67,8 +67,12 @@ def rigid_object(layer: Layer, stage: Stage) -> Object:
         geometry = replace(form.moved(np.linalg.inv(placing)), x=0.0, y=0.0).upright()
     places = layer.poses[rows] @ placing
     paint = stage.palette.track(slots, layer.paints[rows], layer.doubts[rows], places)
-    shape = _painted(template, Track.constant(geometry), paint, Track.constant(template.width * scale))
-    obj = Object(appearance=Looks.constant(Drawing((shape,))), visible=during(slots, stage.frame_count))
+    shape = _painted(
+        template, Track.constant(geometry), paint, Track.constant(template.width * scale)
+    )
+    obj = Object(
+        appearance=Looks.constant(Drawing((shape,))), visible=during(slots, stage.frame_count)
+    )
     set_poses(obj, slots, stage.zoom @ places)
     return obj
 
@@ -84,13 +88,20 @@ class Morphs:
         self._rows = np.split(rows, np.flatnonzero(np.diff(layer.cuts[rows])) + 1)
         first = int(self.slots[0])
         for own in self._rows:
-            templates, strictness = [layer.templates[n] for n in own], [layer.strictness[n] for n in own]
+            templates, strictness = (
+                [layer.templates[n] for n in own],
+                [layer.strictness[n] for n in own],
+            )
             if (leaving := layer.exits.get(own[-1] + 1)) is not None:
                 templates.append(leaving)
                 strictness.append(np.full(leaving.segments, UNSEEN_STRICTNESS))
             slots = first + np.arange(len(templates))
             templates = [placed[id(template)] for template in templates]
-            self.runs.append(Morph.of(slots, templates, np.maximum(strictness, UNSEEN_STRICTNESS), stage.tolerance))
+            self.runs.append(
+                Morph.of(
+                    slots, templates, np.maximum(strictness, UNSEEN_STRICTNESS), stage.tolerance
+                )
+            )
             first += len(own)
 
     def keys(self, poses: Array) -> list[list[BlendKey]]:
@@ -100,15 +111,27 @@ class Morphs:
     def numbers(self, keys: list[list[BlendKey]]) -> float:
         """About how many numbers those keys take to write."""
         sizes = (5 * run.templates[0].segments + 6 for run in self.runs)
-        return sum(size * (len({k[1] for k in own}) + 0.15 * len(own)) for size, own in zip(sizes, keys, strict=True))
+        return sum(
+            size * (len({k[1] for k in own}) + 0.15 * len(own))
+            for size, own in zip(sizes, keys, strict=True)
+        )
 
     def looks(self, poses: Array, keys: list[list[BlendKey]]) -> Looks:
         looks, layer, to_film = [], self.layer, np.linalg.inv(self.stage.zoom)
         for run, rows, own in zip(self.runs, self._rows, keys, strict=True):
             slots, placed = run.slots[: len(rows)], poses[run.slots]
-            paint = self.stage.palette.track(slots, layer.paints[rows], layer.doubts[rows], to_film @ placed[: len(rows)])
+            paint = self.stage.palette.track(
+                slots, layer.paints[rows], layer.doubts[rows], to_film @ placed[: len(rows)]
+            )
             widths = run.widths(placed, self.stage.tolerance)
-            looks.append((int(slots[0]), Drawing((_painted(run.templates[0], run.geometry(placed, own), paint, widths),))))
+            looks.append(
+                (
+                    int(slots[0]),
+                    Drawing(
+                        (_painted(run.templates[0], run.geometry(placed, own), paint, widths),)
+                    ),
+                )
+            )
         return Looks([(0, looks[0][1]), *looks[1:]])
 
 

@@ -48,12 +48,20 @@ class Palette:
         ends = moved(paints[best, START:COLORS].reshape(2, 2), np.linalg.pinv(places[best]))
         offsets = np.linspace(0, 1, STOPS)
         marks = ends[0] + offsets[:, None] * (ends[1] - ends[0])
-        levels = np.array([colors_at(p, moved(marks, place)) for p, place in zip(paints, places, strict=True)])
+        levels = np.array(
+            [colors_at(p, moved(marks, place)) for p, place in zip(paints, places, strict=True)]
+        )
         kept = _needed_stops(levels)
         start, end = (tuple(point) for point in ends.tolist())
 
         def gradient(numbers: tuple[float, ...]) -> Paint:
-            stops = tuple(zip(offsets[kept].tolist(), map(self.color, np.reshape(numbers, (-1, 3))), strict=True))
+            stops = tuple(
+                zip(
+                    offsets[kept].tolist(),
+                    map(self.color, np.reshape(numbers, (-1, 3))),
+                    strict=True,
+                )
+            )
             if kind == RADIAL:
                 return RadialGradient(start, float(np.hypot(*(ends[1] - ends[0]))), stops)
             return LinearGradient(start, end, stops)
@@ -67,10 +75,14 @@ def _keyed(slots: Array, levels: Array, doubts: Array) -> Track:
     if len(rows) > 4:
         # A thin region's colour may be well off, but mostly by the same in every frame.
         jitter = np.median(np.abs(np.diff(rows, 2, axis=0)).max(axis=1))
-        doubts = np.minimum(doubts, max(doubts.min() / 3, ALIKE_LEVELS) + jitter + (doubts - doubts.min()) / 2)
+        doubts = np.minimum(
+            doubts, max(doubts.min() / 3, ALIKE_LEVELS) + jitter + (doubts - doubts.min()) / 2
+        )
     else:
         doubts = np.minimum(doubts, 2 * ALIKE_LEVELS)
-    weights = np.repeat(1 / doubts[:, None], rows.shape[1], axis=1) * np.tile([1, 0.7, 0.7], levels.shape[1])
+    weights = np.repeat(1 / doubts[:, None], rows.shape[1], axis=1) * np.tile(
+        [1, 0.7, 0.7], levels.shape[1]
+    )
     sure = np.argsort(doubts, kind="stable")[: (len(doubts) + 1) // 2]
     usual = np.median(rows[doubts <= doubts[sure[-1]]], axis=0)
     strays = np.abs((rows - usual) * weights).max(axis=1)
@@ -91,7 +103,9 @@ def _needed_stops(levels: Array) -> list[int]:
         for before, after in zip(kept, kept[2:], strict=False):
             shares = np.linspace(0, 1, after - before + 1)[:, None]
             mixed = levels[:, [before]] * (1 - shares) + levels[:, [after]] * shares
-            errors.append(np.linalg.norm(mixed - levels[:, before : after + 1], axis=2).mean(axis=0).max())
+            errors.append(
+                np.linalg.norm(mixed - levels[:, before : after + 1], axis=2).mean(axis=0).max()
+            )
         if min(errors) > STOP_LEVELS:
             break
         del kept[int(np.argmin(errors)) + 1]

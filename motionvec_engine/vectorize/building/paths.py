@@ -40,12 +40,16 @@ class Morph:
     metrics: Array
 
     @classmethod
-    def of(cls, slots: Array, templates: list[Template], strictness: Array, tolerance: float) -> Morph:
+    def of(
+        cls, slots: Array, templates: list[Template], strictness: Array, tolerance: float
+    ) -> Morph:
         """`strictness` says how well each frame shows each segment."""
         controls = np.array([template.controls for template in templates])
         curves = templates[0].curves
         offsets = np.cumsum([0, *(len(curve.controls) for curve in curves[:-1])])
-        firsts = np.concatenate([o + 3 * np.arange(len(c.straight)) for o, c in zip(offsets, curves, strict=True)])
+        firsts = np.concatenate(
+            [o + 3 * np.arange(len(c.straight)) for o, c in zip(offsets, curves, strict=True)]
+        )
         straight = np.concatenate([curve.straight for curve in curves])[:, None, None]
         t, s = _MARKS, 1 - _MARKS
         bent = np.stack([s**3, 3 * s * s * t, 3 * s * t * t, t**3], axis=1)
@@ -58,16 +62,22 @@ class Morph:
         metrics = np.stack([along[..., ::-1] * (1, -1), SLIDING * along], axis=2)
         if not curves[0].closed:
             metrics[:, [0, -1], 1] /= SLIDING
-        metrics *= np.repeat(strictness, len(_MARKS), axis=1)[..., None, None] / (KEY_SLACK * tolerance)
+        metrics *= np.repeat(strictness, len(_MARKS), axis=1)[..., None, None] / (
+            KEY_SLACK * tolerance
+        )
         return cls(slots, templates, controls, marks, metrics)
 
     def keys(self, poses: Array) -> list[BlendKey]:
         """For the path within a node that has these matrices."""
-        return fit_blends(self.slots, _within(self.marks, poses), self.metrics @ poses[:, None, :2, :2])
+        return fit_blends(
+            self.slots, _within(self.marks, poses), self.metrics @ poses[:, None, :2, :2]
+        )
 
     def geometry(self, poses: Array, keys: list[BlendKey]) -> Track:
         controls = _within(self.controls, poses)
-        return Track((self.slots[at], outline(self.templates[0], controls[v]), ease) for at, v, ease in keys)
+        return Track(
+            (self.slots[at], outline(self.templates[0], controls[v]), ease) for at, v, ease in keys
+        )
 
     def widths(self, poses: Array, tolerance: float) -> Track:
         zooms = np.sqrt(np.abs(np.linalg.det(poses[:, :2, :2])))
@@ -76,7 +86,10 @@ class Morph:
             return Track.constant(round(float(np.median(widths)), 2))
         points, metrics = np.zeros((len(widths), 1, 2)), np.zeros((len(widths), 1, 2, 2))
         points[:, 0, 0], metrics[:, 0, 0, 0] = widths, zooms / tolerance
-        return Track((self.slots[at], widths[v], ease) for at, v, ease in fit_blends(self.slots, points, metrics))
+        return Track(
+            (self.slots[at], widths[v], ease)
+            for at, v, ease in fit_blends(self.slots, points, metrics)
+        )
 
 
 def _within(points: Array, poses: Array) -> Array:

@@ -4,7 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from motionvec_engine.program import CHANNELS, Drawing, Ellipse, Group, Looks, Mover, Object, Program, Shape
+from motionvec_engine.program import (
+    CHANNELS,
+    Drawing,
+    Ellipse,
+    Group,
+    Looks,
+    Mover,
+    Object,
+    Program,
+    Shape,
+)
 from motionvec_engine.vectorize.building.clock import during
 from motionvec_engine.vectorize.building.objects import Morphs, set_poses
 from motionvec_engine.vectorize.compiled import Array
@@ -41,9 +51,22 @@ class Rigger:
         """`obj` has a key on every frame, and no carrier."""
         world, hull = obj.matrices(slots), outline(obj)
         centre = middle(hull)
-        reach = 0.0 if centre_of_symmetry(obj, self.tolerance) is not None else np.abs(hull - centre).max()
-        marks = np.array([[centre.real, centre.imag, 1], [centre.real + reach, centre.imag, 1], [centre.real, centre.imag + reach, 1]])
-        parent, least = None, PARENT_GAIN * self._moves(slots, world, marks, np.eye(3)[None].repeat(len(slots), 0))
+        reach = (
+            0.0
+            if centre_of_symmetry(obj, self.tolerance) is not None
+            else np.abs(hull - centre).max()
+        )
+        marks = np.array(
+            [
+                [centre.real, centre.imag, 1],
+                [centre.real + reach, centre.imag, 1],
+                [centre.real, centre.imag + reach, 1],
+            ]
+        )
+        parent, least = (
+            None,
+            PARENT_GAIN * self._moves(slots, world, marks, np.eye(3)[None].repeat(len(slots), 0)),
+        )
         for node, matrices in self._near(slots, boxes) if least else ():
             if (moves := self._moves(slots, world, marks, matrices[slots])) < least:
                 parent, least = node, moves
@@ -57,7 +80,10 @@ class Rigger:
         slots, still = morphs.slots, np.eye(3)[None].repeat(len(self._clock), 0)
         keys = morphs.keys(still)
         best: tuple[Mover | None, Array] = (None, still)
-        least, size = 0.9 * morphs.numbers(keys), max(run.templates[0].segments for run in morphs.runs)
+        least, size = (
+            0.9 * morphs.numbers(keys),
+            max(run.templates[0].segments for run in morphs.runs),
+        )
         # A stroke's width cannot make up for a squash.
         squash = 1.04 if morphs.runs[0].templates[0].width or len(morphs.runs) > 1 else MOST_SQUASH
         options = self._near(slots, boxes, squash) if sum(map(len, keys)) > len(keys) + 1 else []
@@ -68,7 +94,11 @@ class Rigger:
         if size > 2 and sum(map(len, keys)) > len(keys) + 3:
             own = self._own_pose(morphs)
             tried = morphs.keys(matrices := own.matrices(self._clock))
-            if morphs.numbers(tried) + NUMBERS_PER_KEY * sum(len(getattr(own, c)) for c in CHANNELS) < least:
+            if (
+                morphs.numbers(tried)
+                + NUMBERS_PER_KEY * sum(len(getattr(own, c)) for c in CHANNELS)
+                < least
+            ):
                 best, keys = (None, matrices), tried
                 for name in (*CHANNELS, "anchor"):
                     setattr(obj, name, getattr(own, name))
@@ -81,26 +111,37 @@ class Rigger:
         poses, turn, centre = [], 0.0, 0j
         for run in morphs.runs:
             marks = run.marks @ (1, 1j)
-            weights = np.abs(np.gradient(marks, axis=1)).mean(axis=0) * np.abs(run.metrics).sum(axis=(2, 3)).min(axis=0) ** 2
+            weights = (
+                np.abs(np.gradient(marks, axis=1)).mean(axis=0)
+                * np.abs(run.metrics).sum(axis=(2, 3)).min(axis=0) ** 2
+            )
             centres = marks @ weights / weights.sum()
             arms = marks - centres[:, None]
             turns = turn + np.unwrap(np.angle((arms * arms[0].conj()) @ weights))
             centres += (centre - centres[0]) * bool(poses)
-            poses = poses[: run.slots[0] - morphs.slots[0]] + list(zip(centres, np.exp(1j * turns), strict=True))
+            poses = poses[: run.slots[0] - morphs.slots[0]] + list(
+                zip(centres, np.exp(1j * turns), strict=True)
+            )
             turn, centre, reach = turns[-1], centres[-1], float(np.abs(arms).max())
         shifts, spins = np.array(poses[: len(morphs.slots)]).T
         rows = [[spins.real, -spins.imag, shifts.real], [spins.imag, spins.real, shifts.imag]]
-        matrices = np.concatenate([np.transpose(rows, (2, 0, 1)), np.tile([[[0, 0, 1]]], (len(shifts), 1, 1))], axis=1)
+        matrices = np.concatenate(
+            [np.transpose(rows, (2, 0, 1)), np.tile([[[0, 0, 1]]], (len(shifts), 1, 1))], axis=1
+        )
         stand_in = Object(
             appearance=Looks.constant(Drawing((Shape(Ellipse(0, 0, reach, reach / 2)),))),
             visible=during(morphs.slots, self.program.frame_count),
         )
         set_poses(stand_in, morphs.slots, matrices)
-        scratch = Program(self.program.size, self.program.frame_rate, self.program.frame_count, None, [stand_in])
+        scratch = Program(
+            self.program.size, self.program.frame_rate, self.program.frame_count, None, [stand_in]
+        )
         fit_objects(scratch, [stand_in], LOOSE * self.tolerance)
         return stand_in
 
-    def _near(self, slots: Array, boxes: Array, most_squash: float = MOST_SQUASH) -> list[tuple[Mover, Array]]:
+    def _near(
+        self, slots: Array, boxes: Array, most_squash: float = MOST_SQUASH
+    ) -> list[tuple[Mover, Array]]:
         found = []
         own = boxes[slots]
         for node, matrices, theirs in self._carriers:
@@ -108,10 +149,23 @@ class Rigger:
             both = ~np.isnan(theirs[:, 0])
             wide, narrow = _stretches(matrices[slots[0] : slots[-1] + 2])
             if both.mean() > 0.6 and narrow.min() > 0.03 and (wide / narrow).max() < most_squash:
-                gaps = np.maximum(theirs[both, :2] - own[both, 2:], own[both, :2] - theirs[both, 2:]).max(axis=1)
+                gaps = np.maximum(
+                    theirs[both, :2] - own[both, 2:], own[both, :2] - theirs[both, 2:]
+                ).max(axis=1)
                 # How unlike the two move, and how far apart they are.
-                drift = (own[both, :2] + own[both, 2:] - theirs[both, :2] - theirs[both, 2:]).std(axis=0).sum()
-                found.append((drift + max(float(np.median(gaps)), 0) - 10 * isinstance(node, Group), len(found), node, matrices))
+                drift = (
+                    (own[both, :2] + own[both, 2:] - theirs[both, :2] - theirs[both, 2:])
+                    .std(axis=0)
+                    .sum()
+                )
+                found.append(
+                    (
+                        drift + max(float(np.median(gaps)), 0) - 10 * isinstance(node, Group),
+                        len(found),
+                        node,
+                        matrices,
+                    )
+                )
         return [(node, matrices) for *_, node, matrices in sorted(found)[:MOST_TRIED]]
 
     def _moves(self, slots: Array, world: Array, marks: Array, carrier: Array) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,27 +29,39 @@ class Shot:
     end: int
 
 
-def split_layers(layers: list[Layer], ground: Array, slots: Array) -> tuple[list[tuple[Array, list[Layer]]], list[Layer]]:
+def split_layers(
+    layers: list[Layer], ground: Array, slots: Array
+) -> tuple[list[tuple[Array, list[Layer]]], list[Layer]]:
     """Each shot's frames and layers, and the layers that stay from one shot into another."""
     colors = ground[:, COLORS:].reshape(len(ground), STOPS, 3).mean(axis=1)
     changes = np.flatnonzero(np.linalg.norm(np.diff(colors, axis=0), axis=1) > RESTING_LEVELS) + 1
-    rests = [r for r in np.split(np.arange(len(ground)), changes) if slots[r[-1] + 1] - slots[r[0]] >= LEAST_REST]
+    rests = [
+        r
+        for r in np.split(np.arange(len(ground)), changes)
+        if slots[r[-1] + 1] - slots[r[0]] >= LEAST_REST
+    ]
     spans = np.array([layer.frames[[0, -1]] for layer in layers]).reshape(-1, 2)
     starts, middles = [0], []
-    for before, after in zip(rests, rests[1:], strict=False):
+    for before, after in itertools.pairwise(rests):
         early, late = (int(np.median(rest)) for rest in (before, after))
         in_early, in_late = ((spans[:, 0] <= at) & (at <= spans[:, 1]) for at in (early, late))
         is_new = np.linalg.norm(colors[before[-1]] - colors[after[0]]) > NEW_GROUND_LEVELS
-        if is_new and (in_early & in_late).sum() <= MOST_STAYING * min(in_early.sum(), in_late.sum()):
+        if is_new and (in_early & in_late).sum() <= MOST_STAYING * min(
+            in_early.sum(), in_late.sum()
+        ):
             starts.append(int(before[-1] + after[0] + 1) // 2)
             middles.append((early, late))
-    shots: list[tuple[Array, list[Layer]]] = [(f, []) for f in np.split(np.arange(len(ground)), starts[1:])]
+    shots: list[tuple[Array, list[Layer]]] = [
+        (f, []) for f in np.split(np.arange(len(ground)), starts[1:])
+    ]
     staying = []
     for layer, (first, last) in zip(layers, spans.tolist(), strict=True):
         if any(first <= early and late <= last for early, late in middles):
             staying.append(layer)
         else:
-            shots[int(np.searchsorted(starts, (first + last) / 2, side="right")) - 1][1].append(layer)
+            shots[int(np.searchsorted(starts, (first + last) / 2, side="right")) - 1][1].append(
+                layer
+            )
     return shots, staying
 
 
@@ -65,8 +78,19 @@ def add_shots(program: Program, shots: list[Shot]) -> None:
     for number, shot in enumerate(shots, 1):
         objects = [*map(program.add, shot.backdrops), *shot.objects]
         if len(shots) > 1 and objects:
-            runs = [(a, b) for obj in objects for a, b, shown in obj.visible.runs(program.frame_count) if shown]
-            group = Group(name=f"shot {number}", role="shot", visible=during(np.array([min(runs)[0], max(b for _, b in runs)]), program.frame_count))
+            runs = [
+                (a, b)
+                for obj in objects
+                for a, b, shown in obj.visible.runs(program.frame_count)
+                if shown
+            ]
+            group = Group(
+                name=f"shot {number}",
+                role="shot",
+                visible=during(
+                    np.array([min(runs)[0], max(b for _, b in runs)]), program.frame_count
+                ),
+            )
             program.add_group(group, _outermost(objects))
             program.markers.append(Marker(group.name, shot.first, shot.end - shot.first))
 
@@ -79,5 +103,7 @@ def _outermost(objects: list[Object]) -> list[Mover]:
         node = waiting.pop()
         if node not in found:
             found[node] = None
-            waiting += [other for other in (node.group, node.parent, node.matte) if other is not None]
+            waiting += [
+                other for other in (node.group, node.parent, node.matte) if other is not None
+            ]
     return [node for node in found if node.group is None]

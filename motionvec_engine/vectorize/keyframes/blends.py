@@ -27,7 +27,9 @@ BlendKey = tuple[int, int, Easing]
 def fit_blends(frames: Array, points: Array, metrics: Array) -> list[BlendKey]:
     """`points` is n×m×2. An error e in one of them is within tolerance if |metrics · e| ≤ 1."""
     keys: list[BlendKey] = []
-    steps = np.linalg.norm(np.einsum("nmij,nmj->nmi", metrics[1:], np.diff(points, axis=0)), axis=2).max(axis=1)
+    steps = np.linalg.norm(
+        np.einsum("nmij,nmj->nmi", metrics[1:], np.diff(points, axis=0)), axis=2
+    ).max(axis=1)
     beside = np.maximum(np.append(steps[1:], 0), np.insert(steps[:-1], 0, 0))[: len(steps)]
     jumps = np.append((steps > _JUMP_SIZE) & (steps > _JUMP_RATIO * beside), True)
     at = value = 0
@@ -36,7 +38,9 @@ def fit_blends(frames: Array, points: Array, metrics: Array) -> list[BlendKey]:
         still, ends = _reaches(points, metrics, at, value, stop)
         found = None
         for end in ends[::-1][:12].tolist():
-            if end <= still + (still > at + 1) or (found := _easing(frames, points, metrics, at, value, end)):
+            if end <= still + (still > at + 1) or (
+                found := _easing(frames, points, metrics, at, value, end)
+            ):
                 break
         if found is not None:
             keys.append((at, value, found))
@@ -55,13 +59,17 @@ def fit_blends(frames: Array, points: Array, metrics: Array) -> list[BlendKey]:
 
 
 def _last_at_rest(points: Array, metrics: Array, at: int, value: int, still: int) -> int:
-    errors = np.einsum("nmij,nmj->nmi", metrics[at : still + 1], points[at : still + 1] - points[value])
+    errors = np.einsum(
+        "nmij,nmj->nmi", metrics[at : still + 1], points[at : still + 1] - points[value]
+    )
     sizes = np.linalg.norm(errors, axis=2).max(axis=1)
     calm = np.flatnonzero(sizes[max(len(sizes) - 4, 0) :] <= 0.4)
     return still - min(len(sizes), 4) + 1 + int(calm[-1]) if len(calm) else still
 
 
-def _easing(frames: Array, points: Array, metrics: Array, at: int, value: int, end: int) -> Easing | None:
+def _easing(
+    frames: Array, points: Array, metrics: Array, at: int, value: int, end: int
+) -> Easing | None:
     """The plainest easing that stays within the bounds on each frame's progress, if any does."""
     samples = _progress(points, metrics, at, value, end)
     samples[:, 0] = frames[at : end + 1]
@@ -92,13 +100,20 @@ def _progress(points: Array, metrics: Array, at: int, value: int, end: int) -> A
     for i in range(at, end + 1):
         pull, weight, low, high = 0.0, 1e-9, -np.inf, np.inf
         for k in range(points.shape[1]):
-            dx, dy = points[end, k, 0] - points[value, k, 0], points[end, k, 1] - points[value, k, 1]
+            dx, dy = (
+                points[end, k, 0] - points[value, k, 0],
+                points[end, k, 1] - points[value, k, 1],
+            )
             ex, ey = points[i, k, 0] - points[value, k, 0], points[i, k, 1] - points[value, k, 1]
             square = cross = rest = 0.0
             for row in range(2):
                 step = metrics[i, k, row, 0] * dx + metrics[i, k, row, 1] * dy
                 error = metrics[i, k, row, 0] * ex + metrics[i, k, row, 1] * ey
-                square, cross, rest = square + step * step, cross + step * error, rest + error * error
+                square, cross, rest = (
+                    square + step * step,
+                    cross + step * error,
+                    rest + error * error,
+                )
             pull, weight, square = pull + cross, weight + square, square + 1e-9
             # |error − progress · step| ≤ 1 is a quadratic in the progress.
             room = cross * cross - square * (rest - 1)
@@ -118,7 +133,10 @@ def _reaches(points: Array, metrics: Array, at: int, value: int, stop: int) -> t
     while still < stop:
         worst = 0.0
         for k in range(points.shape[1]):
-            ex, ey = points[still + 1, k, 0] - points[value, k, 0], points[still + 1, k, 1] - points[value, k, 1]
+            ex, ey = (
+                points[still + 1, k, 0] - points[value, k, 0],
+                points[still + 1, k, 1] - points[value, k, 1],
+            )
             first = metrics[still + 1, k, 0, 0] * ex + metrics[still + 1, k, 0, 1] * ey
             second = metrics[still + 1, k, 1, 0] * ex + metrics[still + 1, k, 1, 1] * ey
             worst = max(worst, first * first + second * second)

@@ -24,7 +24,7 @@ def freedom(*moving: int) -> Array:
 def align(
     rim: Array, evidence: Array, start: Array, resistance: Array, reach: float, strict: bool
 ) -> Array:
-    """From a pose that is up to `reach` pixels off. Unless `strict`, far points belong to others."""
+    """From a pose that is up to `reach` pixels off. Unless `strict`, far points are others'."""
     pose, placed = start.copy(), np.empty_like(rim)
     moved, system = np.zeros(6), np.empty((6, 7))
     for _ in range(24):
@@ -44,14 +44,24 @@ def align(
             if evidence[p, film.KIND] != film.OWN and distance < 0:
                 continue
             weight = 1 / (1 + (distance / (reach + evidence[p, film.SLACK] / 2)) ** 2)
-            facing = evidence[p, 2] * placed[edge, rims.NORMAL_X] + evidence[p, 3] * placed[edge, rims.NORMAL_Y]
+            facing = (
+                evidence[p, 2] * placed[edge, rims.NORMAL_X]
+                + evidence[p, 3] * placed[edge, rims.NORMAL_Y]
+            )
             if not strict:
                 weight *= weight * max(facing, 0.0)
             weight *= evidence[p, film.WEIGHT] * 0.4 / evidence[p, film.SLACK] ** 2
             u = (evidence[p, 0] - distance * nx - cx) / radius
             v = (evidence[p, 1] - distance * ny - cy) / radius
             wide, slant = nx * u - ny * v, nx * v + ny * u
-            row = (nx, ny, ny * u - nx * v, nx * u + ny * v, cos * wide + sin * slant, cos * slant - sin * wide)
+            row = (
+                nx,
+                ny,
+                ny * u - nx * v,
+                nx * u + ny * v,
+                cos * wide + sin * slant,
+                cos * slant - sin * wide,
+            )
             for j in range(6):
                 system[j, 6] += weight * row[j] * distance
                 for k in range(j, 6):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -32,7 +33,10 @@ def evenly(loop: Loop) -> Loop:
     points = np.column_stack([np.interp(at, along, values) for values in chain.T])
     seen = np.interp(at, along, np.append(loop.seen, loop.seen[0])) > 0.5
     if seen.any() and not seen.all():
-        seen = np.convolve(np.take(seen, np.arange(-2, len(seen) + 2), mode="wrap"), [1] * 5, "valid") > 2
+        seen = (
+            np.convolve(np.take(seen, np.arange(-2, len(seen) + 2), mode="wrap"), [1] * 5, "valid")
+            > 2
+        )
     return Loop(points, seen)
 
 
@@ -48,7 +52,11 @@ def complete(loop: Loop, views: Views, cautious: bool) -> Loop:
         loop = Loop(np.roll(loop.points, -int(loop.points[:, 0].argmin()), axis=0), loop.seen)
     outward = normals(loop.points, True, 3)
     if not loop.seen.any():
-        way = _taut(np.concatenate([loop.points, loop.points[:1]]), np.concatenate([outward, outward[:1]]), views)
+        way = _taut(
+            np.concatenate([loop.points, loop.points[:1]]),
+            np.concatenate([outward, outward[:1]]),
+            views,
+        )
         return evenly(Loop(way, np.zeros(len(way), bool)))
     start = int(np.flatnonzero(loop.seen & ~np.roll(loop.seen, 1))[0])
     points, seen, outward = (np.roll(a, -start, axis=0) for a in (loop.points, loop.seen, outward))
@@ -117,7 +125,7 @@ def _heading(chain: Array) -> tuple[complex, bool]:
 
 def _line(corners: list[complex]) -> Array:
     """Points a pixel apart along a polyline, without its ends."""
-    legs = [np.linspace(a, b, int(abs(b - a)) + 3)[1:] for a, b in zip(corners, corners[1:], strict=False)]
+    legs = [np.linspace(a, b, int(abs(b - a)) + 3)[1:] for a, b in itertools.pairwise(corners)]
     places = np.concatenate(legs)[:-1]
     return np.column_stack([places.real, places.imag])
 
@@ -131,7 +139,10 @@ def _taut(edge: Array, outward: Array, views: Views) -> Array:
     pushed = edge + UNDERLAP * outward
     pushed = np.where(views.allows(pushed + 0.5 * outward, 0.0)[:, None], pushed, edge)
     half = len(pushed) // 2
-    legs = [cv2.approxPolyDP(part.astype(np.float32), 0.6, False)[:, 0] for part in (pushed[: half + 1], pushed[half:])]
+    legs = [
+        cv2.approxPolyDP(part.astype(np.float32), 0.6, False)[:, 0]
+        for part in (pushed[: half + 1], pushed[half:])
+    ]
     kept: list[complex] = []
     for place in (np.concatenate([legs[0][:-1], legs[1]]) @ (1, 1j)).tolist():
         # Leaving out a corner that points inward only ever adds area.

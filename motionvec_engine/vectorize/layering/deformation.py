@@ -28,7 +28,9 @@ def deform(template: Template, target: Target, stiffnesses: tuple[float, ...]) -
         rim = template.rim
         spills = target.film.spills(target.frame, target.own, target.color, rim)
         matches = rims.match(rim, evidence, 2 + 2 * stiffness**0.5)
-        pulls = _pulls(rim, evidence, matches, spills, float(target.regions[0]), 1 + 3 * stiffness**0.5)
+        pulls = _pulls(
+            rim, evidence, matches, spills, float(target.regions[0]), 1 + 3 * stiffness**0.5
+        )
         width = template.width
         if width and len(pulls):
             # What both sides ask for alike is a change of width.
@@ -40,7 +42,16 @@ def deform(template: Template, target: Target, stiffnesses: tuple[float, ...]) -
         for index, curve in enumerate(template.curves):
             own = pulls[pulls[:, 7] == index] if len(template.curves) > 1 else pulls
             controls = curve.controls.copy()
-            adjust_chain(controls, curve.straight, curve.smooth, curve.closed, own, own[:, 6].copy(), stiffness, 0.0)
+            adjust_chain(
+                controls,
+                curve.straight,
+                curve.smooth,
+                curve.closed,
+                own,
+                own[:, 6].copy(),
+                stiffness,
+                0.0,
+            )
             curves.append(replace(curve, controls=controls))
         template = Template(tuple(curves), width, template.round_caps)
     return template
@@ -67,7 +78,11 @@ def loosened(template: Template, places: list[Place]) -> Template:
     curves = list(template.curves)
     for index, segment, t in places:
         curve = curves[index]
-        controls, straight, smooth = curve.controls.copy(), curve.straight.copy(), curve.smooth.copy()
+        controls, straight, smooth = (
+            curve.controls.copy(),
+            curve.straight.copy(),
+            curve.smooth.copy(),
+        )
         a, b, c, d = controls[3 * segment : 3 * segment + 4]
         smooth[segment] = smooth[(segment + 1) % len(smooth)] = False
         if straight[segment]:
@@ -76,15 +91,22 @@ def loosened(template: Template, places: list[Place]) -> Template:
             ab, bc, cd = a + t * (b - a), b + t * (c - b), c + t * (d - c)
             left, right = ab + t * (bc - ab), bc + t * (cd - bc)
             middle = [ab, left, left + t * (right - left), right, cd]
-            controls = np.concatenate([controls[: 3 * segment + 1], middle, controls[3 * segment + 3 :]])
-            straight, smooth = np.insert(straight, segment, False), np.insert(smooth, segment + 1, False)
+            controls = np.concatenate(
+                [controls[: 3 * segment + 1], middle, controls[3 * segment + 3 :]]
+            )
+            straight, smooth = (
+                np.insert(straight, segment, False),
+                np.insert(smooth, segment + 1, False),
+            )
         curves[index] = Curve(controls, straight, smooth, curve.closed)
     return Template(tuple(curves), template.width, template.round_caps)
 
 
 @kernel
-def _pulls(rim: Array, evidence: Array, matches: Array, spills: Array, first: float, reach: float) -> Array:
-    """Rows of (segment, parameter, offset, tangent, weight, curve, distance) for `adjust_chain`.
+def _pulls(
+    rim: Array, evidence: Array, matches: Array, spills: Array, first: float, reach: float
+) -> Array:
+    """Rows of (segment, parameter, offset, tangent, weight, curve, distance).
 
     Evidence pulls the rim to it, and an edge that spills is pulled to the nearest evidence.
     """
@@ -118,7 +140,9 @@ def _pulls(rim: Array, evidence: Array, matches: Array, spills: Array, first: fl
                         nx, ny = -across * evidence[q, 2], -across * evidence[q, 3]
             distance = -((nx * nx + ny * ny) ** 0.5) - 1e-9
             nx, ny = -nx / distance, -ny / distance
-            weight = 0.5 * spills[edge] * rim[edge, rims.LENGTH] / (1 + (distance / reach) ** 2) ** 0.5
+            weight = (
+                0.5 * spills[edge] * rim[edge, rims.LENGTH] / (1 + (distance / reach) ** 2) ** 0.5
+            )
         t = rim[edge, rims.START] + share * (rim[edge, rims.END] - rim[edge, rims.START])
         row = (
             rim[edge, rims.SEGMENT], min(max(t, 1e-6), 1 - 1e-6), distance * nx, distance * ny, -ny, nx,

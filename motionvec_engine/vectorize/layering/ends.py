@@ -89,6 +89,10 @@ def _extended(layer: Layer, last: int, before: int, share: float, gone: bool) ->
         cuts=grown(layer.cuts, layer.cuts[last]),
         paints=grown(layer.paints, layer.paints[last]),
         doubts=grown(layer.doubts, layer.doubts[last]),
-        strictness=[*layer.strictness[:at], *([layer.strictness[last] / 2] if layer.strictness else []), *layer.strictness[at:]],
+        strictness=[
+            *layer.strictness[:at],
+            *([layer.strictness[last] / 2] if layer.strictness else []),
+            *layer.strictness[at:],
+        ],
         exits={index + (last == 0): shape for index, shape in layer.exits.items()},
     )

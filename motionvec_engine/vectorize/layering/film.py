@@ -23,7 +23,7 @@ FAINT_LEVELS = 22.0
 
 
 class Film:
-    """Layers are found from front to back. What they show is `covered`, and later ones may hide there."""
+    """Layers are found from front to back. Later ones may hide where it is `covered`."""
 
     def __init__(self, frames: list[Segmentation], size: tuple[int, int], tolerance: float) -> None:
         self.frames, self.size, self.tolerance = frames, size, tolerance
@@ -117,7 +117,11 @@ def _evidence(
                 x, y = np.float64(points[i, 0]), np.float64(points[i, 1])
                 nx, ny = np.float64(points[i, 2]), np.float64(points[i, 3])
                 kind = OWN
-                if not beyond[i] or own[beyond[i]] or _is_covered(covered, x + 0.7 * nx, y + 0.7 * ny):
+                if (
+                    not beyond[i]
+                    or own[beyond[i]]
+                    or _is_covered(covered, x + 0.7 * nx, y + 0.7 * ny)
+                ):
                     kind = HIDDEN
                 if _is_covered(covered, x - 0.7 * nx, y - 0.7 * ny) and _is_covered(
                     covered, x - 1.4 * nx, y - 1.4 * ny
@@ -129,7 +133,16 @@ def _evidence(
                 # Where three regions meet, their colours mix and the boundary is bent.
                 before, after = i - 1 if i > first else end - 1, i + 1 if i + 1 < end else first
                 slack += 0.7 * (beyond[before] != beyond[i] or beyond[after] != beyond[i])
-                row = (x, y, nx, ny, np.float64(points[i, LENGTH]), slack, float(kind), float(region))
+                row = (
+                    x,
+                    y,
+                    nx,
+                    ny,
+                    np.float64(points[i, LENGTH]),
+                    slack,
+                    float(kind),
+                    float(region),
+                )
                 for k in range(8):
                     found[count, k] = row[k]
                 count += 1
@@ -157,7 +170,9 @@ def _state_around(
 
 
 @kernel
-def _states(starts: Array, runs: Array, covered: Array, own: Array, points: Array, reach: float) -> Array:
+def _states(
+    starts: Array, runs: Array, covered: Array, own: Array, points: Array, reach: float
+) -> Array:
     states = np.empty(len(points), np.uint8)
     for i in range(len(points)):
         states[i] = _state_around(starts, runs, covered, own, points[i, 0], points[i, 1], reach)
@@ -202,7 +217,9 @@ def _fill_states(
 
 
 @leaf
-def _cover_runs(starts: Array, runs: Array, covered: Array, chosen: Array, top: int, bottom: int) -> None:
+def _cover_runs(
+    starts: Array, runs: Array, covered: Array, chosen: Array, top: int, bottom: int
+) -> None:
     for y in range(top, bottom):
         x = 0
         for run in range(starts[y], starts[y + 1]):

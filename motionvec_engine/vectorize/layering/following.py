@@ -11,10 +11,18 @@ import numpy as np
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.alignment import FREE, align
-from motionvec_engine.vectorize.layering.film import INSIDE, KIND, OUTSIDE, OWN, REGION, WEIGHT, Film
+from motionvec_engine.vectorize.layering.film import (
+    INSIDE,
+    KIND,
+    OUTSIDE,
+    OWN,
+    REGION,
+    WEIGHT,
+    Film,
+)
 from motionvec_engine.vectorize.layering.layer import Sighting
 from motionvec_engine.vectorize.layering.mismatch import Target, measure
-from motionvec_engine.vectorize.layering.template import Template, trace
+from motionvec_engine.vectorize.layering.template import trace
 from motionvec_engine.vectorize.layering.tracklets import Tracklet
 from motionvec_engine.vectorize.layering.views import IDENTITY, View, Views, moved
 from motionvec_engine.vectorize.segmentation.boundaries import labels_at
@@ -59,7 +67,10 @@ class Follower:
         low, high = rim[:, :2].min(axis=0), rim[:, :2].max(axis=0)
         others = np.flatnonzero(target.own)
         boxes = self.film.frames[target.frame].boxes[others]
-        others = others[((boxes[:, :2] < high) & (boxes[:, 2:] > low)).all(axis=1) & (others != target.regions[0])]
+        others = others[
+            ((boxes[:, :2] < high) & (boxes[:, 2:] > low)).all(axis=1)
+            & (others != target.regions[0])
+        ]
         if not len(others):
             return target
         rows = self.film.evidence(target.frame, others, target.own)
@@ -68,10 +79,12 @@ class Follower:
         if not len(others):
             return target
         regions = np.concatenate([target.regions[:1], others])
-        return replace(target, regions=regions, evidence=self.film.evidence(target.frame, regions, target.own))
+        return replace(
+            target, regions=regions, evidence=self.film.evidence(target.frame, regions, target.own)
+        )
 
     def successor(self, frame: int, step: int, last: Target, rim: Array) -> tuple[int, bool]:
-        """The region that it goes on in, if any, and whether others of its colour are in that too."""
+        """The region that it goes on in, if any, and whether others of its colour are in it."""
         film, region = self.film, 0
         link = film.links[min(frame, frame - step)]
         if frame in self.seed.frames:
@@ -91,22 +104,28 @@ class Follower:
         if last.frame != frame - step:
             return False
         overlaps = self.film.links[min(frame, last.frame)].overlaps
-        sources, _, shared = overlaps[overlaps[:, int(step > 0)] == region][:, [int(step < 0), int(step > 0), 2]].T
+        sources, _, shared = overlaps[overlaps[:, int(step > 0)] == region][
+            :, [int(step < 0), int(step > 0), 2]
+        ].T
         areas = self.film.frames[last.frame].areas[sources]
         joined = last.own[sources] & (shared > 0.25 * areas) & (areas > 10)
         others = [n for n in sources[joined].tolist() if n not in last.regions]
         self.companions += [self.film.owners[last.frame][n] for n in others]
         return bool(others)
 
-    def starts(self, frame: int, step: int, region: int, last: Target) -> Iterator[tuple[Array, float]]:
-        """Changes of pose worth trying, in the frame's coordinates, each with how far off it may be."""
+    def starts(
+        self, frame: int, step: int, region: int, last: Target
+    ) -> Iterator[tuple[Array, float]]:
+        """Changes in the frame's coordinates to try, each with how far off it may be."""
         now, then = self.film.frames[frame], self.film.frames[last.frame]
         before, after = then.centres[last.regions[0]], now.centres[region]
         size = math.sqrt(now.areas[region])
         shift = IDENTITY.copy()
         shift[:2, 2] = after - before
         yield shift, 1 + 0.08 * size
-        first, second = (_root(spread) for spread in (then.spreads[last.regions[0]], now.spreads[region]))
+        first, second = (
+            _root(spread) for spread in (then.spreads[last.regions[0]], now.spreads[region])
+        )
         turn = (_angle(second) - _angle(first) + math.pi / 2) % math.pi - math.pi / 2
         for angle in (0.0, turn, 0.6, -0.6):
             cos, sin = math.cos(angle), math.sin(angle)
@@ -148,7 +167,9 @@ class RigidFollower(Follower):
             last = self.sightings[frame - step]
             earlier = self.sightings.get(frame - 2 * step, last)
             predicted = _extrapolated(earlier.pose, last.pose)
-            region, joined = self.successor(frame, step, seen.target, rims.place(self.template.rim, predicted))
+            region, joined = self.successor(
+                frame, step, seen.target, rims.place(self.template.rim, predicted)
+            )
             company |= joined
             found = region and self._place(frame, step, region, seen, predicted, company)
             if found:
@@ -164,7 +185,14 @@ class RigidFollower(Follower):
                 continue
             if frame in self.seed.frames:
                 return False
-            pose = next((p for p in (_drifted(last.pose, predicted), last.pose) if self._hides(frame, p, seen.target)), None)
+            pose = next(
+                (
+                    p
+                    for p in (_drifted(last.pose, predicted), last.pose)
+                    if self._hides(frame, p, seen.target)
+                ),
+                None,
+            )
             if pose is None:
                 break
             self.sightings[frame] = Sighting(self.template, pose)
@@ -217,7 +245,9 @@ class RigidFollower(Follower):
         if speed < 0.3:
             best = tried(seen.pose)
             assert best.mismatch
-            if best.mismatch.fits and best.mismatch.spread < min(seen.mismatch.spread + STILL_SPREAD, 0.33):
+            if best.mismatch.fits and best.mismatch.spread < min(
+                seen.mismatch.spread + STILL_SPREAD, 0.33
+            ):
                 return best
         for pose in poses():
             if not is_sound(pose, seen.pose):
@@ -230,7 +260,9 @@ class RigidFollower(Follower):
         if best is None:
             return None
         assert best.mismatch
-        if not best.mismatch.fits or (not company and best.mismatch.lacks.sum() > 3 * best.mismatch.noise):
+        if not best.mismatch.fits or (
+            not company and best.mismatch.lacks.sum() > 3 * best.mismatch.noise
+        ):
             best = self._revealed(best) or best
         found = best.mismatch
         assert found
@@ -258,10 +290,14 @@ class RigidFollower(Follower):
         back, steps = np.linalg.inv(sighting.pose), rows[:, 2:4] * (rows[:, 5:6] + 0.4)
         denied = ~views.allows(moved(rows[:, :2] - steps, back), 0.4)
         denied |= views.shows(moved(rows[:, :2] + steps, back)) & (rows[:, KIND] == OWN)
-        denials = np.bincount(rows[:, REGION].astype(int), denied * rows[:, WEIGHT], len(target.own))
+        denials = np.bincount(
+            rows[:, REGION].astype(int), denied * rows[:, WEIGHT], len(target.own)
+        )
         regions = target.regions[denials[target.regions] <= sighting.mismatch.noise]
         wrong = sighting.mismatch.excess + sighting.mismatch.lacks[regions].sum()
-        if target.regions[0] not in regions or wrong < max(sighting.mismatch.noise, 3 * denials[regions].sum()):
+        if target.regions[0] not in regions or wrong < max(
+            sighting.mismatch.noise, 3 * denials[regions].sum()
+        ):
             return None
         more = [*self.views, View(target.frame, regions, target.own, sighting.pose)]
         template = trace(Views(self.film, more), self.film.tolerance)
@@ -298,7 +334,10 @@ def is_sound(pose: Array, last: Array) -> bool:
     """Whether it neither mirrors nor flattens the shape to nothing."""
     a, b, _, c, d, _ = pose[:2].ravel().tolist()
     before = last[0, 0] * last[1, 1] - last[0, 1] * last[1, 0]
-    return bool(max(1e-5, before / 60) < a * d - b * c < min(60 * before, 400)) and abs(a) + abs(b) + abs(c) + abs(d) < 60
+    return (
+        bool(max(1e-5, before / 60) < a * d - b * c < min(60 * before, 400))
+        and abs(a) + abs(b) + abs(c) + abs(d) < 60
+    )
 
 
 def _root(spread: Array) -> Array:

@@ -46,7 +46,9 @@ def find_ground(film: Film, key: Array | None = None) -> Array:
 def _border_shares(frame: Segmentation) -> Array:
     on_border = frame.points[:, LENGTH] * (frame.beyond == OFF_FRAME)
     order = np.argsort(frame.loops[:, 1])
-    lengths = np.bincount(frame.loops[order, 0], np.add.reduceat(on_border, frame.loops[order, 1]), len(frame))
+    lengths = np.bincount(
+        frame.loops[order, 0], np.add.reduceat(on_border, frame.loops[order, 1]), len(frame)
+    )
     return lengths / lengths.sum()
 
 

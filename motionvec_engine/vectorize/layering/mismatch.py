@@ -87,7 +87,10 @@ def measure(rim: Array, target: Target, holes: bool = False) -> Mismatch:
 def closed_edges(rim: Array, target: Target) -> Array:
     """Whether the layer goes on beyond each edge."""
     outward = rim[:, rims.NORMAL_X : rims.NORMAL_Y + 1]
-    beyond = [target.film.states(target.frame, target.own, rim[:, :2] + k * outward) for k in (0.6, 1.3, 2)]
+    beyond = [
+        target.film.states(target.frame, target.own, rim[:, :2] + k * outward)
+        for k in (0.6, 1.3, 2)
+    ]
     return (beyond[0] == INSIDE) & (beyond[1] == INSIDE) & (beyond[2] == INSIDE)
 
 

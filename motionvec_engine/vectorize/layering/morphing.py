@@ -68,12 +68,23 @@ class MorphFollower(Follower):
                     break
 
     def exits(self) -> dict[int, Template]:
-        """By the frame after each cut, the path before it, bent as near to that frame as it goes."""
+        """By the frame after each cut, the path before it, bent toward that frame."""
         found = {}
         for frame, after in self.sightings.items():
             before = self.sightings.get(frame - 1, after)
-            if before.cut != after.cut and after.target and before.template.segments <= MOST_SEGMENTS:
-                pose = align(before.template.rim, after.target.sparse(), IDENTITY, freedom(0, 1, 2, 3), 6.0, False)
+            if (
+                before.cut != after.cut
+                and after.target
+                and before.template.segments <= MOST_SEGMENTS
+            ):
+                pose = align(
+                    before.template.rim,
+                    after.target.sparse(),
+                    IDENTITY,
+                    freedom(0, 1, 2, 3),
+                    6.0,
+                    False,
+                )
                 if is_sound(pose, IDENTITY):
                     found[frame] = deform(before.template.moved(pose), after.target, FROM_AFAR[1:4])
         return found
@@ -82,13 +93,18 @@ class MorphFollower(Follower):
         found = []
         for _, sighting in sorted(self.sightings.items()):
             assert sighting.target
-            template, rows = sighting.template, sighting.target.sparse(60 + 8 * sighting.template.segments)
+            template, rows = (
+                sighting.template,
+                sighting.target.sparse(60 + 8 * sighting.template.segments),
+            )
             rows = rows[rows[:, KIND] == OWN]
             edges = template.rim[rims.match(template.rim, rows, 1.5)[:, rims.EDGE].astype(int)]
             firsts = np.cumsum([0, *(len(curve.straight) for curve in template.curves)])
             segments = firsts[edges[:, rims.CURVE].astype(int)] + edges[:, rims.SEGMENT].astype(int)
             found.append(np.zeros(template.segments))
-            np.maximum.at(found[-1], segments, np.minimum(1.5 * self.film.tolerance / rows[:, SLACK], 1))
+            np.maximum.at(
+                found[-1], segments, np.minimum(1.5 * self.film.tolerance / rows[:, SLACK], 1)
+            )
         return found
 
     def _step(self, frame: int, step: int) -> bool:
@@ -96,7 +112,9 @@ class MorphFollower(Follower):
         assert last.target
         region, joined = self.successor(frame, step, last.target, last.template.rim)
         bound = frame in self.seed.frames
-        if not region or (joined and not bound and last.mismatch and not self._may_enter(frame, region, last)):
+        if not region or (
+            joined and not bound and last.mismatch and not self._may_enter(frame, region, last)
+        ):
             return False
         attempt = self._bent(frame, step, region, last)
         if attempt and attempt[2].total <= (NEAR_ENOUGH if bound else 1.5) * attempt[2].noise:
@@ -114,7 +132,9 @@ class MorphFollower(Follower):
         """Not into a region that is mostly someone else's."""
         assert last.target
         own = self.film.frames[last.target.frame].areas[last.target.regions].sum()
-        return bool(self.film.shared[frame][region] or self.film.frames[frame].areas[region] < 1.5 * own)
+        return bool(
+            self.film.shared[frame][region] or self.film.frames[frame].areas[region] < 1.5 * own
+        )
 
     def _bent(self, frame: int, step: int, region: int, last: Sighting) -> Attempt | None:
         assert last.mismatch
@@ -141,10 +161,15 @@ class MorphFollower(Follower):
         speed, sparse = 0.0, alone.sparse()
         if earlier.cut == last.cut and earlier.template is not template:
             change = template.controls - earlier.template.controls
-            template, speed = template.with_controls(template.controls + 0.8 * change), float(np.abs(change).max())
+            template, speed = (
+                template.with_controls(template.controls + 0.8 * change),
+                float(np.abs(change).max()),
+            )
         pose = align(template.rim, sparse, IDENTITY, 30 * FREE, 2 + 0.4 * speed, True)
         yield template.moved(pose) if is_sound(pose, IDENTITY) else template
-        for change, reach in list(self.starts(frame, step, int(alone.regions[0]), last.target))[1:2]:
+        for change, reach in list(self.starts(frame, step, int(alone.regions[0]), last.target))[
+            1:2
+        ]:
             pose = align(last.template.rim, sparse, change, 30 * FREE, reach, True)
             if is_sound(pose, IDENTITY):
                 yield last.template.moved(pose)
@@ -155,7 +180,11 @@ class MorphFollower(Follower):
         for _ in range(3):
             places = worst_places(attempt[0], attempt[1])
             looser = loosened(attempt[0], places)
-            if not places or looser.segments > self._room[cut] or attempt[2].total > attempt[2].length:
+            if (
+                not places
+                or looser.segments > self._room[cut]
+                or attempt[2].total > attempt[2].length
+            ):
                 break
             changes.append(places)
             attempt = self._measured(deform(looser, attempt[1], FROM_AFAR[2:]), alone)

@@ -62,7 +62,9 @@ def _votes(film: Film, wanted: set[Tracklet]) -> Votes:
         table[:, 2] *= film.pending[index][regions].all(axis=1)
         pairs, inverse = np.unique(regions @ (len(frame), 1), return_inverse=True)
         owners = film.owners[index]
-        for pair, vote in zip(pairs.tolist(), np.bincount(inverse, table[:, 2]).tolist(), strict=True):
+        for pair, vote in zip(
+            pairs.tolist(), np.bincount(inverse, table[:, 2]).tolist(), strict=True
+        ):
             a, b = owners[pair // len(frame)], owners[pair % len(frame)]
             if vote and a in wanted and b in wanted:
                 votes[a][b] += vote
@@ -103,7 +105,9 @@ def _shape_votes(points: Array, beyond: Array, loops: Array) -> Array:
             for i in range(start + margin, end - margin):
                 a, b = first + i % size, first + (i + 1) % size
                 cross = points[a, 2] * points[b, 3] - points[a, 3] * points[b, 2]
-                turned += math.atan2(cross, points[a, 2] * points[b, 2] + points[a, 3] * points[b, 3])
+                turned += math.atan2(
+                    cross, points[a, 2] * points[b, 2] + points[a, 3] * points[b, 3]
+                )
             for at in (start, end):
                 if length < size and size > 4 * _ARM:
                     a, b = first + (at - _ARM - 1) % size, first + (at - 2) % size
@@ -112,7 +116,10 @@ def _shape_votes(points: Array, beyond: Array, loops: Array) -> Array:
                     vx, vy = points[d, 0] - points[c, 0], points[d, 1] - points[c, 1]
                     bend = math.atan2(ux * vy - uy * vx, ux * vx + uy * vy)
                     vote += JUNCTION_VOTES * math.exp(-((bend / _STRAIGHT) ** 2))
-            vote += HALF_TURN_VOTES * turned / math.pi - HOLE_VOTES * (area < 0) * (length / size) ** 0.5
+            vote += (
+                HALF_TURN_VOTES * turned / math.pi
+                - HOLE_VOTES * (area < 0) * (length / size) ** 0.5
+            )
             votes[count, 0], votes[count, 1] = loops[loop, 0], other
             votes[count, 2] = vote * length / (length + 4)
             count, start = count + 1, end

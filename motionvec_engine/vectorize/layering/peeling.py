@@ -34,9 +34,13 @@ class Peeler:
         worth: dict[Tracklet, float] = {}
         for index, owners in enumerate(film.owners):
             for region in np.flatnonzero(film.pending[index]).tolist():
-                worth[owners[region]] = worth.get(owners[region], 0) + film.frames[index].saliences[region]
+                worth[owners[region]] = (
+                    worth.get(owners[region], 0) + film.frames[index].saliences[region]
+                )
         for index, owners in enumerate(film.owners):
-            specks = [n for n in np.flatnonzero(film.pending[index]) if worth[owners[n]] < LAYER_PRICE]
+            specks = [
+                n for n in np.flatnonzero(film.pending[index]) if worth[owners[n]] < LAYER_PRICE
+            ]
             if specks:
                 film.cover(index, np.array(specks))
         order = front_to_back(film, [t for t, value in worth.items() if value >= LAYER_PRICE])
@@ -66,20 +70,32 @@ class Peeler:
                 self._explain(other, depth + 1)
 
     def _sooner(self, tracklet: Tracklet) -> list[Tracklet]:
-        """Shapes that touch come before their union, and a shape before the pieces that show of it."""
-        parts = [p for parts in tracklet.parts if not self._is_occlusion(tracklet, parts) for p in parts]
-        wholes = [w for w in tracklet.wholes for p in w.parts if tracklet in p and self._is_occlusion(w, p)]
+        """Shapes that touch come before their union, and a shape before its visible pieces."""
+        parts = [
+            p for parts in tracklet.parts if not self._is_occlusion(tracklet, parts) for p in parts
+        ]
+        wholes = [
+            w
+            for w in tracklet.wholes
+            for p in w.parts
+            if tracklet in p and self._is_occlusion(w, p)
+        ]
         return parts + wholes
 
     def _is_occlusion(self, whole: Tracklet, parts: list[Tracklet]) -> bool:
         """Whether it is something in front that parts them."""
         frame = whole.first - 1 if whole.first - 1 in parts[0].frames else whole.frames.stop
         own = np.zeros(len(self.film.frames[frame]), bool)
-        a, b = (self.film.evidence(frame, np.array([p.region(frame)]), own, whole=True) for p in parts[:2])
+        a, b = (
+            self.film.evidence(frame, np.array([p.region(frame)]), own, whole=True)
+            for p in parts[:2]
+        )
         if not (len(a) and len(b)):
             return False
         a, b = a[:: len(a) // 200 + 1], b[:: len(b) // 200 + 1]
-        i, j = np.unravel_index(np.square(a[:, None, :2] - b[:, :2]).sum(axis=2).argmin(), (len(a), len(b)))
+        i, j = np.unravel_index(
+            np.square(a[:, None, :2] - b[:, :2]).sum(axis=2).argmin(), (len(a), len(b))
+        )
         return bool(a[i, KIND] != OWN and b[j, KIND] != OWN)
 
     def _seed(self, tracklet: Tracklet) -> Seed | None:
@@ -93,7 +109,10 @@ class Peeler:
         centres = np.array([film.frames[f].centres[tracklet.region(f)] for f in left])
         speeds = np.hypot(*np.gradient(centres, axis=0).T) if len(left) > 1 else np.zeros(1)
         merits = areas / areas.max() - 0.01 * np.minimum(speeds, 5)
-        best = max(np.argsort(-merits)[:4].tolist(), key=lambda i: merits[i] + 0.3 * self._seen_share(tracklet, left[i]))
+        best = max(
+            np.argsort(-merits)[:4].tolist(),
+            key=lambda i: merits[i] + 0.3 * self._seen_share(tracklet, left[i]),
+        )
         first = last = best
         while first and left[first - 1] == left[first] - 1:
             first -= 1
@@ -107,7 +126,9 @@ class Peeler:
         return float((rows[:, KIND] == OWN) @ rows[:, WEIGHT] / (rows[:, WEIGHT].sum() + 1e-9))
 
     def _follow(self, seed: Seed) -> tuple[Follower, Layer] | None:
-        first = first_sighting(Follower(self.film, seed), seed.frame, seed.tracklet.region(seed.frame))
+        first = first_sighting(
+            Follower(self.film, seed), seed.frame, seed.tracklet.region(seed.frame)
+        )
         if first is None:
             return None
         rigid = RigidFollower(self.film, seed, first)
@@ -127,7 +148,9 @@ class Peeler:
         for index, sighting in sightings.items():
             frame, rim = self.film.frames[index], rims.place(sighting.template.rim, sighting.pose)
             low, high = rim[:, :2].min(axis=0), rim[:, :2].max(axis=0)
-            within = self.film.pending[index] & ((frame.boxes[:, :2] > low) & (frame.boxes[:, 2:] < high)).all(axis=1)
+            within = self.film.pending[index] & (
+                (frame.boxes[:, :2] > low) & (frame.boxes[:, 2:] < high)
+            ).all(axis=1)
             regions = np.flatnonzero(within & ~sighting.target.own if sighting.target else within)
             if len(regions):
                 marks = np.zeros((len(regions), 8))
@@ -141,14 +164,18 @@ class Peeler:
         target, found, film = sighting.target, sighting.mismatch, self.film
         if target is None or found is None:
             return
-        whole = found.lacks[target.regions] <= np.minimum(3 * found.noise, 2 + found.supports[target.regions] / 3)
+        whole = found.lacks[target.regions] <= np.minimum(
+            3 * found.noise, 2 + found.supports[target.regions] / 3
+        )
         whole[0] = surely or found.lack <= 3 * found.noise
         if whole.any():
             film.cover(target.frame, target.regions[whole])
         if not whole.all():
             film.shared[target.frame][target.regions[~whole]] = True
             rim = rims.place(sighting.template.rim, sighting.pose)
-            low = np.clip(np.floor(rim[:, :2].min(axis=0)) - 2, 0, np.subtract(film.size, 1)).astype(int)
+            low = np.clip(
+                np.floor(rim[:, :2].min(axis=0)) - 2, 0, np.subtract(film.size, 1)
+            ).astype(int)
             high = np.clip(np.ceil(rim[:, :2].max(axis=0)) + 2, low + 1, film.size).astype(int)
             own = np.isin(np.arange(len(target.own)), target.regions)
             inside = film.mask(target.frame, own, (*low.tolist(), *high.tolist())) == INSIDE

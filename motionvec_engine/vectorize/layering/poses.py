@@ -14,7 +14,15 @@ from motionvec_engine.vectorize.layering.mismatch import measure
 from motionvec_engine.vectorize.layering.views import IDENTITY, moved
 
 X, Y, TURN, SIZE, STRETCH = range(5)
-FAMILIES = ((), (X, Y), (X, Y, TURN), (X, Y, SIZE), (X, Y, SIZE, STRETCH), (X, Y, TURN, SIZE), (X, Y, TURN, SIZE, STRETCH))  # fmt: skip
+FAMILIES = (
+    (),
+    (X, Y),
+    (X, Y, TURN),
+    (X, Y, SIZE),
+    (X, Y, SIZE, STRETCH),
+    (X, Y, TURN, SIZE),
+    (X, Y, TURN, SIZE, STRETCH),
+)
 """What may change, the simplest first."""
 _TRIED_FIRST = 5
 
@@ -27,7 +35,12 @@ def simplify_poses(sightings: dict[int, Sighting]) -> None:
     for family in FAMILIES:
         resistance = freedom(*family)
         starts = [_within(row.pose, family, centre) for row in rows]
-        gaps = np.array([np.abs(moved(marks, start - row.pose)).max() for start, row in zip(starts, rows, strict=True)])
+        gaps = np.array(
+            [
+                np.abs(moved(marks, start - row.pose)).max()
+                for start, row in zip(starts, rows, strict=True)
+            ]
+        )
         fitted: dict[int, Sighting] = {}
         debt = 0.0
         # The frames that it suits least come first, to end a hopeless try early.
@@ -37,13 +50,24 @@ def simplify_poses(sightings: dict[int, Sighting]) -> None:
                 fitted[index] = Sighting(row.template, pose, row.target, row.mismatch)
                 continue
             if family:
-                pose = align(rim, row.target.sparse(), pose, resistance, min(gaps[index], 4.0), row.mismatch.fits)
+                pose = align(
+                    rim,
+                    row.target.sparse(),
+                    pose,
+                    resistance,
+                    min(gaps[index], 4.0),
+                    row.mismatch.fits,
+                )
             found = row.mismatch
             if rank < _TRIED_FIRST or gaps[index] > 0.3:
                 found = measure(rims.place(rim, pose), row.target)
                 others = row.target.regions[1:]
-                lost = (found.lacks - row.mismatch.lacks)[others] @ (row.mismatch.lacks[others] < found.noise)
-                debt += max(found.total - row.mismatch.total + lost - found.noise / 2, 0) / found.noise
+                lost = (found.lacks - row.mismatch.lacks)[others] @ (
+                    row.mismatch.lacks[others] < found.noise
+                )
+                debt += (
+                    max(found.total - row.mismatch.total + lost - found.noise / 2, 0) / found.noise
+                )
                 debt += max(found.spread - math.hypot(row.mismatch.spread, 0.28), 0) * 8
             if debt > 1 + 0.02 * len(rows):
                 break
@@ -67,4 +91,6 @@ def _within(pose: Array, family: tuple[int, ...], centre: Array) -> Array:
     elif STRETCH in family:
         wide, tall = math.hypot(a, c), math.hypot(b, d)
     linear = np.array([[cos * wide, -sin * tall], [sin * wide, cos * tall]])
-    return np.vstack([np.column_stack([linear, moved(centre[None], pose)[0] - linear @ centre]), IDENTITY[2]])
+    return np.vstack(
+        [np.column_stack([linear, moved(centre[None], pose)[0] - linear @ centre]), IDENTITY[2]]
+    )

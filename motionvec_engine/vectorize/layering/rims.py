@@ -26,7 +26,9 @@ def flatten(controls: Array, straight: Array, spacing: float) -> Array:
     for s in range(len(straight)):
         length = 0.0
         for k in range(3 * s, 3 * s + 3):
-            length += math.hypot(controls[k + 1, 0] - controls[k, 0], controls[k + 1, 1] - controls[k, 1])
+            length += math.hypot(
+                controls[k + 1, 0] - controls[k, 0], controls[k + 1, 1] - controls[k, 1]
+            )
         steps[s] = min(max(math.ceil(length / spacing), 1 if straight[s] else 4), 2000)
     samples, count = np.empty((steps.sum() + len(steps), 4)), 0
     for s in range(len(straight)):
@@ -87,7 +89,10 @@ def widen(line: Array, half: float, closed: bool, round_caps: bool, backward: bo
             angle = turn * (k / fan if fan else 0.5)
             samples[count, 0] = x + reach * (nx * math.cos(angle) - ny * math.sin(angle))
             samples[count, 1] = y + reach * (nx * math.sin(angle) + ny * math.cos(angle))
-            samples[count, 2], samples[count, 3] = line[i, SEGMENT], line[i, START if backward else END]
+            samples[count, 2], samples[count, 3] = (
+                line[i, SEGMENT],
+                line[i, START if backward else END],
+            )
             count += 1
     for k in range(4 * closed):
         samples[count, k] = samples[0, k]
@@ -140,14 +145,18 @@ def match(rim: Array, points: Array, facing: float) -> Array:
                 continue
             for i in range(b * _BUNDLE, min((b + 1) * _BUNDLE, len(rim))):
                 dx, dy = x - rim[i, X], y - rim[i, Y]
-                along = min(max((dx * rim[i, DX] + dy * rim[i, DY]) / rim[i, LENGTH] ** 2, 0.0), 1.0)
+                along = min(
+                    max((dx * rim[i, DX] + dy * rim[i, DY]) / rim[i, LENGTH] ** 2, 0.0), 1.0
+                )
                 dx, dy = dx - along * rim[i, DX], dy - along * rim[i, DY]
                 if dx * dx + dy * dy > (best + 0.01) ** 2:
                     continue
                 # Of two edges at a corner, the one that the point faces squarely knows its side.
                 cost = math.sqrt(dx * dx + dy * dy)
                 cost -= 1e-4 * abs(dx * rim[i, NORMAL_X] + dy * rim[i, NORMAL_Y])
-                cost += worth * (1 - points[p, 2] * rim[i, NORMAL_X] - points[p, 3] * rim[i, NORMAL_Y])
+                cost += worth * (
+                    1 - points[p, 2] * rim[i, NORMAL_X] - points[p, 3] * rim[i, NORMAL_Y]
+                )
                 if cost < best:
                     best, latest, share, ox, oy = cost, i, along, dx, dy
         nx, ny = rim[latest, NORMAL_X], rim[latest, NORMAL_Y]

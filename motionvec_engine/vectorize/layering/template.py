@@ -47,7 +47,10 @@ class Template:
         if not self.width:
             return np.concatenate(self.lines)
         closed = self.curves[0].closed
-        sides = [rims.widen(self.lines[0], self.width / 2, closed, self.round_caps, back) for back in (False, True)]
+        sides = [
+            rims.widen(self.lines[0], self.width / 2, closed, self.round_caps, back)
+            for back in (False, True)
+        ]
         return np.concatenate([rims.join_up(side, 0) for side in sides])
 
     @cached_property
@@ -59,13 +62,19 @@ class Template:
         return sum(len(curve.straight) for curve in self.curves)
 
     def with_controls(self, controls: Array) -> Template:
-        parts = np.split(controls, np.cumsum([len(curve.controls) for curve in self.curves[:-1]], dtype=int))
-        curves = tuple(replace(c, controls=part) for c, part in zip(self.curves, parts, strict=True))
+        parts = np.split(
+            controls, np.cumsum([len(curve.controls) for curve in self.curves[:-1]], dtype=int)
+        )
+        curves = tuple(
+            replace(c, controls=part) for c, part in zip(self.curves, parts, strict=True)
+        )
         return Template(curves, self.width, self.round_caps)
 
     def moved(self, pose: Array) -> Template:
         zoom = math.sqrt(abs(pose[0, 0] * pose[1, 1] - pose[0, 1] * pose[1, 0]))
-        return Template(tuple(c.moved(pose) for c in self.curves), self.width * zoom, self.round_caps)
+        return Template(
+            tuple(c.moved(pose) for c in self.curves), self.width * zoom, self.round_caps
+        )
 
 
 def trace(views: Views, tolerance: float, cautious: bool = False) -> Template | None:
@@ -88,7 +97,9 @@ def trace(views: Views, tolerance: float, cautious: bool = False) -> Template | 
         return _from_primitive(primitive)
     edges = [as_edge(complete(loop, views, cautious)) for loop in loops]
     if len(loops) == 1 and not loops[0].seen.all():
-        primitive = fit_primitive(replace(edges[0], hidden=np.zeros_like(edges[0].hidden)), tolerance)
+        primitive = fit_primitive(
+            replace(edges[0], hidden=np.zeros_like(edges[0].hidden)), tolerance
+        )
         if primitive is not None:
             return _from_primitive(primitive)
     stroke = fit_stroke(edges, tolerance) if all(edge.area < 0 for edge in edges[1:]) else None

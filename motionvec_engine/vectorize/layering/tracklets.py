@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from dataclasses import dataclass, field
 
@@ -48,10 +49,12 @@ class Links:
 def link_frames(frames: list[Segmentation]) -> list[Links]:
     links = []
     velocities = np.zeros((len(frames[0]), 2))
-    for before, after in zip(frames, frames[1:], strict=False):
+    for before, after in itertools.pairwise(frames):
         shared = _overlaps(before.starts, before.runs, after.starts, after.runs, len(after))
         pairs, inverse = np.unique(shared[:, 0], return_inverse=True)
-        overlaps = np.column_stack([*np.divmod(pairs, len(after)), np.bincount(inverse, shared[:, 1])])
+        overlaps = np.column_stack(
+            [*np.divmod(pairs, len(after)), np.bincount(inverse, shared[:, 1])]
+        )
         overlaps = overlaps.astype(np.int64)
         costs = _link_costs(_features(before), _features(after), velocities, overlaps)
         forward, backward = _cheapest_first(costs[np.argsort(costs[:, 2])], len(before), len(after))
@@ -101,7 +104,9 @@ def _features(frame: Segmentation) -> Array:
 
 
 @kernel
-def _overlaps(starts: Array, runs: Array, next_starts: Array, next_runs: Array, count: int) -> Array:
+def _overlaps(
+    starts: Array, runs: Array, next_starts: Array, next_runs: Array, count: int
+) -> Array:
     """Rows of (region before × count + region after, pixels), with repeats."""
     found, size = np.empty((len(runs) + len(next_runs), 2), np.int64), 0
     for y in range(len(starts) - 1):

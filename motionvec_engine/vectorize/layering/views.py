@@ -38,7 +38,7 @@ class View:
 
 @dataclass(frozen=True)
 class Loop:
-    """Clockwise around what it holds. Where it is not `seen`, it is the edge of something in front."""
+    """Clockwise around what it holds. Where not `seen`, it is the edge of something in front."""
 
     points: Array
     seen: Array
@@ -52,7 +52,9 @@ class Views:
         """Whether no view shows something behind the layer at each point."""
         allowed = np.ones(len(points), bool)
         for view in self.views:
-            allowed &= self.film.states(view.frame, view.own, moved(points, view.pose), reach) != OUTSIDE
+            allowed &= (
+                self.film.states(view.frame, view.own, moved(points, view.pose), reach) != OUTSIDE
+            )
         return allowed
 
     def shows(self, points: Array) -> Array:
@@ -79,7 +81,9 @@ class Views:
         """The way from `start` to `end` along whatever lies outside the layer at `start`."""
         frame = self.film.frames[self.views[0].frame]
         region = label_at(frame.starts, frame.runs, *(start + 1.2 * outward).tolist())
-        for _, first, last in frame.loops[frame.first_loops[region] : frame.first_loops[region + 1]]:
+        for _, first, last in frame.loops[
+            frame.first_loops[region] : frame.first_loops[region + 1]
+        ]:
             points = frame.points[first:last, :2]
             gaps = [np.square(points - place).sum(axis=1) for place in (start, end)]
             if max(gap.min() for gap in gaps) < 2.5:
@@ -92,7 +96,10 @@ class Views:
         pieces, corners, marks = [], [], []
         for view in self.views:
             frame = self.film.frames[view.frame]
-            low, high = frame.boxes[view.regions, :2].min(axis=0), frame.boxes[view.regions, 2:].max(axis=0)
+            low, high = (
+                frame.boxes[view.regions, :2].min(axis=0),
+                frame.boxes[view.regions, 2:].max(axis=0),
+            )
             chosen = np.isin(np.arange(len(frame)), view.regions)
             mask = self.film.mask(view.frame, chosen, (*low.tolist(), *high.tolist())) == INSIDE
             back = np.linalg.inv(view.pose)
@@ -101,7 +108,9 @@ class Views:
             rows = self.film.evidence(view.frame, view.regions, view.own)
             rows = rows[rows[:, KIND] == OWN]
             outward = rows[:, 2:4] @ view.pose[:2, :2]
-            marks.append(np.hstack([moved(rows, back), outward / np.hypot(*outward.T)[:, None].clip(1e-9)]))
+            marks.append(
+                np.hstack([moved(rows, back), outward / np.hypot(*outward.T)[:, None].clip(1e-9)])
+            )
         origin = np.floor(np.concatenate(corners).min(axis=0)) - 2
         size = (np.ceil(np.concatenate(corners).max(axis=0)) + 2 - origin).astype(int)
         if size.prod() > _MOST_PIXELS:
@@ -109,7 +118,11 @@ class Views:
         field = np.zeros(size[::-1], np.uint8)
         for mask, to_layer in pieces:
             to_layer[:2, 2] -= origin + 0.5
-            cv2.max(field, cv2.warpAffine(np.uint8(255) * mask, to_layer[:2], tuple(size.tolist())), field)
+            cv2.max(
+                field,
+                cv2.warpAffine(np.uint8(255) * mask, to_layer[:2], tuple(size.tolist())),
+                field,
+            )
         field[[0, -1]], field[:, [0, -1]] = 0, 0
         points, ends = march(field * np.float32(1 / 255))
         known = np.concatenate(marks)
@@ -126,7 +139,13 @@ def _snapped(points: Array, known: Array, tree: cKDTree | None) -> Loop:
         return Loop(points, np.zeros(len(points), bool))
     gaps, nearest = tree.query(points, 4, distance_upper_bound=_SNAP)
     near = known[nearest % len(known)]
-    weights = np.isfinite(gaps) * ((near[..., 2:] * normals(points, True, 2)[:, None]).sum(axis=2) > 0.3)
-    shifts = ((near[..., :2] - points[:, None]) * near[..., 2:]).sum(axis=2, keepdims=True) * near[..., 2:]
+    weights = np.isfinite(gaps) * (
+        (near[..., 2:] * normals(points, True, 2)[:, None]).sum(axis=2) > 0.3
+    )
+    shifts = ((near[..., :2] - points[:, None]) * near[..., 2:]).sum(axis=2, keepdims=True) * near[
+        ..., 2:
+    ]
     total = weights.sum(axis=1)
-    return Loop(points + (weights[..., None] * shifts).sum(axis=1) / total.clip(1)[:, None], total > 0)
+    return Loop(
+        points + (weights[..., None] * shifts).sum(axis=1) / total.clip(1)[:, None], total > 0
+    )

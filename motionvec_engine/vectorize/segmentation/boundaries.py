@@ -63,7 +63,10 @@ def measure_runs(starts: Array, runs: Array, count: int) -> tuple[Array, Array]:
             right, label = np.int64(runs[run, 0]), runs[run, 1]
             if sums[label, 0] == 0:
                 boxes[label, 0], boxes[label, 1] = left, y
-            boxes[label, 0], boxes[label, 2] = min(boxes[label, 0], left), max(boxes[label, 2], right)
+            boxes[label, 0], boxes[label, 2] = (
+                min(boxes[label, 0], left),
+                max(boxes[label, 2], right),
+            )
             boxes[label, 3] = y + 1
             n, x, v = float(right - left), (left + right) / 2, y + 0.5
             terms = (1.0, x, v, x * x + n * n / 12, x * v, v * v + 1 / 12)
@@ -156,7 +159,11 @@ def _crossing(
 
 @leaf
 def _coverage(
-    picture: Array, x: int, y: int, base: tuple[float, float, float], step: tuple[float, float, float]
+    picture: Array,
+    x: int,
+    y: int,
+    base: tuple[float, float, float],
+    step: tuple[float, float, float],
 ) -> float:
     along = (picture[y, x, 0] - base[0]) * step[0] + _CHROMA_WEIGHT * (
         (picture[y, x, 1] - base[1]) * step[1] + (picture[y, x, 2] - base[2]) * step[2]

@@ -36,7 +36,11 @@ def interior_sums(picture: Array, labels: Array, count: int) -> Array:
                 if x == labels.shape[1]:
                     break
                 label, pixels, luma, blue, red, squares = labels[y, x], 0, 0, 0, 0, 0
-            a, b, c = np.int64(picture[y, x, 0]), np.int64(picture[y, x, 1]), np.int64(picture[y, x, 2])
+            a, b, c = (
+                np.int64(picture[y, x, 0]),
+                np.int64(picture[y, x, 1]),
+                np.int64(picture[y, x, 2]),
+            )
             pixels, luma, blue, red = pixels + 1, luma + a, blue + b, red + c
             squares += a * a + b * b + c * c
     return sums
@@ -65,7 +69,10 @@ def unblur_colors(
             own, blue, red = 0.0, float(picture[y, x, 1]), float(picture[y, x, 2])
             for j in range(len(blur)):
                 for i in range(len(blur)):
-                    other = labels[min(max(y + j - reach, 0), height - 1), min(max(x + i - reach, 0), width - 1)]
+                    other = labels[
+                        min(max(y + j - reach, 0), height - 1),
+                        min(max(x + i - reach, 0), width - 1),
+                    ]
                     if other == label:
                         own += blur[j] * blur[i]
                     else:
@@ -95,7 +102,11 @@ def contacts(labels: Array, pixels: Array) -> Array:
         for k in range(4):
             v, u = y + (k == 0) - (k == 1), x + (k == 2) - (k == 3)
             if 0 <= v < height and 0 <= u < width and labels[v, u] != labels[y, x]:
-                found[count, 0], found[count, 1], found[count, 2] = labels[y, x], labels[v, u], pixel
+                found[count, 0], found[count, 1], found[count, 2] = (
+                    labels[y, x],
+                    labels[v, u],
+                    pixel,
+                )
                 count += 1
     return found[:count]
 
@@ -136,7 +147,11 @@ def join_alike(touching: Array, width: int, paints: Array, interiors: Array, are
 @kernel
 def _fringes(touching: Array, roots: Array, paints: Array, interiors: Array, areas: Array) -> Array:
     """Whether each region is so thin, and so near a mix of its neighbours, that it is only that."""
-    low, high, sides = np.full((len(areas), 3), 255.0), np.zeros((len(areas), 3)), np.zeros(len(areas))
+    low, high, sides = (
+        np.full((len(areas), 3), 255.0),
+        np.zeros((len(areas), 3)),
+        np.zeros(len(areas)),
+    )
     for i in range(len(touching)):
         a, b = roots[touching[i, 0]], roots[touching[i, 1]]
         if a != b:
@@ -155,10 +170,14 @@ def _fringes(touching: Array, roots: Array, paints: Array, interiors: Array, are
 @leaf
 def _apart(color: Array, low: Array, high: Array) -> float:
     """How far a colour is from any that a codec could make of those between `low` and `high`."""
-    margin = OVERSHOOT * math.sqrt((high[0] - low[0]) ** 2 + (high[1] - low[1]) ** 2 + (high[2] - low[2]) ** 2)
+    margin = OVERSHOOT * math.sqrt(
+        (high[0] - low[0]) ** 2 + (high[1] - low[1]) ** 2 + (high[2] - low[2]) ** 2
+    )
     apart = 0.0
     for k in range(3):
-        apart += max(low[k] - margin - color[k], color[k] - high[k] - margin, 0.0) ** 2 / (1 + (k > 0))
+        apart += max(low[k] - margin - color[k], color[k] - high[k] - margin, 0.0) ** 2 / (
+            1 + (k > 0)
+        )
     return math.sqrt(apart)
 
 

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel, leaf
+from motionvec_engine.vectorize.compiled import Array, leaf
 
 FLAT, LINEAR, RADIAL = range(3)
 STOPS = 7

@@ -116,7 +116,9 @@ def _interiors(picture: Array) -> tuple[Array, Array, Array, Array | None]:
             own = pixels[owners == label]
             if len(own) < 4:
                 continue
-            own = own[(np.arange(min(len(own), _GRADIENT_SAMPLES)) * 0.618034 % 1 * len(own)).astype(int)]
+            own = own[
+                (np.arange(min(len(own), _GRADIENT_SAMPLES)) * 0.618034 % 1 * len(own)).astype(int)
+            ]
             places = np.column_stack(np.divmod(own, labels.shape[1])[::-1]) + 0.5
             paint = fit_paint(places, picture.reshape(-1, 3)[own].astype(float), sizes[label])
             if paint is None:
