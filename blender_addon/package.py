@@ -29,7 +29,9 @@ PLATFORMS = {
 # Blender 4.2 to 5.0 have the first, and later ones the second.
 PYTHONS = ("3.11", "3.13")
 # What the light core and the Lottie exporter need, and Blender lacks. Blender brings numpy.
-COMPILED = ("lxml==6.2.1", "pillow==13.0.0", "uharfbuzz==0.57.0")
+COMPILED = ("lxml==6.2.1", "pillow==13.0.0", "resvg-py==0.5.0", "uharfbuzz==0.57.0")
+# It has no wheel for Windows on Arm, where art that it would cut becomes an image.
+PATH_OPERATIONS = "skia-pathops==0.9.2"
 PURE = ("lottie==0.7.2",)
 # The project's requirements that start so are fonts, which are bundled too.
 FONTS = "fontpkg-"
@@ -72,7 +74,8 @@ def _libraries(target: str, fonts: list[str]) -> list[Path]:
     tags = [f"--platform={tag}" for tag in PLATFORMS[target]]
     for python in PYTHONS:
         options = ["--only-binary=:all:", f"--python-version={python}", *tags]
-        wheels += _pip_wheels("download", *options, *COMPILED)
+        more = [] if target == "windows-arm64" else [PATH_OPERATIONS]
+        wheels += _pip_wheels("download", *options, *COMPILED, *more)
     return wheels
 
 

@@ -71,7 +71,7 @@ class Keys:
         if index < 0 or index == len(self.ticks) - 1 or tick == self.ticks[index]:
             return self.values[max(index, 0)]
         start, end = self.ticks[index : index + 2]
-        progress = self.easings[index]((tick - start) / (end - start))
+        progress = self.easings[index].at((tick - start) / (end - start))
         return self.values[index] + (self.values[index + 1] - self.values[index]) * progress
 
     def track(self, column: int) -> Track:

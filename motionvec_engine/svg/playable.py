@@ -64,12 +64,13 @@ def _progress(
     start: int, stop: int, ease: Easing, end: int, bounds: tuple[float, ...]
 ) -> list[tuple[int, float, Easing]]:
     """The keys that play a segment's progress from 0 to 1, but for the last."""
-    whole = Track([Key(start / TICKS, 0.0, ease), Key(stop / TICKS, 1.0)])
+    whole: Track[float] = Track([Key(start / TICKS, 0.0, ease), Key(stop / TICKS, 1.0)])
     meetings = [f for b in bounds for f in clamped(whole, b, _FURTHEST_PROGRESS).frames]
     inner = [tick / TICKS for tick in to_ticks(meetings) if start < tick < stop]
     track = without_overshoot(within(whole.split(inner), 0, end / TICKS))
     first, last = max(start, 0), min(stop, end)
     ticks = np.clip(to_ticks(track.frames), first, last).tolist()
-    # Of two keys that meet on the grid, the later leads on.
+    # Of two keys that meet on the grid, the later leads on, but the segment starts where it did.
     keys = {t: (t, k.value, round_easing(k.easing)) for t, k in zip(ticks, track.keys, strict=True)}
-    return [key for tick, key in keys.items() if tick < last]
+    lead = keys.pop(first, None) or keys.pop(min(keys))
+    return [(first, track.values[0], lead[2]), *(key for key in keys.values() if key[0] < last)]

@@ -10,6 +10,8 @@ from motionvec_engine.program import (
     Appearance,
     Bitmap,
     Color,
+    Drawing,
+    Filter,
     Group,
     MotionVecError,
     Mover,
@@ -20,9 +22,10 @@ from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.errors import unknown_choice
 from motionvec_engine.queries.frames import Flags, Frames, Ints, frame_range
 from motionvec_engine.queries.properties import largest_part, own_bounds, typical_frame, usual_color
+from motionvec_engine.transform.art.layers import as_one_object, scaled_filters
 from motionvec_engine.transform.art.pictures import reduced
 from motionvec_engine.transform.art.placing import ink_box, placed
-from motionvec_engine.transform.art.sources import Art, resolve
+from motionvec_engine.transform.art.sources import Art, resolve_layered
 from motionvec_engine.transform.art.text import Text, draw_text
 from motionvec_engine.transform.colors import recolor
 from motionvec_engine.transform.contacts import record_contacts, restore_contacts
@@ -51,7 +54,7 @@ def change_appearance(
     A colour recolours the old art instead. A group is replaced as one picture. With
     `preserve_collisions`, the path shifts so that the new art meets what the old art met.
     """
-    chosen, art = movers(obj), resolve(appearance)
+    chosen, art = movers(obj), resolve_layered(appearance)
     span = frame_range(frames, chosen[0].program.frame_count)
     if fit not in FITS:
         raise unknown_choice("fit", fit, FITS)
@@ -60,19 +63,28 @@ def change_appearance(
     if isinstance(art, Color):
         recolor(chosen, art, frames)
         return
+    filters: tuple[Filter, ...] = ()
+    if not isinstance(art, Bitmap | Drawing | Text):
+        # A filter has no cuts, so the object can carry the art's only if that shows throughout.
+        art, filters = as_one_object(art, span == (0, chosen[0].program.frame_count - 1))
     # Contacts are noted before anything changes, since the objects may meet each other.
     contacts = [record_contacts(mover, span) if preserve_collisions else [] for mover in chosen]
     carriers = []
     for mover in chosen:
         drawn = draw_text(art, usual_color(mover, span)) if isinstance(art, Text) else art
-        carriers.append(_replace(mover, drawn, span, fit, scale))
+        carriers.append(_replace(mover, drawn, filters, span, fit, scale))
     stand_ins = {part: carrier for carrier, parts in carriers for part in parts}
     for (carrier, _), touches in zip(carriers, contacts, strict=True):
         restore_contacts(carrier, touches, span, stand_ins)
 
 
 def _replace(
-    mover: Mover, art: Appearance, span: tuple[int, int], fit: Fit, scale: float
+    mover: Mover,
+    art: Appearance,
+    filters: tuple[Filter, ...],
+    span: tuple[int, int],
+    fit: Fit,
+    scale: float,
 ) -> tuple[Object, list[Object]]:
     """The object that now shows the art, and the objects that it stands for."""
     program, parts, carrier = mover.program, mover.parts, largest_part(mover)
@@ -96,6 +108,7 @@ def _replace(
     at = np.arange(span[0], span[1] + 1)
     seen = np.any([_shown_within(part, mover, at) for part in parts], axis=0)
     carrier.appearance = restyle(carrier.appearance, span, count, lambda _: new)
+    carrier.filters = scaled_filters(filters, size / even) + carrier.filters
     if np.abs(stretch - 1).max() > EVEN:
         linear = np.tile(np.diag(stretch), (len(seen), 1, 1))
         with leaving_followers(carrier):

@@ -28,9 +28,11 @@ from motionvec_engine.program.errors import unknown_choice
 from motionvec_engine.program.limits import check_object_count
 from motionvec_engine.program.tree import needed_by
 from motionvec_engine.queries.frames import Frames, frame_range
+from motionvec_engine.svg.art.pieces import Piece
+from motionvec_engine.transform.art.layers import layered_ink, nodes_of
 from motionvec_engine.transform.art.pictures import reduced
 from motionvec_engine.transform.art.placing import ink_box, placed
-from motionvec_engine.transform.art.sources import Art, resolve
+from motionvec_engine.transform.art.sources import Art, resolve, resolve_layered
 from motionvec_engine.transform.art.text import Text, draw_text
 from motionvec_engine.transform.motion import adjust_global_motion
 from motionvec_engine.transform.naming import describe, free_name, names_in
@@ -51,33 +53,32 @@ def create(
     size: float | None = None,
     frames: Frames = None,
     name: str | None = None,
-) -> Object:
+) -> Mover:
     """Add a still object in front, with its middle at `position` and its longer side `size`.
 
-    A colour makes a disc. The object's own coordinates have their origin at its middle.
+    A colour makes a disc. The object's own coordinates have their origin at its middle. SVG art
+    that needs several layers, such as an image beside a shape, makes a group instead.
     """
     check_object_count(len(program.objects) + 1)
-    span, art = frame_range(frames, program.frame_count), resolve(appearance)
+    span, art = frame_range(frames, program.frame_count), resolve_layered(appearance)
     if isinstance(art, Color):
         art = Drawing((Shape(Ellipse(0, 0, DISC / 2, DISC / 2), art),))
     elif isinstance(art, Text):
         art = draw_text(art, Color(0, 0, 0))
     if size is not None and not 0 < size < np.inf:
         raise MotionVecError(f"The size must be a positive number of pixels, not {size}.")
-    ink = ink_box(art)
+    piece = Piece(art) if isinstance(art, Bitmap | Drawing) else art.piece
+    ink = layered_ink(piece)
     zoom = 1.0 if size is None else size / (ink[1] - ink[0]).max()
-    if isinstance(art, Bitmap):
-        art = reduced(art, int(max(art.width, art.height) * zoom))
     x, y = np.divide(program.size, 2).tolist() if position is None else position
+    place = Track.constant(x), Track.constant(y)
     front = max((max(obj.depth.values) for obj in program.objects), default=0.0)
-    obj = Object(
-        appearance=Looks.constant(placed(art, zoom, ink.mean(axis=0), np.zeros(2))),
-        x=Track.constant(x),
-        y=Track.constant(y),
-        depth=Steps.constant(front),
-        visible=overwrite(Steps.constant(False), span, program.frame_count, True),
-    )
-    program.add(obj)
+    obj, *parts = nodes_of(piece, zoom, ink.mean(axis=0), front)
+    obj.x, obj.y = place
+    obj.visible = overwrite(Steps.constant(False), span, program.frame_count, True)
+    for node in (obj, *parts):
+        if isinstance(node, Object):
+            program.add(node)
     obj.name = name or free_name(describe(obj), names_in(program))
     return obj
 

@@ -116,7 +116,9 @@ def shape_tracks() -> Program:
         keyed(Shape(CIRCLE, RED), geometry__size=size, geometry__center=center),
         keyed(Shape(CIRCLE, RED), fill=ramp(RED, BLUE, WIND_UP), fill_opacity=ramp(1, 0.4, LINEAR)),
         keyed(line(CIRCLE), stroke__width=ramp(2, 14, OVERSHOOT), stroke__opacity=ramp(0.3, 1)),
-        keyed(dashed, stroke__dash_offset=ramp(0, 30, LINEAR)),
+        keyed(
+            replace(dashed, geometry=CIRCLE), stroke__dash_offset=ramp(0, 30), geometry__size=size
+        ),
         keyed(dashed, stroke__dashes=ramp((12, 6), (25, 14))),
         keyed(line(CARD), stroke__color=Track([(0, RED, HOLD), (5, GREEN), (9, BLUE)])),
     )

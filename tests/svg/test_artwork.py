@@ -1,19 +1,36 @@
 """Plain SVG art becomes a drawing that looks as it does in a browser."""
 
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from motionvec_engine.program import Color, Ellipse, MotionVecError, Program, Rectangle, Shape
+import motionvec_engine as mv
+from motionvec_engine.program import (
+    Bitmap,
+    Color,
+    Drawing,
+    Ellipse,
+    Group,
+    MotionVecError,
+    Mover,
+    Object,
+    Program,
+    Rectangle,
+    Shape,
+)
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.render import Renderer
-from motionvec_engine.svg.artwork import read_artwork
+from motionvec_engine.svg import read_svg, write_svg
+from motionvec_engine.svg.artwork import Artwork, read_artwork
 from motionvec_engine.svg.numbers import parse_numbers, spell, spell_rows
 from motionvec_engine.svg.reading.path_data import parse_path
+from motionvec_engine.transform.art.layers import layered_ink
 from tests.support.browser import distance
-from tests.support.programs import picture
-from tests.svg.documents import FIXTURES, LOOP, art_file, link
+from tests.svg import exports
+from tests.svg.documents import FIXTURES, LOOP, art_file
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -28,11 +45,13 @@ def test_art_looks_as_it_does_in_chromium(player):
 
 
 def test_simple_shapes_stay_simple_and_come_in_pixels():
-    body = '<rect x="1" y="2" width="4" height="3" rx="1"/><circle cx="5" r="2" fill="#f008"/>'
+    body = (
+        '<rect x="1" y="2" width="4" height="3" rx="1"/><circle cx="5" cy="3" r="2" fill="#f008"/>'
+    )
     drawing = read_artwork(art_file(body, 'width="1in" viewBox="1 0 48 24"'))
     assert drawing.shapes == (
         Shape(Rectangle(0, 4, 8, 6, 2), Color(0, 0, 0)),
-        Shape(Ellipse(8, 0, 4, 4), Color(255, 0, 0, 0x88 / 255)),
+        Shape(Ellipse(8, 6, 4, 4), Color(255, 0, 0, 0x88 / 255)),
     )
 
 
@@ -40,13 +59,85 @@ def test_a_file_with_no_namespace_is_read():
     assert read_artwork(b'<svg><circle r="2"/></svg>').bounds == (-2, -2, 2, 2)
 
 
+def in_place(data: bytes) -> tuple[Program, Mover]:
+    """The art created where it lies on its page."""
+    program = Program((200, 200), 1, 1)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        middle = layered_ink(Artwork(data).piece).mean(axis=0)
+    return program, mv.create(program, data, tuple(middle))
+
+
+def assert_looks_alike(player, data: bytes, program: Program, most=0.2) -> None:
+    apart = distance(player.open(data, (200, 200)).frame(0), Renderer(program).frame(0))
+    assert apart.reshape(25, 8, 25, 8).mean(axis=(1, 3)).max() < most
+
+
+@pytest.mark.parametrize("name", exports.DRAWINGS)
+def test_an_export_stays_one_plain_drawing(player, name):
+    program, obj = in_place(exports.DRAWINGS[name])
+    assert isinstance(obj.appearance.at(0), Drawing) and not obj.is_isolated
+    # Chromium snaps letters to whole pixels.
+    assert_looks_alike(player, exports.DRAWINGS[name], program, 0.3 if name == "text" else 0.1)
+
+
+@pytest.mark.parametrize("name", [*exports.OBJECTS, *exports.GROUPS])
+def test_an_export_keeps_its_masks_and_shadows(player, name):
+    data = (exports.OBJECTS | exports.GROUPS)[name]
+    program, node = in_place(data)
+    assert isinstance(node, Object if name in exports.OBJECTS else Group)
+    assert (b"data:image" in write_svg(program)) == (b"data:image" in data)
+    assert_looks_alike(player, data, read_svg(write_svg(program)), 0.15)
+
+
+@pytest.mark.parametrize("name", exports.IMAGES)
+def test_what_the_model_cannot_hold_becomes_an_image(player, name):
+    with pytest.warns(MotionVecWarning, match="becomes an image.* on line"):
+        program, obj = in_place(exports.IMAGES[name])
+    assert isinstance(obj.appearance.at(0), Bitmap)
+    assert_looks_alike(player, exports.IMAGES[name], program)
+
+
+def test_a_clip_that_cuts_nothing_leaves_the_shapes_as_they_are():
+    frame = '<rect width="100" height="100" rx="20"/>'
+    body = f'<clipPath id="c">{frame}</clipPath><g clip-path="url(#c)">{frame}</g>'
+    assert read_artwork(art_file(body)).shapes[0].geometry == Rectangle(0, 0, 100, 100, 20)
+
+
+def test_art_is_sized_and_centred_by_what_shows_of_it():
+    program = Program((400, 400), 1, 1)
+    obj = mv.create(program, exports.OBJECTS["an image fill"], (200, 200), size=90)
+    rows, columns = np.nonzero(Renderer(program).frame(0)[..., 3] > 128)
+    assert (columns.min(), rows.min(), columns.max(), rows.max()) == (155, 155, 244, 244)
+    assert obj.masks
+
+
+def test_an_object_carries_the_shadow_of_its_new_art_at_its_size():
+    program = Program((200, 200), 1, 4)
+    obj = mv.create(program, "red", size=28)
+    mv.change_appearance(obj, exports.OBJECTS["a drop shadow"])
+    [shadow] = obj.filters
+    assert (shadow.x.at(0), shadow.y.at(0), shadow.sigma.at(0)) == pytest.approx((3, 4.5, 1))
+    assert isinstance(obj.appearance.at(0), Drawing)
+
+
+def test_layers_in_the_place_of_one_object_become_an_image():
+    obj = mv.create(Program((200, 200), 1, 4), "red")
+    with pytest.warns(MotionVecWarning, match="becomes an image.*several layers"):
+        mv.change_appearance(obj, exports.GROUPS["a soft mask"])
+    assert isinstance(obj.appearance.at(0), Bitmap) and not obj.is_isolated
+
+
 @pytest.mark.parametrize(
     ("body", "words"),
     [
-        ('<circle r="9" stroke="red" transform="scale(1 3)"/>', "stretched"),
-        ('<g opacity=".5"><circle r="9"/><circle r="4" fill="red"/></g>', "show through"),
         (f'<circle r="9"><animate attributeName="r" values="9;1" {LOOP}/></circle>', "still"),
+        ('<text y="20" font-family="No Such Sans">Logo</text>', "'No Such Sans' is not installed"),
+        ('<style>@import url(http://example.invalid/a.css);</style><circle r="9"/>', "@import"),
+        ('<style>g:has(a) { fill: red }</style><circle r="9"/>', "selector"),
+        ('<foreignObject/><circle r="9"/>', "HTML"),
     ],
+    ids=range(5),
 )
 def test_what_is_only_nearly_kept_gets_a_warning(body, words):
     with pytest.warns(MotionVecWarning, match=f"on line 2: .*{words}"):
@@ -54,25 +145,21 @@ def test_what_is_only_nearly_kept_gets_a_warning(body, words):
 
 
 @pytest.mark.parametrize(
-    ("body", "words"),
+    ("data", "words"),
     [
-        ("<g/>", "draws nothing"),
-        ("<text>Logo</text>", "<text> on line 2.*Convert text to paths"),
-        (f'<image href="{link(picture().data)}"/>', "only wraps an image"),
-        ('<circle r="9" mask="url(#m)"/>', "<circle> on line 2.*mask"),
-        *(
-            (
-                f'<clipPath id="c">{clip}</clipPath><circle r="9" clip-path="url(#c)"/>',
-                "cuts the art",
-            )
-            for clip in ('<rect width="20" height="20"/>', '<path d="M-9-9H9L0 9z"/>')
-        ),
+        (art_file("<g/>"), "draws nothing"),
+        (art_file('<circle cx="200" r="9"/>'), "draws nothing"),
+        (art_file('<image href="data:image/png;base64,AAAA"/>'), "<image> on line 2.*damaged"),
+        (art_file('<filter><feImage href="/etc/logo.png"/></filter>'), "outside the file"),
+        (art_file('<mask id="m"><g mask="url(#m)"/></mask>'), "deep"),
+        (b'<!DOCTYPE svg [<!ENTITY a "x"><!ENTITY b "&a;&a;">]>' + art_file("&b;"), "entities"),
+        (b'<!DOCTYPE svg [<!ENTITY % a "x">]>' + art_file(""), "entities"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
-def test_what_cannot_be_kept_is_refused(body, words):
+def test_what_cannot_be_drawn_is_refused(data, words):
     with pytest.raises(MotionVecError, match=words):
-        read_artwork(art_file(body))
+        read_artwork(data)
 
 
 @given(st.lists(st.floats(-1e9, 1e9), min_size=1, max_size=6))

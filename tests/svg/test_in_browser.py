@@ -10,8 +10,9 @@ from PIL import Image
 from motionvec_engine.program import CHANNELS, HOLD, LINEAR, Easing, Program, Track
 from motionvec_engine.render import Renderer
 from motionvec_engine.svg import write_svg
-from tests.support.browser import gross_share
+from tests.support.browser import distance, gross_share
 from tests.support.programs import SAMPLES, disc, thing
+from tests.svg.features import FEATURES
 
 MATRICES = """times => times.map(time => {
   document.documentElement.setCurrentTime(time);
@@ -77,3 +78,25 @@ def test_a_filter_on_an_object_crops_none_of_it(player, name):
     )
     changed = np.abs(player.frame(0).astype(int) - before).max(axis=-1) > 128
     assert changed.sum() < 5
+
+
+@pytest.mark.parametrize("name", FEATURES)
+def test_a_feature_plays_on_whole_and_half_frames(player, name):
+    program = FEATURES[name]()
+    renderer = Renderer(program)
+    player.open(program)
+    # Out of order, since a browser may keep what it drew for the frame before.
+    for frame in (0, 6.5, 3, 11.5, 4.5):
+        apart = distance(player.frame(frame + 0.002), renderer.frame(frame))
+        assert apart.reshape(60, 4, 80, 4).mean(axis=(1, 3)).max() < 0.22, frame
+
+
+def test_deleting_an_object_leaves_its_children_alone(player):
+    program = FEATURES["tree"]()
+    hand = next(obj for obj in program.objects if obj.parent in program.objects)
+    player.open(program).page.evaluate(
+        "id => document.querySelectorAll(`[data-object='${id}']`).forEach(node => node.remove())",
+        hand.id,
+    )
+    program.remove(hand)
+    assert gross_share(player.frame(7), Renderer(program).frame(7)) < 0.002

@@ -68,7 +68,7 @@ def moving(attributes: str, timing=LOOP) -> str:
         (f'<g clip-path="url(#c)">{DOT}</g>', "g", "not in the file"),
         (IMAGE + DOT, "image", "mixed"),
         ('<image width="8" href="data:image/png;base64,AAAA"/>', "image", "damaged"),
-        ("<style>g > circle { fill: red }</style>", "style", "g > circle"),
+        ("<style>g:has(circle) { fill: red }</style>", "style", "g:has(circle)"),
         (f'{DOT}<animate attributeName="fill" values="red;blue" {LOOP}/>', "animate", "group's"),
         (moving('values="0;9" keyTimes="0;.5"'), "animateTransform", "keyTimes must rise"),
         (moving('values="0;9;4;2" keyTimes="0;.4.8;1"'), "animateTransform", "set apart"),
@@ -111,10 +111,13 @@ def test_nothing_outside_the_file_is_read(read, build, listener, tmp_path):
         for data, words in [
             (build(f'<image width="8" height="6" href="{folder}real.png"/>'), "outside the file"),
             (build(f'<use href="{folder}real.svg#dot"/>'), "outside the file"),
-            (build(f'<style>@import "{folder}real.css";</style>'), "Only rules"),
             (f'<?xml-stylesheet href="{folder}real.css"?>'.encode() + build(DOT), "style sheet"),
             (entity + build("&e;"), "entities"),
         ]:
             with pytest.raises(mv.MotionVecError, match=words):
                 read(data)
+        imports = build(f'<style>@import "{folder}real.css";</style>{DOT}')
+        told = pytest.raises(mv.MotionVecError) if read is read_svg else pytest.warns(UserWarning)
+        with told:
+            read(imports)
         assert read(f'<!DOCTYPE svg SYSTEM "{folder}broken.dtd">'.encode() + build(DOT))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from motionvec_engine.program import CHANNELS, HOLD, Easing, Program, limits
+from motionvec_engine.program import CHANNELS, HOLD, Easing, Program, Track, limits
 from motionvec_engine.svg import read_svg, write_svg
 from tests.support.programs import SAMPLES, box, disc, everything, programs, summary, thing
 from tests.svg.documents import FIXTURES
@@ -109,6 +109,12 @@ def test_rounding_follows_the_size_on_screen(zoom):
         o.transform(0).apply(np.reshape(o.appearance.at(0).bounds, (2, 2))) for o in (obj, loaded)
     ]
     assert corners[1] == pytest.approx(corners[0], abs=0.02)
+
+
+def test_an_ease_that_turns_within_a_tick_of_its_start_comes_back():
+    scale = [(6, 1.32, Easing(0, 0.43, 0, -0.9)), (6.16, 1.72)]
+    (loaded,) = reloaded(Program((4, 4), 24, 9, None, [thing(disc(), scale_y=scale)])).objects
+    assert loaded.scale_y == Track(scale)
 
 
 def test_switches_after_the_last_frame_are_dropped():

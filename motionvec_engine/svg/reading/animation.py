@@ -13,8 +13,8 @@ from motionvec_engine.program import HOLD, LINEAR, Easing, MotionVecError, Steps
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.svg.clock import EARLY, Clock
 from motionvec_engine.svg.keys import TICKS, Keys, round_easing, spread, to_ticks
-from motionvec_engine.svg.numbers import excerpt, parse_number, parse_numbers
-from motionvec_engine.svg.playable import unplayable_runs
+from motionvec_engine.svg.numbers import LARGEST, excerpt, parse_number, parse_numbers
+from motionvec_engine.svg.playable import playable, unplayable_runs
 from motionvec_engine.svg.reading.xml import Element, blaming, refusal
 
 Parser = Callable[[list[str]], Floats]
@@ -70,7 +70,10 @@ def read_keys(
         if source := animation.get("data-cut-from"):
             uncut = _uncut(played, source, parse)
             # What plays decides. After an edit to it, the note of what it was cut from is stale.
-            if uncut is not None and _agree(uncut, played, clock.end, ceiling):
+            if uncut is not None and (
+                _moves_alike(uncut, played, clock.end, ceiling)
+                or _is_cut_from(uncut, played, clock.end, ceiling)
+            ):
                 return uncut
         return played
 
@@ -212,7 +215,16 @@ def _noted(run: str, parse: Parser) -> tuple[list[int], Floats, list[Easing]]:
     return ticks, parse([value for _, _, value in parts]), easings
 
 
-def _agree(uncut: Keys, played: Keys, end: int, ceiling: float | None) -> bool:
+def _is_cut_from(uncut: Keys, played: Keys, end: int, ceiling: float | None) -> bool:
+    """Whether today's writer would play it so, which an extreme ease does only roughly."""
+    slack = _VALUE_SLACK if ceiling is None else _LEVEL_SLACK
+    for cut in (playable(uncut, end, bound) for bound in {ceiling, ceiling or LARGEST}):
+        if cut.same_timing(played) and np.abs(cut.values - played.values).max() <= slack:
+            return True
+    return False
+
+
+def _moves_alike(uncut: Keys, played: Keys, end: int, ceiling: float | None) -> bool:
     """Whether they move alike where they differ: at each key, and nearly so between keys."""
     slack = _VALUE_SLACK if ceiling is None else _LEVEL_SLACK
     for run in unplayable_runs(uncut, end):

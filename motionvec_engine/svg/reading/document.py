@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import accumulate
 
 from motionvec_engine.program import MotionVecError, limits
 from motionvec_engine.svg.dialect import XLINK
 from motionvec_engine.svg.numbers import excerpt
+from motionvec_engine.svg.reading.colors import in_srgb
 from motionvec_engine.svg.reading.css import StyleSheet
 from motionvec_engine.svg.reading.xml import TOO_DEEP, Element, blaming, refusal
 
@@ -20,35 +22,66 @@ _SILENT = {
     *ANIMATIONS, "defs", "title", "desc", "metadata", "style", "symbol", "view", "linearGradient",
     "radialGradient", "pattern", "clipPath", "mask", "marker", "filter", "font", "color-profile",
 }  # fmt: skip
+_COLORS = ("fill", "stroke", "color", "stop-color", "flood-color", "background", "background-color")
+_PAINTS = ("fill", "stroke")
+# A program's masks are read once each, however often they are used. Those of art are not.
+_EFFECTS = ("clip-path", "mask", "filter", "marker", "marker-start", "marker-mid", "marker-end")
 _MOST_FOLLOWED = 24
+_MOST_VARIABLES, _LONGEST_VARIABLE = 32, 2000
 _URL = re.compile(r"""url\(\s*+["']?([^"')\s]*+)["']?\s*+\)""")
 
 
 class Document:
-    def __init__(self, root: Element) -> None:
-        self.root = root
-        self._sheet = StyleSheet(self.root)
+    """Art is a still picture, so whatever would move it is no fault in it."""
+
+    def __init__(self, root: Element, is_art: bool = False) -> None:
+        self.root, self._is_art = root, is_art
+        self._sheet = StyleSheet(self.root, lenient=is_art)
         self._properties: dict[Element, Properties] = {}
         self._by_id = {e.get("id"): e for e in reversed(self.root.xpath("//*[@id]"))}
         self._animations: dict[Element, dict[str, list[Element]]] = {}
         self._followed: list[Element] = []
         self._resampled = 0
-        for element in self.root.iter("script", *_OTHER_ANIMATIONS):
+        for element in () if is_art else self.root.iter("script", *_OTHER_ANIMATIONS):
             raise refusal(element, "Only <animate>, <animateTransform> and <animateMotion> play.")
-        for element in self.root.iter(*ANIMATIONS):
+        for element in () if is_art else self.root.iter(*ANIMATIONS):
             if "href" in self.properties(element):
                 raise refusal(element, "Put an animation inside the element that it moves.")
         self._sizes: dict[Element, tuple[int, int, int]] = {}
         self._instanced: set[tuple[str, Element]] = set()
-        self._measure(self.root, 1)
+        self.element_count = self._measure(self.root, 1)[0]
+        """With each reference expanded."""
 
     def properties(self, element: Element) -> Properties:
         if element not in self._properties:
             found = dict(element.attrib)
             if (link := found.pop(f"{{{XLINK}}}href", None)) is not None:
                 found.setdefault("href", link)
-            self._properties[element] = found | self._sheet.properties(element)
+            self._properties[element] = found = found | self._sheet.properties(element)
+            for name, text in list(found.items()):
+                if "(" in text and not name.startswith(("data-", "--", "style", "href")):
+                    text = self._substituted(text, element) if "var(" in text else text
+                    found[name] = in_srgb(text) if name in _COLORS else text
+                    if not text.strip():
+                        del found[name]
         return self._properties[element]
+
+    def _substituted(self, text: str, element: Element) -> str:
+        """With each `var()` filled in. Nothing is left of a value with one that has none."""
+        for _ in range(_MOST_VARIABLES):
+            if (start := text.find("var(")) < 0:
+                return text
+            depths = accumulate((c == "(") - (c == ")") for c in text[start + 3 :])
+            end = start + 3 + next((n for n, depth in enumerate(depths) if not depth), len(text))
+            name, _, fallback = (part.strip() for part in text[start + 4 : end].partition(","))
+            line = map(self.properties, (element, *element.iterancestors()))
+            value = next(
+                (own[name] for own in line if name.startswith("--") and name in own), fallback
+            )
+            if not value or len(text) + len(value) > _LONGEST_VARIABLE:
+                break
+            text = text[:start] + value + text[end + 1 :]
+        return ""
 
     def drawn(self, element: Element) -> list[Element]:
         """The children that draw something."""
@@ -63,6 +96,13 @@ class Document:
                 found.setdefault("href" if name.endswith(":href") else name, []).append(child)
             self._animations[element] = found
         return self._animations[element]
+
+    def lookup(self, reference: str) -> Element | None:
+        """As `find`, but with nothing for a reference that leads nowhere, as in browsers."""
+        try:
+            return self.find(reference)
+        except MotionVecError:
+            return None
 
     def find(self, reference: str) -> Element:
         """The element that `#id` or `url(#id)` means."""
@@ -113,10 +153,14 @@ class Document:
         return self._sizes[element]
 
     def _targets(self, element: Element, own: Properties) -> list[Element]:
-        links = [own.get("href", "")] if element.tag == "use" or "Gradient" in element.tag else []
-        for animation in self.animations(element).get("href", []) if links else []:
+        links = [own.get("href", "")] if element.tag not in ("a", "image", *ANIMATIONS) else []
+        for animation in self.animations(element).get("href", []):
             links += ";".join(animation.get(n, "") for n in ("values", "from", "to")).split(";")
-        links += [url[1] for name in ("fill", "stroke") if (url := _URL.match(own.get(name, "")))]
+        links += [
+            url[1]
+            for name in _PAINTS + _EFFECTS * self._is_art
+            if (url := _URL.match(own.get(name, "")))
+        ]
         names = dict.fromkeys(link.strip()[1:] for link in links if link.strip().startswith("#"))
         targets = [self._by_id[name] for name in names if name in self._by_id]
         if (label := own.get("data-object", own.get("data-node"))) is not None:

@@ -57,6 +57,18 @@ def read_geometry(tag: str, own: Properties, even_odd: bool, viewport: Viewport)
     return Outline((Contour.polygon(corners, tag == "polygon"),) if corners else (), even_odd)
 
 
+def for_dashes(geometry: Geometry, style: Properties) -> Geometry:
+    """If it is dashed, as an outline that starts where SVG starts it, however it is turned."""
+    if style.get("stroke-dasharray", "none").strip() in ("none", "0") or isinstance(
+        geometry, Outline
+    ):
+        return geometry
+    if isinstance(geometry, Rectangle):
+        return Outline(geometry.contours)
+    upright = Outline(Ellipse(0, 0, geometry.ry, geometry.rx).contours)
+    return transformed(upright, Affine(0, 1, -1, 0, geometry.cx, geometry.cy))
+
+
 def is_upright(matrix: Affine) -> bool:
     return matrix.b == matrix.c == 0
 

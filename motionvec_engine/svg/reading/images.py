@@ -26,8 +26,11 @@ class ImageReader:
         self._files: dict[str, tuple[bytes, tuple[int, int]]] = {}
         self._pixels = 0
 
-    def bitmap(self, own: Properties, matrix: Affine, viewport: Viewport) -> Bitmap:
-        data, (columns, rows) = self._file(own.get("href", ""))
+    def bitmap(
+        self, own: Properties, matrix: Affine, viewport: Viewport, may_slice: bool = False
+    ) -> Bitmap:
+        """With `may_slice`, it may reach past its box, and the caller must clip it."""
+        data, (columns, rows) = self.file(own.get("href", ""))
         x, y = (measure(name, own.get(name, "0"), viewport) for name in "xy")
         given = {n: measure(n, own[n], viewport) for n in ("width", "height") if n in own}
         width = given.get("width", given.get("height", rows) * columns / rows)
@@ -38,12 +41,12 @@ class ImageReader:
             )
         rule = own.get("preserveAspectRatio", "xMidYMid")
         if rule != "none" and width * rows != height * columns:
-            placed = values.fit((0, 0, columns, rows), (x, y, width, height), rule)
+            placed = values.fit((0, 0, columns, rows), (x, y, width, height), rule, may_slice)
             x, y, width, height = placed.e, placed.f, placed.a * columns, placed.d * rows
         x, y = matrix.apply((x, y)).tolist()
         return Bitmap(data, x, y, width * matrix.a, height * matrix.d)
 
-    def _file(self, link: str) -> tuple[bytes, tuple[int, int]]:
+    def file(self, link: str) -> tuple[bytes, tuple[int, int]]:
         if link not in self._files:
             header = _DATA_LINK.match(link)
             if not header:

@@ -22,7 +22,7 @@ ALWAYS = Steps.constant(True)
 TREATMENTS = {"clip-path": "none", "mask": "none", "filter": "none", "mix-blend-mode": "normal"}
 """The properties that act on a finished picture, with their idle values."""
 # The share of a route's length by which its `keyPoints` may differ from the note of its progress.
-_ROUTE_SLACK = 0.01
+_ROUTE_SLACK = 0.001
 
 
 class Level(NamedTuple):
@@ -149,12 +149,9 @@ class LevelReader:
         self._document.resample(self._clock.frame_count // 20)
         if note := animation.get("data-progress"):
             progress = read_note(note).track(0)
-            # What plays decides, so the note must agree with it at the played keys.
-            near = [route.shares(progress.sample(played.frames + d)) for d in (-0.01, 0, 0.01)]
-            low, high = np.min(near, axis=0) - _ROUTE_SLACK, np.max(near, axis=0) + _ROUTE_SLACK
-            if (
-                len(played.ticks) < 2
-                or ((low <= played.values.T) & (high >= played.values.T)).all()
-            ):
+            # What plays decides, so the note holds only if the two agree at its keys.
+            frames = [frame for frame in progress.frames if 0 <= frame <= self._clock.frame_count]
+            apart = route.shares(progress.sample(frames)) - played.track(0).sample(frames)
+            if np.abs(apart).max(initial=0) <= _ROUTE_SLACK:
                 return MotionPath(contours[0], progress)
         return MotionPath(contours[0], played.with_values(route.progress(played.values)).track(0))

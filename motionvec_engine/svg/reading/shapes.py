@@ -5,14 +5,14 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from motionvec_engine.lowering.tracks import merged
-from motionvec_engine.program import Affine, Geometry, Rectangle, Shape, Track, Trim
+from motionvec_engine.program import Affine, Ellipse, Geometry, Rectangle, Shape, Track, Trim
 from motionvec_engine.svg.clock import Clock
 from motionvec_engine.svg.dialect import OPACITIES, PARTS, TRIM_KEYS
 from motionvec_engine.svg.reading import values
 from motionvec_engine.svg.reading.animation import read_note
 from motionvec_engine.svg.reading.attributes import Attribute, AttributeReader, Overrides
 from motionvec_engine.svg.reading.document import Document, Properties
-from motionvec_engine.svg.reading.geometry import Viewport, read_geometry, transformed
+from motionvec_engine.svg.reading.geometry import Viewport, for_dashes, read_geometry, transformed
 from motionvec_engine.svg.reading.paint import PaintReader
 from motionvec_engine.svg.reading.xml import Element
 
@@ -49,23 +49,24 @@ class ShapeReader:
         self._clock = clock
         self._attributes = AttributeReader(document, clock) if clock else None
         self._paints = PaintReader(document, self._properties, viewport)
+        self._element: Element | None = None
         self._now: Overrides = {}
         self._consulted: dict[Element, None] = {}
         self.taken: list[tuple[Element, str]] = []
         """The animated attributes that the last shape accounts for."""
 
     def read(self, element: Element, place: Place) -> Shape:
-        own, self.taken = self._plain(element), []
+        own, self.taken, self._element = self._plain(element), [], element
         source = element
+        if "data-geometry" in own:
+            # Its path only follows from the geometry that it names.
+            source = self._document.find(own["data-geometry"])
+            self.taken.append((element, "d"))
         if "data-trim" in own:
-            # What plays a trim only follows from it.
             self.taken.append((element, "visibility"))
-            if "data-untrimmed" in own:
-                source = self._document.find(own["data-untrimmed"])
-                self.taken.append((element, "d"))
-            if "pathLength" in own or element.tag == "g":
-                place = place._replace(style={**place.style, **_NO_DASH})
-                self.taken += [(element, name) for name in _NO_DASH]
+        if "data-trim" in own and ("pathLength" in own or element.tag == "g"):
+            place = place._replace(style={**place.style, **_NO_DASH})
+            self.taken += [(element, name) for name in _NO_DASH]
         outline = self._geometry(source, place)
         shape = Shape(transformed(outline, place.matrix), trim=self._trim(own))
         shape = self._keyed_geometry(shape, source, place)
@@ -115,7 +116,9 @@ class ShapeReader:
             square = read_geometry("rect", {**own, "rx": "0"}, even_odd, self._viewport)
             assert isinstance(square, Rectangle)
             return replace(square, radius=max(values.length(own.get("rx", "0")), 0.0))
-        return read_geometry(element.tag, own, even_odd, self._viewport)
+        geometry = read_geometry(element.tag, own, even_odd, self._viewport)
+        shows = element is self._element and isinstance(geometry, Ellipse)
+        return for_dashes(geometry, place.style) if shows else geometry
 
     def _keyed_geometry(self, shape: Shape, element: Element, place: Place) -> Shape:
         if self._attributes is None or not self._document.animations(element):

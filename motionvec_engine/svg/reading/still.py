@@ -36,7 +36,7 @@ Animated = dict[tuple[Element, str], list[Element]]
 """The animations of each attribute of each element."""
 
 GROUPS = ("g", "a")
-_INHERITED = {
+INHERITED = {
     "color", "fill", "fill-opacity", "fill-rule", "paint-order", "stroke", "stroke-dasharray",
     "stroke-linecap", "stroke-linejoin", "stroke-miterlimit", "stroke-opacity", "stroke-width",
     "stroke-dashoffset", "visibility",
@@ -57,7 +57,7 @@ def inherit(style: Properties, own: Properties) -> Properties:
     for name in _BEYOND_THE_MODEL & own.keys():
         if own[name].strip().lower() not in _IDLE:
             raise MotionVecError(f"Its {name}, {excerpt(own[name])}, cannot be kept. Remove it.")
-    changes = {name: own[name] for name in _INHERITED & own.keys() if own[name] != "inherit"}
+    changes = {name: own[name] for name in INHERITED & own.keys() if own[name] != "inherit"}
     return {**style, **changes} if changes else style
 
 
@@ -89,15 +89,9 @@ class StillReader:
         self._overrides: Overrides = {}
         self._animated: Animated = {}
 
-    def read(
-        self,
-        elements: Sequence[Element],
-        style: Properties,
-        overrides: Overrides,
-        matrix: Affine = Affine(),  # noqa: B008 (it is immutable)
-    ) -> Still:
+    def read(self, elements: Sequence[Element], style: Properties, overrides: Overrides) -> Still:
         self._overrides, self._animated = overrides, {}
-        place = Place(style, matrix, 1.0)
+        place = Place(style, Affine(), 1.0)
         parts = [part for element in elements for part in self._parts(element, place)]
         shapes = tuple(part for part in parts if isinstance(part, Shape))
         if len(shapes) == len(parts):
@@ -165,7 +159,7 @@ class StillReader:
                 raise MotionVecError("An image takes its opacity from its object. Set it there.")
             yield self._images.bitmap(own, matrix, self.viewport)
             return
-        if element.tag not in SHAPES and "data-untrimmed" not in own:
+        if element.tag not in SHAPES and "data-geometry" not in own:
             advice = "Convert text to paths." if element.tag == "text" else "Remove or flatten it."
             raise MotionVecError(f"Only shapes, paths and images are read. {advice}")
         shape = self._shapes[self.keyed].read(element, place)

@@ -88,15 +88,18 @@ def view_box(text: str) -> tuple[float, float, float, float]:
     return numbers[0], numbers[1], numbers[2], numbers[3]
 
 
-def fit(content: Sequence[float], box: Sequence[float], rule: str) -> Affine:
+def fit(
+    content: Sequence[float], box: Sequence[float], rule: str, may_slice: bool = False
+) -> Affine:
     """From one x, y, width and height into another, by a `preserveAspectRatio`."""
-    found = re.fullmatch(r"none( meet)?|x(Min|Mid|Max)Y(Min|Mid|Max)( meet)?", rule.strip())
-    if not found:
+    found = re.fullmatch(r"none( meet)?|x(Min|Mid|Max)Y(Min|Mid|Max)( meet| slice)?", rule.strip())
+    slices = rule.strip().endswith("slice")
+    if not found or (slices and not may_slice):
         raise MotionVecError(f"Its preserveAspectRatio, {excerpt(rule)}, is not read. Use none.")
     across, down = box[2] / content[2], box[3] / content[3]
     x, y = box[:2]
     if found[2]:
-        across = down = min(across, down)
+        across = down = (max if slices else min)(across, down)
         place = {"Min": 0, "Mid": 0.5, "Max": 1}
         x += (box[2] - content[2] * across) * place[found[2]]
         y += (box[3] - content[3] * down) * place[found[3]]

@@ -29,6 +29,10 @@ _MARKS = {
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([-\w.]+)""", re.IGNORECASE)
 _DECLARATION = re.compile(r"\A\s*(<\?xml\s[^>]*>)?", re.IGNORECASE)
 _CHARACTER_SETS = ("ascii", "big5", "cp", "euc", "gb", "iso", "koi8", "mac", "shift_jis")
+_PLAIN_ENTITY = re.compile(
+    r"""<!ENTITY\s++([-\w.]++)\s++("[^"<&]{0,1000}+"|'[^'<&]{0,1000}+')\s*+>"""
+)
+_USED = re.compile(r"&([-\w.]++);")
 TOO_DEEP = f"Elements nest more than {limits.MAX_XML_DEPTH} deep, which is the limit. Ungroup them."
 
 
@@ -45,10 +49,7 @@ def parse(data: bytes) -> Element:
     if not text.lstrip().startswith("<"):
         raise MotionVecError("This is not an SVG file.")
     if "<!ENTITY" in text or "<!ATTLIST" in text:
-        raise MotionVecError(
-            "The file's DOCTYPE declares entities or attributes, which are not read. "
-            "Save it as plain SVG."
-        )
+        text = _without_entities(text)
     limits.check_element_count(text.count("<") - text.count("</"))
     # The declared encoding no longer holds. Its lines stay, for the line numbers in messages.
     text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text, count=1)
@@ -101,6 +102,20 @@ def blaming(element: Element) -> Iterator[None]:
         raise
     except MotionVecError as error:
         raise refusal(element, error) from error
+
+
+def _without_entities(text: str) -> str:
+    """Illustrator names its namespaces and styles by entities. Only such plain text is taken."""
+    declared = {name: value[1:-1] for name, value in reversed(_PLAIN_ENTITY.findall(text))}
+    text = _PLAIN_ENTITY.sub(lambda found: "\n" * found[0].count("\n"), text)
+    if "<!ENTITY" in text or "<!ATTLIST" in text:
+        raise MotionVecError(
+            "The file's DOCTYPE declares attributes, or entities that are more than plain text. "
+            "Save it as plain SVG."
+        )
+    limits.check_file_size(len(text) + sum(len(declared.get(n, "")) for n in _USED.findall(text)))
+    quoted = {n: v.replace('"', "&quot;").replace("'", "&apos;") for n, v in declared.items()}
+    return _USED.sub(lambda found: quoted.get(found[1], found[0]), text)
 
 
 def _unzip(data: bytes) -> bytes:

@@ -5,7 +5,7 @@ from motionvec_engine.svg.numbers import rounded, spell
 from motionvec_engine.svg.writing.animation import Animator
 from motionvec_engine.svg.writing.definitions import Definitions
 from motionvec_engine.svg.writing.extents import stroke_extent
-from motionvec_engine.svg.writing.geometry import geometry_node
+from motionvec_engine.svg.writing.geometry import as_dashed, geometry_node
 from motionvec_engine.svg.writing.markup import Node
 from motionvec_engine.svg.writing.paint import PaintWriter
 from motionvec_engine.svg.writing.trims import TrimWriter
@@ -13,7 +13,7 @@ from motionvec_engine.svg.writing.trims import TrimWriter
 
 class DrawingWriter:
     def __init__(self, animator: Animator, definitions: Definitions) -> None:
-        self._animator = animator
+        self._animator, self._definitions = animator, definitions
         self.paints = PaintWriter(animator, definitions)
         self._trims = TrimWriter(animator, definitions)
 
@@ -27,6 +27,7 @@ class DrawingWriter:
     def shape(self, shape: Shape, digits: int) -> Node:
         if shape.trim is None:
             node = geometry_node(shape, digits, self._animator)
+            node = as_dashed(node, shape, digits, self._animator, self._definitions)
         else:
             node = self._trims.node(shape, digits)
         self.paints.paint(node, shape, digits)

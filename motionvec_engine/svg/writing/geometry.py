@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from motionvec_engine.lowering.shapes import merge_geometry
 from motionvec_engine.lowering.tracks import moments
 from motionvec_engine.program import Ellipse, Outline, Shape, Track
 from motionvec_engine.svg.dialect import PARTS
 from motionvec_engine.svg.keys import Keys
 from motionvec_engine.svg.writing.animation import Animator, decimals, keys_note
+from motionvec_engine.svg.writing.definitions import Definitions
 from motionvec_engine.svg.writing.markup import Node
 from motionvec_engine.svg.writing.path_data import morph, path_data
 
@@ -24,6 +26,18 @@ def geometry_node(shape: Shape, digits: int, animator: Animator) -> Node:
     if in_parts:
         node.attributes["data-keys"] = PARTS
     return node
+
+
+def as_dashed(
+    node: Node, shape: Shape, digits: int, animator: Animator, definitions: Definitions
+) -> Node:
+    """The model dashes an ellipse from its top, and SVG from its side, so a path plays it."""
+    if not (isinstance(shape.geometry, Ellipse) and shape.stroke and shape.stroke.dashes):
+        return node
+    ellipses = merge_geometry(shape, animator.clock.frame_count).track("geometry")
+    path = path_node(ellipses.map(lambda ellipse: Outline(ellipse.contours)), digits, animator)
+    path.attributes["data-geometry"] = definitions.add(node)
+    return path
 
 
 def path_node(track: Track[Outline], digits: int, animator: Animator) -> Node:

@@ -88,7 +88,7 @@ def _within_segments(progress: Track[float], count: int, frame_count: int) -> Tr
         if key.easing.hold or low == high or inside:
             keys.append(key)
             continue
-        piece = Track([key, end])
+        piece: Track[float] = Track([key, end])
         frames, _ = moments([piece], frame_count)
         reach = np.clip([*piece.sample(frames), low, high], 0, count)
         nodes = range(int(reach.min()), int(np.ceil(reach.max())) + 1)

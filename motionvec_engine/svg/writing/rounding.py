@@ -163,7 +163,8 @@ def _blends_plainly(shape: Shape) -> bool:
     paints = [shape.fill, shape.stroke and shape.stroke.color]
     oval = any(isinstance(p, RadialGradient) and (p.squash, p.angle) != (1, 0) for p in paints)
     faded = shape.fill_opacity != 1 or (shape.stroke and shape.stroke.opacity != 1)
-    return not (shape.tracks or shape.trim or oval or faded)
+    dashed = shape.stroke and shape.stroke.dashes
+    return not (shape.tracks or shape.trim or oval or faded or dashed)
 
 
 def _one_element(a: Geometry, b: Geometry) -> bool:

@@ -1,18 +1,19 @@
 """Trim paths. SVG has none, so a dash plays one where that is exact, and else the cut path does."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from motionvec_engine.lowering.shapes import bake_trim
 from motionvec_engine.lowering.tracks import clamped, merged, moments
-from motionvec_engine.program import Ellipse, Outline, Shape, Track
+from motionvec_engine.program import Ellipse, Geometry, Outline, Shape, Track
 from motionvec_engine.program.trimming import contour_length
 from motionvec_engine.svg.dialect import TRIM_KEYS
 from motionvec_engine.svg.keys import Keys
 from motionvec_engine.svg.writing.animation import Animator, decimals, keys_note
 from motionvec_engine.svg.writing.definitions import Definitions
-from motionvec_engine.svg.writing.geometry import geometry_node, path_node
+from motionvec_engine.svg.writing.geometry import as_dashed, geometry_node, path_node
 from motionvec_engine.svg.writing.markup import Node
 from motionvec_engine.svg.writing.rounded_art import TRIM_DIGITS
 
@@ -37,16 +38,16 @@ class TrimWriter:
         tracks = {name: shape.track(f"trim.{name}") for name in TRIM_KEYS}
         whole = geometry_node(shape, digits, self._animator)
         if shape.trim.spans == ((0, 1),) and tracks["start"].is_constant and len(tracks["end"]) < 2:
-            node = whole
+            node = as_dashed(whole, shape, digits, self._animator, self._definitions)
         elif not self._is_a_dash(shape):
             cut = bake_trim(shape, self._end).track("geometry")
             node = path_node(cut, digits, self._animator)
-            node.attributes["data-untrimmed"] = self._definitions.add(whole)
+            node.attributes["data-geometry"] = self._definitions.add(whole)
         elif len(shape.geometry.contours) == 1:
             node = self._dashed(whole, shape, self._stretch(tracks))
         else:
             node = self._each_contour(shape, self._stretch(tracks), digits)
-            node.attributes["data-untrimmed"] = self._definitions.add(whole)
+            node.attributes["data-geometry"] = self._definitions.add(whole)
         node.attributes["data-trim"] = "in-turn" if shape.trim.in_turn else "each"
         for name, track in tracks.items():
             if track.values != (float(name == "end"),):
@@ -84,9 +85,7 @@ class TrimWriter:
         lengths = np.array([*map(contour_length, shape.geometry.contours)]) + 1e-9
         group = Node("g")
         for index, length in enumerate(lengths.tolist()):
-            geometry = shape.track("geometry").map(
-                lambda g, n=index: Outline(g.contours[n : n + 1])
-            )  # type: ignore[misc]
+            geometry = shape.track("geometry").map(partial(_one_contour, index))
             own = stretch
             if shape.trim.in_turn:
                 scale, shift = lengths.sum() / length, lengths[:index].sum() / length
@@ -131,3 +130,7 @@ class TrimWriter:
             whole = drawn > 1 - 1e-9
             self._animator.toggle(node, "stroke-dashoffset", whole, ("0", _OFF_CORNER), adds=True)
         return node
+
+
+def _one_contour(index: int, geometry: Geometry) -> Outline:
+    return Outline(geometry.contours[index : index + 1])

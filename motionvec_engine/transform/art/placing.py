@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +17,6 @@ from motionvec_engine.program import (
     Geometry,
     LinearGradient,
     MotionVecError,
-    Paint,
     RadialGradient,
     Rectangle,
     Shape,
@@ -23,13 +24,15 @@ from motionvec_engine.program import (
 from motionvec_engine.program.affine import Floats, Point
 from motionvec_engine.queries.silhouette import hull
 
+EMPTY = "The new art is empty: nothing in it can be seen."
+
 
 def ink_box(appearance: Appearance) -> Floats:
     """2×2: the least and greatest corner of what can be seen, without any clear margin."""
     points = hull(appearance)
     box = np.array([points.min(axis=0), points.max(axis=0)])
     if (box[1] - box[0]).min() <= 0:
-        raise MotionVecError("The new art is empty: nothing in it can be seen.")
+        raise MotionVecError(EMPTY)
     return box
 
 
@@ -50,16 +53,36 @@ def placed(appearance: Appearance, zoom: float, point: Floats, onto: Floats) -> 
         contours = (Contour(tuple(map(at, c.points)), c.closed) for c in old.contours)
         return replace(old, contours=tuple(contours))
 
-    def paint(old: Paint | None) -> Paint | None:
+    def paint(old: Any) -> Any:
         if isinstance(old, LinearGradient):
             return replace(old, start=at(old.start), end=at(old.end))
         if isinstance(old, RadialGradient):
-            return replace(old, center=at(old.center), radius=old.radius * zoom)
+            focus = lengths(old.focus)
+            return replace(old, center=at(old.center), radius=old.radius * zoom, focus=focus)
         return old
 
+    def length(old: float) -> float:
+        return old * zoom
+
+    def lengths(old: Any) -> Any:
+        return tuple(map(length, old))
+
+    changes: dict[str, Callable[[Any], Any]] = {
+        "geometry": geometry, "geometry.center": at, "geometry.size": lengths,
+        "geometry.radius": length, "fill": paint, "stroke.color": paint, "stroke.width": length,
+        "stroke.dashes": lengths, "stroke.dash_offset": length,
+    }  # fmt: skip
+
     def shape(old: Shape) -> Shape:
-        stroke = old.stroke and replace(old.stroke, width=old.stroke.width * zoom)
-        return Shape(geometry(old.geometry), paint(old.fill), stroke)
+        if stroke := old.stroke:
+            parts = ("color", "width", "dashes", "dash_offset")
+            stroke = replace(
+                stroke, **{p: changes[f"stroke.{p}"](getattr(stroke, p)) for p in parts}
+            )
+        tracks = tuple((n, t.map(changes[n]) if n in changes else t) for n, t in old.tracks)
+        return replace(
+            old, geometry=geometry(old.geometry), fill=paint(old.fill), stroke=stroke, tracks=tracks
+        )
 
     if isinstance(appearance, Bitmap):
         x, y = at((appearance.x, appearance.y))

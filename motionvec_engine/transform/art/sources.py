@@ -17,11 +17,19 @@ from motionvec_engine.transform.files import read_bytes, unicode_text
 if TYPE_CHECKING:
     from PIL.Image import Image
 
+    from motionvec_engine.svg.artwork import Artwork
+
 Art = Union[PathLike, bytes, Text, Bitmap, Drawing, Color, tuple[int, int, int], "Image"]
 """A file or its bytes, text, a colour, an appearance or a Pillow image."""
 
 
 def resolve(art: Art) -> Appearance | Color | Text:
+    found = resolve_layered(art)
+    return found if isinstance(found, Bitmap | Drawing | Color | Text) else found.appearance()
+
+
+def resolve_layered(art: Art) -> Appearance | Color | Text | Artwork:
+    """As `resolve`, but SVG art that needs masks, filters or several layers keeps them."""
     from PIL import Image
 
     if isinstance(art, Bitmap | Drawing | Color | Text):
@@ -47,14 +55,16 @@ def resolve(art: Art) -> Appearance | Color | Text:
     raise MotionVecError(f"{art!r} is no appearance. Give a file, a colour or mv.Text.")
 
 
-def _read(data: bytes, name: str) -> Appearance:
+def _read(data: bytes, name: str) -> Appearance | Artwork:
     """By what the bytes are, since suffixes are often wrong."""
     start = unicode_text(data[:64]) or data[:64].decode("latin-1")
-    if not start.lstrip().startswith("<"):
+    if not (start.lstrip().startswith("<") or data.startswith(b"\x1f\x8b")):
         return read_picture(data, name)
-    from motionvec_engine.svg.artwork import read_artwork
+    from motionvec_engine.svg.artwork import Artwork
 
     try:
-        return read_artwork(data)
+        artwork = Artwork(data, name)
     except MotionVecError as error:
         raise MotionVecError(f"{name}: {error}") from error
+    plain = artwork.piece.is_plain and not isinstance(artwork.piece.content, tuple)
+    return artwork.appearance() if plain else artwork

@@ -1,0 +1,90 @@
+"""Art as an image, drawn by resvg, for what the model cannot hold."""
+
+import re
+from contextlib import suppress
+
+from lxml import etree
+
+from motionvec_engine.program import Bitmap, MotionVecError
+from motionvec_engine.svg.art.style import inherit
+from motionvec_engine.svg.art.text import TextReader
+from motionvec_engine.svg.dialect import SVG
+from motionvec_engine.svg.reading import values
+from motionvec_engine.svg.reading.document import ANIMATIONS, Document, Properties
+from motionvec_engine.svg.reading.geometry import Viewport
+from motionvec_engine.svg.reading.xml import Element
+from motionvec_engine.typesetting import fonts
+
+LONG_SIDE = 2048
+"""Pixels. Whoever places the image drops those that would never be seen."""
+
+_LEFT_OUT = {*ANIMATIONS, "set", "script", "style", "metadata", "title", "desc", "foreignObject"}
+# resvg reads these only from a style, as browsers do.
+_STYLES = ("mix-blend-mode", "isolation", "font-kerning", "font", "image-rendering")
+_NAME = re.compile(r"[a-zA-Z][-\w]*|\{http://www.w3.org/XML/1998/namespace\}space", re.ASCII)
+
+
+def rasterized(document: Document, size: Viewport, texts: TextReader) -> Bitmap:
+    """The page, of `size` units. The document must refer to nothing outside itself."""
+    try:
+        import resvg_py
+    except ImportError:
+        raise MotionVecError(
+            "Drawing it as an image needs the package resvg-py. Install that, or export a PNG."
+        ) from None
+    files: dict[str, None] = {}
+    root = _resolved(document, document.root, None, {}, texts, files)
+    if files:
+        # For letters that the chosen fonts lack.
+        files |= {str(font.path): None for font in fonts.fallbacks(400, False)}
+    if root.get("viewBox") is None:
+        root.set("viewBox", f"0 0 {size[0]} {size[1]}")
+    for name, side in zip(("width", "height"), size, strict=True):
+        root.set(name, str(max(round(side * LONG_SIDE / max(size)), 1)))
+    text = etree.tostring(root, encoding="unicode")
+    try:
+        data = resvg_py.svg_to_bytes(text, skip_system_fonts=True, font_files=[*files], dpi=96)
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A panic in Rust is no `Exception`.
+        raise MotionVecError(f"It cannot be drawn ({error}). Export it as a PNG.") from None
+    return Bitmap(bytes(data), 0, 0, *size)
+
+
+def _resolved(
+    document: Document,
+    element: Element,
+    parent: Element | None,
+    style: Properties,
+    texts: TextReader,
+    files: dict[str, None],
+) -> Element:
+    """A copy with our reading of its CSS, since resvg knows no `var()`, `color()` or `:not()`."""
+    tag, own = f"{{{SVG}}}{element.tag}", dict(document.properties(element))
+    copy = (
+        etree.Element(tag, nsmap={None: SVG}) if parent is None else etree.SubElement(parent, tag)
+    )
+    with suppress(MotionVecError):
+        style = inherit(style, own)
+        if "transform" in own:
+            matrix = values.transform(own["transform"]).matrix
+            own["transform"] = f"matrix({' '.join(map(str, matrix[:2].T.ravel().tolist()))})"
+        if element.tag in ("text", "tspan", "textPath"):
+            font = texts.font(element, style)
+            own["font-family"], files[str(font.path)] = f"'{font.family}'", None
+            own |= {
+                "font-weight": str(round(font.weight, -2)),
+                "font-size": style.get("font-size", "16"),
+            }
+            own |= {"font-style": "italic" if font.italic else "normal", "font": ""}
+    own["style"] = ";".join(f"{name}:{text}" for name in _STYLES if (text := own.pop(name, "")))
+    if not own.get("href", "#").strip().startswith(("#", "data:")):
+        del own["href"]
+    for name, text in own.items():
+        if _NAME.fullmatch(name) and not name.startswith("xml"):
+            copy.set(name, text)
+    copy.text, copy.tail = element.text, element.tail if parent is not None else None
+    for child in element:
+        if child.tag not in _LEFT_OUT:
+            _resolved(document, child, copy, style, texts, files)
+    return copy
