@@ -37,7 +37,7 @@ def _parts(paths: list[Path], style: Style, timeline: Timeline) -> list[list[Pat
     if len(trims) == 1 and (len(timings - {None}) < 2 or _in_turn(paths)):
         return [paths]
     timeline.document.spend(len(parts) ** 2 / 500)
-    if (style.stroke and (style.is_opaque or len(trims) > 1)) or _are_apart(parts, style):
+    if (style.stroke and style.is_opaque) or _are_apart(parts, style):
         return parts
     return [[path.with_trim_applied(timeline) for path in paths] if len(trims) > 1 else paths]
 
