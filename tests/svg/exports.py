@@ -66,9 +66,8 @@ DRAWINGS = {
         <g opacity=".5">
         <circle cx="50" cy="50" r="35" fill="blue" stroke="#000" stroke-width="12"/>{RED_STAR}
         </g>"""),
-    # Chromium measures a circle a little short, which would add up around a large one.
     "dashes": page("""
-        <circle cx="50" cy="20" r="12" fill="gold" stroke="#000" stroke-width="5"
+        <circle cx="50" cy="50" r="40" fill="gold" stroke="#000" stroke-width="5"
         stroke-dasharray="14,7" stroke-dashoffset="4"/>
         <path d="M25 50h50" stroke="red" stroke-width="6" pathLength="10"
         stroke-dasharray="3 1"/>"""),

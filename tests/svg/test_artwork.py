@@ -77,8 +77,9 @@ def assert_looks_alike(player, data: bytes, program: Program, most=0.2) -> None:
 def test_an_export_stays_one_plain_drawing(player, name):
     program, obj = in_place(exports.DRAWINGS[name])
     assert isinstance(obj.appearance.at(0), Drawing) and not obj.is_isolated
-    # Chromium snaps letters to whole pixels.
-    assert_looks_alike(player, exports.DRAWINGS[name], program, 0.3 if name == "text" else 0.1)
+    # Chromium snaps letters to whole pixels, and measures a circle about a pixel short.
+    most = 0.3 if name in ("text", "dashes") else 0.1
+    assert_looks_alike(player, exports.DRAWINGS[name], program, most)
 
 
 @pytest.mark.parametrize("name", [*exports.OBJECTS, *exports.GROUPS])
