@@ -1,7 +1,8 @@
 """Install the last commit as users do, outside the checkout, and run each command there.
 
 A wheel gets the oldest release line of every library that pyproject.toml allows, and a git URL
-gets the newest. It takes minutes, so `make test` leaves it to `make install-check`.
+gets the newest, on NEWEST_PYTHON if that is set: some need a newer Python than 3.11.
+It takes minutes, so `make test` leaves it to `make install-check`.
 """
 
 import json
@@ -11,7 +12,6 @@ import subprocess
 import sys
 import tempfile
 import tomllib
-import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -26,7 +26,9 @@ REPORTED = ("numpy", "opencv-python-headless", "av", "numba", "pillow", "typer")
 def oldest_requirements() -> list[str]:
     """`av>=18` gives `av~=18.0.0`: the last patch of the oldest minor release."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    found = (re.fullmatch(r"([\w-]+)>=([\d.]+)(;.*)?", line) for line in project["dependencies"])
+    found = (
+        re.fullmatch(r"([\w-]+)>=([\d.]+)[^;]*(;.*)?", line) for line in project["dependencies"]
+    )
     return [f"{m[1]}~={m[2]}{'.0' * (2 - m[2].count('.'))}{m[3] or ''}" for m in found if m]
 
 
@@ -37,8 +39,8 @@ def run(*command: str | Path, folder: Path, status: int = 0) -> str:
     return done.stderr if status else done.stdout
 
 
-def check(folder: Path, requirements: list[str]) -> None:
-    venv.create(folder / "env", with_pip=True)
+def check(folder: Path, python: str, requirements: list[str]) -> None:
+    run(python, "-m", "venv", folder / "env", folder=folder.parent)
     programs = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
     pip = programs / "python", "-m", "pip"
     run(*pip, "install", *requirements, folder=folder)
@@ -68,8 +70,8 @@ def main() -> None:
         folder, url = Path(scratch), f"git+{ROOT.as_uri()}"
         run(sys.executable, "-m", "pip", "wheel", "--no-deps", url, folder=folder)
         [wheel] = folder.glob("*.whl")
-        check(folder / "wheel-oldest", [str(wheel), *oldest_requirements()])
-        check(folder / "git-newest", [url])
+        check(folder / "wheel-oldest", sys.executable, [str(wheel), *oldest_requirements()])
+        check(folder / "git-newest", os.environ.get("NEWEST_PYTHON", sys.executable), [url])
 
 
 if __name__ == "__main__":

@@ -40,6 +40,8 @@ ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}
 """FFmpeg's own decoders for these drop the alpha channel."""
 SQUARE = 0.02
 """Pixels this close to square are a scaler's rounding, and resampling them would only blur."""
+LENIENT_TAGS: dict[str, Any] = {"metadata_errors": "replace"} if av.__version__ < "19" else {}
+"""PyAV 19 has no such option, since it never fails on a tag that is not UTF-8."""
 WANTED_VIDEO = "a video: use MP4, MOV, WebM, MKV, GIF, APNG, WebP or a folder of numbered PNGs"
 
 
@@ -56,7 +58,7 @@ def open_local(path: Path, wanted: str = WANTED_VIDEO) -> Iterator[InputContaine
             f"file:{path.absolute()}",
             container_options=guards,
             options={"max_pixels": str(MAX_FRAME_PIXELS)},
-            metadata_errors="replace",
+            **LENIENT_TAGS,
         )
     except av.FFmpegError as error:
         raise MotionVecError(_why_unreadable(path, wanted)) from error

@@ -204,3 +204,12 @@ def test_a_damaged_file_gives_frames_or_a_message(form, tmp_path):
         except MotionVecError:
             refused += 1
     assert refused < 24
+
+
+def test_a_title_that_is_not_utf_8_does_no_harm(tmp_path):
+    def name(stream):
+        stream.metadata["title"] = stream.container.metadata["title"] = "cafe au lait"
+
+    path = encode(noise(3), tmp_path / "a.mkv", configure=name)
+    path.write_bytes(path.read_bytes().replace(b"cafe", b"caf\xe9"))
+    assert len(list(open_clip(path).frames())) == 3

@@ -104,7 +104,7 @@ def test_a_matrix_that_cannot_be_read_can_be_overridden(tmp_path):
         open_clip(path, matrix="srgb")
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::motionvec_engine.MotionVecWarning")
 def test_untagged_video_is_read_as_players_read_it(tmp_path):
     small = open_clip(coded(stripes(ycbcr(SIGNAL, BT601)), tmp_path / "sd.mp4"))
     assert error(small) <= 2

@@ -33,8 +33,9 @@ def write_gif(footage: Footage, path: Path) -> None:
         )
     with writing(path, "gif") as output:
         stream: Any = output.add_stream("gif", footage.rate)
-        stream.width, stream.height, stream.pix_fmt = *footage.size, "pal8"
-        stream.codec_context.time_base = 1 / footage.rate
+        codec = stream.codec_context
+        codec.width, codec.height, codec.pix_fmt = *footage.size, "pal8"
+        codec.time_base = 1 / footage.rate
         graph = Graph()
         pictures = _inlet(graph, footage.size, footage.rate)
         colours = _inlet(graph, (16, 16), footage.rate)
