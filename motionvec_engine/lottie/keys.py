@@ -6,12 +6,14 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from motionvec_engine.lottie.curves import Curves
 from motionvec_engine.program import HOLD, LINEAR, Easing, Track
+from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.easing import bezier_parameter
 
 # Frames. A moment this near a key is on it, however steep the ease.
@@ -53,6 +55,11 @@ class Keys:
     @property
     def first(self) -> Any:
         return self.values[0]
+
+    def add(self, frame: float, value: Any, ease: Easing) -> None:
+        self.frames.append(frame)
+        self.values.append(value)
+        self.eases.append(ease)
 
     def is_always(self, value: float) -> bool:
         return not self.moves and gap(self.first, value) < 1e-9
@@ -110,29 +117,53 @@ class Keys:
 
 
 def thinned(frames: list[float], values: list[Any], tolerance: float) -> Keys:
-    """Linear keys through samples, as few as stay within `tolerance`. Unlike values are held."""
-    kept, last = [0], len(frames) - 1
+    """Eased keys through samples, as few as stay within `tolerance`. Unlike values are held."""
+    keys, times, start = Keys([], [], []), np.array(frames), 0
+    for _, run in groupby(values, key=_structure):
+        rows = np.array([*map(_numbers, run)])
+        own, at, last = times[start : start + len(rows)], 0, len(rows) - 1
+        while at < last:
+            # Doubling, then halving, so that a long stretch is not quadratic.
+            end, ease, step, growing = at + 1, LINEAR, 1, True
+            while step:
+                part = slice(at, end + step + 1)
+                fit = (
+                    _ease_through(own[part], rows[part], tolerance) if end + step <= last else None
+                )
+                end, ease = (end + step, fit) if fit else (end, ease)
+                growing = growing and fit is not None
+                step = step * 2 if growing else step // 2
+            keys.add(frames[start + at], values[start + at], ease)
+            at = end
+        keys.add(frames[start + last], values[start + last], HOLD)
+        start += len(rows)
+    return keys
 
-    def fits(start: int, end: int) -> bool:
-        if gap(values[start], values[end]) == math.inf:
-            return False
-        span = frames[end] - frames[start]
-        return all(
-            gap(mix(values[start], values[end], (frames[n] - frames[start]) / span), values[n])
-            <= tolerance
-            for n in range(start + 1, end)
-        )
 
-    while (start := kept[-1]) < last:
-        # Doubling, then halving, so that a long straight stretch is not quadratic.
-        good, step = start + 1, 1
-        while good + step <= last and fits(start, good + step):
-            good, step = good + step, step * 2
-        while step := step // 2:
-            good += step * (good + step <= last and fits(start, good + step))
-        kept.append(good)
-    eases = [
-        HOLD if gap(values[a], values[b]) == math.inf else LINEAR
-        for a, b in zip(kept, [*kept[1:], last], strict=True)
-    ]
-    return Keys([frames[n] for n in kept], [values[n] for n in kept], eases)
+def _ease_through(times: Floats, rows: Floats, tolerance: float) -> Easing | None:
+    """One that takes the first row to the last by way of all the others, and never turns back."""
+    time, offsets = (times - times[0]) / (times[-1] - times[0]), rows - rows[0]
+    chord = offsets[-1]
+    if abs(offsets - time[:, None] * chord).max(initial=0) <= tolerance:
+        return LINEAR
+    if not chord.any():
+        return None
+    # With its x handles at the thirds, an ease is linear in its y handles.
+    basis = 3 * (time * (1 - time))[:, None] * np.stack([1 - time, time], axis=1)
+    rest = offsets @ chord / (chord @ chord) - time
+    normal = basis.T @ basis + 1e-9 * np.eye(2)
+    handles = np.clip(np.linalg.solve(normal, basis.T @ rest) + np.array([1, 2]) / 3, 0, 1).round(4)
+    if abs(offsets - (basis @ handles + time**3)[:, None] * chord).max() > tolerance:
+        return None
+    return Easing(1 / 3, float(handles[0]), 2 / 3, float(handles[1]))
+
+
+def _structure(value: Any) -> object:
+    return (
+        (value.closed, [*map(len, value.chains)]) if isinstance(value, Curves) else np.shape(value)
+    )
+
+
+def _numbers(value: Any) -> Floats:
+    array = np.concatenate([[], *value.chains]) if isinstance(value, Curves) else np.ravel(value)
+    return array.view(float) if array.dtype == complex else array.astype(float)

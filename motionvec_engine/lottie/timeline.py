@@ -140,9 +140,7 @@ class Timeline:
 
         def add(frame: float, value: Any, ease: Easing) -> None:
             if not keys.frames or frame - keys.frames[-1] > INSTANT / 10:
-                keys.frames.append(round(frame, 5))
-                keys.values.append(value)
-                keys.eases.append(ease)
+                keys.add(round(frame, 5), value, ease)
 
         value = value_at(breaks[0] + _BESIDE)
         if breaks[0] > self.first and gap(before := value_at(self.first), value) > 1e-6:

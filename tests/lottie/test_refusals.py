@@ -42,7 +42,7 @@ def doubling(levels):
 
 def turning_for_an_hour():
     turning = group(oval(), r=keyed((0, 0), (200_000, 1e6)))
-    return shapes(turning, fill(), op=200_000) | {"op": 200_000}
+    return shapes(turning, oval(), fill(), op=200_000) | {"op": 200_000}
 
 
 REFUSED = {

@@ -3,6 +3,7 @@
 import warnings
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import motionvec_engine as mv
@@ -68,6 +69,15 @@ def test_keys_stay_sparse_through_a_time_remap_that_runs_backward():
     assert obj.rotation.frames == (0, 2, 8, 10, 12, 18, 20)
     back = obj.rotation.easings[4]
     assert (back.x1, back.y1, back.x2, back.y2) == pytest.approx((0.7, 0, 0.4, 0.9))
+
+
+def test_an_eased_time_remap_makes_a_few_eased_keys():
+    inner = layer(oval(), fill(), pose={"r": keyed((0, 0, EVEN), (100, 90))})
+    remap = props(tm=keyed((0, 0), (200, 10)))
+    [obj] = opened(animation(precomp(**remap, op=200), inner=[inner | {"op": 999}], op=200)).objects
+    frames = np.arange(0, 200, 0.5)
+    assert obj.rotation.sample(frames) == pytest.approx(90 * EASED(frames / 200), abs=0.06)
+    assert len(obj.rotation) < 12
 
 
 def test_a_trim_and_a_primitive_arrive_as_themselves():
