@@ -18,7 +18,7 @@ from packaging.specifiers import SpecifierSet
 
 ROOT = Path(__file__).resolve().parents[1]
 REPORTED = "av", "numba", "numpy", "opencv-python-headless", "onnxruntime"
-PURE_SOURCE = "lottie", "antlr4-python3-runtime==4.9.*"
+PURE_SOURCE = ("antlr4-python3-runtime==4.9.*",)
 """Plain Python that is published with no wheel. It needs no compiler."""
 
 

@@ -32,7 +32,6 @@ PYTHONS = ("3.11", "3.13")
 COMPILED = ("lxml==6.2.1", "pillow==13.0.0", "resvg-py==0.5.0", "uharfbuzz==0.57.0")
 # It has no wheel for Windows on Arm, where art that it would cut becomes an image.
 PATH_OPERATIONS = "skia-pathops==0.9.2"
-PURE = ("lottie==0.7.2",)
 # The project's requirements that start so are fonts, which are bundled too.
 FONTS = "fontpkg-"
 NOT_IN_THE_ZIP = {"package.py", "blender_manifest.toml"}
@@ -70,7 +69,7 @@ def _ranked(wheel: str) -> str:
 
 
 def _libraries(target: str, fonts: list[str]) -> list[Path]:
-    wheels = _pip_wheels("wheel", *PURE, *fonts)
+    wheels = _pip_wheels("wheel", *fonts)
     tags = [f"--platform={tag}" for tag in PLATFORMS[target]]
     for python in PYTHONS:
         options = ["--only-binary=:all:", f"--python-version={python}", *tags]

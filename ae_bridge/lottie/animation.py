@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ae_bridge.images import RECODING_ERROR, Images, Picture
-from ae_bridge.lottie.properties import Json, Properties, Text, dumps, on_grid
+from ae_bridge.lottie.properties import Properties, on_grid
 from ae_bridge.lottie.shapes import contents, unseen_box
+from ae_bridge.lottie.spelling import Json, Text, dumps
 from ae_bridge.plan.artwork import Figure, ShapeGroup, Solid
 from ae_bridge.plan.keys import OPAQUE, Keys
 from ae_bridge.plan.layers import Composition, Layer, plan
@@ -72,7 +73,6 @@ class _Writer:
         self.write, self.frame_count = write, frame_count
         self.assets: list[Json] = []
         self._ids: dict[Picture | Composition | str, str] = {}
-        self._shapes: dict[int, Text] = {}
 
     def add_image(self, picture: Picture, folder: str, file: str) -> None:
         self._ids[picture] = asset_id = f"image_{len(self.assets)}"
@@ -134,22 +134,17 @@ class _Writer:
             "ef": [*map(self._effect, layer.effects)] or None,
         } | own
 
-    def _contents(self, layer: Layer, groups: list[ShapeGroup], fade: Keys) -> Text:
+    def _contents(
+        self, layer: Layer, groups: list[ShapeGroup], fade: Keys
+    ) -> Sequence[Json | Text]:
         stirs = _is_masked_matte(layer)
-        plain = fade is OPAQUE and layer.extent is None and not stirs
-        if plain and id(groups) in self._shapes:
-            return self._shapes[id(groups)]
-        known = id(groups)
         lone = groups[0] if len(groups) == 1 and groups[0].opacity.stays(1) else None
         if fade is not OPAQUE:
             groups = [replace(lone, opacity=fade) if lone else ShapeGroup("fade", groups, fade)]
         if stirs or layer.extent is not None:
             box = np.zeros((2, 2)) if layer.extent is None else layer.extent
             groups = [unseen_box(box, self.frame_count * stirs), *groups]
-        text = Text(dumps(contents(self.write, groups)))
-        if plain:
-            self._shapes[known] = text
-        return text
+        return contents(self.write, groups)
 
     def _mask(self, mask: MaskPath) -> Json:
         opacity, path = self.write.percent(mask.opacity), self.write.path(on_grid(mask.nodes), True)

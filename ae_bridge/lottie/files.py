@@ -8,7 +8,7 @@ from pathlib import Path
 from ae_bridge.hosts import LOTTIE
 from ae_bridge.images import Images, Picture
 from ae_bridge.lottie.animation import Locator, animation
-from ae_bridge.lottie.properties import dumps
+from ae_bridge.lottie.spelling import dumps
 from motionvec_engine.lowering import lower
 from motionvec_engine.program import Program
 from motionvec_engine.program.files import replacing, write_atomically

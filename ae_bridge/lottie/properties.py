@@ -6,41 +6,21 @@ import json
 import math
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from ae_bridge.lottie import phones
+from ae_bridge.lottie.spelling import NUMBER, Json, Text, rows
 from ae_bridge.plan.keys import Keys, joined
 from ae_bridge.plan.motion import Route, Transform
-from motionvec_engine.program import HOLD, LINEAR, Easing
+from motionvec_engine.program import LINEAR, Easing
 from motionvec_engine.program.affine import Floats
-
-Json = dict[str, Any]
 
 # Outlines are most of a file, and a still edge hides more rounding than a moving one.
 OUTLINE_SLACK = 2.5
 # Tolerances. An ease gets a fourth decimal if the value travels further than this.
 _FAR = 20_000
-_NUMBER = "%.10g"
-
-
-class Text(str):
-    """JSON that is already written."""
-
-    __slots__ = ()
-
-
-def dumps(node: Any) -> str:
-    """Compact JSON. Members keep their order, since some players read them as a stream."""
-    if isinstance(node, Text):
-        return node
-    if isinstance(node, dict):
-        members = [f'"{name}":{dumps(value)}' for name, value in node.items() if value is not None]
-        return f"{{{','.join(members)}}}"
-    if isinstance(node, list):
-        return f"[{','.join(map(dumps, node))}]"
-    return json.dumps(node) if isinstance(node, str | bool) else _NUMBER % node
+_HOLD = ',"h":1},'
 
 
 class Properties:
@@ -48,6 +28,8 @@ class Properties:
 
     def __init__(self, stretch: float = 1) -> None:
         self.stretch = stretch
+        self.figures: dict[object, list[Text]] = {}
+        """Those already written, since a drawing may be in many layers."""
         self._eases = phones.DistinctEases()
         self._handles: dict[tuple[Easing, int], str] = {}
 
@@ -72,6 +54,8 @@ class Properties:
     def transform(self, transform: Transform, separable: bool) -> Json:
         """Without the members that have the value which players assume."""
         anchor, x, y = transform.anchor, transform.x, transform.y
+        if transform.is_identity:
+            return {}
         if transform.only_shifts:
             tolerance = max(x.tolerance, anchor.tolerance if x.stays(0) else 0)
             shift = Keys.constant(np.hstack([x.values, y.values]) - anchor.values, tolerance)
@@ -104,9 +88,9 @@ class Properties:
     def path(self, keys: Keys, closed: bool) -> Text:
         """Of nodes that `on_grid` has rounded."""
         count = keys.values.shape[1] // 6
-        rows = keys.values.reshape(-1, count, 3, 2).swapaxes(1, 2).reshape(len(keys.frames), -1)
+        nodes = keys.values.reshape(-1, count, 3, 2).swapaxes(1, 2).reshape(len(keys.frames), -1)
         form = _path_form(count, closed)
-        return self._property(Keys(keys.frames, rows, keys.easings, keys.tolerance), form, form)
+        return self._property(Keys(keys.frames, nodes, keys.easings, keys.tolerance), form, form)
 
     def _place(self, x: Keys, y: Keys, separable: bool) -> Text | None:
         """Whichever is shorter of one property and two. Two are needed if the easings differ."""
@@ -122,39 +106,40 @@ class Properties:
             for row in (route.handles.round(decimals) + 0.0).tolist()
         ]
         keys = Keys(keys.frames, keys.values.round(decimals) + 0.0, keys.easings, keys.tolerance)
-        return self._property(keys, _row_form(2), "", [*curves, ""])
+        return self._property(keys, _row_form(2), "", curves)
 
     def _vector(self, keys: Keys) -> Text:
         form = _row_form(keys.values.shape[1])
-        return self._property(keys, form, form if form == _NUMBER else f"[{form}]")
+        return self._property(keys, form, form if form == NUMBER else f"[{form}]")
 
     def _property(self, keys: Keys, form: str, still: str, more: list[str] | None = None) -> Text:
         if keys.is_constant:
             return Text(f'{{"a":0,"k":{still}}}' % tuple(keys.values[0].tolist()))
         times = (keys.frames * self.stretch).round(3)
-        # Keys that rounding brings together are kept apart, the later one in place.
-        ticks = np.arange(len(times)) / 1000
-        times = (np.minimum.accumulate((times - ticks)[::-1])[::-1] + ticks).round(3)
-        decimals = 3 + bool(np.ptp(keys.values, axis=0).max() > _FAR * keys.tolerance)
-        linear, hold = self._ease(LINEAR, decimals), self._ease(HOLD, decimals)
-        endings = [
-            linear if ease is LINEAR else hold if ease.hold else self._ease(ease, decimals)
-            for ease in keys.easings[:-1]
-        ]
-        # After a hold, rlottie drops a last key that is not a hold itself.
-        endings.append(hold if endings[-1] is hold else "")
+        if (times[1:] <= times[:-1]).any():
+            # Keys that rounding brings together are kept apart, the later one in place.
+            ticks = np.arange(len(times)) / 1000
+            times = (np.minimum.accumulate((times - ticks)[::-1])[::-1] + ticks).round(3)
+        endings = [self._ease(LINEAR, 3)] * (len(times) - 1)
+        for index in np.flatnonzero(keys.holds).tolist():
+            endings[index] = _HOLD
+        if curved := np.flatnonzero(keys.curved).tolist():
+            decimals = 3 + bool(np.ptp(keys.values, axis=0).max() > _FAR * keys.tolerance)
+            for index in curved:
+                endings[index] = self._ease(keys.easings[index], decimals)
         if more:
-            endings = [ease + curve for ease, curve in zip(endings, more, strict=True)]
-        start = f'{{"t":{_NUMBER},"s":[{form}]'
-        template = f'{{"a":1,"k":[{start}{("}," + start).join(endings)}}}]}}'
-        return Text(template % tuple(np.column_stack([times + 0.0, keys.values]).ravel().tolist()))
+            endings = [curve + ease for curve, ease in zip(more, endings, strict=True)]
+        # After a hold, rlottie drops a last key that is not a hold itself.
+        endings.append(_HOLD[:-1] if keys.holds[-1] else "}")
+        body = rows(
+            f'{{"t":{NUMBER},"s":[{form}]', np.column_stack([times + 0.0, keys.values]), endings
+        )
+        return Text(f'{{"a":1,"k":[{body}]}}')
 
     def _ease(self, easing: Easing, decimals: int) -> str:
-        if easing.hold:
-            return ',"h":1'
         if (easing, decimals) not in self._handles:
             handles = self._eases.handles(easing, decimals)
-            form = ',"o":{{"x":{:.10g},"y":{:.10g}}},"i":{{"x":{:.10g},"y":{:.10g}}}'
+            form = ',"o":{{"x":{:.10g},"y":{:.10g}}},"i":{{"x":{:.10g},"y":{:.10g}}}}},'
             self._handles[easing, decimals] = form.format(*handles)
         return self._handles[easing, decimals]
 
@@ -169,12 +154,12 @@ def on_grid(nodes: Keys) -> Keys:
 
 @lru_cache(maxsize=64)
 def _row_form(count: int) -> str:
-    return ",".join([_NUMBER] * count)
+    return ",".join([NUMBER] * count)
 
 
 @lru_cache(maxsize=256)
 def _path_form(count: int, closed: bool) -> str:
-    points = ",".join([f"[{_NUMBER},{_NUMBER}]"] * count)
+    points = ",".join([f"[{NUMBER},{NUMBER}]"] * count)
     return f'{{"c":{json.dumps(closed)},"v":[{points}],"i":[{points}],"o":[{points}]}}'
 
 

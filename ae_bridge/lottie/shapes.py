@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from ae_bridge.lottie.properties import Json, Properties, on_grid
+from ae_bridge.lottie.properties import Properties, on_grid
+from ae_bridge.lottie.spelling import Json, Text, dumps
 from ae_bridge.plan.artwork import (
     CAPS,
     JOINS,
@@ -22,11 +25,17 @@ from ae_bridge.plan.paths import Paths
 from motionvec_engine.program import LINEAR
 
 
-def contents(write: Properties, content: Figure | list[ShapeGroup]) -> list[Json]:
+def contents(write: Properties, content: Figure | list[ShapeGroup]) -> Sequence[Json | Text]:
     """From front to back."""
     if isinstance(content, list):
         return [_group(write, group) for group in reversed(content)]
-    # A trim and a paint apply to the geometry before them, and earlier paint is in front.
+    if content not in write.figures:
+        write.figures[content] = [Text(dumps(item)) for item in _figure(write, content)]
+    return write.figures[content]
+
+
+def _figure(write: Properties, content: Figure) -> list[Json]:
+    """A trim and a paint apply to the geometry before them, and earlier paint is in front."""
     items = _geometry(write, content.geometry)
     if trim := content.trim:
         parts = trim.start.times(100), trim.end.times(100), trim.offset.times(360)

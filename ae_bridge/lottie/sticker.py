@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ae_bridge.hosts import TELEGRAM
 from ae_bridge.lottie.animation import animation
-from ae_bridge.lottie.properties import dumps
+from ae_bridge.lottie.spelling import dumps
 from motionvec_engine.lowering import lower
 from motionvec_engine.lowering.nodes import ground_to_backdrop
 from motionvec_engine.program import (

@@ -90,7 +90,7 @@ class TrimPaths:
     in_turn: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Figure:
     geometry: Paths | Primitive
     even_odd: bool

@@ -28,6 +28,7 @@ Box = Floats
 """2×2: the least and the greatest corner."""
 
 _MOST_SAMPLES = 1200
+_CACHED = "zoom", "reach", "content", "in_group", "fade_shows_overlaps", "_shapes", "_overlap"
 # The mean change to the frame, from 0 to 1, that shapes showing through each other may make.
 # It is a quarter of the level that rlottie takes off the frame for a translucent layer.
 _UNNOTICED = 0.001
@@ -46,7 +47,7 @@ class Extents:
                 self.children[node.group].append(node)
         count = program.frame_count
         self.frames = np.linspace(0, count, min(2 * count, _MOST_SAMPLES) + 1)
-        for name in ("zoom", "reach", "content", "in_group", "_shapes", "_overlap"):
+        for name in _CACHED:
             setattr(self, name, cache(getattr(self, name)))
 
     def zoom(self, node: Mover | None) -> float:

@@ -6,7 +6,8 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from operator import itemgetter
+from itertools import repeat
+from operator import is_, itemgetter
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -50,7 +51,9 @@ class Keys:
     def from_track(cls, track: Track, tolerance: float) -> Keys:
         if track.is_constant:
             return cls.constant(track.values[0], tolerance)
-        return cls.of(track.frames, track.values, track.easings, tolerance)
+        frames = np.fromiter(track.frames, float, len(track))
+        values = np.fromiter(track.values, float, len(track)) if track.is_scalar else track.values
+        return cls.of(frames, values, track.easings, tolerance)
 
     @property
     def is_constant(self) -> bool:
@@ -58,11 +61,12 @@ class Keys:
 
     def stays(self, *value: float) -> bool:
         """Whether it has just this value, as nearly as shows."""
-        first = zip(self.values[0].tolist(), value, strict=True)
-        return self.is_constant and all(abs(a - b) < self.tolerance / 2 for a, b in first)
+        return self.is_constant and math.dist(self.values[0].tolist(), value) < self.tolerance / 2
 
     @cached_property
     def _kinds(self) -> NDArray[np.uint8]:
+        if all(map(is_, self.easings[:-1], repeat(LINEAR))):
+            return np.zeros(len(self.easings) - 1, np.uint8)
         kinds = [0 if e is LINEAR or e.linear else 1 if e.hold else 2 for e in self.easings[:-1]]
         return np.frombuffer(bytes(kinds), np.uint8)
 
@@ -79,7 +83,7 @@ class Keys:
     @cached_property
     def flat(self) -> Flags:
         """For each segment, whether it ends on the value that it starts with."""
-        return np.all(self.values[1:] == self.values[:-1], axis=1)
+        return _in_every_column(self.values[1:] == self.values[:-1])
 
     def with_values(self, values: ArrayLike, tolerance: float) -> Keys:
         return Keys.of(self.frames, values, self.easings, tolerance)
@@ -111,7 +115,7 @@ class Keys:
             return Keys(_START, self.values[:1], (HOLD,), self.tolerance)
         frames, values = self.frames, self.values
         slopes = (values[1:] - values[:-1]) / (frames[1:] - frames[:-1])[:, None]
-        in_line = (np.abs(slopes[1:] - slopes[:-1]) < 1e-10).all(axis=1)
+        in_line = _in_every_column(np.abs(slopes[1:] - slopes[:-1]) < 1e-10)
         if not (flat.any() or in_line.any()):
             return self
         holds = np.append(self.holds | flat, True)
@@ -124,7 +128,11 @@ class Keys:
         easings = list(self.easings)
         for index in np.flatnonzero(holds).tolist():
             easings[index] = HOLD
-        return Keys(frames[kept], values[kept], itemgetter(*kept.tolist())(easings), self.tolerance)
+        chosen = itemgetter(*kept.tolist())(easings)
+        simpler = Keys(frames[kept], values.take(kept, axis=0), chosen, self.tolerance)
+        # Known already, and slow to find again from the easings.
+        vars(simpler)["_kinds"] = np.where(holds[:-1], np.uint8(1), self._kinds)[kept[:-1]]
+        return simpler
 
     def split(self, frames: ArrayLike) -> Keys:
         """The same motion, with a key at each of `frames` too."""
@@ -190,7 +198,8 @@ class Keys:
             over = (most > high + self.tolerance) & (least < high)
             return np.any(under | over, axis=1)
 
-        if low <= self.values.min() and self.values.max() <= high and not crosses(self).any():
+        inside = low <= self.values.min() and self.values.max() <= high
+        if inside and not (self.curved.any() and crosses(self).any()):
             return self
         keys = self.subdivided(crosses)
         easings = [
@@ -198,6 +207,21 @@ class Keys:
             for easing, crossing in zip(keys.easings, [*crosses(keys), False], strict=True)
         ]
         return Keys.of(keys.frames, np.clip(keys.values, low, high), easings, self.tolerance)
+
+    def reaching(self, spans: list[Span]) -> Keys:
+        """Without the keys that have no effect in the spans. No ease is cut."""
+        if self.is_constant or not spans:
+            return self
+        firsts = np.searchsorted(self.frames, [first for first, _ in spans], side="right") - 1
+        lasts = np.searchsorted(self.frames, [end for _, end in spans])
+        needed = np.zeros(len(self.frames), bool)
+        for first, last in zip(firsts.tolist(), lasts.tolist(), strict=True):
+            needed[max(first, 0) : last + 1] = True
+        kept = np.flatnonzero(needed).tolist()
+        if len(kept) == len(needed):
+            return self
+        easings = [self.easings[index] for index in kept]
+        return Keys.of(self.frames[kept], self.values[kept], easings, self.tolerance)
 
     def gated(self, spans: list[Span], during: Span) -> Keys:
         """Zero outside the spans. Before and after `during` nothing need be switched off."""
@@ -254,6 +278,10 @@ def joined(first: Keys, second: Keys) -> Keys | None:
     tolerance = min(first.tolerance, second.tolerance)
     if first.is_constant and second.is_constant:
         return Keys(_START, np.hstack([first.values, second.values]), (HOLD,), tolerance)
+    if np.array_equal(first.frames, second.frames) and first.easings == second.easings:
+        return Keys(
+            first.frames, np.hstack([first.values, second.values]), first.easings, tolerance
+        )
     frames = np.union1d(*(keys.frames if not keys.is_constant else [] for keys in (first, second)))
     a, b = (_on_frames(keys, frames) for keys in (first, second))
     if len(a.frames) + len(b.frames) > 2 * len(frames):
@@ -274,6 +302,11 @@ def joined(first: Keys, second: Keys) -> Keys | None:
             chosen.append(other if one_rests else one)
         easings = (*chosen, HOLD)
     return Keys(a.frames, np.hstack([a.values, b.values]), easings, tolerance)
+
+
+def _in_every_column(flags: Flags) -> Flags:
+    """numpy is slow to reduce many short rows."""
+    return flags[:, 0] & flags[:, -1] if flags.shape[1] <= 2 else flags.all(axis=1)
 
 
 def _on_frames(keys: Keys, frames: Floats) -> Keys:

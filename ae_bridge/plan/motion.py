@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -41,7 +42,7 @@ class Transform:
     anchor: Keys = Keys.constant([0, 0], EXACT)  # noqa: RUF009
     route: Route | None = None
 
-    @property
+    @cached_property
     def only_shifts(self) -> bool:
         """Whether it is one fixed translation."""
         still = self.route is None and self.x.is_constant and self.y.is_constant

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import groupby
 
 import numpy as np
@@ -89,6 +90,7 @@ class Sheets:
         self.stacks = stack_lanes(program)
         self.whole = [(0, program.frame_count)]
         self._contents: dict[Hashable, Art | Nest] = {}
+        self._opacity = cache(lambda node: opacity_keys(node.opacity))
         self._mattes: dict[Mover, Sheet] = {}
         self._repeats: dict[Hashable, list[Sheet]] = defaultdict(list)
         # Equal drawings are rounded alike, and so compress to almost nothing.
@@ -146,7 +148,7 @@ class Sheets:
             sheet.masks = node.masks[1:]
         if node.filters and not self._takes_effects(sheet, node):
             sheet = self._nested(node, [sheet])
-        sheet.filters, sheet.opacity = node.filters, opacity_keys(node.opacity)
+        sheet.filters, sheet.opacity = node.filters, self._opacity(node).reaching(sheet.spans)
         sheet.blend_mode = node.blend_mode
         if node.matte is not None:
             sheet.matte, sheet.matte_mode = self._matte(node.matte), node.matte_mode
@@ -239,7 +241,7 @@ class Sheets:
             content, _ = self._art(node, _runs(node, spans).get(None, []))
         else:
             content = self._shape_groups(self._inside(item), spans)
-        opacity = opacity_keys(node.opacity)
+        opacity = self._opacity(node)
         if spans != during and during:
             opacity = opacity.gated(spans, (during[0][0], during[-1][1]))
         *outer, (_, transform) = with_joined_positions(self.rig(node))

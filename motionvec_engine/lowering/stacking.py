@@ -161,10 +161,11 @@ def _lanes(nodes: list[Mover], hindmost: NDArray, starts: list[int], end: int) -
     for depth, tie, visible, moved, frame in zip(depths, ties, shown, moves, starts, strict=True):
         order = np.lexsort((tie, depth))
         stack = [nodes[index] for index in order[visible[order]].tolist()]
-        seated = _seat(stack, {nodes[index] for index in np.flatnonzero(moved)}, lanes, current)
-        for lane in since.keys() - set(seated):
+        arrivals = {nodes[index] for index in np.flatnonzero(moved & visible)}
+        seated = set(_seat(stack, arrivals, lanes, current))
+        for lane in since.keys() - seated:
             lane.spans.append((since.pop(lane), frame))
-        for lane in set(seated) - since.keys():
+        for lane in seated - since.keys():
             since[lane], current[lane.node] = frame, lane
     for lane, first in since.items():
         lane.spans.append((first, end))
@@ -179,6 +180,16 @@ def _seat(
     places = [place[current[node]] for node in stack]
     if places == sorted(places):
         return [lanes[index] for index in places]
+    if len(moved) == 1:
+        # The others are still in order, so only the gap that it has moved into is in question.
+        [node], row = moved, stack.index(*moved)
+        low = places[row - 1] + 1 if row else 0
+        high = places[row + 1] if row + 1 < len(stack) else len(lanes)
+        seated = [lanes[index] for index in places]
+        if not (own := [lane for lane in lanes[low:high] if lane.node is node]):
+            lanes.insert(low, Lane(node))
+        seated[row] = own[0] if own else lanes[low]
+        return seated
     offers = {node: [(index, _SAME_DEPTH)] for node, index in zip(stack, places, strict=True)}
     offers |= {node: [] for node in moved}
     for lane in [lane for lane in lanes if lane.node in moved]:

@@ -15,7 +15,7 @@ sys.path.append(str(Path(__file__).parent))
 import bpy  # noqa: E402
 
 try:
-    for library in ("motionvec_engine", "lxml", "PIL", "lottie"):
+    for library in ("motionvec_engine", "lxml", "PIL"):
         assert importlib.util.find_spec(library) is None, f"{library} must come from the zip alone"
     bpy.ops.extensions.package_install_files(
         filepath=sys.argv[1], repo="user_default", enable_on_install=True
