@@ -3,20 +3,13 @@
 from ae_bridge.plan import gradients, passes
 from motionvec_engine.lowering import Host
 
-_LAYERS = {
-    "dashes": "Dashes",
-    "trim paths": "Trim Paths",
-    "keys on a primitive's parts": "Size, position and roundness",
-    "parents": "Parents",
-    "motion paths": "Spatial tangents",
-    "masks": "Masks",
-    "mattes": "Track mattes",
-    "blur": "Gaussian Blur",
-    "shadows": "Drop Shadow",
-    "blend modes": "Blend modes",
-    "group opacity": "The layer's opacity",
-    "eases that overshoot": "Kept",
-}
+_LAYERS = dict.fromkeys(
+    (
+        "dashes", "trim paths", "keys on a primitive's parts", "parents", "motion paths", "masks",
+        "mattes", "blur", "shadows", "blend modes", "group opacity", "eases that overshoot",
+    ),
+    "Kept",
+)  # fmt: skip
 
 LOTTIE = Host("Lottie", _LAYERS, {"keys outside the clip": passes.IDLE_KEYS} | passes.SHAPES)
 

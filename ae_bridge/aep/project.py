@@ -23,10 +23,11 @@ from motionvec_engine.program.files import replacing
 VERSION = "22.0x111"
 
 
-def write_project(program: Program, path: Path) -> None:
+def write_project(program: Program, path: Path, live_text: bool) -> None:
     check_composition(program)
     program, images = lower(program, PROJECT), Images(compact=False)
-    scene = describe(program, plan(program, path.stem, images, Target(TOLERANCE)), scripted=False)
+    compositions = plan(program, path.stem, images, Target(TOLERANCE, live_text=live_text))
+    scene = describe(program, compositions, scripted=False)
     folder = path.absolute().with_name(f"{path.stem}_footage")
     images.write(folder)
     project = py_aep.new(VERSION).project
@@ -82,6 +83,8 @@ def _add_comp(
 def _add_layer(comp: Any, data: Node, footage: dict[str, Any], comps: list[Any]) -> Any:
     if data["kind"] == "image":
         layer = comp.add(footage[data["file"]])
+    elif data["kind"] == "text":
+        layer = _add_text(comp, data["text"])
     elif data["kind"] == "comp":
         layer = comp.add(comps[data["comp"]])
         layer.collapse_transformation = data["collapse"]
@@ -92,6 +95,22 @@ def _add_layer(comp: Any, data: Node, footage: dict[str, Any], comps: list[Any])
     layer.out_point = data["end"] / comp.frame_rate
     layer.blending_mode, layer.motion_blur = py_aep.BlendingMode[data["blend"]], comp.motion_blur
     _fill(layer, data["children"], comp.frame_rate)
+    return layer
+
+
+def _add_text(comp: Any, data: Node) -> Any:
+    layer = comp.add_text(data["text"])
+    document = layer["ADBE Text Properties"]["ADBE Text Document"].value
+    document.font, document.font_size = data["font"], data["size"]
+    document.justification = py_aep.ParagraphJustification[data["justification"]]
+    document.tracking, document.auto_leading = data["tracking"], False
+    document.leading = data["leading"]
+    document.apply_fill, document.apply_stroke = bool(data["fill"]), bool(data["stroke"])
+    if data["fill"]:
+        document.fill_color = data["fill"]
+    if data["stroke"]:
+        document.stroke_color, document.stroke_width = data["stroke"], data["strokeWidth"]
+        document.stroke_over_fill = True
     return layer
 
 

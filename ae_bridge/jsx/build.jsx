@@ -121,6 +121,33 @@
         }
     }
 
+    // New text takes the style that the Character panel last had, so all of it is set.
+    function addText(data) {
+        var layer = comp.layers.addText(data.text);
+        var source = layer.property("ADBE Text Properties").property("ADBE Text Document");
+        var text = source.value;
+        text.resetCharStyle();
+        text.resetParagraphStyle();
+        text.font = data.font;
+        text.fontSize = data.size;
+        text.justification = ParagraphJustification[data.justification];
+        text.tracking = data.tracking;
+        text.autoLeading = false;
+        text.leading = data.leading;
+        text.applyFill = data.fill !== null;
+        text.applyStroke = data.stroke !== null;
+        if (data.fill) {
+            text.fillColor = data.fill;
+        }
+        if (data.stroke) {
+            text.strokeColor = data.stroke;
+            text.strokeWidth = data.strokeWidth;
+            text.strokeOverFill = true;
+        }
+        source.setValue(text);
+        return layer;
+    }
+
     function addLayer(data, footage, comps) {
         var layer;
         if (data.kind === "image") {
@@ -128,6 +155,8 @@
         } else if (data.kind === "comp") {
             layer = comp.layers.add(comps[data.comp]);
             layer.collapseTransformation = data.collapse;
+        } else if (data.kind === "text") {
+            layer = addText(data.text);
         } else if (data.kind === "shape") {
             layer = comp.layers.addShape();
         } else {

@@ -6,6 +6,7 @@ import numpy as np
 
 from ae_bridge.images import Picture
 from ae_bridge.plan.layers import Composition, Layer
+from ae_bridge.plan.text import Words
 from motionvec_engine.program import Object
 
 LAYERS = 8
@@ -19,7 +20,7 @@ def expected_places(layers: list[Layer]) -> list[dict[str, Any]]:
         (index, layer, layer.node)
         for index, layer in enumerate(layers)
         if isinstance(layer.node, Object)
-        and not (isinstance(layer.content, Composition) or layer.is_matte)
+        and not (isinstance(layer.content, Composition | Words) or layer.is_matte)
         and not layer.opacity.stays(0)
     ]
     checks = []

@@ -17,10 +17,12 @@ from motionvec_engine.program import Program
 from motionvec_engine.program.files import write_atomically
 
 
-def write_script(program: Program, path: Path) -> None:
+def write_script(program: Program, path: Path, live_text: bool) -> None:
     check_composition(program)
     program, images = lower(program, SCRIPT), Images(compact=False)
-    compositions = plan(program, path.stem, images, Target(TOLERANCE, scripted=True))
+    compositions = plan(
+        program, path.stem, images, Target(TOLERANCE, scripted=True, live_text=live_text)
+    )
     folder = path.with_name(f"{path.stem}_footage")
     scene = describe(program, compositions, scripted=True)
     described = scene["comps"]

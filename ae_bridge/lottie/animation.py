@@ -12,11 +12,13 @@ from ae_bridge.images import RECODING_ERROR, Images, Picture
 from ae_bridge.lottie.properties import Properties, on_grid
 from ae_bridge.lottie.shapes import contents, unseen_box
 from ae_bridge.lottie.spelling import Json, Text, dumps
+from ae_bridge.lottie.text import font, text
 from ae_bridge.plan.artwork import Figure, ShapeGroup, Solid
 from ae_bridge.plan.keys import OPAQUE, Keys
 from ae_bridge.plan.layers import Composition, Layer, plan
 from ae_bridge.plan.motion import Transform
 from ae_bridge.plan.sheets import Target
+from ae_bridge.plan.text import Words
 from ae_bridge.plan.treatments import DropShadow, GaussianBlur, MaskPath
 from motionvec_engine.program import Program
 from motionvec_engine.program.compositing import BLEND_MODES, MATTE_MODES
@@ -33,11 +35,13 @@ _ZERO = Text('{"a":0,"k":0}')
 
 
 def animation(
-    program: Program, name: str, locate: Locator, stretch: float = 1
+    program: Program, name: str, locate: Locator, stretch: float = 1, live_text: bool = False
 ) -> tuple[Json, Images]:
     """Of a lowered program, at `stretch` times its frame rate."""
     images = Images(compact=True)
-    target = Target(TOLERANCE * min(max(program.size) / FULL_STAGE, 1), players=True)
+    target = Target(
+        TOLERANCE * min(max(program.size) / FULL_STAGE, 1), players=True, live_text=live_text
+    )
     *inner, frame = plan(program, name, images, target)
     writer = _Writer(Properties(stretch), program.frame_count)
     for picture in images.pictures:
@@ -52,6 +56,9 @@ def animation(
             MotionVecWarning,
             stacklevel=2,
         )
+    fonts = {
+        user.content.font: font(user.content) for user in users if isinstance(user.content, Words)
+    }
     time, (width, height) = writer.write.time, frame.size
     markers = [{"cm": m.name, "tm": time(m.frame), "dr": time(m.duration)} for m in program.markers]
     return {
@@ -63,6 +70,7 @@ def animation(
         "h": height,
         "nm": name,
         "assets": writer.assets,
+        "fonts": {"list": list(fonts.values())} if fonts else None,
         "layers": writer.layers(frame.layers),
         "markers": markers or None,
     }, images
@@ -85,11 +93,11 @@ class _Writer:
         if stirs or any(user.extent is not None for user in users):
             box = [unseen_box(np.array([(0, 0), composition.size]), self.frame_count * stirs)]
             layers = [Layer("extent", Transform(), None, [(0, self.frame_count)], box), *layers]
-        text = Text(dumps(self.layers(layers)))
-        if text not in self._ids:
-            self._ids[text] = f"comp_{len(self.assets)}"
-            self.assets.append({"id": self._ids[text], "layers": text})
-        self._ids[composition] = self._ids[text]
+        written = Text(dumps(self.layers(layers)))
+        if written not in self._ids:
+            self._ids[written] = f"comp_{len(self.assets)}"
+            self.assets.append({"id": self._ids[written], "layers": written})
+        self._ids[composition] = self._ids[written]
 
     def layers(self, layers: list[Layer]) -> list[Json]:
         indices = {layer: index for index, layer in enumerate(reversed(layers), 1)}
@@ -98,10 +106,13 @@ class _Writer:
     def _layer(self, layer: Layer, indices: dict[Layer, int]) -> Json:
         write, content, opacity = self.write, layer.content, layer.opacity
         first, end = layer.spans[0][0], layer.spans[-1][1]
+        own: Json
         if content is None:
             kind, own = 3, {}
         elif isinstance(content, Picture):
             kind, own = 2, {"refId": self._ids[content]}
+        elif isinstance(content, Words):
+            kind, own = 5, {"t": text(content)}
         elif isinstance(content, Composition):
             width, height = content.size
             kind, own = 0, {"refId": self._ids[content], "w": width, "h": height}

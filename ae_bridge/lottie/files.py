@@ -17,7 +17,7 @@ from motionvec_engine.program.files import replacing, write_atomically
 HUGE = 10_000_000
 
 
-def write_json(program: Program, path: Path, embed_images: bool) -> None:
+def write_json(program: Program, path: Path, embed_images: bool, live_text: bool) -> None:
     # Browsers read the folder as a URL and other players as a path, so it must need no escapes.
     stem = "".join(letter if letter.isalnum() or letter in "-." else "_" for letter in path.stem)
     folder = f"{stem}_images"
@@ -27,15 +27,15 @@ def write_json(program: Program, path: Path, embed_images: bool) -> None:
             return "", f"data:{picture.media_type};base64,{base64.b64encode(picture.data).decode()}"
         return f"{folder}/", picture.name
 
-    text, images = _json(program, path.stem, locate)
+    text, images = _json(program, path.stem, locate, live_text)
     if not embed_images:
         images.write(path.with_name(folder))
     write_atomically(path, text)
 
 
-def write_archive(program: Program, path: Path) -> None:
+def write_archive(program: Program, path: Path, live_text: bool) -> None:
     """Version 1 of dotLottie, which old and new players alike can read."""
-    text, images = _json(program, path.stem, lambda picture: ("/images/", picture.name))
+    text, images = _json(program, path.stem, lambda picture: ("/images/", picture.name), live_text)
     manifest = {
         "version": "1.0",
         "generator": "motionvec",
@@ -51,6 +51,6 @@ def write_archive(program: Program, path: Path) -> None:
             archive.writestr(member, data, zipfile.ZIP_DEFLATED, 1 if len(data) > HUGE else 6)
 
 
-def _json(program: Program, name: str, locate: Locator) -> tuple[bytes, Images]:
-    tree, images = animation(lower(program, LOTTIE), name, locate)
+def _json(program: Program, name: str, locate: Locator, live_text: bool) -> tuple[bytes, Images]:
+    tree, images = animation(lower(program, LOTTIE), name, locate, live_text=live_text)
     return dumps(tree).encode(), images

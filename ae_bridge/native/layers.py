@@ -9,6 +9,7 @@ from ae_bridge.native.shapes import Shapes
 from ae_bridge.plan.layers import Composition, Layer
 from ae_bridge.plan.motion import Transform
 from ae_bridge.plan.sheets import gradient_of
+from ae_bridge.plan.text import Words
 from ae_bridge.plan.treatments import DropShadow, GaussianBlur, MaskPath
 from motionvec_engine.program import Color, Program
 
@@ -48,6 +49,24 @@ def _markers(program: Program) -> list[Node]:
     return list(merged.values())
 
 
+def _text(words: Words) -> Node:
+    def levels(color: object) -> list[float] | None:
+        return [level / 255 for level in color.rgb] if isinstance(color, Color) else None
+
+    face, line = words.type, words.stroke
+    return {
+        "text": words.lines,
+        "font": words.font,
+        "size": round(face.size, 3),
+        "justification": f"{face.align.upper()}_JUSTIFY",
+        "tracking": round(1000 * face.spacing),
+        "leading": round(face.size * face.line_height, 3),
+        "fill": levels(words.fill),
+        "stroke": levels(line and line.color),
+        "strokeWidth": line and min(line.width, 1000),
+    }
+
+
 def _constant(name: str) -> str:
     """`color-dodge` as After Effects names it."""
     return name.upper().replace("-", "_")
@@ -80,6 +99,8 @@ class _Layers:
         if isinstance(content, Picture):
             check_footage(content)
             node |= {"kind": "image", "file": content.name}
+        elif isinstance(content, Words):
+            node |= {"kind": "text", "text": _text(content)}
         elif isinstance(content, Composition):
             # Collapsed, a shared drawing stays sharp at any scale.
             node |= {"kind": "comp", "comp": self.indices[content], "collapse": content.is_source}

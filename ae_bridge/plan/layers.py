@@ -14,6 +14,7 @@ from ae_bridge.plan.extents import Box
 from ae_bridge.plan.keys import OPAQUE, Keys
 from ae_bridge.plan.motion import Rig, Transform
 from ae_bridge.plan.sheets import Nest, Sheet, Sheets, Target
+from ae_bridge.plan.text import Words
 from ae_bridge.plan.treatments import DropShadow, GaussianBlur, MaskPath
 from motionvec_engine.lowering import Span
 from motionvec_engine.lowering.shapes import shapes_of
@@ -23,13 +24,13 @@ from motionvec_engine.program.affine import Point
 
 @dataclass(eq=False)
 class Layer:
-    """Shapes, an image, a composition, or with no content a null, which only carries children."""
+    """Shapes, an image, text or a composition. With none it is a null, which carries children."""
 
     name: str
     transform: Transform
     parent: Layer | None
     spans: list[Span]
-    content: list[ShapeGroup] | Picture | Composition | None = None
+    content: list[ShapeGroup] | Picture | Words | Composition | None = None
     opacity: Keys = OPAQUE
     masks: list[MaskPath] = field(default_factory=list)
     effects: list[GaussianBlur | DropShadow] = field(default_factory=list)
@@ -153,11 +154,16 @@ class _Composer:
             layer.content = self.images.picture(content)
             width, height = layer.content.size
             origin, pixel = (content.x, content.y), (content.width / width, content.height / height)
+            reach = max(width, height)
+        elif isinstance(content, Words):
+            layer.content, origin, pixel = content, content.origin, (content.pixel, content.pixel)
+            reach = round(content.type.size * len(content.type.text))
         else:
             layer.content = _Composer(content, self.sheets, self.images, self.made).composition()
             origin, pixel = (content.box[0, 0], content.box[0, 1]), (1, 1)
+            reach = max(layer.content.size)
         tolerance = self.sheets.tolerance(sheet.node)
-        layer.transform = layer.transform.placing(origin, pixel, max(layer.content.size), tolerance)
+        layer.transform = layer.transform.placing(origin, pixel, reach, tolerance)
         return origin, pixel
 
     def _treat(self, layer: Layer, sheet: Sheet, node: Mover, origin: Point, pixel: Point) -> None:

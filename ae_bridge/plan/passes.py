@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from ae_bridge.plan.extents import Extents
-from ae_bridge.plan.treatments import uninverted
+from ae_bridge.plan.treatments import clip_box, uninverted
 from motionvec_engine.lowering import Feature, nodes, shapes, tracks
 from motionvec_engine.lowering.features import shape_feature, track_feature
-from motionvec_engine.program import Color, Mover, RadialGradient, Rectangle, Shape
+from motionvec_engine.program import Color, Group, Mover, RadialGradient, Rectangle, Shape
 
 
 def _is_cut_rectangle(shape: Shape) -> bool:
@@ -69,6 +69,12 @@ def _plain_ovals(shape: Shape, end: float) -> Shape:
     return shape
 
 
+def _needs_masks(node: Mover) -> bool:
+    """A camera's frame becomes the edges of a precomposition."""
+    framed = isinstance(node, Group) and node.role == "camera" and clip_box(node.masks) is not None
+    return len(node.masks) > framed
+
+
 def _masks_as_mattes(node: Mover) -> None:
     box = Extents(node.program).content(node)
     node.masks = uninverted(node.masks, box, node.program.frame_count)
@@ -90,12 +96,12 @@ SHAPES: dict[str, Feature] = {
     "oval gradients that change or are strokes": shape_feature(
         _has_odd_oval,
         _plain_ovals,
-        "One fixed oval, or a circle on a stroke, with a warning",
-        "these keep one form of gradient",
+        "Approximated, with a warning",
+        "these have one fixed oval, or a circle on a stroke",
     ),
-    "oval gradients": shape_feature(_is_oval, _oval_apart, "A round one in a squashed group"),
+    "oval gradients": shape_feature(_is_oval, _oval_apart, "A squashed group"),
     "trimmed or dashed rectangles": shape_feature(
-        _is_cut_rectangle, _from_top_right, "A path, if it is dashed or changes size"
+        _is_cut_rectangle, _from_top_right, "A path, if need be"
     ),
     # Once more, for what the passes above have baked.
     "baked paths": Feature(
@@ -108,7 +114,7 @@ SHAPES: dict[str, Feature] = {
 IDLE_KEYS = track_feature(
     lambda track, end: track.frames[1] <= 0 or track.frames[-2] >= end,
     lambda track, end: tracks.reaching(track, 0, end),
-    "Only those that shape the motion inside it",
+    "The nearest only",
 )
 
 LONG_DASHES = shape_feature(
@@ -117,7 +123,7 @@ LONG_DASHES = shape_feature(
     "A path a dash",
 )
 
-MASKS_AS_MATTES = Feature(lambda node: node.masks, _masks_as_mattes, "Track mattes")
+MASKS_AS_MATTES = Feature(_needs_masks, _masks_as_mattes, "Track mattes")
 
 PLAIN_STROKES = shape_feature(
     lambda shape: shape.stroke and not isinstance(shape.stroke.color, Color),

@@ -16,6 +16,7 @@ from ae_bridge.plan.keys import OPAQUE, Keys, opacity_keys
 from ae_bridge.plan.motion import Rig, mirrored_in_y, rig, with_joined_positions
 from ae_bridge.plan.paths import Paths
 from ae_bridge.plan.slots import Run
+from ae_bridge.plan.text import Words, live_words
 from ae_bridge.plan.treatments import clip_box
 from motionvec_engine.lowering import Branch, Lane, Span, nested, stack_lanes
 from motionvec_engine.lowering.nodes import pose_tracks
@@ -38,6 +39,8 @@ from motionvec_engine.program import (
 
 # Numbers in paths that a precomposition must save, to be worth a player's while.
 _WORTH_SHARING = 600
+# Groups whose contents always keep layers of their own.
+_STAGES = "shot", "camera"
 
 Art = list[ShapeGroup]
 Item = Lane | Branch
@@ -51,6 +54,7 @@ class Target:
     """Whether it is for Lottie players, and not for After Effects."""
     scripted: bool = False
     """Whether each gradient needs a layer to itself."""
+    live_text: bool = False
 
 
 @dataclass(eq=False)
@@ -60,7 +64,7 @@ class Sheet:
     node: Mover | None
     name: str
     spans: list[Span]
-    content: Art | Bitmap | Nest
+    content: Art | Bitmap | Nest | Words
     opacity: Keys = OPAQUE
     masks: tuple[Mask, ...] = ()
     filters: tuple[Filter, ...] = ()
@@ -82,10 +86,11 @@ class Nest:
 
 
 class Sheets:
-    """Takes a lowered program."""
+    """Takes a lowered program, which it may change."""
 
     def __init__(self, program: Program, target: Target) -> None:
         self.program, self.target = program, target
+        self.words = live_words(program) if target.live_text else {}
         self.extents = Extents(program)
         self.stacks = stack_lanes(program)
         self.whole = [(0, program.frame_count)]
@@ -197,7 +202,8 @@ class Sheets:
         items = nested(self.stacks.get(group, []), group)
         if group not in self._contents:
             clip = clip_box(group.masks)
-            if self._fits_one_layer(items) and (clip is None or _is_rigid(items)):
+            as_shapes = group.role not in _STAGES and (clip is None or _is_rigid(items))
+            if as_shapes and self._fits_one_layer(items):
                 self._contents[group] = self._shape_groups(items, _spans(*items))
             else:
                 box = _from_origin(self.extents.filtered(group)) if clip is None else clip
@@ -209,6 +215,8 @@ class Sheets:
 
     def _parts(self, obj: Object, spans: list[Span]) -> list[Sheet]:
         """One sheet for all of an object's drawings, and one for each of its bitmaps."""
+        if obj in self.words:
+            return [Sheet(obj, obj.name, spans, self.words[obj])]
         sheets = []
         for bitmap, runs in _runs(obj, spans).items():
             shown = merged_spans([span for span, _, _ in runs]) if spans else []
@@ -263,7 +271,7 @@ class Sheets:
 
     def _is_rigid_art(self, branch: Branch) -> bool:
         """A group whose parts move or show apart stays a null, with layers that can be edited."""
-        if branch.group.role in ("shot", "camera") or not _is_rigid(branch.children):
+        if branch.group.role in _STAGES or not _is_rigid(branch.children):
             return False
         return self._fits_one_layer(branch.children)
 
@@ -276,6 +284,8 @@ class Sheets:
         ):
             return False
         if any(isinstance(k.appearance, Bitmap) for obj in objects for k in obj.appearance.keys):
+            return False
+        if any(obj in self.words for obj in objects):
             return False
         if self.target.scripted and any(map(_has_gradient, objects)):
             return False

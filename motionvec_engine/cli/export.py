@@ -47,6 +47,9 @@ def export(
             help="Keep a .json file's images inside it (the default), or in a folder beside it.",
         ),
     ] = None,
+    live_text: Annotated[
+        bool, typer.Option("--live-text", help="Write words as text layers, which need their font.")
+    ] = False,
 ) -> None:
     """Write a program as Lottie, After Effects, video or PNGs."""
     from motionvec_engine.loading import load
@@ -60,7 +63,7 @@ def export(
         tiles = TILES
     options = {
         "audio": audio, "scale": scale, "fps": fps, "embed_images": embed_images, "frame": frame,
-        "motion_blur": motion_blur or None, "contact_sheet": tiles,
+        "motion_blur": motion_blur or None, "contact_sheet": tiles, "live_text": live_text or None,
     }  # fmt: skip
     check_output(output, [program], **options)
     loaded = load(program)

@@ -23,6 +23,7 @@ OPTION_SUFFIXES = {
     "motion_blur": VIDEO_SUFFIXES,
     "contact_sheet": (".png",),
     "embed_images": (".json",),
+    "live_text": (".json", ".lottie", ".jsx", ".aep"),
 }
 """The formats that take each option."""
 

@@ -36,6 +36,9 @@ from motionvec_engine.program import (
     Track,
     Trim,
 )
+from motionvec_engine.typesetting import fonts
+from motionvec_engine.typesetting.layout import Style, set_lines
+from tests.ae_bridge.worded import glyph
 
 CHECKERS = Path(__file__).with_name("checkers")
 STILL = Track.constant
@@ -62,7 +65,7 @@ def _composition(comp, comps):
     for index, layer in enumerate(comp.layers):
         source = None if layer.null_layer else layer.source
         kind = "comp" if source in comps else "image" if source else "shape"
-        kind = "null" if layer.null_layer else kind
+        kind = "null" if layer.null_layer else "text" if layer in comp.text_layers else kind
         groups = ["ADBE Transform Group", "ADBE Mask Parade", "ADBE Effect Parade"]
         groups += ["ADBE Root Vectors Group"] * (kind == "shape")
         layers.append(
@@ -74,6 +77,7 @@ def _composition(comp, comps):
                 "start": layer.in_point * rate,
                 "end": layer.out_point * rate,
                 "parent": layer.parent and comp.layers.index(layer.parent),
+                "text": _text(layer) if kind == "text" else None,
                 "enabled": layer.enabled,
                 "blend": layer.blending_mode.name,
                 "matte": layer.track_matte_type.name if layer.has_track_matte else None,
@@ -94,6 +98,19 @@ def _composition(comp, comps):
             [key.value.comment, key.time * rate, key.value.duration * rate] for key in marks
         ],
         "shutter": [comp.shutter_angle, comp.shutter_phase] if comp.motion_blur else None,
+    }
+
+
+def _text(layer):
+    document = layer["ADBE Text Properties"]["ADBE Text Document"].value
+    return {
+        "text": document.text,
+        "font": document.font,
+        "fontSize": document.font_size,
+        "justification": document.justification.name,
+        "tracking": document.tracking,
+        "leading": document.leading,
+        "fillColor": document.fill_color,
     }
 
 
@@ -205,6 +222,8 @@ class _Still:
         if layer["kind"] == "image":
             bitmap = Bitmap(Path(layer["file"]).read_bytes(), 0, 0, 1, 1)
             self.draw(Bitmap(bitmap.data, 0, 0, *bitmap.pixel_size), posed)
+        elif layer["kind"] == "text":
+            self.draw(_typeset(layer["text"]), posed)
         elif layer["kind"] == "comp":
             source = self.comps[layer["comp"]]
             edges = Mask(STILL(Rectangle(0, 0, source["width"], source["height"])))
@@ -269,6 +288,15 @@ class _Still:
                     dash_offset=offset,
                 )
                 yield Shape(outline, None, stroke, trim=trim)
+
+
+def _typeset(text):
+    size, align = text["fontSize"], text["justification"].split("_")[0].lower()
+    style = Style(
+        fonts.named(text["font"]), size, align, text["tracking"] / 1000, text["leading"] / size
+    )
+    block, color = set_lines(text["text"].replace("\r", "\n"), style), _color(text["fillColor"], 1)
+    return Drawing(tuple(glyph(block, each, color, block.origin(each)) for each in block.clusters))
 
 
 def _pose(place, degrees, scale, anchor):

@@ -47,6 +47,9 @@ class Players:
         self.page.evaluate("sources => loadDotLottie(...sources)", sources)
         self._devtools = self.page.context.new_cdp_session(self.page)
 
+    def install_font(self, family, path):
+        self.page.evaluate("args => installFont(...args)", [family, _base64(path)])
+
     def open(self, json_path, archive_path, size):
         self.size = size
         self.page.set_viewport_size({"width": size[0] * len(IN_BROWSER), "height": size[1]})

@@ -23,6 +23,7 @@ from tests.ae_bridge.after_effects import child, read_project, run_checker, stil
 from tests.ae_bridge.lottie_json import nodes
 from tests.ae_bridge.marks import assert_same_marks, program_at
 from tests.ae_bridge.tree_scenes import TREES
+from tests.ae_bridge.worded import worded
 from tests.support.browser import error
 from tests.support.programs import drawn, thing
 from tests.support.trees import random_tree
@@ -36,17 +37,17 @@ def run_scripts(*paths):
     return run_checker("ae_mock.cjs", *paths)
 
 
-def built_by_script(program, path):
-    ae_bridge.export(program, path)
+def built_by_script(program, path, **options):
+    ae_bridge.export(program, path, **options)
     (run,) = run_scripts(path)
     assert run["alerts"] == []
     return run["comps"]
 
 
-def built(program, path):
+def built(program, path, **options):
     if path.suffix == ".jsx":
-        return built_by_script(program, path)
-    ae_bridge.export(program, path)
+        return built_by_script(program, path, **options)
+    ae_bridge.export(program, path, **options)
     return read_project(path)
 
 
@@ -211,6 +212,14 @@ def test_markers_and_the_shutter_arrive(trees, suffix):
     assert comp["shutter"] == [180, -90]
     assert all(layer["motionBlur"] for layer in comp["layers"])
     assert trees["trims", suffix][-1]["shutter"] is None
+
+
+@pytest.mark.parametrize("suffix", [".jsx", ".aep"])
+def test_live_text_is_one_layer_a_word_or_one_a_letter(tmp_path, suffix):
+    comps = built(worded(), tmp_path / f"scene{suffix}", live_text=True)
+    texts = [layer["text"]["text"] for layer in comps[-1]["layers"] if layer["kind"] == "text"]
+    assert sorted(texts) == sorted(['"Hi"\rl</b>', *"jump", "tilt"])
+    assert worst_error(comps, worded()) < SAME_PICTURE
 
 
 def test_script_sets_mattes_in_after_effects_22_too(tmp_path):

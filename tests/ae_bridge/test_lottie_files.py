@@ -14,14 +14,19 @@ import pytest
 from PIL import Image
 
 import ae_bridge
-from motionvec_engine.program import Bitmap, Drawing, Ellipse, MotionVecError, Program
+from ae_bridge.hosts import LOTTIE, PROJECT, SCRIPT, TELEGRAM
+from ae_bridge.lottie.spelling import NUMBER, rows
+from motionvec_engine.lowering import FEATURES
+from motionvec_engine.program import Bitmap, Drawing, Ellipse, Looks, MotionVecError, Program
 from motionvec_engine.program.errors import MotionVecWarning
 from tests.ae_bridge import scenes
 from tests.ae_bridge.after_effects import run_checker
 from tests.ae_bridge.lottie_json import animated, nodes
 from tests.ae_bridge.tree_scenes import TREES
+from tests.ae_bridge.worded import worded
 from tests.support.programs import SAMPLES, drawn, thing
 
+MANUAL = Path(__file__).parents[2] / "docs/lottie-and-after-effects.md"
 PROGRAMS = {
     **scenes.SCENES,
     **TREES,
@@ -201,7 +206,7 @@ def test_lottie_needs_only_what_blender_has(tmp_path):
     scenes.cuts().save(tmp_path / "scene.svg")
     code = """if True:
         import sys
-        for name in "cv2 py_aep scipy av numba torch skia fontTools".split():
+        for name in "cv2 lottie py_aep scipy av numba torch skia fontTools".split():
             sys.modules[name] = None
         import ae_bridge, motionvec_engine as mv
         ae_bridge.export(mv.load("scene.svg"), "scene.json")"""
@@ -209,9 +214,77 @@ def test_lottie_needs_only_what_blender_has(tmp_path):
     assert json.loads((tmp_path / "scene.json").read_text())["assets"]
 
 
+def test_a_group_of_still_parts_is_one_layer_and_needs_no_precomposition(exported):
+    animation = exported(TREES["nesting"]())
+    (badge,) = (layer for layer in animation["layers"] if layer["nm"] == "badge")
+    assert [group["nm"] for group in badge["shapes"]] == ["core", "rim"]
+    assert animation["assets"] == []
+
+
+def test_features_arrive_as_themselves_with_their_own_keys(exported):
+    trims = [node for node in nodes(exported(TREES["trims"]())) if node.get("ty") == "tm"]
+    assert sorted(trim["m"] for trim in trims) == [1, 1, 1, 1, 1, 2]
+    assert max(len(keys) for keys in animated(trims)) <= 3
+    (route,) = animated([x for x in exported(TREES["routes"]())["layers"] if x["nm"] == "object 1"])
+    assert [(key["t"], key.get("to")) for key in route] == [(0, [60, -50]), (7, None), (11, None)]
+    assert exported(TREES["shots"]())["markers"][0] == {"cm": "intro", "tm": 0, "dr": 6}
+
+
+def test_repeats_of_a_source_are_stored_once(exported):
+    animation = exported(TREES["repeats"]())
+    assert sum(node.get("ty") == "sh" for node in nodes(animation)) == 3
+
+
+def test_keys_that_never_show_are_left_out(exported):
+    slide = [(-20, 5), (-10, 0), (20, 90), (30, 7), (40, 0)]
+    (keys,) = animated(exported(scenes.stage(thing(scenes.letter(), x=slide))))
+    assert [key["t"] for key in keys] == [-10, 20]
+
+
+def test_live_text_names_its_font_and_leaves_what_it_cannot_hold(exported):
+    program = worded()
+    [first, *_] = program.select(text="jump")[0].members
+    first.appearance = Looks([(0, first.appearance.at(0)), (5, scenes.letter())])
+    assert "fonts" not in exported(program)
+    with pytest.warns(MotionVecWarning, match="these are outlines: 'jump'"):
+        animation = exported(program, live_text=True)
+    texts = [layer["t"]["d"]["k"][0]["s"] for layer in animation["layers"] if layer["ty"] == 5]
+    assert [text["t"] for text in texts] == ["tilt", '"Hi"\rl</b>']
+    assert [font["fName"] for font in animation["fonts"]["list"]] == [texts[0]["f"]]
+
+
+def test_a_word_that_lost_a_letter_does_not_get_it_back(exported):
+    program = worded()
+    program.remove(program.select(text="tilt")[0].members[1])
+    layers = exported(program, live_text=True)["layers"]
+    assert [layer["t"]["d"]["k"][0]["s"]["t"] for layer in layers if layer["ty"] == 5][:3] == [
+        *"tlt"
+    ]
+
+
+@pytest.mark.parametrize("decimals", range(6))
+def test_many_keys_are_spelled_as_few_are(decimals):
+    numbers = np.random.default_rng(0).normal(0, [1, 30, 900], (200, 3)).round(decimals) + 0.0
+    form, endings = f"[{NUMBER},{NUMBER}:{NUMBER}]", ["", ",", "a longer ending"] * 66 + ["", ""]
+    one_by_one = [rows(form, row[None], [end]) for row, end in zip(numbers, endings, strict=True)]
+    assert rows(form, numbers, endings) == "".join(one_by_one)
+
+
+def test_the_manuals_table_is_the_hosts_tables():
+    hosts = LOTTIE, TELEGRAM, SCRIPT, PROJECT
+    features = FEATURES | {name: each for host in hosts for name, each in host.passes.items()}
+    table = [
+        [name.capitalize()]
+        + [host.fate(name) if name in FEATURES or name in host.passes else "Kept" for host in hosts]
+        for name, feature in features.items()
+        if feature.instead
+    ]
+    written = [f"| {' | '.join(row)} |" for row in table]
+    assert "\n".join(written) in MANUAL.read_text(), "\n".join(written)
+
+
 def test_the_manuals_example_runs(tmp_path, monkeypatch):
-    manual = Path(__file__).parents[2] / "docs/lottie-and-after-effects.md"
-    (example,) = re.findall(r"```python\n(.*?)```", manual.read_text(), re.DOTALL)
+    (example,) = re.findall(r"```python\n(.*?)```", MANUAL.read_text(), re.DOTALL)
     monkeypatch.chdir(tmp_path)
     scenes.images().save("card.svg")
     exec(example, {})

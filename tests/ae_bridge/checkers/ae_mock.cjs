@@ -14,6 +14,7 @@ const numbered = (first, names) => Object.fromEntries(names.split(" ").map((name
 const TrackMatteType = numbered(5013, "ALPHA ALPHA_INVERTED LUMA LUMA_INVERTED");
 const BlendingMode = numbered(5212, "NORMAL MULTIPLY SCREEN OVERLAY DARKEN LIGHTEN COLOR_DODGE " +
   "COLOR_BURN HARD_LIGHT SOFT_LIGHT DIFFERENCE EXCLUSION HUE SATURATION COLOR LUMINOSITY");
+const ParagraphJustification = numbered(7413, "LEFT_JUSTIFY RIGHT_JUSTIFY CENTER_JUSTIFY");
 const VERSION = process.env.AE_VERSION ?? "25.0x53";
 const toUri = (file) => file.split(path.sep).map(encodeURIComponent).join("/");
 const isText = (value) => typeof value === "string";
@@ -54,6 +55,34 @@ function MarkerValue(name) {
   return strict("MarkerValue", {
     set duration(seconds) { must(seconds >= 0, "bad duration"); marker.duration = seconds; },
   }, marker);
+}
+
+// A text layer's Source Text. Its value is a copy, which takes effect only when it is set again.
+function sourceText(layer) {
+  const range = (low, high) => (value) => (must(value >= low && value <= high, "out of range"), value);
+  const copy = () => {
+    const text = { ...layer.text };
+    const color = (applied) => (value) => (must(text[applied] && isVector(value, 3), "bad colour"), [...value]);
+    const checks = {
+      font: (name) => (must(isText(name), "a font is a name"), name),
+      fontSize: range(0.1, 1296), tracking: range(-1000, 10000), leading: range(0, 5000),
+      strokeWidth: range(0, 1000), justification: (value) => nameOf(ParagraphJustification, value),
+      autoLeading: boolean, applyFill: boolean, applyStroke: boolean, strokeOverFill: boolean,
+      fillColor: color("applyFill"), strokeColor: color("applyStroke"),
+    };
+    const api = { resetCharStyle() {}, resetParagraphStyle() {} };
+    for (const [name, check] of Object.entries(checks)) {
+      Object.defineProperty(api, name, { set(value) { text[name] = check(value); } });
+    }
+    return strict("TextDocument", api, text);
+  };
+  const source = strict("Property", {
+    get value() { return copy(); },
+    setValue(value) { layer.text = { ...inner.get(value) }; },
+  });
+  return strict("PropertyGroup", {
+    property: (match) => (must(match === "ADBE Text Document", `no ${match}`), source),
+  });
 }
 
 function imageHeader(data) {
@@ -97,7 +126,8 @@ function addLayer(comp, kind, source, changes) {
     set blendingMode(mode) { layer.blend = nameOf(BlendingMode, mode); },
     set trackMatteType(type) { setMatte(comp.layers[comp.layers.indexOf(layer) - 1], type); },
     ...(parseFloat(VERSION) >= 23 ? newer : {}),
-    property: (step) => root.child(step).api(),
+    property: (step) =>
+      layer.text && step === "ADBE Text Properties" ? sourceText(layer) : root.child(step).api(),
     moveToBeginning() { comp.layers = [layer, ...comp.layers.filter((other) => other !== layer)]; },
     setParentWithJump(parent) {
       for (let above = inner.get(parent); above; above = above.parent) must(above !== layer, "a loop");
@@ -142,6 +172,12 @@ function addComp(state, changes, name, width, height, aspect, duration, frameRat
         const source = inner.get(item);
         must(source?.size && source !== comp, "only footage or another composition can be added");
         return addLayer(comp, source.layers ? "comp" : "image", source, changes);
+      },
+      addText(text) {
+        must(isText(text), "not text");
+        const api = addLayer(comp, "text", null, changes);
+        inner.get(api).text = { text };
+        return api;
       },
       addShape: () => addLayer(comp, "shape", null, changes),
       addNull: () => addLayer(comp, "null", null, changes),
@@ -189,6 +225,7 @@ function run(script) {
   const context = vm.createContext({
     File, ImportOptions, KeyframeEase, MarkerValue, Shape,
     BlendingMode: strict("BlendingMode", BlendingMode),
+    ParagraphJustification: strict("ParagraphJustification", ParagraphJustification),
     MaskMode: strict("MaskMode", MaskMode),
     TrackMatteType: strict("TrackMatteType", TrackMatteType),
     AlphaMode: strict("AlphaMode", AlphaMode),
