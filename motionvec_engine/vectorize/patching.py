@@ -109,7 +109,7 @@ class Patcher:
                 and np.abs(np.subtract(color.rgb, self._projector.key)).max() < 24
             )
             polygons = [
-                (((*loop, left, top)) * self._projector.shrink).round(1).tolist()
+                (np.add(loop, (left, top)) * self._projector.shrink).round(1).tolist()
                 for loop in loops[key]
                 if len(loop) > 2
             ]

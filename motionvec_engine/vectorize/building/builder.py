@@ -2,90 +2,109 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from motionvec_engine.program import Drawing, Looks, Object, Program, Rectangle, Shape, Steps
+from motionvec_engine.program import Drawing, Looks, Mover, Object, Program, Rectangle, Shape, Steps
 from motionvec_engine.vectorize.building.clock import during
 from motionvec_engine.vectorize.building.objects import Morphs, Stage, rigid_object
 from motionvec_engine.vectorize.building.rigging import Rigger
+from motionvec_engine.vectorize.building.splicing import splice
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.grouping import find_groups
 from motionvec_engine.vectorize.keyframes.fit import fit_objects
+from motionvec_engine.vectorize.layering.ends import with_ends
 from motionvec_engine.vectorize.layering.layer import Layer
-from motionvec_engine.vectorize.layering.views import moved
+from motionvec_engine.vectorize.layering.succession import chains
 from motionvec_engine.vectorize.segmentation.colors import ALIKE_LEVELS
 
 
-def build(
-    program: Program, layers: list[Layer], depths: dict[Layer, float], stage: Stage
-) -> list[Object]:
-    """Add an object for each layer, keyed and rigged."""
-    objects = {
-        layer: program.add(rigid_object(layer, stage)) for layer in layers if not layer.deforms
-    }
-    if not stage.dense_keys:
-        find_groups(program, stage.tolerance, list(objects.values()))
-    grouped = [obj for obj in objects.values() if obj.group]
-    groups = list(dict.fromkeys(obj.group for obj in grouped if obj.group))
-    fit_objects(program, grouped, stage.tolerance, groups)
-    boxes = {layer: _boxes(layer, stage) for layer in layers}
+@dataclass(eq=False)
+class _Piece:
+    """A layer on its way to being an object, or a stretch of one."""
+
+    layer: Layer
+    obj: Object
+    slots: Array
+    boxes: Array
+    """Left, top, right and bottom in every frame of the clip; no number where it is not there."""
+
+    @property
+    def weight(self) -> float:
+        return float(np.nansum(np.prod(self.boxes[:, 2:] - self.boxes[:, :2], axis=1)))
+
+
+def build(program: Program, layers: list[Layer], depths: dict[Layer, float], stage: Stage) -> list[Object]:
+    """Add an object for each chain of layers, keyed and rigged."""
+    size = (round(program.size[0] / stage.zoom[0, 0]), round(program.size[1] / stage.zoom[1, 1]))
+    leads: dict[_Piece, list[_Piece]] = {}
+    for chain in chains(layers, size):
+        pieces = []
+        for before, layer in zip([None, *chain], chain, strict=False):
+            is_free = before is None or before.frames[-1] + 1 < layer.frames[0]
+            pieces.append(_piece(with_ends(layer, len(stage.clock.slots) - 1, is_free), depths[layer], stage))
+        leads[max(pieces, key=lambda piece: piece.weight)] = pieces
+    for lead in leads:
+        program.add(lead.obj)
     rigger = Rigger(program, stage.tolerance)
-    for group in groups:
-        members = np.array([boxes[layer] for layer, obj in objects.items() if obj.group is group])
-        rigger.offer(
-            group, np.hstack([np.fmin.reduce(members[..., :2]), np.fmax.reduce(members[..., 2:])])
-        )
-    sizes = {
-        layer: np.nansum(np.prod(box[:, 2:] - box[:, :2], axis=1)) for layer, box in boxes.items()
-    }
-    for layer in sorted(objects, key=sizes.__getitem__, reverse=True):
-        obj = objects[layer]
-        if stage.dense_keys:
-            continue
-        if obj.group is None:
-            rigger.key_rigid(obj, stage.slots(layer)[0], boxes[layer])
-        if obj.tracks():
-            rigger.offer(obj, boxes[layer])
-    for layer in sorted(
-        (layer for layer in layers if layer.deforms), key=sizes.__getitem__, reverse=True
-    ):
-        obj = Object(
-            appearance=Looks.constant(Drawing(())),
-            visible=during(stage.slots(layer)[0], stage.frame_count),
-        )
-        objects[layer] = obj
-        rigger.key_morphs(program.add(obj), Morphs(layer, stage), boxes[layer])
-        if obj.parent is None and obj.group is None:
-            rigger.offer(obj, boxes[layer])
-    for layer, obj in objects.items():
-        slots = stage.slots(layer)[0]
-        obj.visible = during(slots[: len(slots) - layer.overruns], stage.frame_count)
-        obj.depth = Steps.constant(depths[layer])
-    return list(objects.values())
+    if not stage.dense_keys:
+        _key_groups(program, [lead for lead in leads if not lead.layer.deforms], rigger)
+    objects = []
+    for lead in sorted(leads, key=lambda lead: (lead.layer.deforms, -lead.weight)):
+        pieces = leads[lead]
+        if lead.layer.deforms or lead.obj.group is None:
+            _key(lead, rigger, stage)
+        for piece in pieces:
+            if piece is not lead:
+                program.add(piece.obj)
+                _key(piece, rigger, stage, lead.obj)
+            piece.obj.visible = during(piece.slots[: len(piece.slots) - piece.layer.overruns], stage.frame_count)
+        joined = [piece for piece in pieces if piece.obj.carrier is lead.obj.carrier]
+        objects += [lead.obj, *(piece.obj for piece in pieces if piece not in joined)]
+        if len(joined) > 1:
+            splice(lead.obj, [piece.obj for piece in joined], stage.tolerance)
+            for piece in joined:
+                if piece is not lead:
+                    program.remove(piece.obj)
+        elif not all(getattr(lead.obj, name).is_constant for name in ("x", "y", "rotation", "scale_x")):
+            rigger.offer(lead.obj, lead.boxes)
+    return objects
 
 
 def backdrop(paints: Array, frames: Array, size: tuple[int, int], stage: Stage) -> Object:
     """The ground of some frames in a row, given its paint in each of the film's."""
     slots, rows = stage.clock.spread(frames)
     to_film = np.linalg.inv(stage.zoom)[None].repeat(len(rows), 0)
-    paint = stage.palette.track(
-        slots, paints[frames[rows]], np.full(len(rows), ALIKE_LEVELS), to_film
-    )
+    paint = stage.palette.track(slots, paints[frames[rows]], np.full(len(rows), ALIKE_LEVELS), to_film)
     drawing = Drawing((Shape(Rectangle(0, 0, *size)).keyed("fill", paint),))
     visible = during(slots, stage.frame_count)
-    return Object(
-        appearance=Looks.constant(drawing), visible=visible, role="background", name="background"
-    )
+    return Object(appearance=Looks.constant(drawing), visible=visible, role="background", name="background")
 
 
-def _boxes(layer: Layer, stage: Stage) -> Array:
-    """Left, top, right and bottom in every frame of the clip; no number where it is not there."""
-    points = [
-        moved(t.rim[:: len(t.rim) // 24 + 1], stage.zoom @ p)
-        for t, p in zip(layer.templates, layer.poses, strict=True)
-    ]
-    own = np.array([[*some.min(axis=0), *some.max(axis=0)] for some in points])
+def _piece(layer: Layer, depth: float, stage: Stage) -> _Piece:
     slots, rows = stage.slots(layer)
+    layer, opacity = stage.palette.faded(layer, slots, rows)
+    obj = Object(appearance=Looks.constant(Drawing(()))) if layer.deforms else rigid_object(layer, stage)
+    obj.visible, obj.depth = during(slots, stage.frame_count), Steps.constant(depth)
+    obj.opacity = opacity
     boxes = np.full((stage.frame_count, 4), np.nan)
-    boxes[slots] = own[rows]
-    return boxes
+    boxes[slots] = layer.boxes[rows] * stage.zoom[0, 0]
+    return _Piece(layer, obj, slots, boxes)
+
+
+def _key_groups(program: Program, pieces: list[_Piece], rigger: Rigger) -> None:
+    find_groups(program, rigger.tolerance, [piece.obj for piece in pieces])
+    grouped = [piece for piece in pieces if piece.obj.group]
+    groups = list(dict.fromkeys(piece.obj.group for piece in grouped if piece.obj.group))
+    fit_objects(program, [piece.obj for piece in grouped], rigger.tolerance, groups)
+    for group in groups:
+        boxes = np.array([piece.boxes for piece in grouped if piece.obj.group is group])
+        rigger.offer(group, np.hstack([np.fmin.reduce(boxes[..., :2]), np.fmax.reduce(boxes[..., 2:])]))
+
+
+def _key(piece: _Piece, rigger: Rigger, stage: Stage, beside: Mover | None = None) -> None:
+    if piece.layer.deforms:
+        rigger.key_morphs(piece.obj, Morphs(piece.layer, stage), piece.boxes, beside)
+    elif not stage.dense_keys:
+        rigger.key_rigid(piece.obj, piece.slots, piece.boxes, beside)

@@ -17,13 +17,15 @@ from motionvec_engine.program import (
     Shape,
     Stroke,
     Track,
+    Trim,
 )
 from motionvec_engine.program.affine import decompose
-from motionvec_engine.vectorize.building.clock import Clock, during
+from motionvec_engine.vectorize.building.clock import Clock
 from motionvec_engine.vectorize.building.paints import Palette
-from motionvec_engine.vectorize.building.paths import Morph, outline
+from motionvec_engine.vectorize.building.paths import KEY_SLACK, Morph, outline
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.keyframes.blends import BlendKey
+from motionvec_engine.vectorize.keyframes.blends import BlendKey, scalar_track
+from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.template import Template
 
@@ -70,9 +72,9 @@ def rigid_object(layer: Layer, stage: Stage) -> Object:
     shape = _painted(
         template, Track.constant(geometry), paint, Track.constant(template.width * scale)
     )
-    obj = Object(
-        appearance=Looks.constant(Drawing((shape,))), visible=during(slots, stage.frame_count)
-    )
+    if layer.spans is not None:
+        shape = _trimmed(shape, slots, layer.spans[rows], template, stage.tolerance / scale)
+    obj = Object(appearance=Looks.constant(Drawing((shape,))))
     set_poses(obj, slots, stage.zoom @ places)
     return obj
 
@@ -133,6 +135,17 @@ class Morphs:
                 )
             )
         return Looks([(0, looks[0][1]), *looks[1:]])
+
+
+def _trimmed(shape: Shape, slots: Array, spans: Array, path: Template, tolerance: float) -> Shape:
+    strictness = np.full(len(slots), path.lines[0][:, rims.LENGTH].sum() / (KEY_SLACK * tolerance))
+    shares = {"trim.start": spans[:, 0].clip(0, 1), "trim.end": spans[:, 1].clip(0, 1)}
+    if path.curves[0].closed:
+        shares = {"trim.offset": spans[:, 0], "trim.end": np.diff(spans)[:, 0].clip(0, 1)}
+    shape = replace(shape, trim=Trim())
+    for name, values in shares.items():
+        shape = shape.keyed(name, scalar_track(slots, values.round(4), strictness))
+    return shape
 
 
 def _painted(template: Template, geometry: Track, paint: Track, widths: Track) -> Shape:

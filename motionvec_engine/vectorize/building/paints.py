@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from motionvec_engine.program import Color, LinearGradient, Paint, RadialGradient, Track
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.keyframes.blends import fit_blends
+from motionvec_engine.vectorize.keyframes.blends import fit_blends, scalar_track
+from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.views import moved
 from motionvec_engine.vectorize.segmentation.colors import ALIKE_LEVELS
 from motionvec_engine.vectorize.segmentation.paints import (
@@ -18,10 +21,14 @@ from motionvec_engine.vectorize.segmentation.paints import (
     START,
     STOPS,
     colors_at,
+    flat_paints,
+    mean_colors,
 )
 
 GRADIENT_SHARE = 0.35
 """A layer has a gradient if this share of its frames show one."""
+LEAST_FADE = 0.5
+"""A colour that goes this share of the way to what is behind it is fading."""
 STOP_LEVELS = 1.6
 """A stop that is this near to the mix of its neighbours is left out."""
 
@@ -36,11 +43,31 @@ class Palette:
         red, green, blue = np.rint(self._to_rgb @ [*levels, 1]).clip(0, 255).astype(int).tolist()
         return Color(red, green, blue)
 
+    def faded(self, layer: Layer, slots: Array, rows: Array) -> tuple[Layer, Track]:
+        """One colour and an opacity, if the layer is always a mix of that and what is behind it."""
+        colors, solid = mean_colors(layer.paints), (layer, Track.constant(1))
+        if layer.behinds is None or (layer.paints[:, KIND] != FLAT).any():
+            return solid
+        contrasts = np.linalg.norm(colors - layer.behinds, axis=1)
+        clear = contrasts >= np.nanmax(contrasts, initial=0) - ALIKE_LEVELS
+        if not clear.any():
+            return solid
+        full = np.median(colors[clear], axis=0)
+        reach = full - layer.behinds
+        shares = ((colors - layer.behinds) * reach).sum(axis=1) / (np.square(reach).sum(axis=1) + 1e-6)
+        # Over several colours, only a whole opacity can be told from a tint.
+        shares = np.where(np.linalg.norm(colors - full, axis=1) < ALIKE_LEVELS, 1.0, shares).clip(0, 1)
+        misses = np.linalg.norm(full - (1 - shares[:, None]) * np.nan_to_num(reach) - colors, axis=1)
+        if not (misses < 1.3 * layer.doubts).all() or shares.min() > 1 - LEAST_FADE:
+            return solid
+        opacity = scalar_track(slots, shares[rows], np.full(len(rows), contrasts[clear].mean() / ALIKE_LEVELS))
+        return replace(layer, paints=flat_paints(np.tile(full, (len(colors), 1)))), opacity.map(lambda v: round(v, 2))
+
     def track(self, slots: Array, paints: Array, doubts: Array, places: Array) -> Track:
         """`places` take the coordinates that the gradient is wanted in to each frame's."""
         shaded = np.flatnonzero(paints[:, KIND] != FLAT)
         if len(shaded) < GRADIENT_SHARE * len(paints):
-            levels = paints[:, COLORS:].reshape(len(paints), STOPS, 3).mean(axis=1, keepdims=True)
+            levels = mean_colors(paints)[:, None]
             return _keyed(slots, levels, doubts).map(lambda stops: self.color(stops[:3]))
         lengths = np.linalg.norm(paints[shaded, END:COLORS] - paints[shaded, START:END], axis=1)
         kind = np.bincount(paints[shaded, KIND].astype(int)).argmax()

@@ -8,7 +8,7 @@ import numpy as np
 
 from motionvec_engine.program import Contour, Outline, Track
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.keyframes.blends import BlendKey, fit_blends
+from motionvec_engine.vectorize.keyframes.blends import BlendKey, fit_blends, scalar_track
 from motionvec_engine.vectorize.layering.template import Template
 
 KEY_SLACK = 1.5
@@ -84,12 +84,7 @@ class Morph:
         widths = np.array([template.width for template in self.templates]) / zooms
         if (np.abs(widths - np.median(widths)) * zooms).max() < 1.6 * tolerance:
             return Track.constant(round(float(np.median(widths)), 2))
-        points, metrics = np.zeros((len(widths), 1, 2)), np.zeros((len(widths), 1, 2, 2))
-        points[:, 0, 0], metrics[:, 0, 0, 0] = widths, zooms / tolerance
-        return Track(
-            (self.slots[at], widths[v], ease)
-            for at, v, ease in fit_blends(self.slots, points, metrics)
-        )
+        return scalar_track(self.slots, widths, zooms / tolerance)
 
 
 def _within(points: Array, poses: Array) -> Array:

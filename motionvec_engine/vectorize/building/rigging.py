@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import islice
+
 import numpy as np
 
 from motionvec_engine.program import (
@@ -39,6 +41,7 @@ class Rigger:
     def __init__(self, program: Program, tolerance: float) -> None:
         self.program, self.tolerance = program, tolerance
         self._clock = np.arange(program.frame_count + 1)
+        self._still = np.eye(3)[None].repeat(len(self._clock), 0)
         self._carriers: list[tuple[Mover, Array, Array]] = []
 
     def offer(self, node: Mover, boxes: Array) -> None:
@@ -47,64 +50,51 @@ class Rigger:
         if np.ptp(matrices, axis=0).max() > 1e-6:
             self._carriers.append((node, matrices, boxes))
 
-    def key_rigid(self, obj: Object, slots: Array, boxes: Array) -> None:
-        """`obj` has a key on every frame, and no carrier."""
-        world, hull = obj.matrices(slots), outline(obj)
-        centre = middle(hull)
-        reach = (
-            0.0
-            if centre_of_symmetry(obj, self.tolerance) is not None
-            else np.abs(hull - centre).max()
-        )
-        marks = np.array(
-            [
-                [centre.real, centre.imag, 1],
-                [centre.real + reach, centre.imag, 1],
-                [centre.real, centre.imag + reach, 1],
-            ]
-        )
-        parent, least = (
-            None,
-            PARENT_GAIN * self._moves(slots, world, marks, np.eye(3)[None].repeat(len(slots), 0)),
-        )
-        for node, matrices in self._near(slots, boxes) if least else ():
-            if (moves := self._moves(slots, world, marks, matrices[slots])) < least:
-                parent, least = node, moves
+    def key_rigid(self, obj: Object, slots: Array, boxes: Array, beside: Mover | None) -> None:
+        """`obj` has a key on every frame. It takes the carrier of `beside`, if given and it can."""
+        world, parent = obj.matrices(slots), None
+        if beside is not None:
+            parent = next((node for node, _ in self._carrying(beside, slots, MOST_SQUASH)), None)
+        elif np.ptp(world, axis=0).max() > 0:
+            hull = outline(obj)
+            centre, is_disc = middle(hull), centre_of_symmetry(obj, self.tolerance) is not None
+            places = centre + np.abs(hull - centre).max() * (not is_disc) * np.array([0, 1, 1j])
+            marks = np.column_stack([places.real, places.imag, np.ones(3)])
+            least = PARENT_GAIN * self._moves(slots, world, marks, self._still[slots])
+            for node, matrices in self._near(slots, boxes, MOST_SQUASH) if least else ():
+                if (moves := self._moves(slots, world, marks, matrices[slots])) < least:
+                    parent, least = node, moves
         if parent is not None:
             _hang(obj, parent)
             set_poses(obj, slots, np.linalg.solve(parent.matrices(slots), world))
-        fit_objects(self.program, [obj], self.tolerance)
+        if not all(getattr(obj, name).is_constant for name in (*CHANNELS, "opacity")):
+            fit_objects(self.program, [obj], self.tolerance)
 
-    def key_morphs(self, obj: Object, morphs: Morphs, boxes: Array) -> None:
+    def key_morphs(self, obj: Object, morphs: Morphs, boxes: Array, beside: Mover | None) -> None:
         """Give `obj` its paths, within no pose, a neighbour's, or one of its own."""
-        slots, still = morphs.slots, np.eye(3)[None].repeat(len(self._clock), 0)
-        keys = morphs.keys(still)
-        best: tuple[Mover | None, Array] = (None, still)
-        least, size = (
-            0.9 * morphs.numbers(keys),
-            max(run.templates[0].segments for run in morphs.runs),
-        )
+        slots, keys = morphs.slots, morphs.keys(self._still)
+        carrier, poses, least = None, self._still, 0.9 * morphs.numbers(keys)
         # A stroke's width cannot make up for a squash.
-        squash = 1.04 if morphs.runs[0].templates[0].width or len(morphs.runs) > 1 else MOST_SQUASH
+        squash = 1.04 if any(run.templates[0].width for run in morphs.runs) else MOST_SQUASH
         options = self._near(slots, boxes, squash) if sum(map(len, keys)) > len(keys) + 1 else []
+        if beside is not None:
+            options = self._carrying(beside, slots, squash)
         for node, matrices in options:
             tried = morphs.keys(matrices)
-            if morphs.numbers(tried) < least:
-                best, keys, least = (node, matrices), tried, morphs.numbers(tried)
-        if size > 2 and sum(map(len, keys)) > len(keys) + 3:
+            if beside is not None or morphs.numbers(tried) < least:
+                carrier, poses, keys, least = node, matrices, tried, morphs.numbers(tried)
+        is_complex = max(run.templates[0].segments for run in morphs.runs) > 2
+        if is_complex and sum(map(len, keys)) > len(keys) + 3 and not (beside and carrier):
             own = self._own_pose(morphs)
             tried = morphs.keys(matrices := own.matrices(self._clock))
-            if (
-                morphs.numbers(tried)
-                + NUMBERS_PER_KEY * sum(len(getattr(own, c)) for c in CHANNELS)
-                < least
-            ):
-                best, keys = (None, matrices), tried
+            price = NUMBERS_PER_KEY * sum(len(getattr(own, name)) for name in CHANNELS)
+            if morphs.numbers(tried) + price < least:
+                carrier, poses, keys = None, matrices, tried
                 for name in (*CHANNELS, "anchor"):
                     setattr(obj, name, getattr(own, name))
-        if best[0] is not None:
-            _hang(obj, best[0])
-        obj.appearance = morphs.looks(best[1], keys)
+        if carrier is not None:
+            _hang(obj, carrier)
+        obj.appearance = morphs.looks(poses, keys)
 
     def _own_pose(self, morphs: Morphs) -> Object:
         """A keyed turn and shift that follow the path as a whole."""
@@ -139,34 +129,23 @@ class Rigger:
         fit_objects(scratch, [stand_in], LOOSE * self.tolerance)
         return stand_in
 
-    def _near(
-        self, slots: Array, boxes: Array, most_squash: float = MOST_SQUASH
-    ) -> list[tuple[Mover, Array]]:
-        found = []
-        own = boxes[slots]
-        for node, matrices, theirs in self._carriers:
-            theirs = theirs[slots]
-            both = ~np.isnan(theirs[:, 0])
-            wide, narrow = _stretches(matrices[slots[0] : slots[-1] + 2])
-            if both.mean() > 0.6 and narrow.min() > 0.03 and (wide / narrow).max() < most_squash:
-                gaps = np.maximum(
-                    theirs[both, :2] - own[both, 2:], own[both, :2] - theirs[both, 2:]
-                ).max(axis=1)
-                # How unlike the two move, and how far apart they are.
-                drift = (
-                    (own[both, :2] + own[both, 2:] - theirs[both, :2] - theirs[both, 2:])
-                    .std(axis=0)
-                    .sum()
-                )
-                found.append(
-                    (
-                        drift + max(float(np.median(gaps)), 0) - 10 * isinstance(node, Group),
-                        len(found),
-                        node,
-                        matrices,
-                    )
-                )
-        return [(node, matrices) for *_, node, matrices in sorted(found)[:MOST_TRIED]]
+    def _carrying(self, node: Mover, slots: Array, squash: float) -> list[tuple[Mover, Array]]:
+        """A node's carrier, if it has one that is fit to carry others during `slots`."""
+        matrices = self._still if node.carrier is None else node.carrier.matrices(self._clock)
+        return [(node.carrier, matrices)] if node.carrier and _can_carry(matrices, slots, squash) else []
+
+    def _near(self, slots: Array, boxes: Array, squash: float) -> list[tuple[Mover, Array]]:
+        """The moving nodes that are nearest, and whose boxes move most like these."""
+        if not self._carriers:
+            return []
+        own, theirs = boxes[slots], np.array([row[2][slots] for row in self._carriers])
+        shown = np.flatnonzero((~np.isnan(theirs[..., 0])).mean(axis=1) > 0.6)
+        theirs = theirs[shown]
+        gaps = np.maximum(theirs[..., :2] - own[:, 2:], own[:, :2] - theirs[..., 2:]).max(axis=2).clip(0)
+        drifts = np.nanstd(own[:, :2] + own[:, 2:] - theirs[..., :2] - theirs[..., 2:], axis=1).sum(axis=1)
+        costs = drifts + np.nanmean(gaps, axis=1) - [10 * isinstance(self._carriers[n][0], Group) for n in shown]
+        nearest = (self._carriers[n][:2] for n in shown[np.argsort(costs, kind="stable")])
+        return list(islice((row for row in nearest if _can_carry(row[1], slots, squash)), MOST_TRIED))
 
     def _moves(self, slots: Array, world: Array, marks: Array, carrier: Array) -> float:
         """About how many keys it takes to carry `marks` within `carrier`."""
@@ -175,11 +154,12 @@ class Rigger:
         return len(fit_blends(slots, np.ascontiguousarray(points), metrics)) - 1
 
 
-def _stretches(matrices: Array) -> tuple[Array, Array]:
-    """The greater and the lesser singular value of each."""
-    (a, c), (b, d) = np.moveaxis(matrices[:, :2, :2], 0, -1)
+def _can_carry(matrices: Array, slots: Array, squash: float) -> bool:
+    (a, c), (b, d) = np.moveaxis(matrices[slots[0] : slots[-1] + 2, :2, :2], 0, -1)
     turning, mirroring = np.hypot(a + d, b - c) / 2, np.hypot(a - d, b + c) / 2
-    return turning + mirroring, turning - mirroring
+    # The two singular values.
+    wide, narrow = turning + mirroring, turning - mirroring
+    return bool(narrow.min() > 0.03 and (wide / narrow).max() < squash)
 
 
 def _hang(obj: Object, carrier: Mover) -> None:

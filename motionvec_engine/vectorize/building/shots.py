@@ -11,7 +11,7 @@ from motionvec_engine.program import Color, Drawing, Group, Marker, Mover, Objec
 from motionvec_engine.vectorize.building.clock import during
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.layer import Layer
-from motionvec_engine.vectorize.segmentation.paints import COLORS, STOPS
+from motionvec_engine.vectorize.segmentation.paints import mean_colors
 
 NEW_GROUND_LEVELS = 12.0
 """A ground that changes by this much between two rests may start a shot."""
@@ -33,7 +33,7 @@ def split_layers(
     layers: list[Layer], ground: Array, slots: Array
 ) -> tuple[list[tuple[Array, list[Layer]]], list[Layer]]:
     """Each shot's frames and layers, and the layers that stay from one shot into another."""
-    colors = ground[:, COLORS:].reshape(len(ground), STOPS, 3).mean(axis=1)
+    colors = mean_colors(ground)
     changes = np.flatnonzero(np.linalg.norm(np.diff(colors, axis=0), axis=1) > RESTING_LEVELS) + 1
     rests = [
         r

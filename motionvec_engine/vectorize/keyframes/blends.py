@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from motionvec_engine.program import HOLD, LINEAR, Easing
+from motionvec_engine.program import HOLD, LINEAR, Easing, Track
 from motionvec_engine.vectorize.compiled import Array, kernel
 from motionvec_engine.vectorize.keyframes.curves import HANDLE_XS, HANDLE_YS, fit_curve
 
@@ -56,6 +56,13 @@ def fit_blends(frames: Array, points: Array, metrics: Array) -> list[BlendKey]:
         keys.append((at, value, LINEAR))
     # A rest at the very start needs no key of its own.
     return keys[1:] if len(keys) > 1 and keys[0][1] == keys[1][1] else keys
+
+
+def scalar_track(frames: Array, values: Array, strictness: Array) -> Track:
+    """Keys for one number, which may be off by 1 / `strictness` in each frame."""
+    points, metrics = np.zeros((len(values), 1, 2)), np.zeros((len(values), 1, 2, 2))
+    points[:, 0, 0], metrics[:, 0, 0, 0] = values, strictness
+    return Track((frames[at], values[v], ease) for at, v, ease in fit_blends(frames, points, metrics))
 
 
 def _last_at_rest(points: Array, metrics: Array, at: int, value: int, still: int) -> int:

@@ -82,7 +82,8 @@ def fit_objects(
             turns = unspin(matrices, centre)
             matrices, goal = matrices @ turns, goal @ turns
         timing = _fit_motion(obj, frames, matrices, outlines[obj], parent, goal, strictness, centre)
-        obj.opacity = _fit_opacity(frames, opacity, tolerance, timing)
+        if 2 * len(obj.opacity) > len(frames) or obj.opacity.is_constant:
+            obj.opacity = _fit_opacity(frames, opacity, tolerance, timing)
 
 
 def _fit_motion(

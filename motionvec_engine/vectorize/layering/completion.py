@@ -50,27 +50,34 @@ def complete(loop: Loop, views: Views, cautious: bool) -> Loop:
         return loop
     if not loop.seen.any():
         loop = Loop(np.roll(loop.points, -int(loop.points[:, 0].argmin()), axis=0), loop.seen)
-    outward = normals(loop.points, True, 3)
-    if not loop.seen.any():
-        way = _taut(
-            np.concatenate([loop.points, loop.points[:1]]),
-            np.concatenate([outward, outward[:1]]),
-            views,
-        )
-        return evenly(Loop(way, np.zeros(len(way), bool)))
-    start = int(np.flatnonzero(loop.seen & ~np.roll(loop.seen, 1))[0])
-    points, seen, outward = (np.roll(a, -start, axis=0) for a in (loop.points, loop.seen, outward))
-    breaks = np.concatenate([[0], np.flatnonzero(np.diff(seen)) + 1, [len(seen)]])
-    chains = [points[a:b] for a, b in zip(breaks[0::2], breaks[1::2], strict=False)]
-    chains = [c[JUNCTION:-JUNCTION] if len(c) > 2 * JUNCTION + 3 else c for c in chains]
-    parts, flags = [], []
-    for index, (a, b) in enumerate(zip(breaks[1::2], breaks[2::2], strict=True)):
-        before, after = chains[index], chains[(index + 1) % len(chains)]
-        found = None if cautious else _bridge(before, after, points[a:b], views)
-        way, measured = found or (_taut(points[a:b], outward[a:b], views), False)
+        return evenly(Loop(way := _taut(np.concatenate([loop.points, loop.points[:1]]), views), np.zeros(len(way), bool)))
+    parts, flags, pairs = [], [], stretches(loop)
+    for (before, edge), (after, _) in zip(pairs, pairs[1:] + pairs[:1], strict=True):
+        found = None if cautious else _bridge(before, after, edge, views)
+        way, measured = found or (_taut(edge, views), False)
         parts += [before, way]
         flags += [np.ones(len(before), bool), np.full(len(way), measured)]
     return evenly(Loop(np.concatenate(parts), np.concatenate(flags)))
+
+
+def stretches(loop: Loop) -> list[tuple[Array, Array]]:
+    """Each seen chain, less its bent ends, with the hidden edge that follows it."""
+    start = int(np.flatnonzero(loop.seen & ~np.roll(loop.seen, 1))[0])
+    parts = np.split(np.roll(loop.points, -start, axis=0), np.flatnonzero(np.diff(np.roll(loop.seen, -start))) + 1)
+    chains = (c[JUNCTION:-JUNCTION] if len(c) > 2 * JUNCTION + 3 else c for c in parts[0::2])
+    return list(zip(chains, parts[1::2], strict=True))
+
+
+def arc(before: Array, after: Array, share: float) -> Array:
+    """Points on a cubic between two chains, with `share` of the handles of a circle's arc."""
+    start, end = complex(*before[-1]), complex(*after[0])
+    leaving, back, chord = heading(before)[0], heading(after[::-1])[0], end - start
+    turn = abs(np.angle(chord / leaving)) + abs(np.angle(-back / chord))
+    handle = abs(chord) / (3 * max(math.cos(turn / 4) ** 2, 0.2))
+    t = np.linspace(0, 1, int(abs(chord) + 2 * handle) + 4)[1:-1]
+    a, b = start + share * handle * leaving, end + share * handle * back
+    places = (1 - t) ** 3 * start + 3 * t * (1 - t) * ((1 - t) * a + t * b) + t**3 * end
+    return np.column_stack([places.real, places.imag])
 
 
 def _bridge(before: Array, after: Array, edge: Array, views: Views) -> tuple[Array, bool] | None:
@@ -91,7 +98,7 @@ def _bridges(before: Array, after: Array, views: Views) -> Iterator[tuple[Array,
     start, end = complex(*before[-1]), complex(*after[0])
     chord = end - start
     if min(len(before), len(after)) > 3 and abs(chord) > 0.5:
-        (leaving, straight), (back, straight_too) = _heading(before), _heading(after[::-1])
+        (leaving, straight), (back, straight_too) = heading(before), heading(after[::-1])
         first, second = np.angle(chord / leaving), np.angle(-back / chord)
         if max(abs(first), abs(second)) < 0.06 + 1 / abs(chord):
             yield _line([start, end]), False
@@ -103,17 +110,12 @@ def _bridges(before: Array, after: Array, views: Views) -> Iterator[tuple[Array,
         if straight and straight_too and first * second > 0 and abs(first + second) < 2.7:
             reach = abs(chord) * math.sin(second) / math.sin(first + second)
             yield _line([start, start + reach * leaving, end]), False
-        # Handles as long as those of a circle's arc.
-        handle = abs(chord) / (3 * max(math.cos((abs(first) + abs(second)) / 4) ** 2, 0.2))
         for share in (1.0, 0.6):
-            t = np.linspace(0, 1, int(abs(chord) + 2 * handle) + 3)[1:-1]
-            a, b = start + share * handle * leaving, end + share * handle * back
-            arc = (1 - t) ** 3 * start + 3 * t * (1 - t) * ((1 - t) * a + t * b) + t**3 * end
-            yield np.column_stack([arc.real, arc.imag]), False
+            yield arc(before, after, share), False
     yield _line([start, end]), False
 
 
-def _heading(chain: Array) -> tuple[complex, bool]:
+def heading(chain: Array) -> tuple[complex, bool]:
     """The direction at a chain's end, and whether it comes there in a straight line."""
     places = chain[-3 * ARM :] @ (1, 1j)
     whole = (places[-1] - places[0]) / (abs(places[-1] - places[0]) + 1e-9)
@@ -134,8 +136,9 @@ def _rim(points: Array) -> Array:
     return rims.join_up(np.hstack([points, np.zeros((len(points), 2))]), 0)
 
 
-def _taut(edge: Array, outward: Array, views: Views) -> Array:
+def _taut(edge: Array, views: Views) -> Array:
     """Just behind the edge of what is in front, and straight across every bay that it covers."""
+    outward = normals(edge, False, 3)
     pushed = edge + UNDERLAP * outward
     pushed = np.where(views.allows(pushed + 0.5 * outward, 0.0)[:, None], pushed, edge)
     half = len(pushed) // 2

@@ -13,6 +13,7 @@ from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.template import Template
+from motionvec_engine.vectorize.segmentation.paints import flat_paints, mean_colors
 
 FURTHEST = 2.2
 """A layer that would shrink to nothing within this many frames of its end is taken to do so."""
@@ -20,16 +21,25 @@ GONE = 0.004
 """The share of its area that counts as nothing."""
 
 
-def with_ends(layer: Layer, frame_count: int) -> Layer:
-    """With a frame before, if it grows from nothing, and one after that it heads for."""
+def with_ends(layer: Layer, frame_count: int, may_lead: bool) -> Layer:
+    """With a frame before, if it comes from nothing, and one after that it heads for."""
     if len(layer.frames) < 2:
         return layer
     if layer.frames[-1] + 1 < frame_count and layer.cuts[-1] == layer.cuts[-2]:
         share = _vanishing(layer, -1, -2)
         layer = replace(_extended(layer, -1, -2, share or 1.0, share is not None), overruns=True)
-    if layer.frames[0] and layer.cuts[0] == layer.cuts[1] and (share := _vanishing(layer, 0, 1)):
-        layer = _extended(layer, 0, 1, share, True)
+    if may_lead and layer.frames[0] and layer.cuts[0] == layer.cuts[1]:
+        share = _vanishing(layer, 0, 1)
+        if share or _fades(layer, 0, 1):
+            layer = _extended(layer, 0, 1, share or 1.0, share is not None)
     return layer
+
+
+def _fades(layer: Layer, last: int, before: int) -> bool:
+    if layer.behinds is None:
+        return False
+    faint, strong = np.linalg.norm(mean_colors(layer.paints[[last, before]]) - layer.behinds[[last, before]], axis=1)
+    return bool(faint < FURTHEST * (strong - faint))
 
 
 def _onward(layer: Layer, last: int, before: int, share: float) -> tuple[Template, Array]:
@@ -43,6 +53,9 @@ def _onward(layer: Layer, last: int, before: int, share: float) -> tuple[Templat
 
 def _vanishing(layer: Layer, last: int, before: int) -> float | None:
     """How many frames on it is nothing, if that is soon."""
+    if layer.spans is not None:
+        short, long = np.diff(layer.spans[[last, before]])[:, 0]
+        return max(short / (long - short), 1e-3) if short < FURTHEST * (long - short) else None
     chord = np.diff(layer.templates[last].controls[[0, -1]], axis=0)[0]
 
     def size(share: float) -> float:
@@ -58,7 +71,7 @@ def _vanishing(layer: Layer, last: int, before: int) -> float | None:
         return float((rim[:, rims.X] * rim[:, rims.DY] - rim[:, rims.Y] * rim[:, rims.DX]).sum())
 
     whole, low, high = size(0.0), 0.0, 0.0
-    if whole <= 0 or size(0.3) > 0.9 * whole:
+    if whole <= 0 or size(0.3) > 0.92 * whole:
         return None
     while size(high := high + 0.2) > GONE * whole:
         low = high
@@ -81,13 +94,21 @@ def _extended(layer: Layer, last: int, before: int, share: float, gone: bool) ->
     def grown(rows: Array, value: Array) -> Array:
         return np.insert(rows, at, value, axis=0)
 
+    paint, spans, behinds = layer.paints[last], layer.spans, layer.behinds
+    if behinds is not None:
+        paint = flat_paints(behinds[[last]])[0] if _fades(layer, last, before) else paint
+        behinds = grown(behinds, behinds[last])
+    if spans is not None:
+        spans = grown(spans, spans[last] + share * (spans[last] - spans[before]))
     return replace(
         layer,
+        spans=spans,
+        behinds=behinds,
         frames=grown(layer.frames, layer.frames[last] + (1 if last else -1)),
         poses=grown(layer.poses, pose),
         templates=[*layer.templates[:at], template, *layer.templates[at:]],
         cuts=grown(layer.cuts, layer.cuts[last]),
-        paints=grown(layer.paints, layer.paints[last]),
+        paints=grown(layer.paints, paint),
         doubts=grown(layer.doubts, layer.doubts[last]),
         strictness=[
             *layer.strictness[:at],

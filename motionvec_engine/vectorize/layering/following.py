@@ -143,7 +143,7 @@ class RigidFollower(Follower):
         assert first.target
         self.template = first.template
         self.sightings[seed.frame] = first
-        self.views = [View(seed.frame, first.target.regions[:1], first.target.own, IDENTITY)]
+        self.views = [View(seed.frame, first.target.regions[: first.pieces], first.target.own, IDENTITY)]
         self.allowance = MORPH_PRICE + SEGMENT_PRICE * first.template.segments
 
     def follow(self) -> bool:

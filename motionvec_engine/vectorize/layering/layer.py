@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.mismatch import Mismatch, Target
 from motionvec_engine.vectorize.layering.template import Template
+from motionvec_engine.vectorize.layering.views import moved
+
+FADING_LEVELS = 12
+"""A layer whose colour changes by less than this is not fading."""
 
 
 @dataclass(eq=False)
@@ -21,6 +26,8 @@ class Sighting:
     mismatch: Mismatch | None = None
     cut: int = 0
     """Templates blend into each other for as long as this number stays the same."""
+    pieces: int = 1
+    """How many of the target's regions the template was traced from."""
 
     @property
     def placed(self) -> Template:
@@ -40,6 +47,10 @@ class Layer:
     """A row for each frame, in the frame's coordinates."""
     doubts: Array
     """Levels by which each frame's colour may be off."""
+    behinds: Array | None = None
+    """If its colour changes, the one colour around it in each frame; no number if there are more."""
+    spans: Array | None = None
+    """If it is a trimmed stroke, the shares of its path between which each frame shows it."""
     overruns: bool = False
     """Whether its last frame only says where it was heading, and does not show it."""
     strictness: list[Array] = field(default_factory=list)
@@ -47,7 +58,14 @@ class Layer:
     exits: dict[int, Template] = field(default_factory=dict)
     """By index, the shape that the template before a cut was heading for."""
 
-    @property
+    @cached_property
+    def boxes(self) -> Array:
+        """Left, top, right and bottom in each frame."""
+        rims = [template.rim[:: len(template.rim) // 24 + 1] for template in self.templates]
+        placed = [moved(rim, pose) for rim, pose in zip(rims, self.poses, strict=True)]
+        return np.array([[*points.min(axis=0), *points.max(axis=0)] for points in placed])
+
+    @cached_property
     def deforms(self) -> bool:
         return any(template is not self.templates[0] for template in self.templates)
 
@@ -59,7 +77,9 @@ def as_layer(sightings: dict[int, Sighting]) -> Layer:
     shown = np.array([target.frame for target in targets])
     nearest = np.abs(frames[:, None] - shown).argmin(axis=1)
     films = [(target.film.frames[target.frame], target.regions[0]) for target in targets]
+    changes = np.ptp([frame.colors[region] for frame, region in films], axis=0).max() > FADING_LEVELS
     return Layer(
+        behinds=np.array([target.surrounding() for target in targets])[nearest] if changes else None,
         frames=frames,
         poses=np.array([row.pose for row in rows]),
         templates=[row.template for row in rows],

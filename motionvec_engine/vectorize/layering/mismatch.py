@@ -11,6 +11,7 @@ import numpy as np
 from motionvec_engine.vectorize.compiled import Array, leaf
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.film import INSIDE, KIND, OWN, REGION, SLACK, WEIGHT, Film
+from motionvec_engine.vectorize.segmentation.boundaries import labels_at
 
 FORGIVEN_PIXELS, FORGIVEN_SHARE = 1.5, 0.012
 """Wrong pixels that count as noise: this many, and this share of the boundary's length."""
@@ -31,6 +32,14 @@ class Target:
     @property
     def color(self) -> Array:
         return self.film.frames[self.frame].colors[self.regions[0]]
+
+    def surrounding(self) -> Array:
+        """The colour just outside its own outline, or no number unless that is one colour."""
+        frame, rows = self.film.frames[self.frame], self.sparse(40)
+        rows = rows[rows[:, KIND] == OWN]
+        colors = frame.colors[labels_at(frame.starts, frame.runs, rows[:, :2] + 1.5 * rows[:, 2:4])]
+        usual = np.median(colors, axis=0) if len(rows) else np.full(3, np.nan)
+        return usual if np.sum(np.abs(colors - usual).max(axis=1) < 6) > 0.9 * len(rows) else usual * np.nan
 
     def sparse(self, count: int = 140, first_only: bool = False) -> Array:
         """About `count` rows of the evidence, with the weight of them all."""

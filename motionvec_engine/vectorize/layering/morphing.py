@@ -20,8 +20,9 @@ from motionvec_engine.vectorize.layering.film import KIND, OWN, SLACK, Film
 from motionvec_engine.vectorize.layering.following import STILL_SPREAD, Follower, Seed, is_sound
 from motionvec_engine.vectorize.layering.layer import Sighting
 from motionvec_engine.vectorize.layering.mismatch import Mismatch, Target, measure
-from motionvec_engine.vectorize.layering.template import Template, trace
-from motionvec_engine.vectorize.layering.views import IDENTITY, View, Views
+from motionvec_engine.vectorize.layering.template import Template
+from motionvec_engine.vectorize.layering.views import IDENTITY
+from motionvec_engine.vectorize.layering.seeding import first_sighting
 
 MOST_GROWTH, SPARE_SEGMENTS = 1.6, 4
 """A path gains nodes up to this many times those that it started with, and this many more."""
@@ -31,23 +32,6 @@ MOST_SEGMENTS = 250
 """A longer path is traced anew in each frame that it changes in."""
 
 Attempt = tuple[Template, Target, Mismatch]
-
-
-def first_sighting(follower: Follower, frame: int, region: int) -> Sighting | None:
-    """A region traced as it is, in the frame's coordinates."""
-    film, target = follower.film, follower.alone(frame, region)
-    views, best = Views(film, [View(frame, target.regions, target.own, IDENTITY)]), None
-    for cautious in (False, True):
-        template = trace(views, film.tolerance, cautious)
-        if template is None:
-            break
-        widened = follower.widened(target, template.rim)
-        mismatch = measure(template.rim, widened)
-        if best is None or mismatch.total < best[2].total - mismatch.noise:
-            best = template, widened, mismatch
-        if mismatch.total < 2 * mismatch.noise:
-            break
-    return None if best is None else Sighting(best[0], IDENTITY, *best[1:])
 
 
 class MorphFollower(Follower):
@@ -121,8 +105,11 @@ class MorphFollower(Follower):
             self.sightings[frame] = Sighting(attempt[0], IDENTITY, *attempt[1:], last.cut)
             return True
         fresh = first_sighting(self, frame, region) if bound else None
-        if fresh is None:
+        if fresh is None or fresh.mismatch is None:
             return False
+        if attempt and attempt[2].total < 1.5 * fresh.mismatch.total + NEAR_ENOUGH * attempt[2].noise:
+            self.sightings[frame] = Sighting(attempt[0], IDENTITY, *attempt[1:], last.cut)
+            return True
         fresh.cut = last.cut + step
         self._room[fresh.cut] = MOST_GROWTH * fresh.template.segments + SPARE_SEGMENTS
         self.sightings[frame] = fresh
@@ -140,7 +127,7 @@ class MorphFollower(Follower):
         assert last.mismatch
         alone = self.alone(frame, region)
         kept = self._measured(last.template, alone)
-        if kept[2].fits and kept[2].spread < min(last.mismatch.spread + STILL_SPREAD, 0.33):
+        if kept[2].total <= max(kept[2].noise, 1.05 * last.mismatch.total) and kept[2].spread < min(last.mismatch.spread + STILL_SPREAD, 0.33):
             return kept
         if last.template.segments > MOST_SEGMENTS:
             return kept

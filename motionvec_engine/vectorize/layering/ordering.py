@@ -8,7 +8,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel
+from motionvec_engine.vectorize.compiled import Array, kernel, leaf
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.tracklets import Links, Tracklet
 from motionvec_engine.vectorize.segmentation import Segmentation
@@ -16,7 +16,10 @@ from motionvec_engine.vectorize.segmentation import Segmentation
 JUNCTION_VOTES, HALF_TURN_VOTES, HOLE_VOTES, MOTION_VOTES = 1.0, 0.7, 1.5, 8.0
 """For a boundary that runs straight past a junction; that bulges by half a turn; that fills a
 hole; and for keeping one's area while the other's changes."""
+SHADING_VOTES, SHADE_LEVELS = 1.6, 55.0
+"""For the smaller of two colours this near, whose outlines run on into each other, being on top."""
 _STRAIGHT = math.radians(22)
+_LEAST_GROUND = 200
 _ARM = 4
 """Points on each side of a junction that show the boundary's direction."""
 
@@ -54,7 +57,7 @@ def _votes(film: Film, wanted: set[Tracklet]) -> Votes:
     """votes[a][b] is for a in front of b, less those for the opposite."""
     votes: Votes = defaultdict(lambda: defaultdict(float))
     for index, frame in enumerate(film.frames):
-        rows = [_shape_votes(frame.points, frame.beyond, frame.loops)]
+        rows = [_shape_votes(frame.points, frame.beyond, frame.loops, frame.colors, frame.areas, ~film.pending[index] & (frame.areas > _LEAST_GROUND))]
         if index < len(film.links):
             rows.append(_motion_votes(frame, film.frames[index + 1], film.links[index]))
         table = np.concatenate(rows)
@@ -85,9 +88,9 @@ def _motion_votes(before: Segmentation, after: Segmentation, link: Links) -> Arr
 
 
 @kernel
-def _shape_votes(points: Array, beyond: Array, loops: Array) -> Array:
+def _shape_votes(points: Array, beyond: Array, loops: Array, colors: Array, areas: Array, is_ground: Array) -> Array:
     """Rows of (region, neighbour, votes that the region is in front)."""
-    votes, count = np.zeros((len(points) + len(loops), 3)), 0
+    votes, count = np.zeros((2 * len(points) + len(loops), 3)), 0
     for loop in range(len(loops)):
         first, size = loops[loop, 1], loops[loop, 2] - loops[loop, 1]
         area, begin = 0.0, 0
@@ -115,7 +118,12 @@ def _shape_votes(points: Array, beyond: Array, loops: Array) -> Array:
                     ux, uy = points[b, 0] - points[a, 0], points[b, 1] - points[a, 1]
                     vx, vy = points[d, 0] - points[c, 0], points[d, 1] - points[c, 1]
                     bend = math.atan2(ux * vy - uy * vx, ux * vx + uy * vy)
-                    vote += JUNCTION_VOTES * math.exp(-((bend / _STRAIGHT) ** 2))
+                    straightness, third = math.exp(-((bend / _STRAIGHT) ** 2)), beyond[first + end % size]
+                    vote += JUNCTION_VOTES * straightness
+                    if at == end and (area < 0 or is_ground[loops[loop, 0]]):
+                        shade = _is_shade(colors, other, third) * np.sign(areas[third] - areas[other])
+                        votes[count, 0], votes[count, 1], votes[count, 2] = other, third, SHADING_VOTES * straightness * shade
+                        count += 1
             vote += (
                 HALF_TURN_VOTES * turned / math.pi
                 - HOLE_VOTES * (area < 0) * (length / size) ** 0.5
@@ -124,3 +132,11 @@ def _shape_votes(points: Array, beyond: Array, loops: Array) -> Array:
             votes[count, 2] = vote * length / (length + 4)
             count, start = count + 1, end
     return votes[:count]
+
+
+@leaf
+def _is_shade(colors: Array, a: int, b: int) -> bool:
+    gap = 0.0
+    for k in range(3):
+        gap += (colors[a, k] - colors[b, k]) ** 2 * (1 + 2 * (k > 0))
+    return gap < SHADE_LEVELS**2

@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import cv2
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
-from motionvec_engine.vectorize.layering.ends import with_ends
 from motionvec_engine.vectorize.layering.film import INSIDE, KIND, OWN, WEIGHT, Film
 from motionvec_engine.vectorize.layering.following import Follower, RigidFollower, Seed
 from motionvec_engine.vectorize.layering.layer import Layer, Sighting, as_layer
-from motionvec_engine.vectorize.layering.morphing import MorphFollower, first_sighting
+from motionvec_engine.vectorize.layering.morphing import MorphFollower
+from motionvec_engine.vectorize.layering.seeding import first_sighting, with_pieces, worth_following
 from motionvec_engine.vectorize.layering.ordering import front_to_back
 from motionvec_engine.vectorize.layering.poses import simplify_poses
 from motionvec_engine.vectorize.layering.tracklets import Tracklet
-
-LAYER_PRICE = 14.0
-"""The wrong pixels, over all its frames, that a layer must put right to be worth having."""
+from motionvec_engine.vectorize.layering.trimming import TrimFollower, as_stroke
 
 
 class Peeler:
@@ -31,23 +30,17 @@ class Peeler:
     def peel(self, progress: Callable[[int, int], None]) -> list[Layer]:
         """From front to back."""
         film = self.film
-        worth: dict[Tracklet, float] = {}
+        kept = worth_following(film)
+        wanted = set(kept)
         for index, owners in enumerate(film.owners):
-            for region in np.flatnonzero(film.pending[index]).tolist():
-                worth[owners[region]] = (
-                    worth.get(owners[region], 0) + film.frames[index].saliences[region]
-                )
-        for index, owners in enumerate(film.owners):
-            specks = [
-                n for n in np.flatnonzero(film.pending[index]) if worth[owners[n]] < LAYER_PRICE
-            ]
+            specks = [n for n in np.flatnonzero(film.pending[index]) if owners[n] not in wanted]
             if specks:
                 film.cover(index, np.array(specks))
-        order = front_to_back(film, [t for t, value in worth.items() if value >= LAYER_PRICE])
+        order = front_to_back(film, kept)
         for done, tracklet in enumerate(order):
             self._explain(tracklet)
             progress(done + 1, len(order))
-        return [with_ends(layer, len(film)) for layer in self.layers]
+        return self.layers
 
     def _explain(self, tracklet: Tracklet, depth: int = 0) -> None:
         if tracklet in self._begun:
@@ -131,10 +124,21 @@ class Peeler:
         )
         if first is None:
             return None
+        if len(seed.frames) > 1 and (whole := with_pieces(Follower(self.film, seed), first)):
+            rigid = RigidFollower(self.film, seed, whole)
+            if rigid.follow():
+                simplify_poses(rigid.sightings)
+                return rigid, as_layer(rigid.sightings)
         rigid = RigidFollower(self.film, seed, first)
         if rigid.follow():
             simplify_poses(rigid.sightings)
             return rigid, as_layer(rigid.sightings)
+        if stroke := as_stroke(first):
+            trim = TrimFollower(self.film, seed, stroke)
+            if trim.follow():
+                layer, (path, spans) = as_layer(trim.sightings), trim.result()
+                return trim, replace(layer, templates=[path] * len(spans), spans=spans)
+            first = replace(first, template=stroke)
         morph = MorphFollower(self.film, seed, first)
         morph.follow()
         layer = as_layer(morph.sightings)

@@ -11,6 +11,7 @@ import numpy as np
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.completion import as_edge, complete, evenly
+from motionvec_engine.vectorize.layering.joining import joined
 from motionvec_engine.vectorize.layering.views import Views
 from motionvec_engine.vectorize.tracing.curves import Curve, fit_curve
 from motionvec_engine.vectorize.tracing.edges import signed_area
@@ -21,6 +22,8 @@ TRACING_SHARE = 0.85
 """Of the tolerance: what tracing may use, so that some is left for the pose."""
 LEAST_HOLE_SEEN = 7
 """A hole with fewer points of its edge in view than this is only something in front."""
+MOST_JOINED = 9
+"""The largest pieces that may be found to be one shape."""
 CAPSULE_LENGTH = 3.0
 """A capsule this many times as long as wide is a line."""
 
@@ -90,6 +93,12 @@ def trace(views: Views, tolerance: float, cautious: bool = False) -> Template | 
     if not loops or max(areas) <= 0.2:
         return None
     loops.sort(key=lambda loop: -signed_area(loop.points))
+    for later in range(min(len(loops), MOST_JOINED) - 1, 0, -1) if not cautious else ():
+        for earlier in range(later if signed_area(loops[later].points) > 0 else 0):
+            if whole := joined(loops[earlier], loops[later], views):
+                loops[earlier] = evenly(whole)
+                del loops[later]
+                break
     primitive = None
     if len(loops) == 1 and loops[0].seen.any() and not cautious:
         primitive = fit_primitive(as_edge(loops[0]), tolerance, views.allows)

@@ -40,6 +40,10 @@ def flat_paints(colors: Array) -> Array:
     return paints
 
 
+def mean_colors(paints: Array) -> Array:
+    return paints[:, COLORS:].reshape(len(paints), STOPS, 3).mean(axis=1)
+
+
 @leaf
 def color_at(paints: Array, region: int, x: float, y: float) -> tuple[float, float, float]:
     at, share = COLORS, 0.0

@@ -10,11 +10,11 @@ import numpy as np
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.segmentation import boundaries, colors, growing
 from motionvec_engine.vectorize.segmentation.paints import (
-    COLORS,
     PAINT_SIZE,
     fit_paint,
     flat_paints,
     luma_chroma_matrix,
+    mean_colors,
 )
 
 CALM_LEVELS = 4
@@ -151,7 +151,7 @@ def _measured(picture: Array, labels: Array, paints: Array, interiors: Array) ->
     means = sums[:, 1:] / np.maximum(areas, 1)[:, None]
     x, y = means[:, 0], means[:, 1]
     thin = np.clip(1 - interiors / (colors.SURE_PIXELS + 0.25 * areas), 0, 1)
-    tints = paints[:, COLORS:].reshape(len(paints), -1, 3).mean(axis=1)
+    tints = mean_colors(paints)
     return Segmentation(
         starts=starts,
         runs=runs.copy(),

@@ -38,11 +38,11 @@ class Pen:
     join: Literal["round", "miter"] = "round"
 
 
-def fit_stroke(edges: list[Edge], tolerance: float) -> tuple[Primitive | Curve, Edge, Pen] | None:
-    """The middle line, its measured points and the pen, for an outer edge with at most one hole."""
+def middle_line(edges: list[Edge], tolerance: float) -> tuple[Edge, float] | None:
+    """Points along the middle of a band, and its width, for an outer edge with at most one hole."""
     if len(edges) > 2:
         return None
-    tolerance, wanted = max(edge.tolerance(tolerance) for edge in edges), tolerance
+    tolerance = max(edge.tolerance(tolerance) for edge in edges)
     area = sum(edge.area for edge in edges)
     length = sum(len(edge.points) for edge in edges) * SPACING
     closed = len(edges) == 2
@@ -79,7 +79,15 @@ def fit_stroke(edges: list[Edge], tolerance: float) -> tuple[Primitive | Curve, 
         middle = _trim_ends(middle, rim[side[[0, -1]]], width)
     if len(middle) < 3:
         return None
-    line = make_edge(resample(_close_gaps(middle), closed), closed, edges[0].blur)
+    return make_edge(resample(_close_gaps(middle), closed), closed, edges[0].blur), width
+
+
+def fit_stroke(edges: list[Edge], wanted: float) -> tuple[Primitive | Curve, Edge, Pen] | None:
+    """The middle line, its measured points and the pen, if the band is even and its ends round."""
+    if (found := middle_line(edges, wanted)) is None:
+        return None
+    line, closed = found[0], found[0].closed
+    rim, side = np.concatenate([edge.points for edge in edges]), np.arange(len(edges[0].points))
     form = (fit_primitive(line, wanted) if closed else None) or fit_curve(line, wanted)
     if isinstance(form, Curve):
         stroke = settle_stroke(form, edges, wanted)

@@ -1,0 +1,88 @@
+"""Where layers start: the tracklets that are worth one, and the shape that a frame gives each."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from motionvec_engine.vectorize.layering.completion import evenly
+from motionvec_engine.vectorize.layering.film import HIDDEN, KIND, Film
+from motionvec_engine.vectorize.layering.following import Follower
+from motionvec_engine.vectorize.layering.joining import joined
+from motionvec_engine.vectorize.layering.layer import Sighting
+from motionvec_engine.vectorize.layering.mismatch import Target, measure
+from motionvec_engine.vectorize.layering.template import trace
+from motionvec_engine.vectorize.layering.tracklets import Tracklet
+from motionvec_engine.vectorize.layering.views import IDENTITY, View, Views
+
+LAYER_PRICE = 14.0
+"""The wrong pixels, over all its frames, that a layer must put right to be worth having."""
+CALM_BIRTHS = 2.0
+"""Where more tracklets than this start in each frame, the price rises as the square of their number."""
+BUSY_BIRTHS, LASTING_FRAMES = 14.0, 15
+"""Where more than this do, those that last less than this are left to patches."""
+MOST_PIECES = 8
+"""The nearest regions of a layer's colour that are tried as more of it."""
+
+
+def worth_following(film: Film) -> list[Tracklet]:
+    worth: dict[Tracklet, float] = {}
+    for index, owners in enumerate(film.owners):
+        saliences = film.frames[index].saliences
+        for region in np.flatnonzero(film.pending[index]).tolist():
+            worth[owners[region]] = worth.get(owners[region], 0) + saliences[region]
+    starts = [t.first for t, value in worth.items() if value >= LAYER_PRICE and t.first]
+    births = np.convolve(np.bincount(starts, minlength=len(film)), np.ones(9) / 9)[4:]
+    kept = []
+    for tracklet, value in worth.items():
+        rate, frames = births[tracklet.frames].mean(), len(tracklet.regions)
+        if frames >= min(LASTING_FRAMES, len(film)):
+            is_kept = value >= LAYER_PRICE and (rate < 4 * BUSY_BIRTHS or 2 * frames > len(film))
+        else:
+            is_kept = rate < BUSY_BIRTHS and value >= LAYER_PRICE * max(rate / CALM_BIRTHS, 1) ** 2
+        if is_kept:
+            kept.append(tracklet)
+    return kept
+
+
+def first_sighting(follower: Follower, frame: int, region: int) -> Sighting | None:
+    """A region traced as it is, in the frame's coordinates."""
+    film, target = follower.film, follower.alone(frame, region)
+    views, best = Views(film, [View(frame, target.regions, target.own, IDENTITY)]), None
+    for cautious in (False, True):
+        template = trace(views, film.tolerance, cautious)
+        if template is None:
+            break
+        widened = follower.widened(target, template.rim)
+        mismatch = measure(template.rim, widened)
+        if best is None or mismatch.total < best[2].total - mismatch.noise:
+            best = template, widened, mismatch
+        if mismatch.total < 2 * mismatch.noise:
+            break
+    return None if best is None else Sighting(best[0], IDENTITY, *best[1:])
+
+
+def with_pieces(follower: Follower, first: Sighting) -> Sighting | None:
+    """With the other regions that its outline goes on into, behind what is in front."""
+    film, target = follower.film, first.target
+    assert target and first.mismatch
+    frame, region = film.frames[target.frame], target.regions[0]
+    if film.shared[target.frame][region] or (target.evidence[:, KIND] == HIDDEN).sum() < 3:
+        return None
+    others = np.flatnonzero(target.own & ~film.shared[target.frame] & (frame.areas > 30))
+    others = others[np.argsort(np.linalg.norm(frame.centres[others] - frame.centres[region], axis=1))]
+    regions, whole = [], None
+    for other in dict.fromkeys([region, *others[:MOST_PIECES]]):
+        views = Views(film, [View(target.frame, np.array([other]), target.own, IDENTITY)])
+        loop = evenly(views.loops[0])
+        if more := (joined(whole, loop, views) if whole else loop):
+            regions, whole = [*regions, other], more
+    if len(regions) < 2:
+        return None
+    chosen = np.array(regions)
+    template = trace(Views(film, [View(target.frame, chosen, target.own, IDENTITY)]), film.tolerance)
+    if template is None:
+        return None
+    target = Target(film, target.frame, chosen, target.own, film.evidence(target.frame, chosen, target.own))
+    mismatch = measure(template.rim, target)
+    fits = mismatch.excess + mismatch.lacks.sum() < first.mismatch.total + 2 * mismatch.noise
+    return Sighting(template, IDENTITY, target, mismatch, pieces=len(chosen)) if fits else None
