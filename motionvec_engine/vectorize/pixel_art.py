@@ -29,7 +29,7 @@ from motionvec_engine.program import (
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.transform.naming import name_objects
 from motionvec_engine.video.clip import Clip
-from motionvec_engine.video.pixel_grid import packed
+from motionvec_engine.video.pixel_grid import commonest, packed
 from motionvec_engine.video.restoration import AS_IS
 
 Picture = NDArray[np.uint32]
@@ -69,7 +69,7 @@ def vectorize_pixel_art(clip: Clip, progress: Callable[[str, int, int], None]) -
     warnings.warn(message, MotionVecWarning, stacklevel=3)
     slots = (np.arange(SAMPLES) + 0.5) * clip.frame_count // SAMPLES
     samples = [packed(rows) for _, rows in clip.frames(slots)]
-    ground = 0 if clip.has_alpha else _commonest(samples)
+    ground = 0 if clip.has_alpha else commonest(samples)
     plain = np.full_like(samples[0], ground)
     scenery = _scenery(samples, plain, clip)
     # Scenery that takes in a sprite at rest would leave only patches to move.
@@ -88,11 +88,6 @@ def vectorize_pixel_art(clip: Clip, progress: Callable[[str, int, int], None]) -
     program = Program(clip.size, clip.frame_rate, clip.frame_count, background, objects)
     name_objects(program)
     return program
-
-
-def _commonest(samples: list[Picture]) -> int:
-    colors, counts = np.unique([picture[::2, ::2] for picture in samples], return_counts=True)
-    return int(colors[counts.argmax()])
 
 
 def _scenery(samples: list[Picture], plain: Picture, clip: Clip) -> Picture:

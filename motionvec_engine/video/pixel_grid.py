@@ -15,6 +15,8 @@ ON_GRID = 0.9
 """The share of runs that must be whole pixels long. Sprites may cross at any offset."""
 FEWEST_SINGLES, SINGLES_SHARE = 6, 0.08
 """Runs of just one pixel, in a frame and among all runs. Plain rectangles have none."""
+FEWEST_STEPS = 6
+"""In a frame. Squares that are all of one size have none."""
 ICON_SIDE, SCREEN_SIDE, MOST_COLORS = 64, 400, 64
 """At its own size, pixel art is an icon, or at most a small screen with fine detail all over."""
 FINE_SHARE = 0.3
@@ -33,6 +35,8 @@ def packed(rows: Pixels) -> NDArray[np.uint32]:
 
 def find_pixel_size(samples: Sequence[Pixels], repairs: PaletteRepairs) -> int | None:
     """For frames that a palette could hold. `repairs` is what they would need otherwise."""
+    if sum(map(_steps, map(packed, samples))) < FEWEST_STEPS * len(samples):
+        return None
     found = [_runs(lines) for rows in map(packed, samples) for lines in (rows, rows.T)]
     lengths, mixes = (np.concatenate(part) for part in zip(*found, strict=True))
     counts = np.bincount(lengths, minlength=LARGEST_PIXEL + 1)
@@ -53,15 +57,29 @@ def find_pixel_size(samples: Sequence[Pixels], repairs: PaletteRepairs) -> int |
     return 1 if soft <= SOFT_SCREEN and colorful and detailed else None
 
 
+def commonest(pictures: Sequence[NDArray[np.uint32]]) -> int:
+    values, counts = np.unique([picture[::2, ::2] for picture in pictures], return_counts=True)
+    return int(values[counts.argmax()])
+
+
+def _steps(picture: NDArray[np.uint32]) -> int:
+    """Corners at which a drawn colour turns inward, or meets itself along a diagonal."""
+    a, b, c, d = picture[:-1, :-1], picture[:-1, 1:], picture[1:, :-1], picture[1:, 1:]
+    ground = commonest([picture])
+    falling = (a == d) & (a != ground) & ((a != b) | (a != c))
+    rising = (b == c) & (b != ground) & ((b != a) | (b != d))
+    return int(np.count_nonzero(falling | rising))
+
+
 def _runs(lines: NDArray[np.uint32]) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
     """Each run of one colour between two others: its length, and whether it is a mix of them."""
+    ground = commonest([lines])
     lines = lines[np.append(True, (lines[1:] != lines[:-1]).any(axis=1))]
     y, x = np.nonzero(lines[:, 1:] != lines[:, :-1])
     inner = y[1:] == y[:-1]
     y, before, last = y[1:][inner], x[:-1][inner], x[1:][inner]
     # The gaps between sprites can be of any length.
-    values, counts = np.unique(lines[::3, ::3], return_counts=True)
-    drawn = (lines[y, last] != values[counts.argmax()]) | (last - before == 1)
+    drawn = (lines[y, last] != ground) | (last - before == 1)
     y, before, last = y[drawn], before[drawn], last[drawn]
     left, own, right = (
         lines[y, at][:, None].view(np.uint8).astype(np.float32) for at in (before, last, last + 1)

@@ -66,6 +66,14 @@ def test_shapes_with_hard_edges_are_not_pixel_art(side, tmp_path):
     assert open_clip(save_gif(frames, tmp_path / "a.gif")).recording.pixel_size is None
 
 
+def test_equal_squares_are_not_pixel_art(tmp_path):
+    frames = [Image.new("RGB", (200, 200), "white") for _ in range(6)]
+    for frame, image in enumerate(frames):
+        for row in range(6):
+            image.paste("red", (frame * row, 30 * row + 5, frame * row + 20, 30 * row + 25))
+    assert open_clip(save_gif(frames, tmp_path / "a.gif")).recording.pixel_size is None
+
+
 @given(arrays(np.uint32, (5, 6), elements=st.sampled_from([0, 0xFF0000FF, 0xFF00FF00, 0xFFFF0000])))
 def test_any_sprite_is_drawn_exactly(pixels):
     drawing = pixel_art._drawing(pixel_art.Sprite(pixels.tobytes(), pixels.shape))

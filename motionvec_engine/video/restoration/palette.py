@@ -12,7 +12,7 @@ from PIL import Image
 from motionvec_engine.program.appearance import Pixels
 from motionvec_engine.video.restoration.dither import REACH, Dither, find_dither
 from motionvec_engine.video.restoration.matte import Matte, find_matte
-from motionvec_engine.video.restoration.smear import Smear, find_smear, has_fixed_palette
+from motionvec_engine.video.restoration.smear import Smear, can_smear, find_smear
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def find_repairs(samples: Sequence[Pixels]) -> PaletteRepairs:
     cleaned = (rows for _, rows in PaletteRepairs(dither).apply(enumerate(samples)))
     if samples[0].shape[2] == 4:
         return PaletteRepairs(dither, matte=find_matte(list(cleaned)))
-    smears = dither is not None and all(map(has_fixed_palette, samples))
+    smears = dither is not None and all(map(can_smear, samples))
     return PaletteRepairs(dither, find_smear(samples, list(cleaned)) if smears else None)
 
 

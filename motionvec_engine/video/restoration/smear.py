@@ -42,8 +42,11 @@ class Smear:
         return clean
 
 
-def has_fixed_palette(rgb: Pixels) -> bool:
-    return not (rgb % PALETTE_STEPS).any()
+def can_smear(rgb: Pixels) -> bool:
+    """Whether it has the fixed palette, and not the ordered dither that repeats every 8 pixels."""
+    speckled = rgb[8:, 1:] != rgb[8:, :-1]
+    repeated = speckled & (rgb[8:, 1:] == rgb[:-8, 1:]) & (rgb[8:, :-1] == rgb[:-8, :-1])
+    return not (rgb % PALETTE_STEPS).any() and repeated.sum() <= 0.5 * speckled.sum()
 
 
 def find_smear(stored: Sequence[Pixels], clean: Sequence[Pixels]) -> Smear | None:
@@ -109,8 +112,6 @@ def _mend(clean: Pixels, stuck: np.ndarray, color: RGB, background: RGB, touchin
     behind = _behind(clean, background)
     shape &= behind == 0
     smeared = shape & lifted.any(axis=0)
-    if not smeared.any():
-        return 0
     body = cv2.erode((shape & ~smeared if touching else shape).view(np.uint8), _NEAR, iterations=2)
     count, labels, boxes, _ = cv2.connectedComponentsWithStats(shape.view(np.uint8), connectivity=4)
     spent = (clean[smeared].astype(int) - color).max(axis=1)
@@ -121,19 +122,38 @@ def _mend(clean: Pixels, stuck: np.ndarray, color: RGB, background: RGB, touchin
     chosen &= np.bincount(labels[body > 0], minlength=count) > 0
     chosen[0] = False
     inside = chosen[labels]
-    if not (smeared := smeared & inside).any():
-        return 0
-    # The soft edge around it: a mix with the background, in the share that the free channels give.
-    near = cv2.dilate(smeared.view(np.uint8), _NEAR, iterations=2) > 0
-    rim = near & stuck.any(axis=0) & ~inside
-    free = ~stuck[:, rim].T
-    span, seen = (np.array(color) - background) * free, (clean[rim] - np.array(background)) * free
-    share = np.clip((seen * span).sum(axis=1) / ((span**2).sum(axis=1) + 1), 0, 1)[:, None]
-    fits = (np.abs(seen - share * span) <= PALETTE_STEPS * 0.9).all(axis=1, keepdims=True)
-    # Away from the background, what looks like a mix is a dot of dither.
-    share[cv2.dilate(behind, _NEAR)[rim] == 0] = 1
-    mixed = np.rint(background + share * (np.array(color) - background))
-    clean[rim] = np.where(fits & (behind[rim, None] == 0), mixed, clean[rim])
+    smeared = _from_outside(smeared & inside, behind, inside & ~smeared)
+    near, edge = _around(smeared, 2), _around(behind, 2) & _around(inside, 2)
+    rim = (near | edge) & stuck.any(axis=0) & ~inside & (behind == 0)
+    clean[rim] = _edge_colors(clean[rim], _around(behind, 1)[rim], color, background)
     clean[inside & near] = color
     stuck[:, rim | inside] = False
     return int(np.count_nonzero(smeared))
+
+
+def _edge_colors(seen: Pixels, outermost: np.ndarray, color: RGB, background: RGB) -> Pixels:
+    """Mixes with the background, in the share that the channels with no error give."""
+    behind = np.array(background)
+    free = np.append(behind[:2] < HIGHEST, True)
+    span, offset = np.array(color) - behind, seen - behind
+    share = np.clip(offset @ (span * free) / ((span**2) @ free + 1), 0, 1)[:, None]
+    # Error only lifts, so the other channels give a least share.
+    least = np.where(~free & (span < -ALIKE), offset / np.minimum(span, -1), 0)
+    share = np.clip(np.maximum(share, least.max(axis=1, keepdims=True)), 0, 1)
+    fits = (np.abs(offset - share * span) * free <= PALETTE_STEPS * 0.9).all(axis=1, keepdims=True)
+    # Further in, what looks like a mix is a dot of dither.
+    share[~outermost] = 1
+    return np.where(fits, np.rint(behind + share * span), seen).astype(np.uint8)
+
+
+def _around(mask: np.ndarray, pixels: int) -> np.ndarray:
+    return cv2.dilate(mask.view(np.uint8), _NEAR, iterations=pixels) > 0
+
+
+def _from_outside(smeared: np.ndarray, behind: Pixels, whole: np.ndarray) -> np.ndarray:
+    """Error comes from the background, so a smear borders it. A band within the art is drawn."""
+    count, labels = cv2.connectedComponents(smeared.view(np.uint8))
+    outer, inner = (
+        np.bincount(labels[_around(beside, 2)], minlength=count) for beside in (behind, whole)
+    )
+    return smeared & (4 * outer > inner)[labels]
