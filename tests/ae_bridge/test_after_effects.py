@@ -217,8 +217,9 @@ def test_markers_and_the_shutter_arrive(trees, suffix):
 @pytest.mark.parametrize("suffix", [".jsx", ".aep"])
 def test_live_text_is_one_layer_a_word_or_one_a_letter(tmp_path, suffix):
     comps = built(worded(), tmp_path / f"scene{suffix}", live_text=True)
-    texts = [layer["text"]["text"] for layer in comps[-1]["layers"] if layer["kind"] == "text"]
-    assert sorted(texts) == sorted(['"Hi"\rl</b>', *"jump", "tilt"])
+    layers = [layer for comp in comps for layer in comp["layers"] if layer["kind"] == "text"]
+    texts = [layer["text"]["text"].replace("\r", "\n") for layer in layers]
+    assert sorted(texts) == sorted(['"Hi"\nl</b>', *"jump", "tilt"])
     assert worst_error(comps, worded()) < SAME_PICTURE
 
 

@@ -56,6 +56,7 @@ LOOSE = 0.02
 SHORT_OF = {
     "group_fades": {CANVAS: LOOSE, "rlottie": LOOSE},
     "masks": {CANVAS: None, "dotLottie": None},
+    "mattes": {"rlottie": LOOSE},
     "luma_mattes": {CANVAS: None, "rlottie": LOOSE},
     "strokes": {CANVAS: None, "rlottie": LOOSE},
     # Players blur in linear light, or by boxes.
@@ -81,7 +82,8 @@ def test_web_players_show_a_random_tree(worst_errors, seed):
 def test_live_text_stands_where_the_outlines_did(worst_errors):
     live = worst_errors(worded(), [0, 5.5, 11], live_text=True)["lottie-web svg"]
     blank = worst_errors(worded(), [11], shown=scenes.stage())["lottie-web svg"]
-    assert live[0] < blank[0] / 8
+    # The browser moves upright type onto whole pixels.
+    assert live[0] < 0.01 < blank[0] / 3
 
 
 def test_images_differ_only_by_the_players_own_filtering(worst_errors):

@@ -16,7 +16,7 @@ from motionvec_engine.render import Renderer
 from tests.ae_bridge import scenes
 from tests.ae_bridge.lottie_json import nodes
 from tests.ae_bridge.tree_scenes import TREES
-from tests.support.browser import error
+from tests.support.browser import gross_share
 from tests.support.programs import drawn, thing
 
 
@@ -42,7 +42,8 @@ def test_a_sticker_is_the_program_in_a_square_at_60_frames_a_second(tmp_path, na
     for frame in (0, 13, 15, 25):
         data = player.lottie_animation_render(frame, width=240, height=240)
         square = np.asarray(Image.frombuffer("RGBA", (240, 240), data, "raw", "BGRa"))
-        assert error(square[40:200], renderer.frame(frame * 24 / 60)) < 0.01
+        # rlottie takes a level off the whole frame for each matte, so only plain mistakes count.
+        assert gross_share(square[40:200], renderer.frame(frame * 24 / 60)) < 0.002
         assert square[:39, :, 3].max() == square[201:, :, 3].max() == 0
 
 

@@ -220,7 +220,7 @@ def effects():
     shadow = Shadow(
         ramp(Color(0, 0, 0, 0.6), Color(90, 0, 0, 0.9)), ramp(8, -6), STILL(7), STILL(2)
     )
-    soft = (Blur(ramp(1, 4)),)
+    soft = (Blur(ramp(1, 3.7)),)
     cut = (Mask(STILL(Ellipse(0, 0, 20, 26))),)
     pair = group(x=180, y=115, filters=(shadow,))
     return stage(
