@@ -1,9 +1,13 @@
-"""Speed of the transformation API: `python benchmarks/transform.py`.
+"""Speed of the transformation API.
+
+`python benchmarks/transform.py [--against CHECKOUT] [TASK...]`.
 
 Each query and operator runs over every object of a fresh program of 200 objects and 500 frames,
 one call an object, with nothing cached. Then the command line makes 500 cards from a table.
+With `--against`, another checkout runs each task in turn with this one.
 """
 
+import argparse
 import os
 import subprocess
 import sys
@@ -18,6 +22,8 @@ from motionvec_engine.program import Bitmap, Drawing, Ellipse, Key, Looks, Recta
 from motionvec_engine.transform.naming import name_objects
 
 OBJECTS, FRAMES, SIZE, VARIANTS = 200, 500, (1280, 720), 500
+NEWER = {"set_parent", "add_mask", "add_shadow", "blur", "reframe"}
+"""Operators that the first release lacks."""
 EASE = mv.Easing(0.42, 0, 0.58, 1)
 CARD = """
 import motionvec_engine as mv
@@ -90,6 +96,12 @@ def tasks(coin: Path) -> dict:
         "duplicate": each(lambda o: mv.duplicate(o, (5, 5))),
         "reorder": each(lambda o: mv.reorder(o, "front")),
         "delete": each(mv.delete),
+        "group": lambda p: [mv.group(p.objects[n : n + 4]) for n in range(0, OBJECTS, 4)],
+        "set_parent": lambda p: mv.set_parent(p.objects[1:], p.objects[0]),
+        "add_mask": each(lambda o: mv.add_mask(o, (0, 0, 600, 400))),
+        "add_shadow": each(lambda o: mv.add_shadow(o)),
+        "blur": each(lambda o: mv.blur(o, 3)),
+        "reframe": lambda p: mv.reframe(p, (720, 1280)),
     }
 
 
@@ -98,6 +110,13 @@ def cpu_seconds(task, dense: bool) -> float:
     began = time.process_time()
     task(program)
     return time.process_time() - began
+
+
+def elsewhere(checkout: Path, name: str) -> list[float]:
+    """Dense and sparse seconds with that checkout's package; none if it lacks the operator."""
+    environment = os.environ | {"PYTHONPATH": str(checkout), "PYTHONDONTWRITEBYTECODE": "1"}
+    command = [sys.executable, __file__, "--bare", name]
+    return [*map(float, subprocess.check_output(command, env=environment).split())]
 
 
 def variants(folder: Path) -> tuple[float, float]:
@@ -130,17 +149,35 @@ def variants(folder: Path) -> tuple[float, float]:
 
 
 def main() -> None:
-    wanted = sys.argv[1:]
+    parser = argparse.ArgumentParser()
+    parser.add_argument("wanted", nargs="*", metavar="TASK")
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT")
+    parser.add_argument("--bare", action="store_true", help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    wanted = options.wanted
     with tempfile.TemporaryDirectory() as scratch:
         coin = Path(scratch, "coin.png")
         coin.write_bytes(crowd(dense=True, count=1).objects[0].appearance.at(0).data)
-        print(
-            f"| CPU seconds, {OBJECTS} objects × {FRAMES} frames | Dense | Sparse |\n|---|---|---|"
-        )
-        for name, task in tasks(coin).items():
-            if not wanted or name in wanted:
-                dense, sparse = cpu_seconds(task, True), cpu_seconds(task, False)
-                print(f"| {name} | {dense:.2f} | {sparse:.2f} |", flush=True)
+        chosen = {name: task for name, task in tasks(coin).items() if not wanted or name in wanted}
+        if options.bare:
+            [(name, task)] = chosen.items()
+            if name not in NEWER or hasattr(mv, name):
+                print(cpu_seconds(task, True), cpu_seconds(task, False))
+            return
+        checkouts = [Path(mv.__file__).parents[1], *filter(None, [options.against])]
+        columns = ["Dense", "Sparse", "Other dense", "Other sparse"][: 2 * len(checkouts)]
+        print(f"| CPU seconds, {OBJECTS} objects × {FRAMES} frames | {' | '.join(columns)} |")
+        print("|---" * (len(columns) + 1) + "|")
+        slowest = [0.0] * len(checkouts)
+        for name in chosen:
+            times = [elsewhere(checkout, name) for checkout in checkouts]
+            slowest = [max([most, *each]) for most, each in zip(slowest, times, strict=True)]
+            print(
+                f"| {name} | {' | '.join(f'{t:.2f}' for each in times for t in each)} |", flush=True
+            )
+        if options.against and chosen:
+            ours, theirs = slowest
+            print(f"\nThe slowest: {ours:.2f} s against {theirs:.2f} s, or {ours / theirs:.3f}.")
         if not wanted or "variants" in wanted:
             wall, cpu = variants(Path(scratch))
             print(
