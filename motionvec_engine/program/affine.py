@@ -102,14 +102,15 @@ class Channels(NamedTuple):
 def compose(channels: Channels, anchor: Point) -> Floats:
     """The n×3×3 matrices of n poses."""
     x, y, rotation, scale_x, scale_y, skew = channels
-    cos, sin = np.cos(np.radians(rotation)), np.sin(np.radians(rotation))
-    shear = np.tan(np.radians(skew))
+    angle = np.radians(rotation)
+    cos, sin = np.cos(angle), np.sin(angle)
+    shear = np.tan(np.radians(skew)) if np.any(skew) else 0.0
+    a, b = cos * scale_x, sin * scale_x
+    c, d = (cos * shear - sin) * scale_y, (sin * shear + cos) * scale_y
     matrices = np.zeros((len(x), 3, 3))
-    matrices[:, 0, 0] = cos * scale_x
-    matrices[:, 1, 0] = sin * scale_x
-    matrices[:, 0, 1] = (cos * shear - sin) * scale_y
-    matrices[:, 1, 1] = (sin * shear + cos) * scale_y
-    matrices[:, :2, 2] = np.stack([x, y], axis=1) - matrices[:, :2, :2] @ np.asarray(anchor, float)
+    matrices[:, 0, 0], matrices[:, 0, 1], matrices[:, 1, 0], matrices[:, 1, 1] = a, c, b, d
+    matrices[:, 0, 2] = x - (a * anchor[0] + c * anchor[1])
+    matrices[:, 1, 2] = y - (b * anchor[0] + d * anchor[1])
     matrices[:, 2, 2] = 1
     return matrices
 
@@ -120,15 +121,16 @@ def decompose(matrices: Floats, anchor: Point) -> Channels:
     A mirror is a negative scale, on whichever axis keeps the rotation smooth.
     """
     linear = matrices[:, :2, :2]
-    (a, c), (b, d) = np.moveaxis(linear, 0, -1)
-    x, y = (linear @ np.asarray(anchor, float) + matrices[:, :2, 2]).T
+    (a, c), (b, d) = np.ascontiguousarray(linear.transpose(1, 2, 0))
+    x, y = (matrices[:, :2].reshape(-1, 3) @ [*anchor, 1.0]).reshape(-1, 2).T
     det = a * d - b * c
     # With no width left, only the second column knows the angle.
-    angle = np.where(np.hypot(a, b) > 1e-12, np.arctan2(b, a), np.arctan2(-c, d))
+    wide = a * a + b * b > 1e-24
+    angle = np.arctan2(np.where(wide, b, -c), np.where(wide, a, d))
     sign = np.sign(np.round(det, 12))
     # Half a turn is a real turn, unless the object flips over at that moment.
     period = np.where(sign[1:] * sign[:-1] <= 0, np.pi, 2 * np.pi)
-    turns = np.diff(angle)
+    turns = angle[1:] - angle[:-1]
     turns -= period * np.round(turns / period)
     start = np.where(det[:1] < 0, angle[:1] - np.pi * np.round(angle[:1] / np.pi), angle[:1])
     angle = np.concatenate([start, start + np.cumsum(turns)])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -33,14 +34,14 @@ class Contour:
     def flatten(self, steps: int = 12) -> Floats:
         """Points along the contour, `steps` to a segment."""
         points = np.array(self.points, float)
-        s = np.linspace(0, 1, steps + 1)[1:, None, None]
-        along = (
-            (1 - s) ** 3 * points[0:-1:3]
-            + 3 * (1 - s) ** 2 * s * points[1::3]
-            + 3 * (1 - s) * s**2 * points[2::3]
-            + s**3 * points[3::3]
-        )
-        return np.concatenate([points[:1], along.transpose(1, 0, 2).reshape(-1, 2)])
+        cubics = points[np.arange(0, len(points) - 3, 3)[:, None] + np.arange(4)]
+        return np.concatenate([points[:1], (_bernstein(steps) @ cubics).reshape(-1, 2)])
+
+
+@cache
+def _bernstein(steps: int) -> Floats:
+    s = np.linspace(0, 1, steps + 1)[1:]
+    return np.stack([(1 - s) ** 3, 3 * (1 - s) ** 2 * s, 3 * (1 - s) * s**2, s**3], axis=1)
 
 
 @dataclass(frozen=True, slots=True)

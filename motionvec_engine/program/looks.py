@@ -58,6 +58,8 @@ class Looks:
 
     def at(self, frame: float) -> Appearance:
         """What it looks like at one moment, with no keys left in it."""
+        if len(self.keys) == 1:
+            return self.keys[0].appearance.at(frame)
         index = max(bisect_right(self.keys, frame, key=lambda look: look.frame) - 1, 0)
         look = self.keys[index]
         if look.easing.hold or frame <= look.frame:

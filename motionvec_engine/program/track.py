@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from numbers import Real
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -20,6 +20,7 @@ from motionvec_engine.program.errors import MotionVecError
 
 T = TypeVar("T")
 U = TypeVar("U")
+_RECENT: dict[object, tuple[NDArray[np.intp], Floats]] = {}
 
 
 class Key(NamedTuple):
@@ -63,7 +64,8 @@ class Track(Generic[T]):
         times, eases = np.asarray(frames, float), [*easings]
         if not 0 < len(times) == len(values) == len(eases):
             raise MotionVecError("A track needs at least one key, each with a frame and a value.")
-        if isinstance(values[0], Real | np.generic | np.ndarray):
+        numbers = None
+        if isinstance(values[0], float | Real | np.generic | np.ndarray):
             numbers = np.asarray(values, float)
             finite, still = np.isfinite(numbers).all(), (numbers == numbers[0]).all()
             kept = numbers.tolist() if numbers.ndim == 1 else [*map(tuple, numbers.tolist())]
@@ -79,7 +81,7 @@ class Track(Generic[T]):
                     )
         if not (finite and np.isfinite(times).all()):
             raise MotionVecError("A track's frames and values must be finite numbers.")
-        if (np.diff(times) <= 0).any():
+        if (times[1:] <= times[:-1]).any():
             raise MotionVecError("A track's keys must be in frame order, one to a frame.")
         # One spelling for each motion, so that equal tracks compare equal.
         if still:
@@ -88,6 +90,8 @@ class Track(Generic[T]):
         object.__setattr__(self, "frames", tuple(times.tolist()))
         object.__setattr__(self, "values", tuple(kept))
         object.__setattr__(self, "easings", tuple(eases))
+        if numbers is not None and not still:
+            self.__dict__.update(_times=times.copy(), _numbers=numbers.copy())
 
     def __len__(self) -> int:
         return len(self.frames)
@@ -129,7 +133,11 @@ class Track(Generic[T]):
         at = np.atleast_1d(np.asarray(frames, float))
         values = self._numbers
         if values.ndim == 1 and self._handles is None:
-            return np.interp(at, self._times, values)
+            return (
+                np.interp(at, self._times, values)
+                if len(values) > 1
+                else values.repeat(at.size).reshape(at.shape)
+            )
         if self.is_constant:
             return np.repeat(values, len(at), axis=0)
         index, share = self.locate(at)
@@ -139,11 +147,24 @@ class Track(Generic[T]):
 
     def locate(self, frames: ArrayLike) -> tuple[NDArray[np.intp], Floats]:
         """For each frame, the key that it follows and its eased progress to the next."""
-        at, times = np.atleast_1d(np.asarray(frames, float)), self._times
+        at = np.atleast_1d(np.asarray(frames, float))
         if self.is_constant:
             return np.zeros(len(at), np.intp), np.zeros(len(at))
-        index = np.clip(np.searchsorted(times, at, side="right") - 1, 0, len(times) - 2)
-        time = np.clip((at - times[index]) / (times[index + 1] - times[index]), 0, 1)
+        if self._handles is None or len(at) < 32:
+            return self._locate(at)
+        # The channels of a node are often keyed together, and solving their eases is the cost.
+        timing = self.frames, self._handles.tobytes(), at.tobytes()
+        if (found := _RECENT.get(timing)) is None:
+            if len(_RECENT) > 16:
+                _RECENT.clear()
+            found = _RECENT[timing] = self._locate(at)
+        return found[0].copy(), found[1].copy()
+
+    def _locate(self, at: Floats) -> tuple[NDArray[np.intp], Floats]:
+        times = self._times
+        index = times[1:-1].searchsorted(at, side="right")
+        start = times[index]
+        time = np.minimum(np.maximum((at - start) / (times[index + 1] - start), 0), 1)
         if self._handles is None:
             return index, time
         x1, y1, x2, y2, hold = self._handles[index].T
@@ -184,10 +205,19 @@ class Track(Generic[T]):
     @cached_property
     def _handles(self) -> Floats | None:
         """Each key's easing handles, or nothing when every key is linear."""
-        plain = self.easings[0] is LINEAR and self.easings.count(LINEAR) == len(self.easings)
-        if plain or all(ease is LINEAR or ease.linear for ease in self.easings):
+        curved = [(n, e) for n, e in enumerate(self.easings) if e is not LINEAR and not e.linear]
+        if not curved:
             return None
-        return np.array([(e.x1, e.y1, e.x2, e.y2, e.hold) for e in self.easings], float)
+        handles = np.empty((len(self.easings), 5))
+        handles[:] = LINEAR.x1, LINEAR.y1, LINEAR.x2, LINEAR.y2, 0
+        handles[[n for n, _ in curved]] = [(e.x1, e.y1, e.x2, e.y2, e.hold) for _, e in curved]
+        return handles
+
+    @cached_property
+    def jumps(self) -> Floats:
+        """The frames at which a hold ends in another value."""
+        held = () if self._handles is None else np.flatnonzero(self._handles[:-1, 4]).tolist()
+        return np.array([self.frames[n + 1] for n in held if self.values[n] != self.values[n + 1]])
 
 
 def _split_blend(start: Key, end: Key, frame: float) -> list[Key]:
@@ -207,8 +237,17 @@ def _split_segment(start: Key, end: Key, frame: float) -> list[Key]:
         return [start, Key(frame, start.value, HOLD)]
     if ease.linear or rise == 0:
         return [start, Key(frame, start.value + rise * time)]
-    s = float(bezier_parameter(ease.x1, ease.x2, np.asarray(time)))
-    span = end.frame - start.frame
+    return [
+        Key(at, start.value + rise * progress, piece)
+        for at, progress, piece in _cut_easing(ease, start.frame, end.frame, frame)
+    ]
+
+
+@lru_cache(maxsize=256)
+def _cut_easing(ease: Easing, start: float, end: float, frame: float) -> list[Key]:
+    """The keys of a progress from 0 to 1."""
+    span = end - start
+    s = float(bezier_parameter(ease.x1, ease.x2, np.asarray((frame - start) / span)))
 
     def stretch(first: float, low: float, last: float, high: float, tries: int = 3) -> list[Key]:
         """Keys from frame `first` up to `last`, as the parameter goes from `low` to `high`."""
@@ -221,11 +260,11 @@ def _split_segment(start: Key, end: Key, frame: float) -> list[Key]:
         elif x1 > 1 + 1e-9 or x2 < -1e-9:
             middle = (2 * ease.x1 - ease.x2) / (3 * (ease.x1 - ease.x2) + 1)  # x's inflection
         if middle is not None and tries:
-            at = start.frame + span * float(bezier(ease.x1, ease.x2, np.asarray(middle)))
+            at = start + span * float(bezier(ease.x1, ease.x2, np.asarray(middle)))
             if first < at < last:
                 before = stretch(first, low, at, middle, tries - 1)
                 return before + stretch(at, middle, last, high, tries - 1)
         piece = Easing(min(max(x1, 0), 1), y1, min(max(x2, 0), 1), y2)
-        return [Key(first, start.value + rise * float(levels[0]), piece)]
+        return [Key(first, float(levels[0]), piece)]
 
-    return stretch(start.frame, 0, frame, s) + stretch(frame, s, end.frame, 1)
+    return stretch(start, 0, frame, s) + stretch(frame, s, end, 1)

@@ -6,13 +6,15 @@ Merely touching is not enough, since resting, rolling and passing in front all t
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from math import hypot
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from motionvec_engine.program.affine import Affine, Floats
+from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.events import Collision
-from motionvec_engine.queries.contact import Contact, distances, extent
+from motionvec_engine.program.tree import STAMPS
+from motionvec_engine.queries.contact import Asking, Contact, Question, along, answered
 from motionvec_engine.queries.events import JITTER, Poses, blink_frames, brisk_step
 from motionvec_engine.queries.footprint import Footprint, footprint, unmasked
 from motionvec_engine.queries.frames import Flags, Frames, Ints, frame_range
@@ -28,16 +30,21 @@ FARTHEST = 0.75  # the most that is allowed for a fast object that bounces betwe
 RUN_UP = 0.3  # how far apart the two must have been, or it is a tremor of a resting contact
 SMALLEST_TOUCH = 2.0  # pixels
 LONGEST_RUN_UP = 0.03  # frame diagonals, so that large objects need not start far apart
+SIFTED_AT_ONCE = 2000
 CARRIES_ON = 0.3  # of the closing speed: if more is left afterwards, the two passed each other
 
 
 def collisions(self: Mover, frames: Frames = None) -> list[Collision]:
     """Each time it hits another object or is hit, in frame order."""
     first, last = frame_range(frames, self.program.frame_count)
-    stage, parts = _stage(self.program), self.parts
+    parts = self.parts
+    if not self.program.tree.objects:
+        return []
+    stage = _stage(self.program)
     found = [
         hit
         for part in parts
+        if part in stage.indices
         for hit in stage.collisions_of(part)
         if first <= hit.frame <= last and hit.other not in parts
     ]
@@ -46,6 +53,21 @@ def collisions(self: Mover, frames: Frames = None) -> list[Collision]:
 
 def touch_distance(size: float) -> float:
     return max(TOUCH * size, SMALLEST_TOUCH)
+
+
+class _Suspect(NamedTuple):
+    """Two objects, the smaller first, that may collide on a frame."""
+
+    small: int
+    large: int
+    before: int
+    frame: int
+    after: int
+    pace: int
+    least: float
+    """The slowest closing that is a blow."""
+    speed: float
+    size: float
 
 
 @dataclass(eq=False)
@@ -58,71 +80,101 @@ class _Stage:
 
     def __post_init__(self) -> None:
         self.prints = [footprint(obj) for obj in self.objects]
-        self.brisk = brisk_step(self.program)
+        self.brisk, self.blink = brisk_step(self.program), blink_frames(self.program)
         self.poses = [Poses.of(each.bounds, self.program) for each in self.prints]
         self.before = np.array([each.before for each in self.poses])
         self.after = np.array([each.after for each in self.poses])
+        self.pace = np.array([each.pace for each in self.poses])
+        self.indices = {obj: index for index, obj in enumerate(self.objects)}
         self.sieve = Sieve(self.objects, [each.matrices for each in self.prints])
         self.hits: list[list[Collision]] = [[] for _ in self.objects]
-        self.done: set[int] = set()
+        self.done = np.zeros(len(self.objects), bool)
         self.shown = np.array([unmasked(obj)[1] for obj in self.objects])
         self.jolts = np.array(list(map(self._jolts, self.prints, self.poses)))
-        boxes = np.array([each.bounds for each in self.prints], np.float32)
-        self.left, self.top, self.right, self.bottom = np.moveaxis(boxes, 2, 0).copy()
-        self.sizes = np.maximum(self.right - self.left, self.bottom - self.top)
+        self.sides = (
+            np.array([each.bounds.T for each in self.prints], np.float32).swapaxes(0, 1).copy()
+        )
+        self.sizes = np.maximum(*(self.sides[2:] - self.sides[:2]))
 
     def _jolts(self, each: Footprint, poses: Poses) -> Flags:
         """The frames on which some side of the bounds abruptly changes its speed."""
-        arrive = each.bounds - each.bounds[poses.before]
-        leave = each.bounds[poses.after] - each.bounds
+        sides = np.ascontiguousarray(each.bounds.T)
+        arrive, leave = sides - sides.take(poses.before, 1), sides.take(poses.after, 1) - sides
         change = np.abs(leave - arrive)
-        least = np.maximum(self.brisk * poses.pace / 2, JITTER)[:, None]
+        least = np.maximum(self.brisk * poses.pace / 2, JITTER)
         abrupt = (change > least) & (change > 0.3 * np.maximum(np.abs(arrive), np.abs(leave)))
         # Easing changes the speed a little on every frame; a blow stands out from those around.
-        around = np.minimum(change[poses.before], change[poses.after])
-        abrupt &= (change > 2 * around) | (poses.pace > 1)[:, None]
-        return abrupt.any(axis=1) & (poses.start == np.arange(len(change)))
+        around = np.minimum(change.take(poses.before, 1), change.take(poses.after, 1))
+        abrupt &= (change > 2 * around) | (poses.pace > 1)
+        return abrupt.any(axis=0) & (poses.start == np.arange(len(poses.start)))
 
     def collisions_of(self, obj: Object) -> list[Collision]:
-        i = self.objects.index(obj)
-        apart = np.maximum(
-            np.maximum(self.left - self.right[i], self.left[i] - self.right),
-            np.maximum(self.top - self.bottom[i], self.top[i] - self.bottom),
-        )
-        near = apart < FARTHEST * np.minimum(self.sizes, self.sizes[i]) + SMALLEST_TOUCH
-        near &= (self.jolts | self.jolts[i]) & self.shown & self.shown[i]
-        near[i] = False
-        if i not in self.done:
-            near[list(self.done)] = False
-            others, frames = self._sifted(i, *np.nonzero(near))
-            for j in dict.fromkeys(others.tolist()):
-                hits = self._between(min(i, j), max(i, j), frames[others == j].tolist(), apart[j])
-                self.hits[i] += hits
-                self.hits[j] += hits
-            self.done.add(i)
+        i = self.indices[obj]
+        if not self.done[i]:
+            # Who has asked about some will ask about more, and many at once cost less each.
+            more = np.flatnonzero(~self.done)[: 3 * np.count_nonzero(self.done)].tolist()
+            self._look_at(list(dict.fromkeys([i, *more])))
         return [hit if hit.object is obj else hit._swapped() for hit in self.hits[i]]
 
-    def _sifted(self, i: int, others: Ints, frames: Ints) -> tuple[Ints, Ints]:
-        """Those of `others` at `frames` that are worth measuring against object `i`."""
-        if not len(others):
-            return others, frames
-        pairs = np.stack([np.minimum(i, others), np.maximum(i, others)], axis=1)
-        at = frames[:, None]
+    def _look_at(self, some: list[int]) -> None:
+        near = np.concatenate([self._near(i) for i in some], axis=1)
+        suspects: dict[tuple[int, int], list[_Suspect]] = {}
+        for start in range(0, near.shape[1], SIFTED_AT_ONCE):
+            for each in self._sifted(*near[:, start : start + SIFTED_AT_ONCE]):
+                suspects.setdefault((min(each[:2]), max(each[:2])), []).append(each)
+        for pair, hits in zip(
+            suspects, answered(map(self._between, suspects.values())), strict=True
+        ):
+            for index in pair:
+                self.hits[index] += hits
+
+    def _near(self, i: int) -> Ints:
+        """Rows of `i`, an object not yet done, and a frame where the two are near and one jolts."""
+        self.done[i] = True
+        rest = np.flatnonzero(~self.done)
+        rows = slice(rest[0], rest[-1] + 1) if len(rest) else slice(0)
+        left, top, right, bottom = self.sides[:, rows]
+        # Its own size bounds the smaller of the two, and leaves only comparisons to be made.
+        reach = FARTHEST * self.sizes[i] + SMALLEST_TOUCH
+        low, high = self.sides[:2, i] - reach, self.sides[2:, i] + reach
+        near = (left < high[0]) & (right > low[0]) & (top < high[1]) & (bottom > low[1])
+        near &= (self.jolts[rows] | self.jolts[i]) & self.shown[rows] & self.shown[i]
+        others, frames = np.divmod(np.flatnonzero(near), near.shape[1])
+        others += rows.start or 0
+        return np.array([np.full(len(others), i), others, frames])[:, ~self.done[others]]
+
+    def _apart(self, i: Ints, j: Ints, frames: Ints) -> Floats:
+        """The gap between their bounds."""
+        a, b = (self.sides.reshape(4, -1).take(k * self.shown.shape[1] + frames, 1) for k in (i, j))
+        return np.maximum(np.maximum(*(a[:2] - b[2:])), np.maximum(*(b[:2] - a[2:])))
+
+    def _sifted(self, i: Ints, j: Ints, frames: Ints) -> list[_Suspect]:
+        """Those that are worth measuring, by tests that get dearer."""
+        pairs, at = np.stack([np.minimum(i, j), np.maximum(i, j)], axis=1), frames[:, None]
         pairs = np.take_along_axis(pairs, self.sizes[pairs, at].argsort(axis=1, kind="stable"), 1)
         before, after = self.before[pairs, at].min(axis=1), self.after[pairs, at].max(axis=1)
-        sizes = self.sizes[pairs, at]
+        sizes, pace = self.sizes[pairs, at], self.pace[pairs, at].max(axis=1)
         touch = np.maximum(TOUCH * sizes[:, 0], SMALLEST_TOUCH)
-        moments = np.stack([before, frames, after], axis=1)
-        kept = self.sieve.keeps(pairs, moments, sizes, touch, CARRIES_ON)
-        return others[kept], frames[kept]
+        steps = np.abs(self.sides[:, pairs, at] - self.sides[:, pairs, before[:, None]])
+        speed, least = steps.max(axis=0).sum(axis=1), np.maximum(self.brisk * pace, 2 * JITTER)
+        kept = (before != frames) & (after != frames) & (speed >= least / 2)
+        apart = self._apart(i, j, frames)
+        kept &= (apart <= touch + 0.75 * speed) & (apart < FARTHEST * sizes[:, 0] + SMALLEST_TOUCH)
+        kept &= self.shown[i, before] & self.shown[j, before]
+        rows, moments = np.flatnonzero(kept), np.stack([before, frames, after], axis=1)
+        if len(rows):
+            rows = rows[
+                self.sieve.keeps(pairs[rows], moments[rows], sizes[rows], touch[rows], CARRIES_ON)
+            ]
+        columns = *pairs.T, *moments.T, pace, least, speed, sizes[:, 0]
+        return [*map(_Suspect, *(column[rows].tolist() for column in columns))]
 
-    def _between(self, i: int, j: int, frames: list[int], apart: Floats) -> list[Collision]:
+    def _between(self, suspects: list[_Suspect]) -> Asking[list[Collision]]:
         found: list[Collision] = []
-        moment = blink_frames(self.program) // 2
-        for frame in frames:
-            pair = (i, j) if self.sizes[i, frame] <= self.sizes[j, frame] else (j, i)
-            since = max((hit.frame for hit in found[-2:] if frame - hit.frame > moment), default=0)
-            hit = self._collision(*pair, frame, float(apart[frame]), since)
+        moment = self.blink // 2
+        for each in suspects:
+            since = max((h.frame for h in found[-2:] if each.frame - h.frame > moment), default=0)
+            hit = yield from self._collision(each, since)
             if hit is None:
                 continue
             if not found or hit.frame - found[-1].frame > moment:
@@ -131,75 +183,70 @@ class _Stage:
                 found[-1] = hit
         return found
 
-    def _collision(self, i: int, j: int, frame: int, apart: float, since: int) -> Collision | None:
-        """Whether `i`, the smaller, hits `j`, having left it `since`. Cheap tests come first."""
-        small, large = self.objects[i], self.objects[j]
-        own, other = self.poses[i], self.poses[j]
-        before = int(min(own.before[frame], other.before[frame]))
-        after = int(max(own.after[frame], other.after[frame]))
-        pace = max(own.pace[frame], other.pace[frame])
-        least = max(self.brisk * pace, 2 * JITTER)
-        size = extent(small, frame)
-        shifts = [(p.bounds[frame] - p.bounds[before]) for p in (self.prints[i], self.prints[j])]
-        speed = float(np.abs(shifts).max(axis=1).sum())
-        if before == frame or after == frame or speed < least / 2:
+    def _collision(self, suspect: _Suspect, since: int) -> Asking[Collision | None]:
+        """Whether the smaller hits the larger, having left it `since`. Cheap tests come first."""
+        i, j, before, frame, after, pace, least, speed, size = suspect
+        small, large, touch = self.objects[i], self.objects[j], touch_distance(size)
+        [now] = yield [Question(small, large, frame, None)]
+        if now is None or abs(now.gap) > touch + 0.75 * speed:
             return None
-        if apart > touch_distance(size) + 0.75 * speed or not self.shown[[i, j], before].all():
-            return None
-        measured = distances(small, large, frame)
-        if measured is None:
-            return None
-        inside = abs(measured.gap(True)) < abs(measured.gap(False))
-        if abs(measured.gap(inside)) > touch_distance(size) + 0.75 * speed:
-            return None
-        now = measured.contact(inside)
         closing, still_closing = self._closing(i, j, now, before, frame, after)
         if still_closing > CARRIES_ON * closing or closing < least / 2:
             return None
 
-        def gap(at: int) -> float:
-            then = distances(small, large, at)
-            return now.gap if then is None else then.gap(inside)
+        def wider(*frames: int) -> Asking[list[float]]:
+            """How much wider the gap is on those frames."""
+            found = yield [Question(small, large, at, now.inside) for at in frames]
+            return [0.0 if then is None else then.gap - now.gap for then in found]
 
         # The edges themselves have the last word, since a point on a spinning ball misleads.
-        closing, opening = gap(before) - now.gap, gap(after) - now.gap
-        if closing < least and opening < closing:
+        closing, opening = yield from wider(before, after)
+        if JITTER < closing < least and opening < closing:
             # It met the edge early in this step, so the step before shows how fast it came.
-            earlier = int(min(own.before[before], other.before[before]))
-            closing = (gap(earlier) - now.gap) / 2 if closing > JITTER else closing
+            [earlier] = yield from wider(int(min(self.before[i, before], self.before[j, before])))
+            closing = earlier / 2
         if closing < least or opening < -CARRIES_ON * closing:
             return None
         # A rebound may happen between two frames; but the longer a gap is held, the more it shows.
         slack = min(max(closing, opening) / 2 / pace, FARTHEST * size) * (opening > JITTER)
-        touch = touch_distance(size)
-        if not -touch - closing / 2 <= now.gap <= np.hypot(touch, slack):
+        if not -touch - closing / 2 <= now.gap <= hypot(touch, slack):
             return None
-        run_up = min(RUN_UP * size, LONGEST_RUN_UP * float(np.hypot(*self.program.size)))
-        look_back = np.linspace(before, max(frame - 3 * blink_frames(self.program), since), 5)
-        if not any(gap(int(at)) - now.gap > run_up for at in look_back if at >= since):
-            return None
-        (x, y), (other_x, other_y) = now.point.tolist(), now.other_point.tolist()
-        start = int(max(own.start[frame], other.start[frame]))
-        return Collision(start, small, large, (x, y), (other_x, other_y), now.gap, inside)
+        run_up = min(RUN_UP * size, LONGEST_RUN_UP * hypot(*self.program.size))
+        earliest = max(frame - 3 * self.blink, since)
+        for at in (before + (earliest - before) * n / 4 for n in (2, 4, 0, 1, 3)):
+            if at >= since and (yield from wider(int(at)))[0] > run_up:
+                start = int(max(self.poses[i].start[frame], self.poses[j].start[frame]))
+                here, there = ((point.real, point.imag) for point in now[1:3])
+                return Collision(start, small, large, here, there, now.gap, now.inside)
+        return None
 
     def _closing(
         self, i: int, j: int, now: Contact, before: int, frame: int, after: int
     ) -> tuple[float, float]:
         """How far the two points of contact close in, on the step before and on the step after."""
-        separation = np.zeros(2)
+        separation = [0.0, 0.0]
         for index, point, sign in (i, now.point, 1), (j, now.other_point, -1):
             matrices = self.prints[index].matrices
-            own = Affine.from_matrix(matrices[frame]).inverse().matrix @ [*point.tolist(), 1]
-            separation += sign * (matrices[[before, after], :2] @ own - point) @ now.normal
-        return float(separation[0]), float(-separation[1])
+            (a, c, e), (b, d, f), _ = matrices[frame].tolist()
+            x, y, det = point.real - e, point.imag - f, a * d - b * c
+            x, y = (d * x - c * y) / det, (a * y - b * x) / det
+            for step, at in enumerate((before, after)):
+                (a, c, e), (b, d, f), _ = matrices[at].tolist()
+                moved = complex(a * x + c * y + e, b * x + d * y + f) - point
+                separation[step] += sign * along(moved, now.normal)
+        return separation[0], -separation[1]
 
 
 def _stage(program: Program) -> _Stage:
     """Kept on the program until an object changes, so that asking about each object is cheap."""
-    objects = program.objects
     clock = program.size, program.frame_rate, program.frame_count
-    made_from = clock, objects, [node.__dict__["_stamp"] for node in program.nodes]
     known: _Stage | None = program.__dict__.get("_stage")
+    checked = STAMPS.anything, program.tree, clock
+    if known is not None and program.__dict__["_stage_checked"] == checked:
+        return known
+    objects = program.objects
+    made_from = clock, objects, [node.__dict__["_stamp"] for node in program.nodes]
     if known is None or known.made_from != made_from:
         known = program.__dict__["_stage"] = _Stage(program, objects, made_from)
+    program.__dict__["_stage_checked"] = checked
     return known

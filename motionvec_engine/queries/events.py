@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import reduce
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -146,9 +147,10 @@ class Poses:
     @classmethod
     def of(cls, path: Floats, program: Program) -> Poses:
         blink, at = blink_frames(program), np.arange(len(path))
-        steps = np.abs(np.diff(path, axis=0, prepend=path[:1])).max(axis=1)
-        padded = np.pad(steps, blink)
-        windows = np.lib.stride_tricks.sliding_window_view(padded, blink).max(axis=1)
+        padded = np.zeros(len(path) + 2 * blink)
+        steps = padded[blink:-blink]
+        steps[1:] = np.ascontiguousarray(np.abs(path[1:] - path[:-1]).T).max(axis=0)
+        windows = reduce(np.maximum, (padded[n : n + len(path) + blink + 1] for n in range(blink)))
         # A repeat moves far less than the steps on both sides of it.
         around = np.minimum(windows[: len(at)], windows[blink + 1 :])
         fresh = (steps > 0.2 * around) | (steps > 4 * JITTER) | (around < JITTER)

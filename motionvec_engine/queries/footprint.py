@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import wraps
+from functools import cached_property, reduce, wraps
 from operator import attrgetter
 from typing import Any, TypeVar
 
@@ -43,17 +43,27 @@ def sampled(track: Track, count: int) -> Floats:
     return values
 
 
+def scaled(track: Track, factor: float) -> Track:
+    """With every value multiplied, and what was sampled too."""
+    new = Track.from_arrays(track.frames, np.multiply(track.values, factor), track.easings)
+    if "_sampled" in track.__dict__:
+        new.__dict__["_sampled"] = track.__dict__["_sampled"] * factor
+    return new
+
+
 def _kept_on_the_node(measure: Callable[[N], T]) -> Callable[[N], T]:
     """Until it changes, or a node that it hangs from, or the length of the clip."""
+
+    name = f"_kept_{measure.__name__}"
 
     @wraps(measure)
     def remembered(node: N) -> T:
         count = node.program.frame_count
-        stamp, made_from, found = node.__dict__.get(measure.__name__ + "_kept", (None, (0,), None))
+        stamp, made_from, found = node.__dict__.get(name, (None, (0,), None))
         if stamp is not STAMPS.anything or made_from[0] != count:
             now = count, *(each.__dict__["_stamp"] for each in needed_by([node], LINKS[:2]))
             found = found if now == made_from else measure(node)
-            node.__dict__[measure.__name__ + "_kept"] = STAMPS.anything, now, found
+            node.__dict__[name] = STAMPS.anything, now, found
         return found
 
     return remembered
@@ -100,6 +110,12 @@ class Footprint:
     opacities: Floats
     shown: Flags
 
+    @cached_property
+    def extents(self) -> Floats:
+        """The longer side of the bounds."""
+        left, top, right, bottom = self.bounds.T
+        return np.maximum(right - left, bottom - top)
+
 
 @_kept_on_the_node
 def footprint(obj: Object) -> Footprint:
@@ -110,12 +126,14 @@ def footprint(obj: Object) -> Footprint:
         linear, shift = matrices[rows, :2, :2], matrices[rows, :2, 2]
         boxes[rows] = boxes_of(matrices[rows], points)
         middle = (points.min(axis=-1, keepdims=True) + points.max(axis=-1, keepdims=True)) / 2
-        middles[rows] = (linear @ middle)[..., 0] + shift
+        middles[rows] = (
+            linear[..., 0] * middle[..., 0, :] + linear[..., 1] * middle[..., 1, :] + shift
+        )
     shown, opacities = np.ones(count, bool), _paint_opacities(obj.appearance, at)
     for node in obj, *obj.enclosing:
         shown &= node.visible.sample(at).astype(bool)
         opacities *= sampled(node.opacity, count).clip(0, 1)
-    shown &= (opacities > FAINTEST) & ((boxes[:, 2:] - boxes[:, :2]).min(axis=1) > 1e-6)
+    shown &= (opacities > FAINTEST) & (np.minimum(*(boxes[:, 2:] - boxes[:, :2]).T) > 1e-6)
     shown &= matrices[:, 0, 0] * matrices[:, 1, 1] != matrices[:, 0, 1] * matrices[:, 1, 0]
     return Footprint(matrices, boxes, middles, opacities, shown)
 
@@ -138,8 +156,14 @@ def unmasked(obj: Object) -> tuple[Floats, Flags]:
 
 def boxes_of(matrices: Floats, points: Floats) -> Floats:
     """n×4 bounds of 2×m or n×2×m points."""
-    placed, shift = matrices[:, :2, :2] @ points, matrices[:, :2, 2]
-    return np.hstack([placed.min(axis=2) + shift, placed.max(axis=2) + shift])
+    if points.ndim == 2:
+        # One product, with the points along the first axis, is ten times quicker to reduce.
+        rows = np.ascontiguousarray(matrices[:, :2, :2].reshape(-1, 2).T)
+        placed = (points.T @ rows).reshape(points.shape[1], -1, 2)
+    else:
+        placed = np.moveaxis(matrices[:, :2, :2] @ points, 2, 0)
+    shift = matrices[:, :2, 2]
+    return np.concatenate([placed.min(axis=0) + shift, placed.max(axis=0) + shift], axis=1)
 
 
 def union(boxes: Floats) -> Floats:
@@ -203,7 +227,7 @@ def _paint_opacities(looks: Looks, at: Ints) -> Floats:
             ):
                 if paint is not None:
                     levels.append(keyed[name].sample(frames) if name in keyed else level)
-        return np.max(np.broadcast_arrays(*levels), axis=0) if levels else 1.0
+        return reduce(np.maximum, levels) if levels else 1.0
 
     found = np.empty(len(at))
     for rows, start, end, progress in stretches(looks, at):

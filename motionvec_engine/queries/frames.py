@@ -52,5 +52,7 @@ def each_frame(frames: Frames, frame_count: int) -> Ints:
 
 def true_runs(flags: Flags) -> list[tuple[int, int]]:
     """The first and last index of each stretch of true values."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    padded = np.zeros(len(flags) + 2, bool)
+    padded[1:-1] = flags
+    edges = (padded[1:] != padded[:-1]).nonzero()[0]
     return list(zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True))

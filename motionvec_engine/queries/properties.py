@@ -55,6 +55,8 @@ def bounds(self: Mover, frames: Frames = None) -> Floats:
     """n×4: left, top, right and bottom of the ink that masks leave and members show."""
     at = each_frame(frames, self.program.frame_count)
     seen = [unmasked(part) for part in self.parts]
+    if len(seen) == 1:
+        return seen[0][0][at]
     shown = np.array([flags[at] for _, flags in seen])
     counted = (shown | ~shown.any(axis=0))[..., None]
     return union(np.where(counted, [boxes[at] for boxes, _ in seen], np.nan))
@@ -151,10 +153,11 @@ def own_bounds(mover: Mover, space: Mover, frame: int) -> Floats:
 def typical_frame(mover: Mover, frames: Frames = None) -> int:
     """A frame that shows as much of the mover as any, at its most usual size."""
     at = each_frame(frames, mover.program.frame_count)
-    showing = np.sum([on_screen(part, frames) for part in mover.parts], axis=0)
-    best = showing == showing.max()
-    size = sizes(mover, frames)[best]
-    return int(at[best][np.abs(size - np.median(size, axis=0)).sum(axis=1).argmin()])
+    showing = sum(on_screen(part, frames).astype(int) for part in mover.parts)
+    best = np.flatnonzero(showing == np.max(showing))
+    size = np.ascontiguousarray(sizes(mover, frames).T)[:, best]
+    median = np.sort(size)[:, [(len(best) - 1) // 2, len(best) // 2]].sum(axis=1, keepdims=True) / 2
+    return int(at[best[np.abs(size - median).sum(axis=0).argmin()]])
 
 
 def largest_part(mover: Mover) -> Object:
@@ -192,12 +195,16 @@ def decompose_near(
     """The channels of `matrices` that keep the whole turns and the mirrors of `near`."""
     angle = np.radians(near.rotation + turned)
     cos, sin = np.cos(angle), np.sin(angle)
-    signs = np.where(np.stack([near.scale_x, near.scale_y], axis=1) < 0, -1.0, 1.0)
-    rest = matrices.copy()
-    unturn = np.stack([cos, sin, -sin, cos], axis=1).reshape(-1, 2, 2)
-    rest[:, :2, :2] = unturn @ matrices[:, :2, :2] * signs[:, None, :]
-    pose = decompose(rest, anchor)
-    x, y = (matrices[:, :2, :2] @ np.asarray(anchor, float) + matrices[:, :2, 2]).T
-    scale_x, scale_y = pose.scale_x * signs[:, 0], pose.scale_y * signs[:, 1]
+    flip_x, flip_y = np.where(near.scale_x < 0, -1.0, 1.0), np.where(near.scale_y < 0, -1.0, 1.0)
+    rest = np.zeros_like(matrices)
+    for column, flip in enumerate((flip_x, flip_y)):
+        upper, lower = matrices[:, 0, column] * flip, matrices[:, 1, column] * flip
+        rest[:, 0, column], rest[:, 1, column] = (
+            cos * upper + sin * lower,
+            cos * lower - sin * upper,
+        )
+    pose = decompose(rest, (0, 0))
+    x, y = (matrices[:, :2].reshape(-1, 3) @ [*anchor, 1.0]).reshape(-1, 2).T
+    scale_x, scale_y = pose.scale_x * flip_x, pose.scale_y * flip_y
     skew = np.where(np.abs(scale_y) > 1e-12, pose.skew, near.skew)
     return Channels(x, y, pose.rotation + near.rotation + turned, scale_x, scale_y, skew)

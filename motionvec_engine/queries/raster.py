@@ -42,14 +42,15 @@ def _filled(shape: Shape, lines: list[Floats]) -> Flags:
     """Winding numbers at the cells' centres, from where each edge crosses each row."""
     crossings = np.zeros((CELLS, CELLS + 1), np.int16)
     for line in lines:
-        start, end = line, np.roll(line, -1, axis=0)
+        start, end = line, np.concatenate([line[1:], line[:1]])
         rows = np.arange(max(np.ceil(line[:, 1].min()), 0), min(line[:, 1].max(), CELLS))
         below = start[:, 1, None] <= rows
         edge, row = np.nonzero(below != (end[:, 1, None] <= rows))
         (x0, y0), (x1, y1) = start[edge].T, end[edge].T
         column = np.clip(np.ceil(x0 + (rows[row] - y0) * (x1 - x0) / (y1 - y0)), 0, CELLS)
         np.add.at(crossings, (rows[row].astype(int), column.astype(int)), np.where(y1 > y0, 1, -1))
-    winding = np.cumsum(crossings[:, :-1], axis=1, dtype=np.int16)
+    # Every row's crossings cancel out, so one running sum serves all the rows.
+    winding = np.cumsum(crossings, dtype=np.int16).reshape(crossings.shape)[:, :-1]
     even_odd = isinstance(shape.geometry, Outline) and shape.geometry.even_odd
     return (winding & 1 if even_odd else winding) != 0
 
@@ -71,6 +72,7 @@ def _stroked(lines: list[Floats], reach: Floats) -> Flags:
 
 def evenly(line: Floats, spacing: float) -> Floats:
     """Points along a polyline, from end to end, at most `spacing` apart."""
-    along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(line, axis=0).T))])
-    stops = np.linspace(0, along[-1], max(int(along[-1] / spacing) + 2, 4))
-    return np.stack([np.interp(stops, along, axis) for axis in line.T], axis=1)
+    along = np.concatenate([[0], np.cumsum(np.hypot(*(line[1:] - line[:-1]).T))])
+    count = max(int(along[-1] / spacing) + 2, 4)
+    stops = np.arange(count) * (along[-1] / (count - 1))
+    return np.array([np.interp(stops, along, axis) for axis in line.T]).T

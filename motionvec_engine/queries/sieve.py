@@ -21,10 +21,11 @@ if TYPE_CHECKING:
     from motionvec_engine.program.objects import Object
 
 DIRECTIONS = 32
-CORNERS = 64  # the most that a hull has
+TURNS = 512  # directions in which a hull's reach is tabulated
 SOLID = 0.93  # of its hull's area, from which a shape counts as convex
 ASKEW = np.sin(np.pi / DIRECTIONS)  # how far the nearest direction may be off, a unit of length
 _ANGLES = np.arange(DIRECTIONS) * 2 * np.pi / DIRECTIONS
+_TURNS = np.exp(1j * np.linspace(-np.pi, np.pi, TURNS + 1)).view(float).reshape(-1, 2)
 _COMPASS = np.stack([np.cos(_ANGLES), np.sin(_ANGLES)], axis=1).astype(np.float32)
 
 
@@ -32,8 +33,9 @@ class Sieve:
     def __init__(self, objects: Sequence[Object], matrices: Sequence[Floats]) -> None:
         self._objects = objects
         self._matrices = np.array([each[:, :2] for each in matrices], np.float32)
-        self._corners = np.ones((len(objects), 3, CORNERS), np.float32)
-        self._convex: dict[int, bool] = {}
+        self._reaches = np.zeros((len(objects), TURNS + 1), np.float32)
+        self._middles = np.zeros((len(objects), 2), np.float32)
+        self._known, self._convex = np.zeros((2, len(objects)), bool)
 
     def keeps(
         self, pairs: Ints, frames: Ints, sizes: Floats, touch: Floats, carries_on: float
@@ -42,17 +44,15 @@ class Sieve:
 
         `frames` is n×3: before, at and after the moment in question.
         """
-        for index in set(pairs.ravel().tolist()).difference(self._convex):
+        for index in np.unique(pairs[~self._known[pairs]]).tolist():
             looks = self._objects[index].appearance
+            self._known[index] = True
             self._convex[index] = keeps_its_form(looks) and _is_convex(looks.at(0))
-            self._corners[index, :2] = np.resize(hull(looks.at(0)), (CORNERS, 2)).T
-        convex = np.array([self._convex[a] and self._convex[b] for a, b in pairs.tolist()])
-        small, large = (
-            (_COMPASS @ self._matrices[each[:, None], frames] @ self._corners[each, None]).max(
-                axis=3
-            )
-            for each in pairs.T
-        )
+            corners = hull(looks.at(0))
+            middle = self._middles[index] = (corners.min(axis=0) + corners.max(axis=0)) / 2
+            self._reaches[index] = ((corners - middle) @ _TURNS.T).max(axis=0)
+        convex = self._convex[pairs[:, 0]] & self._convex[pairs[:, 1]]
+        small, large = (self._reach(each, frames) for each in pairs.T)
         outside = -(large + np.roll(small, DIRECTIONS // 2, axis=2))
         inside, rows = large - small, np.arange(len(pairs))
         speed = np.abs(np.diff(outside, axis=1)).max(axis=(1, 2))
@@ -72,9 +72,22 @@ class Sieve:
             kept |= stops & (np.abs(now) < reach + step / 2)
         return kept
 
+    def _reach(self, objects: Ints, frames: Ints) -> Floats:
+        """n×3×DIRECTIONS: how far each reaches, from how far it does in its own coordinates."""
+        matrices = self._matrices[objects[:, None], frames]
+        columns = np.moveaxis(matrices, 3, 0).reshape(-1, 2) @ _COMPASS.T
+        x, y, shift = columns.reshape(3, *frames.shape, DIRECTIONS)
+        turn = (np.arctan2(y, x) * (TURNS / 2 / np.pi) + (TURNS / 2 + 0.5)).astype(np.intp)
+        reach = self._reaches.take(turn + (objects * (TURNS + 1))[:, None, None])
+        middle_x, middle_y = self._middles[objects].T[..., None, None]
+        return np.sqrt(x * x + y * y) * reach + x * middle_x + y * middle_y + shift
+
 
 @once_per_appearance
 def _is_convex(appearance: Appearance) -> bool:
+    [shape, *others] = getattr(appearance, "shapes", ()) or [None]
+    if shape and not others and shape.fill and not shape.trim and hasattr(shape.geometry, "size"):
+        return True
     corners = hull(appearance)
     corners = corners - corners.mean(axis=0)
     x, y = corners[np.arctan2(*corners.T).argsort()].T

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.appearance import Appearance, Bitmap, Drawing
+from motionvec_engine.program.images import decode_image
 from motionvec_engine.queries.frames import Flags
 from motionvec_engine.queries.raster import (
     CELLS,
@@ -56,10 +58,11 @@ def hull(appearance: Appearance) -> Floats:
     if isinstance(appearance, Drawing):
         points = extreme_points(fullest(appearance))
     else:
-        points = _crossings(*_coverage(appearance))[0]
+        origin, cell = _grid(appearance)
+        points = origin + _traced(appearance.data)[1] * cell
     if not len(points):
         return np.reshape(appearance.bounds, (2, 2)).mean(axis=0, keepdims=True)
-    return points[np.unique((points @ _COMPASS.T).argmax(axis=0))]
+    return points[sorted({*(_COMPASS @ points.T).argmax(axis=1).tolist()})]
 
 
 def extreme_points(drawing: Drawing) -> Floats:
@@ -73,25 +76,32 @@ def extreme_points(drawing: Drawing) -> Floats:
 
 def _lookup(mask: Flags, cells: Floats) -> Flags:
     index = np.floor(cells).astype(np.int64)
-    within = np.clip(index, 0, np.array(mask.shape[::-1]) - 1)
+    within = np.minimum(np.maximum(index, 0), [mask.shape[1] - 1, mask.shape[0] - 1])
     return mask[within[:, 1], within[:, 0]] & (index == within).all(axis=1)
 
 
-def _coverage(bitmap: Bitmap) -> tuple[Floats, Floats, Floats]:
-    """Alpha relative to its peak, less a half, in a clear border; the origin; a cell's size."""
+@lru_cache(maxsize=32)
+def _traced(data: bytes) -> tuple[Flags, Floats, Floats]:
+    """An image's mask in a clear border, its edge and its normals: in cells, for any box."""
     from PIL import Image
 
-    alpha = bitmap.pixels[..., 3]
+    alpha = decode_image(data)[..., 3]
     if max(alpha.shape) > LARGEST_MASK:
         height, width = np.minimum(alpha.shape, LARGEST_MASK).tolist()
         alpha = np.asarray(Image.fromarray(alpha).resize((width, height), Image.Resampling.BOX))
     level = np.full(np.add(alpha.shape, 4), -0.5)
     level[2:-2, 2:-2] += alpha / max(int(alpha.max()), 1)
-    cell = np.array([bitmap.width, bitmap.height]) / alpha.shape[::-1]
-    return level, np.array([bitmap.x, bitmap.y]) - 2 * cell, cell
+    return level > 0, *_crossings(level)
 
 
-def _crossings(level: Floats, origin: Floats, cell: Floats) -> tuple[Floats, Floats]:
+def _grid(bitmap: Bitmap) -> tuple[Floats, Floats]:
+    """The origin of its mask, and a cell's size."""
+    height, width = _traced(bitmap.data)[0].shape
+    cell = np.array([bitmap.width / (width - 4), bitmap.height / (height - 4)])
+    return np.array([bitmap.x, bitmap.y]) - 2 * cell, cell
+
+
+def _crossings(level: Floats) -> tuple[Floats, Floats]:
     """Where the level passes zero between neighbouring cells, and the outward direction there."""
     points, normals, inside = [], [], level > 0
     for down, right in (0, 1), (1, 0):
@@ -103,16 +113,16 @@ def _crossings(level: Floats, origin: Floats, cell: Floats) -> tuple[Floats, Flo
         after = level[y + right, x + down] + level[y + down + right, x + right + down]
         fall = [here - there, (before - after) / 4]
         normals.append(np.stack(fall if right else fall[::-1], axis=1))
-    return origin + np.concatenate(points) * cell, _unit(np.concatenate(normals) / cell)
+    return np.concatenate(points), np.concatenate(normals)
 
 
 def _of_bitmap(bitmap: Bitmap) -> Silhouette:
-    level, origin, cell = _coverage(bitmap)
-    edge, normals = _crossings(level, origin, cell)
+    (mask, points, slopes), (origin, cell) = _traced(bitmap.data), _grid(bitmap)
+    edge, normals = origin + points * cell, _unit(slopes / cell)
     # One point from each square of a grid spreads them evenly.
     spacing = cell.max() * max(len(edge) / EDGE_POINTS, 1)
     _, kept = np.unique(((edge - origin) // spacing) @ [1, 1e5], return_index=True)
-    return Silhouette(level > 0, origin, cell, edge[kept], normals[kept], float(spacing))
+    return Silhouette(mask, origin, cell, edge[kept], normals[kept], float(spacing))
 
 
 def _of_drawing(drawing: Drawing) -> Silhouette:
@@ -130,7 +140,8 @@ def _of_drawing(drawing: Drawing) -> Silhouette:
     points, directions = [np.zeros((0, 2))], [np.zeros((0, 2))]
     for line, reach in lines:
         along = evenly(line, spacing)
-        side = _unit(np.gradient(along, axis=0)[:, ::-1] * [1, -1])
+        ahead = np.concatenate([along[1:], along[-1:]]) - np.concatenate([along[:1], along[:-1]])
+        side = _unit(ahead[:, ::-1] * [1, -1])
         points += [along + side * reach, along - side * reach]
         directions += [side, -side]
     edge, normals = np.concatenate(points), np.concatenate(directions)

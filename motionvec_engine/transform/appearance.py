@@ -32,7 +32,7 @@ from motionvec_engine.transform.contacts import record_contacts, restore_contact
 from motionvec_engine.transform.targets import Targets, movers
 from motionvec_engine.transform.timeline.links import remove_whole
 from motionvec_engine.transform.timeline.looks import restyle
-from motionvec_engine.transform.timeline.poses import about, adjust, leaving_followers
+from motionvec_engine.transform.timeline.poses import about, adjust, leaving_followers, stretch
 from motionvec_engine.transform.timeline.steps import overwrite
 
 Fit = Literal["contain", "cover", "width", "height", "stretch", "none"]
@@ -68,14 +68,14 @@ def change_appearance(
         # A filter has no cuts, so the object can carry the art's only if that shows throughout.
         art, filters = as_one_object(art, span == (0, chosen[0].program.frame_count - 1))
     # Contacts are noted before anything changes, since the objects may meet each other.
-    contacts = [record_contacts(mover, span) if preserve_collisions else [] for mover in chosen]
+    contacts = record_contacts(chosen, span) if preserve_collisions else []
     carriers = []
     for mover in chosen:
         drawn = draw_text(art, usual_color(mover, span)) if isinstance(art, Text) else art
         carriers.append(_replace(mover, drawn, filters, span, fit, scale))
     stand_ins = {part: carrier for carrier, parts in carriers for part in parts}
-    for (carrier, _), touches in zip(carriers, contacts, strict=True):
-        restore_contacts(carrier, touches, span, stand_ins)
+    shown_by = (carrier for carrier, _ in carriers)
+    restore_contacts(dict(zip(shown_by, contacts, strict=False)), span, stand_ins)
 
 
 def _replace(
@@ -99,7 +99,7 @@ def _replace(
     size = float(np.sqrt(zoom.prod()))
     if not size > 0:
         raise MotionVecError(f"{mover.name} has no size to fit the art to. Use fit='none'.")
-    stretch = zoom / size * even / usual
+    uneven = zoom / size * even / usual
     if isinstance(art, Bitmap):
         grows = np.abs(carrier.scales(span)).max() / np.abs(usual).max()
         art = reduced(art, 32 * int(max(art.width, art.height) * zoom.max() * grows / 32 + 1))
@@ -109,10 +109,13 @@ def _replace(
     seen = np.any([_shown_within(part, mover, at) for part in parts], axis=0)
     carrier.appearance = restyle(carrier.appearance, span, count, lambda _: new)
     carrier.filters = scaled_filters(filters, size / even) + carrier.filters
-    if np.abs(stretch - 1).max() > EVEN:
-        linear = np.tile(np.diag(stretch), (len(seen), 1, 1))
+    if np.abs(uneven - 1).max() > EVEN:
         with leaving_followers(carrier):
-            adjust(carrier, span[0], after=about(linear, np.tile(box.mean(axis=0), (len(seen), 1))))
+            if span == (0, count - 1):
+                stretch(carrier, uneven, box.mean(axis=0))
+            else:
+                matrix = about(np.diag(uneven)[None], box.mean(axis=0)[None])
+                adjust(carrier, span[0], after=matrix.repeat(len(seen), axis=0))
     if isinstance(mover, Group) and span == (0, count - 1):
         mover.lettering = carrier.letter = None
     # It stands for the whole group now, so no group within that may hide it.

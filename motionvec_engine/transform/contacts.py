@@ -7,15 +7,15 @@ the path has no jump and a still object does not drift.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from math import exp, hypot
 from typing import NamedTuple
 
 import numpy as np
 
 from motionvec_engine.program import Mover, Object
-from motionvec_engine.program.affine import Floats
 from motionvec_engine.queries.collisions import SMALLEST_TOUCH, TOUCH
-from motionvec_engine.queries.contact import contact, extent
+from motionvec_engine.queries.contact import Asking, Question, along, answered
 from motionvec_engine.queries.events import JITTER, blink_frames
 from motionvec_engine.queries.footprint import footprint
 from motionvec_engine.queries.frames import true_runs
@@ -30,70 +30,97 @@ class Touch(NamedTuple):
     other: Object
     inside: bool
     gap: float
-    normal: Floats
+    normal: complex
     is_key: bool
     """A collision or an end of a rest, where the shift needs a key."""
 
 
-def record_contacts(mover: Mover, span: tuple[int, int]) -> list[Touch]:
+def record_contacts(movers: Sequence[Mover], span: tuple[int, int]) -> list[list[Touch]]:
+    return answered(_touches(mover, span) for mover in movers)
+
+
+def _touches(mover: Mover, span: tuple[int, int]) -> Asking[list[Touch]]:
     hits, touches = mover.collisions(), {}
     for part, other in dict.fromkeys((hit.object, hit.other) for hit in hits):
         for inside in {hit.inside for hit in hits if hit.other is other} | {False}:
-            for touch in _rests(part, other, inside, span):
+            for touch in (yield from _rests(part, other, inside, span)):
                 touches[touch.frame, other] = touch
-    for hit in hits:
-        found = contact(hit.object, hit.other, hit.frame, hit.inside)
-        if found and span[0] <= hit.frame <= span[1]:
+    hits = [hit for hit in hits if span[0] <= hit.frame <= span[1]]
+    contacts = yield [Question(hit.object, hit.other, hit.frame, hit.inside) for hit in hits]
+    for hit, found in zip(hits, contacts, strict=True):
+        if found:
             touch = Touch(hit.frame, hit.other, hit.inside, found.gap, found.normal, True)
             touches[hit.frame, hit.other] = touch
     return sorted(touches.values(), key=lambda touch: touch.frame)
 
 
-def _rests(obj: Object, other: Object, inside: bool, span: tuple[int, int]) -> list[Touch]:
+def _rests(obj: Object, other: Object, inside: bool, span: tuple[int, int]) -> Asking[list[Touch]]:
     """Contacts that last too long to be one object passing in front of the other."""
-    own, theirs = footprint(obj), footprint(other)
-    apart = np.maximum(
-        own.bounds[:, :2] - theirs.bounds[:, 2:], theirs.bounds[:, :2] - own.bounds[:, 2:]
-    )
-    sizes = np.minimum(obj.sizes().max(axis=1), other.sizes().max(axis=1))
-    near = np.maximum(TOUCH * sizes, SMALLEST_TOUCH)
-    close = own.shown & theirs.shown & (apart.max(axis=1) <= near)
+    own, theirs, blink = footprint(obj), footprint(other), blink_frames(obj.program)
+    a, b = own.bounds.T, theirs.bounds.T
+    apart = np.maximum(*np.maximum(a[:2] - b[2:], b[:2] - a[2:]))
+    near = np.maximum(TOUCH * np.minimum(own.extents, theirs.extents), SMALLEST_TOUCH)
+    close = own.shown & theirs.shown & (apart <= near)
+    runs = [(max(start, span[0]), min(end, span[1])) for start, end in true_runs(close)]
     found: dict[int, Touch] = {}
-    for start, end in true_runs(close):
-        if end - start >= blink_frames(obj.program):
-            for frame in range(max(start, span[0]), min(end, span[1]) + 1):
-                now = contact(obj, other, frame, inside)
-                if now and abs(now.gap) <= near[frame]:
-                    found[frame] = Touch(frame, other, inside, now.gap, now.normal, False)
-    touching = np.isin(np.arange(span[1] + 1), list(found))
+
+    def measure(frames: list[int]) -> Asking[None]:
+        contacts = yield [Question(obj, other, frame, inside) for frame in frames]
+        for frame, now in zip(frames, contacts, strict=True):
+            if now and abs(now.gap) <= near[frame]:
+                found[frame] = Touch(frame, other, inside, now.gap, now.normal, False)
+
+    # Any rest that is long enough takes in one of these frames, so the others can wait.
+    tried = [frame for start, end in runs for frame in range(start + blink, end + 1, blink + 1)]
+    yield from measure(tried)
+    beside = {frame + step for frame in found for step in range(-blink, blink + 1)} - {*tried}
+    yield from measure([f for start, end in runs for f in range(start, end + 1) if f in beside])
+    touching = np.zeros(span[1] + 1, bool)
+    touching[list(found)] = True
     return [
         found[frame]._replace(is_key=frame in (start, end))
         for start, end in true_runs(touching)
-        if end - start >= blink_frames(obj.program)
+        if end - start >= blink
         for frame in range(start, end + 1)
     ]
 
 
 def restore_contacts(
-    obj: Object, touches: list[Touch], span: tuple[int, int], stand_ins: Mapping[Object, Object]
+    touches: Mapping[Object, list[Touch]], span: tuple[int, int], stand_ins: Mapping[Object, Object]
 ) -> None:
-    """`stand_ins` maps replaced objects to those that now show their art."""
+    """`stand_ins` maps replaced objects to those that now show their art.
+
+    Of two objects that meet, the earlier moves first. Those that do not meet move side by side.
+    """
+    turns: dict[Object, int] = {}
+    waits: dict[Object, int] = {}
+    rounds: dict[int, list[Asking[None]]] = {}
+    for obj, own in touches.items():
+        own = [touch._replace(other=stand_ins.get(touch.other, touch.other)) for touch in own]
+        turn = turns[obj] = max([waits.get(obj, 0), *(turns.get(t.other, -1) + 1 for t in own)])
+        waits |= {touch.other: max(waits.get(touch.other, 0), turn + 1) for touch in own}
+        rounds.setdefault(turn, []).append(_restore(obj, own, span))
+    for turn in sorted(rounds):
+        answered(rounds[turn])
+
+
+def _restore(obj: Object, touches: list[Touch], span: tuple[int, int]) -> Asking[None]:
     by_frame: dict[int, list[Touch]] = {}
     for touch in touches:
-        other = stand_ins.get(touch.other, touch.other)
-        by_frame.setdefault(touch.frame, []).append(touch._replace(other=other))
+        by_frame.setdefault(touch.frame, []).append(touch)
     if not by_frame:
         return
-    frames = np.array(sorted(by_frame))
+    frames, each = np.array(sorted(by_frame)), footprint(obj)
     at = np.arange(span[0], span[1] + 1)
-    steps = np.hypot(*np.diff(obj.positions(), axis=0).T)
+    steps = np.hypot(*np.diff(each.positions, axis=0).T)
     travelled = np.concatenate([[0], np.cumsum(steps + JITTER / 100)])
-    shifts = np.zeros((len(frames), 2))
+    shifts, shift = np.zeros((len(frames), 2)), 0j
     for index, frame in enumerate(frames.tolist()):
         # Starting from the last shift keeps a rest or a roll smooth; a long flight forgets it.
         flown = travelled[frame] - travelled[frames[max(index - 1, 0)]]
-        memory = np.exp(-flown / (MEMORY * extent(obj, frame) + JITTER))
-        shifts[index] = _shift(obj, by_frame[frame], shifts[max(index - 1, 0)] * memory)
+        memory = exp(-flown / (MEMORY * each.extents[frame] + JITTER))
+        shift = yield from _shift(obj, by_frame[frame], shift * memory)
+        shifts[index] = shift.real, shift.imag
     offsets = np.stack([np.interp(travelled[at], travelled[frames], s) for s in shifts.T], axis=1)
     # Old art outside the range stays where it was, so the shift fades towards such an end.
     for edge, anchor, is_cut in (
@@ -109,26 +136,30 @@ def restore_contacts(
     adjust(obj, span[0], before=translations(offsets), tolerance=tolerance, cuts=cuts)
 
 
-def _shift(obj: Object, touches: list[Touch], shift: Floats) -> Floats:
+def _shift(obj: Object, touches: list[Touch], shift: complex) -> Asking[complex]:
     """The move nearest to `shift` that gives every touch of one frame its old gap back.
 
     Where no move can, as between two walls, it is the one that came closest.
     """
     best, least = shift, np.inf
     for _ in range(12):
-        misses, normals = np.zeros(len(touches)), np.array([touch.normal for touch in touches])
-        for index, touch in enumerate(touches):
-            now = contact(obj, touch.other, touch.frame, touch.inside, shift)
+        misses, normals = [0.0] * len(touches), [touch.normal for touch in touches]
+        found = yield [Question(obj, t.other, t.frame, t.inside, shift) for t in touches]
+        for index, (touch, now) in enumerate(zip(touches, found, strict=True)):
             if now is not None:
                 misses[index] = touch.gap - now.gap
                 # The nearest edge may now be another wall than the one that was hit.
-                if now.normal @ touch.normal > 0.3:
+                if along(now.normal, touch.normal) > 0.3:
                     normals[index] = now.normal
-        miss = float(np.hypot.reduce(np.abs(misses)))
+        miss = hypot(*misses)
         if miss >= least:
             break
         best, least = shift, miss
         if miss < CLOSE_ENOUGH / 4:
             break
-        shift = shift + np.linalg.lstsq(normals, misses, rcond=0.2)[0]
+        if len(touches) == 1:
+            shift += normals[0] * misses[0]
+        else:
+            rows = [(normal.real, normal.imag) for normal in normals]
+            shift += complex(*np.linalg.lstsq(rows, misses, rcond=0.2)[0])
     return best

@@ -16,7 +16,6 @@ from motionvec_engine.transform.timeline.steps import steps_of
 from motionvec_engine.transform.timeline.tracks import (
     Keys,
     backwards,
-    jump_frames,
     keys_with,
     settle,
     without_repeats,
@@ -62,8 +61,8 @@ class Clock:
         self.source = np.round(source, 8).clip(0, final)
 
     def track(self, track: Track) -> Track:
-        passed = np.searchsorted(jump_frames(track), self.source, side="right")
-        jumps = self.cuts | (np.diff(passed, prepend=passed[0]) != 0)
+        passed = np.searchsorted(track.jumps, self.source, side="right")
+        jumps = self.cuts | np.append(False, passed[1:] != passed[:-1])
         keys = keys_with(track, (frame for piece in self.pieces for frame in piece[2:4]))
         parts = [
             _mapped(keys, piece)

@@ -10,9 +10,9 @@ import numpy as np
 
 from motionvec_engine.program import CHANNELS, Affine, Contour, MotionPath, Mover, Track
 from motionvec_engine.program.affine import Floats, compose
-from motionvec_engine.queries.footprint import carriers, channels, placements
+from motionvec_engine.queries.footprint import carriers, channels, placements, scaled
 from motionvec_engine.queries.properties import decompose_near
-from motionvec_engine.transform.timeline.tracks import EXACT, jump_frames, reshape
+from motionvec_engine.transform.timeline.tracks import EXACT, reshape
 
 
 def adjust(
@@ -31,7 +31,19 @@ def adjust(
     """
     last = first + next(len(each) for each in (before, after, instead) if each is not None) - 1
     rows, carrier = slice(first, last + 1), mover.carrier
-    local = compose(channels(mover, rows), mover.anchor)
+    if (
+        carrier is None
+        and after is None
+        and before is not None
+        and (before[:, :2, :2] == np.eye(2)).all()
+    ):
+        _set_channels(
+            mover, first, channels(mover, rows)[:2] + before[:, :2, 2].T, (), tolerance, cuts
+        )
+        return
+    local = (
+        placements(mover, rows) if carrier is None else compose(channels(mover, rows), mover.anchor)
+    )
     if carrier is None:
         local = before @ local if before is not None else local if instead is None else instead
     elif before is not None or instead is not None:
@@ -54,20 +66,35 @@ def set_local(
     cuts: Sequence[int] = (),
 ) -> None:
     """Give it these poses in its carrier from frame `first` on. It may jump where `others` do."""
-    count, span = mover.program.frame_count, (first, first + len(local) - 1)
-    rows, old = slice(first, span[1] + 1), channels(mover)
+    near = channels(mover, slice(first, first + len(local)))
+    pose = np.array(decompose_near(local, mover.anchor, near))
+    _set_channels(mover, first, pose, others, tolerance, cuts)
+
+
+def _set_channels(
+    mover: Mover,
+    first: int,
+    values: Floats,
+    others: Sequence[Mover],
+    tolerance: float | Floats,
+    cuts: Sequence[int],
+) -> None:
+    """`values` has a row for each channel, or for x and y alone."""
+    count, span = mover.program.frame_count, (first, first + values.shape[1] - 1)
+    rows, old = slice(first, span[1] + 1), channels(mover)[: len(values)]
     jumps = np.zeros(count + 1, bool)
-    landings = [jump_frames(getattr(n, name)) for n in (mover, *others) for name in CHANNELS]
-    jumps[np.clip(np.ceil(np.concatenate(landings)), 0, count).astype(int)] = True
+    landings = [getattr(n, name).jumps for n in (mover, *others) for name in CHANNELS]
+    if any(map(len, landings)):
+        jumps[np.clip(np.ceil(np.concatenate(landings)), 0, count).astype(int)] = True
     new = np.array(old)
-    new[:, rows] = decompose_near(local, mover.anchor, channels(mover, rows))
-    changed = dict(zip(CHANNELS, zip(old, new, strict=True), strict=True))
+    new[:, rows] = values
+    changed = dict(zip(CHANNELS, zip(old, new, strict=True), strict=False))
     if path := mover.motion_path and _moved_path(mover.motion_path, np.array(old[:2]), new[:2]):
         mover.motion_path = path
         del changed["x"], changed["y"]
-    for name, (was, values) in changed.items():
+    for name, (was, now) in changed.items():
         track = getattr(mover, name)
-        setattr(mover, name, reshape(track, was, values, span, jumps[:-1], tolerance, cuts))
+        setattr(mover, name, reshape(track, was, now, span, jumps[:-1], tolerance, cuts))
 
 
 def _moved_path(path: MotionPath, old: Floats, new: Floats) -> MotionPath | None:
@@ -84,6 +111,15 @@ def _moved_path(path: MotionPath, old: Floats, new: Floats) -> MotionPath | None
     points = gain * (np.array(path.route.points) @ [1, 1j]) + shift
     route = zip(points.real.round(9).tolist(), points.imag.round(9).tolist(), strict=True)
     return MotionPath(Contour(tuple(route), path.route.closed), path.progress)
+
+
+def stretch(mover: Mover, factors: Floats, point: Floats) -> None:
+    """Scale it about a point of its own on every frame. With a new anchor, no key need be added."""
+    x, y = (point + (mover.anchor - point) / factors).tolist()
+    mover.anchor = x, y
+    for name, factor in zip(("scale_x", "scale_y"), factors.tolist(), strict=True):
+        track: Track = getattr(mover, name)
+        setattr(mover, name, scaled(track, factor))
 
 
 def fold(node: Mover, carrier: Mover) -> None:

@@ -35,17 +35,12 @@ def keys_with(track: Track, cuts: Iterable[float]) -> Keys:
     if track.is_constant:
         frames = np.array(sorted({*missing, *track.frames}), float)
         return Keys(frames, np.full(len(frames), track.values[0]), [LINEAR] * len(frames))
+    if track.is_scalar and all(easing is LINEAR for easing in track.easings):
+        frames = np.union1d(track.frames, [*missing])
+        return Keys(frames, track.sample(frames), [LINEAR] * len(frames))
     cut = track.split(missing) if missing else track
     values = np.fromiter(cut.values, float if track.is_scalar else object, len(cut))
     return Keys(np.array(cut.frames), values, list(cut.easings))
-
-
-def jump_frames(track: Track) -> Floats:
-    """The keys that a hold jumps to."""
-    held = np.array([easing.hold for easing in track.easings[:-1]], bool)
-    if not held.any():
-        return np.zeros(0)
-    return np.array(track.frames[1:])[held & [a != b for a, b in pairwise(track.values)]]
 
 
 def backwards(easing: Easing) -> Easing:
@@ -104,13 +99,14 @@ def settle(keys: Keys, wanted: Floats, jumps: Flags, tolerance: float | Floats =
     segment = np.searchsorted(keys.frames, at, side="right")
     redone = np.zeros(len(keys.frames) + 1, bool)
     redone[segment[wrong]] = True
-    frames = np.union1d(keys.frames, at[redone[segment]])
+    added = redone[segment] & (keys.frames[segment - 1] != at)
+    frames = np.sort(np.concatenate([keys.frames, at[added]]), kind="stable")
     place = np.searchsorted(keys.frames, frames, side="right")
-    whole = np.clip(np.floor(frames), 0, at[-1]).astype(int)
+    whole = np.minimum(np.maximum(frames, 0), at[-1]).astype(int)
     values = np.where(frames == whole, wanted[whole], keys.values[place - 1])
-    choices = [LINEAR, HOLD, *keys.easings]
+    choices = np.fromiter([LINEAR, HOLD, *keys.easings], object)
     picks = np.where(redone[place], np.append(jumps[1:], False)[whole], place + 1)
-    return _without_idle_keys(Keys(frames, values, [*map(choices.__getitem__, picks.tolist())]))
+    return _without_idle_keys(Keys(frames, values, choices[picks].tolist()))
 
 
 def without_repeats(keys: Keys) -> Track:
@@ -136,12 +132,13 @@ def _linear_relation(old: Floats, new: Floats) -> tuple[float, float] | None:
 def _without_idle_keys(keys: Keys) -> Track:
     """Drops the keys in the middle of a flat or straight run."""
     frames, values, easings = keys.frames, np.round(keys.values, 9) + 0.0, keys.easings
-    if np.ptp(values) < EXACT / 10:
+    if values.max() - values.min() < EXACT / 10:
         return Track.constant(values[0])
-    rise = np.diff(values)
+    rise = values[1:] - values[:-1]
     flat = np.concatenate([[True], rise == 0, [True]])
     idle = flat[:-1] & flat[1:]
-    in_line = np.abs(np.diff(rise / np.diff(frames))) < 1e-8
+    slopes = rise / (frames[1:] - frames[:-1])
+    in_line = np.abs(slopes[1:] - slopes[:-1]) < 1e-8
     if (in_line & ~idle[1:-1]).any():
         straight = np.array([easing is LINEAR or easing.linear for easing in easings[:-1]])
         idle[1:-1] |= in_line & straight[:-1] & straight[1:]
