@@ -152,6 +152,7 @@ def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("wanted", nargs="*", metavar="TASK")
     parser.add_argument("--against", type=Path, metavar="CHECKOUT")
+    parser.add_argument("--runs", type=int, default=1, help="Take the best of this many.")
     parser.add_argument("--bare", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()
     wanted = options.wanted
@@ -170,7 +171,8 @@ def main() -> None:
         print("|---" * (len(columns) + 1) + "|")
         slowest = [0.0] * len(checkouts)
         for name in chosen:
-            times = [elsewhere(checkout, name) for checkout in checkouts]
+            runs = [[elsewhere(each, name) for each in checkouts] for _ in range(options.runs)]
+            times = [np.min(each, axis=0).tolist() for each in zip(*runs, strict=True)]
             slowest = [max([most, *each]) for most, each in zip(slowest, times, strict=True)]
             print(
                 f"| {name} | {' | '.join(f'{t:.2f}' for each in times for t in each)} |", flush=True

@@ -104,7 +104,7 @@ def compose(channels: Channels, anchor: Point) -> Floats:
     x, y, rotation, scale_x, scale_y, skew = channels
     angle = np.radians(rotation)
     cos, sin = np.cos(angle), np.sin(angle)
-    shear = np.tan(np.radians(skew)) if np.any(skew) else 0.0
+    shear = np.tan(np.radians(skew)) if np.count_nonzero(skew) else 0.0
     a, b = cos * scale_x, sin * scale_x
     c, d = (cos * shear - sin) * scale_y, (sin * shear + cos) * scale_y
     matrices = np.zeros((len(x), 3, 3))

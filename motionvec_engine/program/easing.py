@@ -59,14 +59,16 @@ class Easing:
 
     def handles_between(self, start: float, end: float) -> tuple[float, float, float, float]:
         """x1, y1, x2, y2 of the stretch between two values of the cubic's parameter."""
-        s = np.array([start, end])
         handles = []
         for p1, p2 in ((self.x1, self.x2), (self.y1, self.y2)):
-            low, high = bezier(p1, p2, s)
-            if abs(high - low) < 1e-12:
+            rise = bezier(p1, p2, end) - bezier(p1, p2, start)
+            if abs(rise) < 1e-12:
                 return LINEAR.x1, LINEAR.y1, LINEAR.x2, LINEAR.y2
-            third_of_slope = (1 - s) ** 2 * p1 + 2 * s * (1 - s) * (p2 - p1) + s**2 * (1 - p2)
-            handles.append((third_of_slope * (end - start) / (high - low)).tolist())
+            thirds_of_slope = (
+                (1 - s) ** 2 * p1 + 2 * s * (1 - s) * (p2 - p1) + s**2 * (1 - p2)
+                for s in (start, end)
+            )
+            handles.append([float(third * (end - start) / rise) for third in thirds_of_slope])
         (x1, x2), (y1, y2) = handles
         return x1, y1, 1 - x2, 1 - y2
 
@@ -94,7 +96,7 @@ def as_easing(ease: Easing | str | tuple[float, float, float, float]) -> Easing:
         raise unknown_choice("easing", ease, NAMED_EASINGS) from None
 
 
-def bezier(p1: float | Floats, p2: float | Floats, s: Floats) -> Floats:
+def bezier(p1: float | Floats, p2: float | Floats, s: float | Floats) -> Any:
     """One coordinate of the cubic from 0 to 1 with handles `p1` and `p2`."""
     return 3 * (1 - s) * s * ((1 - s) * p1 + s * p2) + s**3
 

@@ -141,7 +141,7 @@ class Track(Generic[T]):
         if self.is_constant:
             return np.repeat(values, len(at), axis=0)
         index, share = self.locate(at)
-        start, end = values[index], values[index + 1]
+        start, end = values.take(index, 0), values[1:].take(index, 0)
         progress = share if values.ndim == 1 else share[:, None]
         return np.where(progress == 1, end, start + (end - start) * progress)
 
@@ -167,9 +167,9 @@ class Track(Generic[T]):
         time = np.minimum(np.maximum((at - start) / (times[index + 1] - start), 0), 1)
         if self._handles is None:
             return index, time
-        x1, y1, x2, y2, hold = self._handles[index].T
+        x1, y1, x2, y2, hold = self._handles.T.take(index, 1)
         progress = np.where(hold > 0, np.floor(time), time)
-        bent = (hold == 0) & ((x1 != y1) | (x2 != y2))
+        bent = (hold == 0) & ((x1 != y1) | (x2 != y2)) & (time > 0) & (time < 1)
         if bent.any():
             parameter = bezier_parameter(x1[bent], x2[bent], time[bent])
             progress[bent] = bezier(y1[bent], y2[bent], parameter)
@@ -252,7 +252,7 @@ def _cut_easing(ease: Easing, start: float, end: float, frame: float) -> list[Ke
     def stretch(first: float, low: float, last: float, high: float, tries: int = 3) -> list[Key]:
         """Keys from frame `first` up to `last`, as the parameter goes from `low` to `high`."""
         x1, y1, x2, y2 = ease.handles_between(low, high)
-        levels = bezier(ease.y1, ease.y2, np.array([low, high]))
+        levels = bezier(ease.y1, ease.y2, low), bezier(ease.y1, ease.y2, high)
         # One easing cannot return to its starting value, nor have a handle outside its time.
         middle = None
         if abs(levels[1] - levels[0]) < 1e-8 and high - low > 1e-4:

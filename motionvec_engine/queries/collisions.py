@@ -30,7 +30,7 @@ FARTHEST = 0.75  # the most that is allowed for a fast object that bounces betwe
 RUN_UP = 0.3  # how far apart the two must have been, or it is a tremor of a resting contact
 SMALLEST_TOUCH = 2.0  # pixels
 LONGEST_RUN_UP = 0.03  # frame diagonals, so that large objects need not start far apart
-SIFTED_AT_ONCE = 2000
+SIFTED_AT_ONCE = 1000
 CARRIES_ON = 0.3  # of the closing speed: if more is left afterwards, the two passed each other
 
 
@@ -112,7 +112,7 @@ class _Stage:
         i = self.indices[obj]
         if not self.done[i]:
             # Who has asked about some will ask about more, and many at once cost less each.
-            more = np.flatnonzero(~self.done)[: 3 * np.count_nonzero(self.done)].tolist()
+            more = np.flatnonzero(~self.done)[: 15 * np.count_nonzero(self.done)].tolist()
             self._look_at(list(dict.fromkeys([i, *more])))
         return [hit if hit.object is obj else hit._swapped() for hit in self.hits[i]]
 
@@ -213,8 +213,10 @@ class _Stage:
             return None
         run_up = min(RUN_UP * size, LONGEST_RUN_UP * hypot(*self.program.size))
         earliest = max(frame - 3 * self.blink, since)
-        for at in (before + (earliest - before) * n / 4 for n in (2, 4, 0, 1, 3)):
-            if at >= since and (yield from wider(int(at)))[0] > run_up:
+        for shares in [0.5], [0, 0.25, 0.75, 1]:
+            look_back = [before + (earliest - before) * share for share in shares]
+            gaps = yield from wider(*(int(at) for at in look_back if at >= since))
+            if max(gaps, default=0) > run_up:
                 start = int(max(self.poses[i].start[frame], self.poses[j].start[frame]))
                 here, there = ((point.real, point.imag) for point in now[1:3])
                 return Collision(start, small, large, here, there, now.gap, now.inside)

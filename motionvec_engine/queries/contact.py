@@ -17,7 +17,7 @@ from motionvec_engine.program import Appearance, Object
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.queries.footprint import footprint
 from motionvec_engine.queries.silhouette import Silhouette, silhouette
-from motionvec_engine.queries.stills import once_per_appearance
+from motionvec_engine.queries.stills import once_per_form
 
 PROBES = 96  # edge points of the smaller object that are measured against the larger
 PATCH = 0.03  # of the smaller object's size: points this much farther still count as in contact
@@ -89,7 +89,7 @@ class _Edge(NamedTuple):
     """The middle, the mask's corner, a cell's size, the mask's size, and the points' spacing."""
 
 
-@once_per_appearance
+@once_per_form
 def _edge(appearance: Appearance) -> _Edge:
     shape = silhouette(appearance)
     middle = shape.origin + shape.cell * shape.mask.shape[::-1] / 2

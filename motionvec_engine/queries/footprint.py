@@ -121,18 +121,19 @@ class Footprint:
 def footprint(obj: Object) -> Footprint:
     count = obj.program.frame_count
     at, matrices = np.arange(count), placements(obj)
-    boxes, middles = np.empty((count, 4)), np.empty((count, 2))
+    # By columns, since nearly all that follows works on one side or one axis at a time.
+    boxes, middles = np.empty((4, count)).T, np.empty((2, count)).T
     for rows, points in _outlines(obj.appearance, at):
-        linear, shift = matrices[rows, :2, :2], matrices[rows, :2, 2]
         boxes[rows] = boxes_of(matrices[rows], points)
-        middle = (points.min(axis=-1, keepdims=True) + points.max(axis=-1, keepdims=True)) / 2
-        middles[rows] = (
-            linear[..., 0] * middle[..., 0, :] + linear[..., 1] * middle[..., 1, :] + shift
-        )
+        x, y = ((points.min(axis=-1) + points.max(axis=-1)) / 2).T
+        across, down, shift = matrices[rows, :2].T
+        middles.T[:, rows] = across * x + down * y + shift
     shown, opacities = np.ones(count, bool), _paint_opacities(obj.appearance, at)
     for node in obj, *obj.enclosing:
-        shown &= node.visible.sample(at).astype(bool)
-        opacities *= sampled(node.opacity, count).clip(0, 1)
+        if node.visible.values != (True,):
+            shown &= node.visible.sample(at).astype(bool)
+        if node.opacity.values != (1,):
+            opacities *= sampled(node.opacity, count).clip(0, 1)
     shown &= (opacities > FAINTEST) & (np.minimum(*(boxes[:, 2:] - boxes[:, :2]).T) > 1e-6)
     shown &= matrices[:, 0, 0] * matrices[:, 1, 1] != matrices[:, 0, 1] * matrices[:, 1, 0]
     return Footprint(matrices, boxes, middles, opacities, shown)
@@ -158,12 +159,12 @@ def boxes_of(matrices: Floats, points: Floats) -> Floats:
     """n×4 bounds of 2×m or n×2×m points."""
     if points.ndim == 2:
         # One product, with the points along the first axis, is ten times quicker to reduce.
-        rows = np.ascontiguousarray(matrices[:, :2, :2].reshape(-1, 2).T)
-        placed = (points.T @ rows).reshape(points.shape[1], -1, 2)
+        rows = matrices[:, :2, :2].T.reshape(2, -1)
+        placed = (points.T @ rows).reshape(points.shape[1], 2, -1)
     else:
-        placed = np.moveaxis(matrices[:, :2, :2] @ points, 2, 0)
-    shift = matrices[:, :2, 2]
-    return np.concatenate([placed.min(axis=0) + shift, placed.max(axis=0) + shift], axis=1)
+        placed = (matrices[:, :2, :2] @ points).T
+    shift = matrices[:, :2, 2].T
+    return np.concatenate([placed.min(axis=0) + shift, placed.max(axis=0) + shift]).T
 
 
 def union(boxes: Floats) -> Floats:
@@ -201,7 +202,7 @@ def _matte_window(node: Mover) -> Floats:
 
 def stretches(looks: Looks, at: Ints) -> Iterator[tuple[slice, Appearance, Appearance, Floats]]:
     """For each look shown: its rows of `at`, what it blends from and to, and how far on each."""
-    starts = np.searchsorted(at, [look.frame for look in looks.keys]).tolist()
+    starts = at.searchsorted([look.frame for look in looks.keys]).tolist()
     for index, (start, end) in enumerate(zip(starts, [*starts[1:], len(at)], strict=True)):
         if start == end:
             continue
@@ -233,7 +234,7 @@ def _paint_opacities(looks: Looks, at: Ints) -> Floats:
     for rows, start, end, progress in stretches(looks, at):
         first = of(start, at[rows])
         found[rows] = first if start is end else first + (of(end, at[rows]) - first) * progress
-    return found.clip(0, 1)
+    return np.minimum(np.maximum(found, 0), 1)
 
 
 def _outlines(looks: Looks, at: Ints) -> Iterator[tuple[slice, Floats]]:

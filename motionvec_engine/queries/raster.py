@@ -7,16 +7,12 @@ import numpy as np
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.appearance import Drawing
 from motionvec_engine.program.geometry import Outline
-from motionvec_engine.program.paint import Color, Paint
+from motionvec_engine.program.paint import Paint
 from motionvec_engine.program.shapes import Shape
 from motionvec_engine.queries.frames import Flags
-from motionvec_engine.queries.stills import once_per_appearance
+from motionvec_engine.queries.stills import once_per_appearance, paint_colors
 
 CELLS = 128  # along each side of a drawing's bounds
-
-
-def paint_colors(paint: Paint) -> list[Color]:
-    return [paint] if isinstance(paint, Color) else [color for _, color in paint.stops]
 
 
 def cell_size(drawing: Drawing) -> Floats:

@@ -15,7 +15,7 @@ from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.appearance import Appearance
 from motionvec_engine.queries.frames import Flags, Ints
 from motionvec_engine.queries.silhouette import hull, silhouette
-from motionvec_engine.queries.stills import keeps_its_form, once_per_appearance
+from motionvec_engine.queries.stills import keeps_its_form, once_per_form
 
 if TYPE_CHECKING:
     from motionvec_engine.program.objects import Object
@@ -48,9 +48,7 @@ class Sieve:
             looks = self._objects[index].appearance
             self._known[index] = True
             self._convex[index] = keeps_its_form(looks) and _is_convex(looks.at(0))
-            corners = hull(looks.at(0))
-            middle = self._middles[index] = (corners.min(axis=0) + corners.max(axis=0)) / 2
-            self._reaches[index] = ((corners - middle) @ _TURNS.T).max(axis=0)
+            self._middles[index], self._reaches[index] = _reaches(looks.at(0))
         convex = self._convex[pairs[:, 0]] & self._convex[pairs[:, 1]]
         small, large = (self._reach(each, frames) for each in pairs.T)
         outside = -(large + np.roll(small, DIRECTIONS // 2, axis=2))
@@ -83,12 +81,17 @@ class Sieve:
         return np.sqrt(x * x + y * y) * reach + x * middle_x + y * middle_y + shift
 
 
-@once_per_appearance
+@once_per_form
 def _is_convex(appearance: Appearance) -> bool:
-    [shape, *others] = getattr(appearance, "shapes", ()) or [None]
-    if shape and not others and shape.fill and not shape.trim and hasattr(shape.geometry, "size"):
-        return True
     corners = hull(appearance)
     corners = corners - corners.mean(axis=0)
     x, y = corners[np.arctan2(*corners.T).argsort()].T
     return silhouette(appearance).area > SOLID * abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2
+
+
+@once_per_form
+def _reaches(appearance: Appearance) -> tuple[Floats, Floats]:
+    """Its middle, and how far it reaches from there in each of `_TURNS`."""
+    corners = hull(appearance)
+    middle = (corners.min(axis=0) + corners.max(axis=0)) / 2
+    return middle, ((corners - middle) @ _TURNS.T).max(axis=0)

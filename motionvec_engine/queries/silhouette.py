@@ -17,7 +17,7 @@ from motionvec_engine.queries.raster import (
     evenly,
     layers,
 )
-from motionvec_engine.queries.stills import fullest, once_per_appearance
+from motionvec_engine.queries.stills import once_per_form
 
 EDGE_POINTS = 400  # about how many stand for a long edge
 LARGEST_MASK = 512  # pixels along a side; a larger image is measured at this size
@@ -45,18 +45,18 @@ class Silhouette:
         return float(np.count_nonzero(self.mask) * self.cell.prod())
 
 
-@once_per_appearance
+@once_per_form
 def silhouette(appearance: Appearance) -> Silhouette:
     if isinstance(appearance, Bitmap):
         return _of_bitmap(appearance)
-    return _of_drawing(fullest(appearance))
+    return _of_drawing(appearance)
 
 
-@once_per_appearance
+@once_per_form
 def hull(appearance: Appearance) -> Floats:
     """The outermost points in 64 directions; the middle alone if there is no ink."""
     if isinstance(appearance, Drawing):
-        points = extreme_points(fullest(appearance))
+        points = extreme_points(appearance)
     else:
         origin, cell = _grid(appearance)
         points = origin + _traced(appearance.data)[1] * cell

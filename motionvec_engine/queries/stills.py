@@ -10,12 +10,13 @@ from weakref import WeakKeyDictionary, finalize
 
 import numpy as np
 
-from motionvec_engine.program import Appearance, Drawing, Looks, Shape, Track
+from motionvec_engine.program import Appearance, Color, Drawing, Looks, Paint, Shape, Track
 from motionvec_engine.queries.frames import Ints
 
 T = TypeVar("T")
 A = TypeVar("A", bound=Appearance)
 MOMENTS = 5  # that are compared in looking for the fullest
+_INK, _CLEAR = Color(0, 0, 0), Color(0, 0, 0, 0.0)
 FORM = "geometry", "trim", "stroke.width"
 """How the names begin of the properties that decide where a shape has ink."""
 
@@ -38,6 +39,33 @@ def once_per_appearance(measure: Callable[[A], T]) -> Callable[[A], T]:
         return found
 
     return remembered
+
+
+def once_per_form(measure: Callable[[Appearance], T]) -> Callable[[Appearance], T]:
+    """For a measure of where the ink is, which drawings that differ only in colour share."""
+    remembered = once_per_appearance(measure)
+
+    @wraps(measure)
+    def of_its_form(appearance: Appearance) -> T:
+        return remembered(_form(appearance) if isinstance(appearance, Drawing) else appearance)
+
+    return of_its_form
+
+
+@once_per_appearance
+def _form(drawing: Drawing) -> Drawing:
+    def inked(paint: Paint) -> Paint:
+        return _INK if any(color.alpha > 0 for color in paint_colors(paint)) else _CLEAR
+
+    shapes = []
+    for shape in fullest(drawing).shapes:
+        stroke = shape.stroke and replace(shape.stroke, color=inked(shape.stroke.color))
+        shapes.append(replace(shape, fill=shape.fill and inked(shape.fill), stroke=stroke))
+    return Drawing(tuple(shapes))
+
+
+def paint_colors(paint: Paint) -> list[Color]:
+    return [paint] if isinstance(paint, Color) else [color for _, color in paint.stops]
 
 
 def fullest(appearance: A) -> A:

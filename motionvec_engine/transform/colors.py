@@ -21,7 +21,7 @@ from motionvec_engine.program import (
 from motionvec_engine.queries.frames import Frames, frame_range
 from motionvec_engine.queries.palette import main_color, main_keys, middle_color, paints_of, palette
 from motionvec_engine.queries.perception import SAME, ColorLike, as_color, matching, oklab
-from motionvec_engine.queries.raster import paint_colors
+from motionvec_engine.queries.stills import paint_colors
 from motionvec_engine.transform.art.recoloring import Swaps, recolored, swapped
 from motionvec_engine.transform.targets import Targets, movers, objects
 from motionvec_engine.transform.timeline.looks import restyle

@@ -97,7 +97,7 @@ class Figure:
         touching = self.beyond[self.held if self.held.any() else self.seen] > -TOUCHING
         return np.any(touching[:, :2] & touching[:, 2:], axis=0)
 
-    @property
+    @cached_property
     def zone(self) -> Floats:
         """The box that must stay in view: all that it visits, but for its ways in and out."""
         ever = union(self.boxes[self.seen])

@@ -187,10 +187,11 @@ def _clusters(figures: list[Figure], size: Floats) -> list[Cluster]:
         boxes = figure.boxes[figure.seen].clip(*np.tile(figure.zone.reshape(2, 2), 2))
         pad = min(reach, 0.35 * float(np.median(figure.sizes[figure.seen].max(axis=1))))
         cells = ((boxes + np.array([-pad, -pad, pad, pad])).clip(0) // cell).astype(int)
-        for left, top, right, bottom in np.unique(cells, axis=0).tolist():
-            under = owners[top : bottom + 1, left : right + 1]
-            met.update(np.unique(under).tolist())
-            under[:] = index
+        visited = np.zeros(owners.shape, bool)
+        for left, top, right, bottom in {*map(tuple, cells.tolist())}:
+            visited[top : bottom + 1, left : right + 1] = True
+        met.update(np.unique(owners[visited]).tolist())
+        owners[visited] = index
         for other in met - {-1}:
             leaders[leader(other)] = leader(index)
     found: dict[int, list[Figure]] = {}

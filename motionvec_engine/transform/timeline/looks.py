@@ -17,6 +17,8 @@ def restyle(
 ) -> Looks:
     """`looks` with `change` applied to whatever shows within `span`."""
     first, last = span
+    if span == (0, count - 1):
+        return Looks(look._replace(appearance=change(look.appearance)) for look in looks.keys)
     cuts = [frame for frame in (first, last + 1) if 0 < frame < count]
     frames = sorted({*(look.frame for look in looks.keys), *cuts, *(cut - 1 for cut in cuts)})
     keys = []

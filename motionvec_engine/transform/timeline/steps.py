@@ -17,6 +17,8 @@ def steps_of(values: NDArray[Any]) -> Steps[Any]:
 
 
 def overwrite(steps: Steps[Any], span: tuple[int, int], count: int, new: ArrayLike) -> Steps[Any]:
+    if span == (0, count - 1):
+        return steps_of(np.broadcast_to(new, count))
     values = steps.sample(np.arange(count)).astype(np.asarray(new).dtype)
     values[span[0] : span[1] + 1] = new
     return steps_of(values)

@@ -36,7 +36,7 @@ def keys_with(track: Track, cuts: Iterable[float]) -> Keys:
         frames = np.array(sorted({*missing, *track.frames}), float)
         return Keys(frames, np.full(len(frames), track.values[0]), [LINEAR] * len(frames))
     if track.is_scalar and all(easing is LINEAR for easing in track.easings):
-        frames = np.union1d(track.frames, [*missing])
+        frames = np.array(sorted([*track.frames, *missing]), float)
         return Keys(frames, track.sample(frames), [LINEAR] * len(frames))
     cut = track.split(missing) if missing else track
     values = np.fromiter(cut.values, float if track.is_scalar else object, len(cut))
