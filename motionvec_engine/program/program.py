@@ -142,7 +142,9 @@ class Program(ProgramMethods):
             setattr(first, name, getattr(still, name))
         first.visible = Steps.per_frame(shown)
         if first.group is not None:
-            first.set_local_matrices(frames, np.linalg.pinv(first.group.matrices(frames)))
+            first.set_local_matrices(
+                frames, np.linalg.pinv(first.group.matrices(frames)).astype(float)
+            )
         if isinstance(background, Color):
             background = Drawing((Shape(Rectangle(0, 0, *self.size), background),))
         first.appearance = Looks.constant(background)

@@ -79,8 +79,8 @@ class _Edge(NamedTuple):
 
     shape: Silhouette
     probes: Singles
-    """2×PROBES, with the first `count` repeated to fill it."""
-    count: int
+    """2×PROBES, with the first `distinct` repeated to fill it."""
+    distinct: int
     powers: Singles
     """5×m: x, y, x², xy and y² of each point, from which its distance under any matrix follows."""
     table: Singles
@@ -113,14 +113,14 @@ def _contacts(questions: Sequence[Question]) -> list[Contact | None]:
             obj, other, small, large, shift = other, obj, large, small, -shift
         probe, wall = _edge(obj.appearance.at(frame)), _edge(other.appearance.at(frame))
         (a, c, e), (b, d, f), _ = large.matrices[frame].tolist()
-        if probe.count and wall.count and abs(a * d - b * c) >= 1e-9:
+        if probe.distinct and wall.distinct and abs(a * d - b * c) >= 1e-9:
             (p, q, r), (s, t, u), _ = small.matrices[frame].tolist()
             (x, y), (wall_x, wall_y) = probe.facts[:2], wall.facts[:2]
             # From here on, the larger's middle is the origin.
             e, f = e + a * wall_x + c * wall_y, f + b * wall_x + d * wall_y
             r, u = r + p * x + q * y + shift.real - e, u + s * x + t * y + shift.imag - f
             side = -1 if inside is None else inside
-            own = p, q, r, s, t, u, probe.count, small.extents[frame], side, flipped
+            own = p, q, r, s, t, u, probe.distinct, small.extents[frame], side, flipped
             numbers.append((e, f, *own, a, b, c, d, *wall.facts[2:]))
             edges.append((probe, wall))
             rows.append(row)

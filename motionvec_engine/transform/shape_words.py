@@ -123,7 +123,7 @@ def _of_outlines(lines: list[Floats]) -> Figure | None:
         return None
     # Evenly spaced once the stretch is out, or the ends of a long shape would get no points.
     stretch = np.linalg.cholesky(spread)
-    edges = [evenly(np.linalg.solve(stretch, line.T).T, 0.04) for line in lines[:40]]
+    edges = [evenly(np.linalg.solve(stretch, line.T).T.astype(float), 0.04) for line in lines[:40]]
     return Figure(float(area), middle, spread, np.concatenate(edges) @ stretch.T)
 
 

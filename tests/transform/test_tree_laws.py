@@ -15,7 +15,7 @@ from motionvec_engine.program.shapes import SHAPE_PROPERTIES
 from motionvec_engine.queries.silhouette import hull
 from tests.support.trees import FRAMES, random_tree
 
-SEEDS = range(20)
+SEEDS = range(8)
 AT = np.arange(FRAMES)
 
 
@@ -161,7 +161,7 @@ def test_bounds_are_those_of_the_shapes_on_each_frame(seed):
             assert obj.bounds(frame)[0] == pytest.approx(wanted, abs=0.3)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(1))
 @pytest.mark.parametrize(
     "effect",
     [

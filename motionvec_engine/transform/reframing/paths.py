@@ -82,11 +82,11 @@ def extended(
         knots = np.array([*box[axis::2], *(edge for zone in resting for edge in zone[axis::2])])
         images = knots * main.scale + main.shift[axis]
         inner = (knots > TOUCHING) & (knots < old - TOUCHING) & (images > 0) & (images < new)
-        knots, images = (
+        before, after = (
             [0, *np.sort(each[inner]), end] for each, end in ((knots, old), (images, new))
         )
         sides = figure.boxes[:, axis::2]
-        moved = np.interp(sides, knots, images) + (sides - sides.clip(0, old)) * main.scale
+        moved = np.interp(sides, before, after) + (sides - sides.clip(0, old)) * main.scale
         length = np.ptp(sides, axis=1)
         gain = np.where(length > 1e-6, np.ptp(moved, axis=1) / np.maximum(length, 1e-6), main.scale)
         matrices[:, axis, axis], matrices[:, axis, 2] = gain, moved[:, 0] - gain * sides[:, 0]
