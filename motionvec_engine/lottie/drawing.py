@@ -18,12 +18,32 @@ def draw(coats: list[tuple[Style, list[Path]]], timeline: Timeline) -> Drawing:
     """From back to front. A stroke that lies right on a fill of the same paths shares its shape."""
     parts: list[tuple[list[Path], list[Style]]] = []
     for style, paths in coats:
-        for part in _parts(paths, style, timeline):
+        kept = paths if style.stroke else _without_pairs(paths, style.even_odd)
+        for part in _parts(kept, style, timeline):
             if parts and style.stroke and parts[-1][0] == part and not parts[-1][1][-1].stroke:
                 parts[-1][1].append(style)
             else:
                 parts.append((part, [style]))
     return Drawing(tuple(_shape(paths, styles, timeline) for paths, styles in parts))
+
+
+def _without_pairs(paths: list[Path], even_odd: bool) -> list[Path]:
+    """Illustrator's art comes with its artboard drawn twice, which fills nothing but is huge."""
+    waiting: dict[object, Path] = {}
+    cancelled: set[Path] = set()
+    for path in paths if len(paths) > 2 else ():
+        if path.curves.moves or path.trim or path.curves.first.closed != (True,):
+            continue
+        points = path.curves.first.chains[0].round(2).tolist()
+        ahead = [tuple(points[n : n + 4]) for n in range(0, len(points) - 1, 3)]
+        way, back = frozenset(ahead), frozenset(segment[::-1] for segment in ahead)
+        if len(way) < len(ahead):
+            continue
+        if twin := waiting.pop(back, None) or (waiting.pop(way, None) if even_odd else None):
+            cancelled |= {path, twin}
+        else:
+            waiting[way] = path
+    return [path for path in paths if path not in cancelled] or paths
 
 
 def _parts(paths: list[Path], style: Style, timeline: Timeline) -> list[list[Path]]:

@@ -92,7 +92,8 @@ class _Reader:
                 uses.append(_Use(_Slot(paths.read_path(item, timeline))))
             elif kind in styles.KINDS and uses:
                 timeline.document.spend(len(uses))
-                content.append(_Coat(item, styles.read_style(item, timeline, self._tints), uses[:]))
+                if (style := styles.read_style(item, timeline, self._tints)).opacity.values != (0,):
+                    content.append(_Coat(item, style, uses[:]))
             elif kind in modifiers.KINDS and (modifier := modifiers.read_modifier(item, timeline)):
                 self._modify([use.slot for use in uses], modifier)
             elif kind == "mm" and item.code("mm", 1) > 1 and len(uses) > 1:

@@ -46,9 +46,12 @@ class Style:
         return isinstance(self.tracks["stroke.color" if self.stroke else "fill"].values[0], Color)
 
     @property
+    def opacity(self) -> Track[float]:
+        return self.tracks["stroke.opacity" if self.stroke else "fill_opacity"]
+
+    @property
     def is_opaque(self) -> bool:
-        opacity = self.tracks["stroke.opacity" if self.stroke else "fill_opacity"]
-        return self.is_plain and opacity.values == (1.0,)
+        return self.is_plain and self.opacity.values == (1.0,)
 
 
 def read_style(item: Record, timeline: Timeline, tints: Sequence[Tint]) -> Style:

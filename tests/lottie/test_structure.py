@@ -100,6 +100,14 @@ def test_a_style_outside_a_moving_group_moves_and_does_not_morph():
     assert set(obj.tracks()) == {"rotation", "motion_path.progress"}
 
 
+def test_what_draws_nothing_adds_nothing_to_an_objects_bounds():
+    artboard = [box(s=(96, 96), d=1), box(s=(96, 96), d=3)]
+    [obj] = opened(
+        shapes(group(box(s=(90, 90)), fill(o=0)), group(oval(), *artboard, fill()))
+    ).objects
+    assert obj.appearance.at(0).bounds == pytest.approx((28, 28, 68, 68))
+
+
 def test_a_repeaters_copies_share_one_source():
     program = opened(shapes(oval(), fill(), repeater(4, p=[9, 0])))
     assert program.objects[0].repeats == program.objects and len(program.objects) == 4
