@@ -36,7 +36,8 @@ def contents(write: Properties, content: Figure | list[ShapeGroup]) -> Sequence[
 
 def _figure(write: Properties, content: Figure) -> list[Json]:
     """A trim and a paint apply to the geometry before them, and earlier paint is in front."""
-    items = _geometry(write, content.geometry)
+    measured = bool(content.trim or (content.stroke and content.stroke.dashes))
+    items = _geometry(write, content.geometry, measured)
     if trim := content.trim:
         parts = trim.start.times(100), trim.end.times(100), trim.offset.times(360)
         start, end, offset = write.together(*parts)
@@ -69,9 +70,11 @@ def _group(write: Properties, group: ShapeGroup) -> Json:
     return {"ty": "gr", "nm": group.name, "it": [*contents(write, group.content), transform]}
 
 
-def _geometry(write: Properties, part: Paths | Primitive) -> list[Json]:
+def _geometry(write: Properties, part: Paths | Primitive, measured: bool) -> list[Json]:
     if isinstance(part, Paths):
-        paths = part.each(on_grid(part.nodes))
+        # Along a path that is trimmed or dashed, the rounding of its nodes adds up.
+        tolerance = part.nodes.tolerance / (20 if measured else 1)
+        paths = part.each(on_grid(part.nodes.with_values(part.nodes.values, tolerance)))
         return [{"ty": "sh", "ks": write.path(nodes, closed)} for nodes, closed in paths]
     if part.radius is None:
         center, size = write.together(part.center, part.size)
