@@ -37,7 +37,9 @@ from motionvec_engine.transform.shots import arrange_shots
 from motionvec_engine.transform.targets import with_repeats
 from motionvec_engine.transform.timing import delay, retime
 from motionvec_engine.transform.treatments import add_mask, add_shadow, blur, clear, set_matte, trim
+from motionvec_engine.transform.words.setting import set_text
 from motionvec_engine.vectorize import vectorize
+from motionvec_engine.words import find_words
 
 provide(*map(explained, METHODS), write_svg)
 
@@ -74,6 +76,7 @@ __all__ = [
     "effects",
     "event_query",
     "find_beats",
+    "find_words",
     "group",
     "load",
     "prop_query",
@@ -84,6 +87,7 @@ __all__ = [
     "set_matte",
     "set_motion",
     "set_parent",
+    "set_text",
     "swap_colors",
     "trim",
     "ungroup",

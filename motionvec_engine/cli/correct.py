@@ -19,6 +19,7 @@ def correct(
     tolerance: options.Tolerance = 0.5,
     bitmaps: options.Bitmaps = False,
     dense_keys: options.DenseKeys = False,
+    fonts: options.Fonts = None,
     start: options.Start = None,
     end: options.End = None,
     crop: options.Crop = None,
@@ -34,7 +35,7 @@ def correct(
     lines, before = library.load_corrections(corrections), load(program)
     after = library.correct(
         before, lines, video, tolerance=tolerance, bitmaps=bitmaps, dense_keys=dense_keys,
-        start=start, end=end, crop=crop, matrix=matrix, as_is=as_is,
+        fonts=fonts, start=start, end=end, crop=crop, matrix=matrix, as_is=as_is,
     )  # fmt: skip
     with terminal.progress_bar() as progress:
         write_output(after, output, progress=progress)

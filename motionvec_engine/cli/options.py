@@ -44,3 +44,6 @@ AsIs = Annotated[
 Tolerance = Annotated[float, option("PIXELS", "How far fitted keys and outlines may stray.")]
 Bitmaps = Annotated[bool, flag("--bitmaps", "Keep objects as images; do not trace them.")]
 DenseKeys = Annotated[bool, flag("--dense-keys", "Keep a key a frame; do not fit eased keys.")]
+Fonts = Annotated[
+    Path | None, option("FOLDER", "Fonts to match words against, beside the installed ones.")
+]

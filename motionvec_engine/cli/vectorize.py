@@ -61,6 +61,7 @@ def vectorize(
     fps: Annotated[
         str | None, options.option("RATE", "Resample to this frame rate, or set that of a folder.")
     ] = None,
+    fonts: options.Fonts = None,
     device: Annotated[
         str | None,
         options.option("NAME", "Run the torch operator here, such as cuda. Needs torch."),
@@ -77,6 +78,7 @@ def vectorize(
         "regions": regions.value, "tolerance": tolerance, "bitmaps": bitmaps,
         "dense_keys": dense_keys, "force": force, "device": device,
         "start": start, "end": end, "crop": crop, "fps": fps, "matrix": matrix, "as_is": as_is,
+        "fonts": fonts and os.path.abspath(fonts),
     }  # fmt: skip
     target = Path(output)
     to_folder = os.path.isdir(output) or output.endswith(("/", os.sep)) or not target.suffix

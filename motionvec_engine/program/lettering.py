@@ -78,7 +78,9 @@ class Letter:
     """From the object's own coordinates to text space, when the letters stand in line."""
 
     def encode(self) -> str:
-        return " ".join(f"{n + 0:.7g}" for n in (self.start, self.end, *astuple(self.place)))
+        return " ".join(
+            f"{round(n, 7) + 0:.7g}" for n in (self.start, self.end, *astuple(self.place))
+        )
 
     @classmethod
     def decode(cls, encoded: str) -> Letter:

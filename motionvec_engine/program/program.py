@@ -149,10 +149,15 @@ class Program(ProgramMethods):
             background = Drawing((Shape(Rectangle(0, 0, *self.size), background),))
         first.appearance = Looks.constant(background)
 
-    def add(self, obj: Object) -> Object:
-        """Take in an object and its groups. One with no ID gets the lowest free number."""
+    def add(self, obj: Object, before: Object | None = None) -> Object:
+        """Take in an object and its groups. One with no ID gets the lowest free number.
+
+        It comes last, and so in front of others at its depth, unless it is to come `before` one.
+        """
+        if before is not None and before._program is not self:
+            raise MotionVecError(f"{before!r} is not in this program.")
         self._adopt(obj, "")
-        self._objects.append(obj)
+        self._objects.insert(self._objects.index(before) if before else len(self._objects), obj)
         self._adopt_groups(obj)
         return obj
 

@@ -124,7 +124,7 @@ def _nothing(asked: str, pool: Sequence[Mover]) -> MotionVecError:
 
 
 def _no_such_text(text: str, program: Program) -> MotionVecError:
-    texts = list(dict.fromkeys(group.text for group in program.groups if group.text))
+    texts = list(dict.fromkeys(group.text for group in program.groups if group.lettering))
     listed = ", ".join(map(repr, texts[:MOST_LISTED]))
     rest = f"Choose from: {listed}." if texts else "It has no words. Look with mv.find_words."
     return MotionVecError(f"No text in the program says {text!r}. {rest}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Iterable
 
@@ -11,6 +12,8 @@ from numpy.typing import ArrayLike
 from motionvec_engine.program import Affine, Group, Mover, Object
 from motionvec_engine.program.affine import Floats
 
+WORD = re.compile(r"\w(?:\S*\w)?")
+"""What lies between spaces, without the punctuation around it."""
 AS_GOOD = 0.005  # a difference in cost between two frames that nobody sees
 
 
@@ -23,6 +26,12 @@ def letters(word: Group) -> list[Object]:
 def word_of(node: Mover) -> Group | None:
     """The innermost group around it that has words."""
     return next((group for group in node.enclosing if group.lettering), None)
+
+
+def span(objects: Iterable[Object]) -> tuple[int, int]:
+    """The start and the end of what some letters spell, in their text."""
+    own = [obj.letter for obj in objects if obj.letter]
+    return min(letter.start for letter in own), max(letter.end for letter in own)
 
 
 def text_matrices(obj: Object, frames: ArrayLike) -> Floats:
@@ -53,17 +62,34 @@ def rest(word: Group) -> tuple[int, Affine]:
 
 
 def saying(text: str, nodes: Iterable[Mover], partly: bool = True) -> list[Mover]:
-    """The groups that say just this; failing that, those that have it among their words."""
-    said: dict[Mover, str] = {n: n.text for n in nodes if isinstance(n, Group) and n.text}
-    wanted = _words(text)
-    exact = [group for group, own in said.items() if own.split() == text.split()]
-    loose = [group for group, own in said.items() if "".join(_words(own)) == "".join(wanted)]
-    phrase = f" {' '.join(wanted)} "
-    within = [group for group, own in said.items() if phrase in f" {' '.join(_words(own))} "]
-    return exact or loose or (within if partly else [])
+    """The texts that say just this; failing that, the words within texts that do."""
+    said = {n: n.lettering.text for n in nodes if isinstance(n, Group) and n.lettering}
+    exact: list[Mover] = [line for line, own in said.items() if own.split() == text.split()]
+    loose: list[Mover] = [line for line, own in said.items() if _key(own) == _key(text)]
+    if exact or loose or not partly:
+        return exact or loose
+    wanted, found = [_key(word) for word in WORD.findall(text)], []
+    for line, own in said.items():
+        words = [*WORD.finditer(own)]
+        keys = [_key(word[0]) for word in words]
+        at = [n for n in range(len(keys)) if wanted and keys[n : n + len(wanted)] == wanted]
+        if at:
+            found += _spelling(line, words[at[0]].start(), words[at[0] + len(wanted) - 1].end())
+    return found
 
 
-def _words(text: str) -> list[str]:
-    """Without case, or the difference between a typed quotation mark and a typeset one."""
-    plain = unicodedata.normalize("NFKC", text).casefold()
-    return plain.translate(str.maketrans("‘’“”", "''\"\"")).split()
+def _spelling(line: Group, start: int, end: int) -> list[Mover]:
+    """The fewest nodes that draw some of a text's characters."""
+    inside = [obj for obj in letters(line) if span([obj])[0] < end and span([obj])[1] > start]
+
+    def outermost(obj: Object) -> Mover:
+        groups = obj.enclosing[: obj.enclosing.index(line) + 1]
+        return [obj, *(group for group in groups if set(group.members) <= set(inside))][-1]
+
+    return list(dict.fromkeys(map(outermost, inside)))
+
+
+def _key(text: str) -> str:
+    """Without case, spaces, or the difference between a typed quotation mark and a typeset one."""
+    plain = "".join(unicodedata.normalize("NFKC", text).casefold().split())
+    return plain.translate(str.maketrans("‘’“”", "''\"\""))

@@ -26,7 +26,7 @@ from motionvec_engine.transform.art.layers import as_one_object, scaled_filters
 from motionvec_engine.transform.art.pictures import reduced
 from motionvec_engine.transform.art.placing import ink_box, placed
 from motionvec_engine.transform.art.sources import Art, resolve_layered
-from motionvec_engine.transform.art.text import Text, draw_text
+from motionvec_engine.transform.art.text import Text, check_legible, draw_text
 from motionvec_engine.transform.colors import recolor
 from motionvec_engine.transform.contacts import record_contacts, restore_contacts
 from motionvec_engine.transform.targets import Targets, movers
@@ -72,7 +72,10 @@ def change_appearance(
     carriers = []
     for mover in chosen:
         drawn = draw_text(art, usual_color(mover, span)) if isinstance(art, Text) else art
+        was = mover.bounds(span)
         carriers.append(_replace(mover, drawn, filters, span, fit, scale))
+        if isinstance(art, Text):
+            check_legible(art, drawn, carriers[-1][0], was, span)
     stand_ins = {part: carrier for carrier, parts in carriers for part in parts}
     shown_by = (carrier for carrier, _ in carriers)
     restore_contacts(dict(zip(shown_by, contacts, strict=False)), span, stand_ins)

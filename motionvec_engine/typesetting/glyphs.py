@@ -13,6 +13,7 @@ import numpy as np
 from motionvec_engine.program import Affine, Color, Contour, Outline, Shape
 from motionvec_engine.program.affine import Floats, Point
 from motionvec_engine.program.appearance import Pixels
+from motionvec_engine.typesetting.boxes import union
 from motionvec_engine.typesetting.faces import Font, harfbuzz
 from motionvec_engine.typesetting.shaping import Cluster
 from motionvec_engine.typesetting.tracing import trace_picture
@@ -76,7 +77,7 @@ def ink_box(cluster: Cluster) -> Floats:
     inked = [box for box in boxes if box[2] > box[0]]
     if len(inked) < 2:
         return inked[0] if inked else np.zeros(4)
-    return np.concatenate([np.min(inked, axis=0)[:2], np.max(inked, axis=0)[2:]])
+    return union(inked)
 
 
 @lru_cache(maxsize=4096)

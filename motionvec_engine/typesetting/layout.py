@@ -17,6 +17,7 @@ from motionvec_engine.program.errors import unknown_choice
 from motionvec_engine.program.files import PathLike
 from motionvec_engine.program.lettering import ALIGNS, Align
 from motionvec_engine.typesetting import characters
+from motionvec_engine.typesetting.boxes import union
 from motionvec_engine.typesetting.faces import Font
 from motionvec_engine.typesetting.glyphs import ink_box
 from motionvec_engine.typesetting.shaping import Cluster, choose_fonts, shape, width
@@ -70,8 +71,7 @@ class Block:
 
     @property
     def bounds(self) -> Floats:
-        boxes = np.array([self.box(cluster) for cluster in self.clusters])
-        return np.concatenate([boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)])
+        return union([self.box(cluster) for cluster in self.clusters])
 
 
 def tidy(text: object) -> str:
@@ -103,15 +103,13 @@ def set_lines(text: str, style: Style, fonts: list[Font] | None = None) -> Block
     return Block(text, style, clusters)
 
 
-def set_in_box(text: str, style: Style, box: Point, least: float = 0.0, wrap: bool = True) -> Block:
-    """As large as fits, up to the style's size and down to `least`, on as few lines as is worth it.
-
-    The lines are made about equally long. At `least`, the text may overflow.
-    """
+def set_in_box(
+    text: str, style: Style, box: Point, fonts: list[Font] | None = None, wrap: bool = True
+) -> Block:
+    """As large as fits, up to the style's size, on as few lines as is worth it and even ones."""
     if not all(0 < side < math.inf for side in box):
         raise MotionVecError(f"A text box needs a positive width and height, not {box}.")
-    whole = _Paragraphs(text, style, wrap)
-    least = min(max(least, style.size * 1e-3), style.size)
+    whole = _Paragraphs(text, style, fonts or choose_fonts(text, style.font, style.folder), wrap)
 
     def largest(most_rows: float) -> float:
         def fits(size: float) -> bool:
@@ -120,7 +118,7 @@ def set_in_box(text: str, style: Style, box: Point, least: float = 0.0, wrap: bo
             wide = max(whole.measure(*line) for line in lines)
             return len(lines) <= most_rows and wide * size <= box[0] and tall * size <= box[1]
 
-        return _bisect(fits, least, style.size)
+        return _bisect(fits, style.size * 1e-6, style.size)
 
     size = best = largest(math.inf)
     rows = len(whole.wrapped(box[0] / size))
@@ -134,15 +132,14 @@ def set_in_box(text: str, style: Style, box: Point, least: float = 0.0, wrap: bo
     block = set_lines("\n".join(text[a:b] for a, b in lines), replace(style, size=size), fonts)
     # Swashes and accents reach past the advances that the lines were measured by.
     over = ((block.bounds[2:] - block.bounds[:2]) / box).max()
-    return replace(block, style=replace(style, size=max(size / max(over, 1), least)))
+    return replace(block, style=replace(style, size=size / max(float(over), 1)))
 
 
 class _Paragraphs:
     """Text shaped once, from which the length of any line is read."""
 
-    def __init__(self, text: str, style: Style, wrap: bool) -> None:
-        self.fonts = choose_fonts(text, style.font, style.folder)
-        self._text, self._spacing = text, style.spacing
+    def __init__(self, text: str, style: Style, fonts: list[Font], wrap: bool) -> None:
+        self.fonts, self._text, self._spacing = fonts, text, style.spacing
         self._stops: list[list[int]] = []
         advances, start, top, bottom = np.zeros(len(text) + 1), 0, 0.0, 0.0
         for line in text.split("\n"):

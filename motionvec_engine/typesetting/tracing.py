@@ -54,7 +54,7 @@ def trace_picture(pixels: Pixels) -> list[tuple[list[Floats], Color]]:
 
 def _palette(colors: Floats) -> Floats:
     """The commonest colours, the commonest first, no two of them alike."""
-    palette = []
+    palette: list[Floats] = []
     while (len(colors) > 20 and len(palette) < MOST_COLORS) or not palette:
         bins = (colors // 16).astype(int) @ [256, 16, 1]
         peak = colors[bins == np.bincount(bins).argmax()].mean(axis=0)

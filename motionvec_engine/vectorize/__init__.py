@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from motionvec_engine.program import MotionVecError, Program
 from motionvec_engine.program.errors import MotionVecWarning, unknown_choice
 from motionvec_engine.program.files import PathLike
+from motionvec_engine.typesetting.fonts import in_folder
 from motionvec_engine.vectorize.verdict import Verdict
 
 if TYPE_CHECKING:
@@ -35,6 +36,7 @@ def vectorize(
     fps: Rate | None = None,
     matrix: str | None = None,
     as_is: bool = False,
+    fonts: PathLike | None = None,
     device: str | None = None,
     progress: Callable[[str, int, int], None] | None = None,
     on_verdict: Callable[[Verdict], None] | None = None,
@@ -56,6 +58,7 @@ def vectorize(
         matrix: The video's colour matrix, if its tag is missing or wrong: "bt601", "bt709" or
             "bt2020".
         as_is: Leave dither, matte fringes and interlacing in, and trace pixel art like any other.
+        fonts: A folder of fonts to match words against, beside the installed ones.
         device: Refit poses with the torch operator, on this device, such as "cuda".
         progress: Called with a stage's name, its steps done and its steps in all.
         on_verdict: Called with how right the result is. Without it, a poor result is a warning.
@@ -78,6 +81,8 @@ def vectorize(
             "Install all of motionvec with pip, or use the motionvec command."
         ) from error
     lines = [] if corrections is None else load_corrections(corrections)
+    if fonts is not None:
+        in_folder(fonts)
     aligner = None
     if device is not None:
         from motionvec_engine.vectorize.refinement.torch_alignment import TorchAligner
@@ -85,7 +90,7 @@ def vectorize(
         aligner = TorchAligner(device)
     settings = pipeline.Settings(
         background, regions, tolerance, bitmaps, dense_keys, force, aligner,
-        progress or (lambda stage, done, total: None),
+        progress or (lambda stage, done, total: None), fonts,
     )  # fmt: skip
     program, verdict = pipeline.run(clip, settings, lines)
     if on_verdict is not None:

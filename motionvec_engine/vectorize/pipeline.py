@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import cv2
 import numpy as np
@@ -26,6 +27,7 @@ from motionvec_engine.vectorize.screening import is_textured
 from motionvec_engine.vectorize.settings import Settings
 from motionvec_engine.vectorize.verdict import Verdict
 from motionvec_engine.video.clip import Clip
+from motionvec_engine.words import find_words
 
 
 def run(
@@ -44,8 +46,12 @@ def run(
         program, patcher = draft(projector, settings), Patcher(projector)
     verdict = check(program, projector, settings, patcher)
     name_objects(program)
+    if not settings.dense_keys:
+        find_words(program, settings.fonts)
     if corrections:
-        options = {"bitmaps": settings.bitmaps, "dense_keys": settings.dense_keys}
+        options: dict[str, Any] = {
+            name: getattr(settings, name) for name in ("bitmaps", "dense_keys", "fonts")
+        }
         apply_corrections(program, corrections, clip, settings.tolerance, **options)
         verdict = check(program, projector, settings)
     return program, verdict

@@ -22,6 +22,7 @@ class Settings:
     force: bool = False
     aligner: Aligner | None = None
     progress: Callable[[str, int, int], None] = lambda stage, done, total: None
+    fonts: PathLike | None = None
     effort: str = "normal"
 
     @property

@@ -53,7 +53,8 @@ def test_words_are_selected_as_people_type_them():
     program = spelled("It’s on, go", "DE\nCON", "go")
     long, stacked, short = program.groups
     assert program.select(text="go") == [short]
-    assert program.select(text="it's") == program.select("it's on, go") == [long]
+    assert program.select("it's on, go") == [long]
+    assert program.select(text="it's") == letters(long)[:4]
     assert program.select(text="decon") == program.select("DE CON") == [stacked]
     with pytest.raises(mv.MotionVecError, match=r"Choose from: .*'go'"):
         program.select(text="stop")

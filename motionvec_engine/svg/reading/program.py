@@ -9,6 +9,8 @@ from motionvec_engine.program import (
     Color,
     Drawing,
     Group,
+    Letter,
+    Lettering,
     MotionVecError,
     Mover,
     Object,
@@ -147,6 +149,8 @@ class _Reader:
         """The element that holds the members, and what they get from it."""
         holder, level = self._descend(element, Level.inside(around.level.style), poses=False)
         group = Group(id=element.get("data-group", ""), **_labels(element))
+        if words := element.get("data-text"):
+            group.lettering = Lettering.decode(words)
         is_parent = self._fill(group, element, around, level)
         # The stretches of one group repeat its motion. One that was edited is a group of its own.
         same = [getattr(group, name) for name in ("group", "parent", *POSE, *_FINISH)]
@@ -199,6 +203,8 @@ class _Reader:
             level, looks = self._bodies.read(body, around.level.style, blends)
             source = body.get("data-source", "")
             obj = Object(id=label or "", appearance=looks, source=source, **_labels(body))
+            if letter := body.get("data-letter"):
+                obj.letter = Letter.decode(letter)
             is_parent = self._fill(obj, element, around, level)
             if self._drawn == 1 and label is None and _is_ground(element, obj):
                 self._program.ground = self._ground(element, obj)

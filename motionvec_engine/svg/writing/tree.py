@@ -127,7 +127,10 @@ class TreeWriter:
         if wrapper not in self._levels:
             kind, node = wrapper
             if kind == "group":
-                levels = self._own_levels(node, {"data-group": escape(node.id)} | _labels(node))
+                labels = {"data-group": escape(node.id)} | _labels(node)
+                if isinstance(node, Group) and node.lettering:
+                    labels["data-text"] = escape(node.lettering.encode())
+                levels = self._own_levels(node, labels)
             elif kind == "parent":
                 labels = _labels(node) if self._is_null(node) else {}
                 levels = posed(node, self._digits[node], self._animator)
@@ -157,6 +160,7 @@ class TreeWriter:
             labels["data-depth"] = _spell_depth(obj.depth)
         labels |= {"data-order": self._order[obj]} if self._order else {}
         labels |= {"data-source": escape(obj.source)} if obj.source else {}
+        labels |= {"data-letter": obj.letter.encode()} if obj.letter else {}
         labels |= {"data-blends": "true"} if has_blends(obj) else {}
         levels = self._own_levels(obj, labels)
         for outer, inner in pairwise(levels):

@@ -6,8 +6,10 @@ import warnings
 from dataclasses import dataclass
 from typing import Literal
 
-from motionvec_engine.program import Affine, Color, Drawing
-from motionvec_engine.program.affine import Point
+import numpy as np
+
+from motionvec_engine.program import Affine, Appearance, Color, Drawing, Object
+from motionvec_engine.program.affine import Floats, Point
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.program.files import PathLike
 from motionvec_engine.queries.perception import ColorLike, as_color
@@ -57,6 +59,29 @@ def draw_text(text: Text, default_color: Color) -> Drawing:
     return Drawing(tuple(glyphs.shapes(layers, color)))
 
 
+def check_legible(
+    text: Text, drawn: Appearance, obj: Object, was: Floats, span: tuple[int, int]
+) -> None:
+    """Warn if fitting made text tiny, or put it off the frame. `was` is the old art's bounds."""
+    size, seen = np.array(obj.program.size), obj.on_screen(span)
+    if not seen.any():
+        return
+    frames = np.arange(span[0], span[1] + 1)[seen]
+    widths = [np.ptp(art.bounds[::2]) for art in (obj.appearance.at(frames[0]), drawn)]
+    em = text.size * widths[0] / widths[1] * np.abs(obj.scales(span)[seen, 1]).max()
+    if em < smallest_em(obj.program.size):
+        warn_too_small(text.text, em)
+    before, now = (
+        np.hstack([-b[:, :2], b[:, 2:] - size]).max(axis=1) for b in (was, obj.bounds(span))
+    )
+    if before[seen].min() <= 0 and now[seen].min() > 1:
+        message = (
+            f"{quoted(text.text)} runs off the frame by {now[seen].min():.0f} px. "
+            "Use the fit contain, or set-text, which keeps the old size."
+        )
+        warnings.warn(message, MotionVecWarning, stacklevel=3)
+
+
 def smallest_em(frame_size: tuple[int, int]) -> float:
     """The size, in pixels, under which text is too small to read."""
     return max(SMALLEST_EM, SMALLEST_SHARE * min(frame_size))
@@ -68,5 +93,5 @@ def warn_too_small(words: str, em: float) -> None:
 
 
 def quoted(words: str) -> str:
-    line = " ".join(words.split())
+    line = " ".join(str(words).split())
     return repr(line if len(line) <= 40 else f"{line[:37]}...")

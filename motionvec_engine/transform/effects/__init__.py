@@ -28,6 +28,7 @@ from motionvec_engine.transform.effects.time import (
     Stretch,
 )
 from motionvec_engine.transform.effects.treatments import Blur, Delete, DrawOn, Mask, Parent, Shadow
+from motionvec_engine.transform.effects.words import SetText
 from motionvec_engine.transform.files import loose_key
 from motionvec_engine.transform.parameters import Parameter, bind
 
@@ -50,6 +51,7 @@ __all__ = [
     "Replace",
     "ReplaceKeepingCollisions",
     "Reverse",
+    "SetText",
     "Shadow",
     "SlowInOut",
     "SquashStretch",
@@ -63,8 +65,8 @@ __all__ = [
 _ALL: tuple[type[Effect], ...] = (
     Stretch, SlowInOut, Reverse, Loop, Stagger, Beats, ArrangeShots,
     Anticipate, Wobble, Pulse, SquashStretch,
-    Recolor, PaletteSwap, Replace, ReplaceKeepingCollisions,
     Shadow, Blur, DrawOn, Mask, Parent, Delete, Reframe,
+    Recolor, PaletteSwap, Replace, ReplaceKeepingCollisions, SetText,
 )  # fmt: skip
 EFFECTS: Mapping[str, type[Effect]] = MappingProxyType({e.command_name(): e for e in _ALL})
 """Every effect, by its name on the command line."""

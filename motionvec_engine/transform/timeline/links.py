@@ -40,7 +40,7 @@ def leave_group(nodes: Sequence[Mover]) -> list[Mover]:
         return list(nodes)
     leaving = set_apart(nodes)
     if not is_plain(group):
-        twin = _bare_copy(group)
+        twin = bare_copy(group)
         group.program.add_group(twin, leaving)
         return [twin]
     frames = np.arange(group.program.frame_count)
@@ -129,7 +129,7 @@ def copies(nodes: Sequence[Mover]) -> list[Mover]:
     """Add a copy of each node and of all that is in it. Links among them lead to the copies."""
     program = nodes[0].program
     inside = set(program.tree.below(nodes, "group"))
-    twins = {node: _bare_copy(node) for node in program.nodes if node in inside}
+    twins = {node: bare_copy(node) for node in program.nodes if node in inside}
     check_object_count(len(program.objects) + sum(isinstance(node, Object) for node in twins))
     for twin in twins.values():
         # Not one by one through `setattr`: a tree that is half copied may look like a circle.
@@ -162,7 +162,7 @@ def remove_whole(*nodes: Mover) -> None:
     drop_unused_mattes(mattes)
 
 
-def _bare_copy(node: Mover) -> Any:
+def bare_copy(node: Mover) -> Any:
     twin = copy.copy(node)
     twin.id, twin._program = "", None
     twin.name = node.name if has_name(node) else ""

@@ -11,12 +11,13 @@ from motionvec_engine.vectorize.corrections.kinds import (
     Mask,
     Merge,
     Rename,
+    Spell,
     Split,
     Swap,
     ToBackground,
 )
 
 __all__ = [
-    "Correction", "Delete", "Mask", "Merge", "Rename", "Split", "Swap", "ToBackground",
+    "Correction", "Delete", "Mask", "Merge", "Rename", "Spell", "Split", "Swap", "ToBackground",
     "apply_corrections", "correct", "load_corrections",
 ]  # fmt: skip

@@ -12,8 +12,10 @@ from motionvec_engine.program.files import PathLike
 from motionvec_engine.vectorize.corrections.editor import Editor
 from motionvec_engine.vectorize.corrections.kinds import (
     Correction,
+    Spell,
 )
 from motionvec_engine.vectorize.corrections.syntax import Line, read_corrections
+from motionvec_engine.vectorize.corrections.texts import Texts
 from motionvec_engine.vectorize.keyframes.fit import check_tolerance
 from motionvec_engine.video.clip import Clip
 from motionvec_engine.video.matching import open_matching_clip
@@ -31,6 +33,7 @@ def correct(
     tolerance: float = 0.5,
     bitmaps: bool = False,
     dense_keys: bool = False,
+    fonts: PathLike | None = None,
     start: Seconds | None = None,
     end: Seconds | None = None,
     crop: Crop | None = None,
@@ -40,7 +43,9 @@ def correct(
     """A corrected copy of a program. The options are those that it was vectorized with."""
     lines, result = load_corrections(corrections), program.copy()
     clip = open_matching_clip(program, video, start, end, crop, matrix, as_is)
-    apply_corrections(result, lines, clip, tolerance, bitmaps=bitmaps, dense_keys=dense_keys)
+    apply_corrections(
+        result, lines, clip, tolerance, bitmaps=bitmaps, dense_keys=dense_keys, fonts=fonts
+    )
     return result
 
 
@@ -54,7 +59,7 @@ def load_corrections(corrections: Corrections) -> list[Line]:
         if not isinstance(item, Line | Correction):
             raise MotionVecError(
                 f"{item!r} is no correction. Give the path of a corrections file, or a list of "
-                "Merge, Split, Swap, Rename, Delete, ToBackground and Mask."
+                "Merge, Split, Swap, Rename, Delete, ToBackground, Mask and Spell."
             )
         lines.append(item if isinstance(item, Line) else Line(f"Correction {number}", item))
     return lines
@@ -68,15 +73,21 @@ def apply_corrections(
     *,
     bitmaps: bool = False,
     dense_keys: bool = False,
+    fonts: PathLike | None = None,
 ) -> None:
     """Correct a finished program in place. Objects that no correction touches stay as they are."""
     check_tolerance(tolerance)
     editor = Editor(program, clip, tolerance)
+    texts = Texts(editor.roster)
     for place, correction in load_corrections(corrections):
         try:
+            if isinstance(correction, Spell):
+                texts.note(place, correction)
+                continue
             notice = editor.apply(correction)
         except MotionVecError as error:
             raise MotionVecError(f"{place}: {error}") from error
         if notice:
             warnings.warn(f"{place}: {notice}", MotionVecWarning, stacklevel=2)
     editor.finish(bitmaps, dense_keys)
+    texts.finish(fonts)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from motionvec_engine.program import Object
+from motionvec_engine.program import Group, Object
 from motionvec_engine.program.affine import Point
 from motionvec_engine.program.files import PathLike
 
@@ -71,4 +71,16 @@ class Mask:
     name: str | None = None
 
 
-Correction = Merge | Delete | ToBackground | Split | Swap | Rename | Mask
+@dataclass(frozen=True, init=False)
+class Spell:
+    """These objects, or this text, say `text`. With "", they are no words."""
+
+    objects: tuple[Which | Group, ...]
+    text: str
+
+    def __init__(self, *objects: Which | Group, text: str) -> None:
+        object.__setattr__(self, "objects", objects)
+        object.__setattr__(self, "text", text)
+
+
+Correction = Merge | Delete | ToBackground | Split | Swap | Rename | Mask | Spell

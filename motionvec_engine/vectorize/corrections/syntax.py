@@ -18,6 +18,7 @@ from motionvec_engine.vectorize.corrections.kinds import (
     Mask,
     Merge,
     Rename,
+    Spell,
     Split,
     Swap,
     ToBackground,
@@ -33,6 +34,7 @@ _FORMS = {
     "split": 'split 3 at 40 as "name"',
     "swap": "swap 3 7 from 40",
     "rename": 'rename 3 "name"',
+    "text": 'text g3 as "new words"',
     "delete": "delete 3",
     "background": "background 3",
     "mask": "mask 3 at 40 polygon 10,10 90,10 50,80",
@@ -169,6 +171,8 @@ class _Words:
             if not self._skip("to", "as") and len(self._rest) > 1 and not which.isdigit():
                 raise self._expected("one name in quotes")
             return Rename(which, self._name())
+        if self._verb == "text":
+            return self._spell()
         if self._verb == "mask":
             target, frame = None if self._skip("new") else self._object(), self._frame()
             region = self._polygon() if self._skip("polygon") else self._image()
@@ -180,6 +184,18 @@ class _Words:
         if self._verb == "merge":
             return Merge(*objects)
         return Delete(*objects) if self._verb == "delete" else ToBackground(*objects)
+
+    def _spell(self) -> Spell:
+        objects = [self._object()]
+        while not self._skip("as", "to", "is"):
+            # Without a quote or an "as", nothing would say where the objects end.
+            if len(self._rest) < 2 and self._rest and self._rest[0].quoted:
+                break
+            self._skip("and")
+            objects.append(self._take("'as' and the words").strip())
+        if len(self._rest) == 1 and not self._rest[0].text.strip():
+            return Spell(*objects, text=self._rest.pop().text.strip())
+        return Spell(*objects, text=self._name())
 
     def _skip(self, *words: str) -> bool:
         found = bool(self._rest) and not self._rest[-1].quoted

@@ -1,0 +1,1 @@
+"""Changing the words of a text, and keeping its animation."""
