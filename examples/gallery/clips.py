@@ -49,6 +49,21 @@ def card() -> mv.Program:
     return program
 
 
+def title() -> mv.Program:
+    """The letters of a word drop onto a line, one after another."""
+    program = mv.Program(SIZE, RATE, 50, mv.Color.parse("#14213d"))
+    line = Drawing((Shape(Rectangle(0, 0, 400, 6), mv.Color.parse("#fca311")),))
+    mv.create(program, line, (240, 170))
+    mv.set_text(
+        mv.create(program, "white", (240, 130), size=60), "Morning", "Poppins Bold", box=(300, 70)
+    )
+    for index, letter in enumerate(program.select(color="white")):
+        start, rest = 2 + 3 * index, letter.y.at(0)
+        bounce = [(start + 9, rest, RISE), (start + 12, rest - 14, FALL), (start + 15, rest)]
+        letter.y = Track([(start, rest - 180, FALL), *bounce])
+    return program
+
+
 def write_music(path: Path, tempo: float = 84, seconds: int = 6, rate: int = 22050) -> None:
     """A kick drum on every beat, under a plucked tune."""
     time = np.arange(seconds * rate) / rate
@@ -62,7 +77,7 @@ def write_music(path: Path, tempo: float = 84, seconds: int = 6, rate: int = 220
 
 
 def main(folder: Path) -> None:
-    for clip in bounce, card:
+    for clip in bounce, card, title:
         write_output(clip(), folder / f"{clip.__name__}.mp4")
     write_music(folder / "music.wav")
 

@@ -29,10 +29,11 @@ class Ledger:
         entry = self._entries(job.output.parent).get(job.output.name, {})
         if entry.get("recipe") != recipe or not job.output.is_file():
             return None
-        return Result(entry["value"], skipped=True)
+        return Result(entry["value"], notices=entry["notices"], skipped=True)
 
     def record(self, job: Job, result: Result) -> None:
         entry = {"output": job.output.name, "recipe": self._recipe(job), "value": result.value}
+        entry["notices"] = result.notices
         # Failing to record costs only a repeat of the job.
         with suppress(OSError), (job.output.parent / NAME).open("a", encoding="ascii") as file:
             file.write(f"\n{json.dumps(entry)}")
@@ -49,7 +50,11 @@ def _read_entries(folder: Path) -> dict[str, dict[str, Any]]:
         for line in (folder / NAME).read_bytes().splitlines():
             with suppress(ValueError, KeyError, TypeError):
                 entry = json.loads(line)
-                entries[entry["output"]] = {"recipe": entry["recipe"], "value": entry["value"]}
+                entries[entry["output"]] = {
+                    "recipe": entry["recipe"],
+                    "value": entry["value"],
+                    "notices": tuple(map(str, entry.get("notices", ()))),
+                }
     return entries
 
 

@@ -12,7 +12,7 @@ from motionvec_engine.cli import terminal
 from motionvec_engine.program import MotionVecError
 
 if TYPE_CHECKING:
-    from motionvec_engine.batch import Job
+    from motionvec_engine.batch import Job, Result
 
 Jobs = Annotated[
     int | None,
@@ -42,8 +42,12 @@ def run_and_tabulate(
     jobs: int | None,
     scheduler: str | None,
     redo: bool,
+    then: Callable[[Sequence[Result]], None] | None = None,
 ) -> None:
-    """Run the jobs and print a row for each: its name, `cells(its value)` and how it ended."""
+    """Run the jobs and print a row for each: its name, `cells(its value)` and how it ended.
+
+    `then` gets the results, whether or not some jobs failed.
+    """
     from motionvec_engine.batch import run_jobs
 
     with terminal.progress_bar() as progress:
@@ -60,6 +64,8 @@ def run_and_tabulate(
         rows.append([job.name, *figures, f"{end}: {result.error or job.output}"])
     terminal.print_table([*header, "Result"], rows)
     print(f"\n{ends['done']} done, {ends['skipped']} skipped as finished, {ends['failed']} failed")
+    if then is not None:
+        then(results)
     if ends["failed"]:
         raise MotionVecError(
             f"{ends['failed']} of {len(work)} failed; the table says why. "

@@ -1,6 +1,7 @@
 """`motionvec transform`"""
 
 import os
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,7 @@ from motionvec_engine.cli import options, terminal
 from motionvec_engine.cli.formats import SUFFIXES
 from motionvec_engine.cli.many import Jobs, Redo, Scheduler, run_and_tabulate
 from motionvec_engine.program import MotionVecError
+from motionvec_engine.program.inputs import protect
 
 
 def _list_effects(asked: bool) -> None:
@@ -61,11 +63,16 @@ def transform(
     ] = None,
     table: Annotated[
         Path | None,
-        typer.Option(metavar="ROWS.csv", help="Make one variant a row; columns are parameters."),
+        typer.Option(
+            metavar="ROWS.csv", help="CSV or .xlsx: a variant a row, a parameter a column."
+        ),
     ] = None,
     encoding: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="The table's, unless it is Unicode or Windows-1252."),
+    ] = None,
+    page: Annotated[
+        Path | None, options.option("FILE.html", "Write a page that shows every variant.")
     ] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -83,19 +90,26 @@ def transform(
     given = dict(map(_setting, settings or []))
     recipe = Recipe(program, transformer, given, select, audio)
     if table is None:
-        if scheduler or encoding:
-            raise MotionVecError("--scheduler and --encoding are for a --table. Give one.")
+        if scheduler or encoding or page:
+            raise MotionVecError("--scheduler, --encoding and --page are for a --table. Give one.")
         with terminal.progress_bar() as progress:
             size = recipe.make(Path(output), progress)
         print(terminal.printable(f"{output}: {terminal.file_size(size)}"))
         return
+    from motionvec_engine.cli.variants_page import check_page, write_page
+
+    work = recipe.jobs(table, output, encoding)
+    if page is not None:
+        protect([table, program])
+        check_page(page)
     run_and_tabulate(
-        recipe.jobs(table, output, encoding),
+        work,
         ["Row", "Size"],
         lambda size: [terminal.file_size(size)],
         jobs=jobs or (None if scheduler else _cores()),
         scheduler=scheduler,
         redo=redo,
+        then=None if page is None else partial(write_page, page, table.name, work),
     )
 
 

@@ -21,6 +21,8 @@ from motionvec_engine.transform.parameters import bind, find
 from motionvec_engine.transform.scripts import Script
 from motionvec_engine.transform.tables.outputs import naming_columns, output_paths
 from motionvec_engine.transform.tables.reading import SPREADSHEET_ERROR, Row, read_table
+from motionvec_engine.transform.tables.workbook import NOT_COMPUTED
+from motionvec_engine.words import find_words
 
 _FILE = "file:"
 """Starts the name of a job's input that is a parameter's value."""
@@ -60,6 +62,9 @@ class Recipe:
         if self.script is None:
             select = params.pop("select", self.select)
             effect = effects.make(self.transformer, params)
+            if isinstance(effect, effects.SetText) and not any(g.lettering for g in program.groups):
+                program, select = _with_words(_loaded(self.program), select, effect.fonts)
+                program = program.copy()
             effect.apply(program if select is None else program.select(select))
         else:
             program = self.script.run(program, self._for_script(params))
@@ -126,6 +131,10 @@ class Recipe:
         problem = row.problem
         if broken:
             problem = f"Its {broken[0]} is the spreadsheet error {cells[broken[0]]}. Mend the cell."
+        if NOT_COMPUTED in cells.values():
+            problem = (
+                "A formula in it has no result. Open the workbook in a spreadsheet and save it."
+            )
         settings = {"params": params, "select": self.select, "problem": problem}
         if self.script is None:
             settings["transformer"] = self.transformer
@@ -180,6 +189,16 @@ def make_variant(
         raise MotionVecError(problem)
     given = {k.removeprefix(_FILE): str(p) for k, p in files.items() if k.startswith(_FILE)}
     return Recipe(program, str(transformer), {**params, **given}, select, audio).make(output)
+
+
+@lru_cache(maxsize=1)
+def _with_words(program: Program, select: str | None, fonts: str) -> tuple[Program, str | None]:
+    """A program whose words were never looked for, such as a Lottie file, and what to select."""
+    # Finding words regroups and renames, so what the user meant by a name is noted first.
+    meant = [] if select is None else program.select(select, allow_empty=True)
+    ids = ",".join(part.id for node in meant for part in node.parts)
+    find_words(program := program.copy(), fonts or None)
+    return program, ids or select
 
 
 def _file_named(value: str, folder: Path) -> Path | None:

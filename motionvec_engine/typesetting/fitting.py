@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motionvec_engine.typesetting.faces import Font
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.errors import MotionVecError, MotionVecWarning
 from motionvec_engine.typesetting.boxes import middle, union
+from motionvec_engine.typesetting.faces import Font
 from motionvec_engine.typesetting.layout import Block, Style, set_lines
 from motionvec_engine.typesetting.shaping import choose_fonts
 

@@ -99,7 +99,12 @@ def glyphs_of(row: Row, stage: Stage, free: Flags) -> list[Glyph]:
                 stacks.append([Part(mark, box)])
         elif alike and over > 0.6 and (in_line or (is_small and abs(below) < 0.12 * height)):
             stacks[nearest].append(Part(mark, box))
-        elif alike and in_line and shared[nearest] > -0.75 * height and box[1] < level + 0.25 * height:
+        elif (
+            alike
+            and in_line
+            and shared[nearest] > -0.75 * height
+            and box[1] < level + 0.25 * height
+        ):
             stacks.append([Part(mark, box)])
     glyphs = [joined([Glyph(tuple(stack), frame, row.angle)]) for stack in stacks]
     return sorted(glyphs, key=lambda glyph: glyph.box[0] + glyph.box[2])

@@ -23,6 +23,7 @@ def test_an_effect_is_a_frozen_dataclass_with_documented_fields(effect):
         "size": "9:16",
         "order": "2, 1",
         "to": "1",
+        "text": "Hi",
         "audio": "a.wav",
         "color": "red",
         "palette": "red",

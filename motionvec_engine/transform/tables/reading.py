@@ -1,4 +1,4 @@
-"""CSV as spreadsheets really save it."""
+"""Tables as spreadsheets really save them: CSV or .xlsx."""
 
 from __future__ import annotations
 
@@ -15,11 +15,12 @@ from motionvec_engine.program import MotionVecError
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.program.files import PathLike
 from motionvec_engine.transform.files import loose_key, read_bytes, unicode_text
+from motionvec_engine.transform.tables.workbook import read_sheets
 
 SEPARATORS = ",;\t|"
 TITLE_ROWS = 50  # how far down the header is looked for
 SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!)")
-_WORKBOOKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_WORKBOOK, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _END = "\uffff"
 
 
@@ -42,12 +43,17 @@ def read_table(
     path: PathLike, is_known: Callable[[str], bool], encoding: str | None = None
 ) -> Table:
     """`is_known` says which headings are expected, and so tells the header from a title."""
-    text = _decode(read_bytes(path, "table"), path, encoding)
-    separators = SEPARATORS
-    if hint := re.match(r'"?sep=(.)"?[^\S\r\n]*(\r\n?|\n)', text, re.IGNORECASE):
-        separators, text = hint[1], text[hint.end() :]
-    readings = [_Reading(text, separator, is_known, path) for separator in separators]
-    best = max(readings, key=lambda reading: reading.score)
+    data = read_bytes(path, "table")
+    if data.startswith(_WORKBOOK):
+        sheets = (_Reading(rows, is_known) for rows in read_sheets(data, path))
+        # The sheet that was open, unless another has more of the expected headings.
+        best = max(sheets, key=lambda sheet: sheet.score[0], default=_Reading([], is_known))
+    else:
+        text, separators = _decode(data, path, encoding), SEPARATORS
+        if hint := re.match(r'"?sep=(.)"?[^\S\r\n]*(\r\n?|\n)', text, re.IGNORECASE):
+            separators, text = hint[1], text[hint.end() :]
+        readings = [_split(text, separator, is_known, path) for separator in separators]
+        best = max(readings, key=lambda reading: reading.score)
     if best.unclosed:
         raise MotionVecError(
             f"Row {len(best.records)} of {path} opens a quotation mark that never closes. "
@@ -61,10 +67,12 @@ def read_table(
                 f"{path} has {count} columns called {heading}. Rename or drop one."
             )
     rows = [
-        _row(number, header, record)
+        # A note beside the table is no stray separator, if the cells come from a workbook.
+        _row(number, header, record[: len(header)] if data.startswith(_WORKBOOK) else record)
         for number, record in enumerate(best.records, 1)
         if number > best.header + 1 and record and record != header
     ]
+    rows = [row for row in rows if row.cells or row.problem]
     if not rows:
         raise MotionVecError(f"{path} has no rows. It needs a header, then a row for each variant.")
     return Table(columns, rows)
@@ -81,19 +89,23 @@ def _row(number: int, header: list[str], record: list[str]) -> Row:
     return Row(number, cells, problem)
 
 
+def _split(text: str, separator: str, is_known: Callable[[str], bool], path: PathLike) -> _Reading:
+    lines = io.StringIO(f"{text}\n{_END}", newline=None)
+    try:
+        records = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+    except csv.Error as error:
+        raise MotionVecError(f"{path} is not a CSV table: {error}.") from error
+    unclosed = records[-1] != [_END]
+    return _Reading(records[: None if unclosed else -1], is_known, unclosed)
+
+
 class _Reading:
-    """The text as one separator splits it."""
+    """One sheet, or the text as one separator splits it."""
 
     def __init__(
-        self, text: str, separator: str, is_known: Callable[[str], bool], path: PathLike
+        self, records: list[list[str]], is_known: Callable[[str], bool], unclosed: bool = False
     ) -> None:
-        lines = io.StringIO(f"{text}\n{_END}", newline=None)
-        try:
-            records = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
-        except csv.Error as error:
-            raise MotionVecError(f"{path} is not a CSV table: {error}.") from error
-        self.unclosed = records[-1] != [_END]
-        self.records = [_tidy(record) for record in records[: None if self.unclosed else -1]]
+        self.records, self.unclosed = [*map(_tidy, records)], unclosed
         filled = [sum(map(bool, record)) for record in self.records]
         known = [sum(is_known(c) for c in record if c) for record in self.records[:TITLE_ROWS]]
         self.header = 0
@@ -117,8 +129,10 @@ def _tidy(record: list[str]) -> list[str]:
 
 
 def _decode(data: bytes, path: PathLike, encoding: str | None) -> str:
-    if data.startswith(_WORKBOOKS):
-        raise MotionVecError(f"{path} is a workbook. Save the sheet as CSV, and give that file.")
+    if data.startswith(_OLD_WORKBOOK):
+        raise MotionVecError(
+            f"{path} is an old or a locked workbook. Save it as .xlsx with no password, or as CSV."
+        )
     text = None if encoding else unicode_text(data)
     try:
         if text is None:

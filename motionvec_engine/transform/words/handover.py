@@ -64,7 +64,9 @@ def hand_over(
     pieces = _pieces(block, origin)
     # Right-to-left letters appear in their own order, unless they would fly through each other.
     in_turn = sorted(pieces, key=lambda piece: piece.start) if as_one else pieces
-    places = spread(word.text or "", donors, lags, block.text, sorted(p.start for p in pieces))
+    places = spread(
+        word.text or "", donors, lags, block.text, sorted((p.start, p.end) for p in pieces)
+    )
     for piece, along in zip(in_turn, places.tolist(), strict=True):
         index = int(along + 0.5)
         later = float(np.interp(along, range(len(lags)), lags) - lags[index])

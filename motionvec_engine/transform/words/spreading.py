@@ -14,13 +14,16 @@ from motionvec_engine.transform.words.paints import SAME_COLOR
 from motionvec_engine.typesetting.characters import graphemes
 
 
-def spread(old: str, donors: Sequence[Donor], lags: Floats, new: str, starts: list[int]) -> Floats:
-    """For each new letter, given by its start in `new`, its place among the donors from 0.
+def spread(
+    old: str, donors: Sequence[Donor], lags: Floats, new: str, spans: list[tuple[int, int]]
+) -> Floats:
+    """For each new letter, given by its start and end in `new`, its place among the donors from 0.
 
     Words that come in whole, or have colours of their own, go to words. Otherwise lines go to
     lines, if there are as many, and the first and last letters to the first and last.
     """
-    firsts = [donor.start for donor in donors]
+    firsts, starts = [donor.start for donor in donors], [start for start, _ in spans]
+    lengths = np.array([_length(new[start:end]) for start, end in spans])
     given, taking = _numbers(old, firsts, r"\s+"), _numbers(new, starts, r"\s+")
     within = np.diff(given) == 0
     steps = np.abs(np.diff([donor.obj.color.rgb for donor in donors], axis=0)).max(axis=1)
@@ -35,15 +38,17 @@ def spread(old: str, donors: Sequence[Donor], lags: Floats, new: str, starts: li
     for unit in set(taking.tolist()):
         # One object may hold several words, and is then given for the first of them.
         own = np.flatnonzero(given == given[given <= max(unit, given.min())].max())
-        # Letters that touch are one donor, which counts once for each.
-        own = np.repeat(own, [_length(old, donors[index]) for index in own])
-        along = np.linspace(0, len(own) - 1, np.sum(taking == unit))
+        # Letters that touch are one donor, and a ligature one letter. Each counts as several.
+        own = np.repeat(own, [_length(old[donors[n].start : donors[n].end]) for n in own])
+        counts = lengths[taking == unit]
+        middles = np.cumsum(counts) - (counts + 1) / 2
+        along = middles * (len(own) - 1) / max(counts.sum() - 1, 1)
         places[taking == unit] = np.interp(along, range(len(own)), own)
     return places
 
 
-def _length(text: str, donor: Donor) -> int:
-    return max(len(graphemes("".join(text[donor.start : donor.end].split()))), 1)
+def _length(text: str) -> int:
+    return max(len(graphemes("".join(text.split()))), 1)
 
 
 def _numbers(text: str, starts: Sequence[int], separator: str) -> Ints:

@@ -30,6 +30,7 @@ def check_every_effect_runs_from_its_controls(desk):
         "beats": {"audio": str(desk.folder / "clicks.wav")},
         "stagger": {"order": "right"},
         "palette-swap": {"palette": "red=blue"},
+        "set-text": {"text": "Hi"},
         "replace": {"text": "Hi", "use_color": True},
         "replace-keeping-collisions": {"text": "o", "scale": 0.5},
     }
