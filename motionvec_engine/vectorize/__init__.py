@@ -90,7 +90,7 @@ def vectorize(
         aligner = TorchAligner(device)
     settings = pipeline.Settings(
         background, regions, tolerance, bitmaps, dense_keys, force, aligner,
-        progress or (lambda stage, done, total: None), fonts,
+        progress or (lambda stage, done, total: None), fonts=fonts,
     )  # fmt: skip
     program, verdict = pipeline.run(clip, settings, lines)
     if on_verdict is not None:

@@ -155,6 +155,16 @@ def test_a_dot_with_a_life_of_its_own_goes_to_a_new_i():
     assert new is not dot and word.text[new.letter.start] == "i" and np.ptp(new.y.values) == 80
 
 
+def test_patches_of_the_old_letters_go_and_others_stay():
+    word = title()
+    blots = [Shape(Rectangle(x, 100, 20, 20), NAVY) for x in (10, 300)]
+    looks = Looks([(0, Drawing(tuple(blots))), (5, Drawing(tuple(blots[1:])))])
+    patch = word.program.add(mv.Object(appearance=looks, role="patch"))
+    mv.set_text(word, "UP")
+    assert patch.appearance.at(0).shapes == (blots[0],)
+    assert patch.visible.keys == ((0, True), (5, False))
+
+
 def test_a_mask_is_widened_for_a_longer_word():
     word = title(animate=lambda made: arrive(made, "y", 70))
     word.masks = (Mask(Track.constant(Rectangle(230, 80, 180, 65))),)

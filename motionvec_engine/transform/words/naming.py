@@ -28,4 +28,5 @@ def name_letters(word: Group, objects: Iterable[Object]) -> None:
 
 def has_plain_name(obj: Object) -> bool:
     """Whether its name only describes it, and was not chosen by someone."""
-    return obj.name.startswith((f"{color_name(obj.color)} ", "object ", "picture"))
+    words = obj.name.split()
+    return color_name(obj.color) in words[:-1] or words[:1] in (["object"], ["picture"])

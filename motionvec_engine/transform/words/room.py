@@ -8,6 +8,7 @@ import numpy as np
 
 from motionvec_engine.program import Affine, Group, Object
 from motionvec_engine.program.affine import Floats
+from motionvec_engine.program.tree import has_role
 from motionvec_engine.queries.footprint import footprint, unmasked
 from motionvec_engine.queries.frames import Flags
 from motionvec_engine.queries.silhouette import hull, silhouette
@@ -27,6 +28,7 @@ def room_around(word: Group, box: Floats, frame: int, pose: Affine, em: float) -
     program, size = word.program, np.array(word.program.size)
     zoom = max(np.sqrt(abs(pose.a * pose.d - pose.b * pose.c)), 1e-6)
     others = [o for o in program.stack(frame) if word not in o.enclosing and unmasked(o)[1][frame]]
+    others = [obj for obj in others if not has_role(obj, "patch")]
     depth = min(obj.depth.at(frame) for obj in word.members)
     behind = [obj for obj in others if obj.depth.at(frame) <= depth]
     off_screen = _outside(np.zeros(2), size)

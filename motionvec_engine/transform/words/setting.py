@@ -29,6 +29,7 @@ from motionvec_engine.transform.targets import Targets, objects
 from motionvec_engine.transform.words.donors import donors_of
 from motionvec_engine.transform.words.handover import hand_over
 from motionvec_engine.transform.words.naming import name_for, name_letters
+from motionvec_engine.transform.words.patches import clear_patches
 from motionvec_engine.transform.words.placing import FITS, Fit, Wishes, place
 from motionvec_engine.transform.words.regrouping import gather, gather_words, scatter_words
 from motionvec_engine.typesetting.fonts import named
@@ -114,6 +115,7 @@ def _set(word: Group, text: str, wishes: Wishes) -> None:
     check_object_count(len(program.objects) + len(block.clusters))
     scatter_words(word)
     heirs = hand_over(word, donors, block, origin, frame, old.size * math.hypot(pose.c, pose.d))
+    clear_patches([*replaced, *heirs])
     for obj in replaced:
         program.remove(obj)
     style = block.style
