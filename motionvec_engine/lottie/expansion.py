@@ -36,7 +36,8 @@ def check_expansion(layers: list[Record], assets: dict[str, Record]) -> None:
     def of_layers(layers: list[Record], within: tuple[str | None, ...]) -> _Size:
         _check_depth(len(within))
         total = _Size()
-        for layer in layers:
+        named = {layer.number("tp") for layer in layers if "tp" in layer}
+        for index, layer in enumerate(layers):
             kind, name = layer.code("ty", -1), layer.text("refId")
             total.add(_Size(1, _length(layer, "shapes", "layers"), kind in (1, 2, 5)))
             if kind != 0:
@@ -53,7 +54,10 @@ def check_expansion(layers: list[Record], assets: dict[str, Record]) -> None:
                     assets[name].records("layers"), (*within, name)
                 )
                 known[name] = inner
-            total.add(inner, deeper=1)
+            # A matte that also shows is made twice.
+            over = any(below.flag("tt") for below in layers[index + 1 : index + 2])
+            is_matte = over or ("ind" in layer and layer.number("ind") in named)
+            total.add(inner, times=1 + (is_matte and not layer.flag("td")), deeper=1)
         return total
 
     of_layers(layers, ())

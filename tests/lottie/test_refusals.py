@@ -40,6 +40,13 @@ def doubling(levels):
     return animation(precomp("c0"), assets=[*assets, {"id": f"c{levels}", "layers": [SLIDER]}])
 
 
+def mattes_that_show(levels):
+    assets = [
+        {"id": f"c{n}", "layers": [precomp(f"c{n + 1}"), SLIDER | {"tt": 1}]} for n in range(levels)
+    ]
+    return animation(precomp("c0"), assets=assets)
+
+
 def turning_for_an_hour():
     turning = group(oval(), r=keyed((0, 0), (200_000, 1e6)))
     return shapes(turning, oval(), fill(), op=200_000) | {"op": 200_000}
@@ -60,6 +67,7 @@ REFUSED = {
     ),
     "within one another": lambda: nested(100),
     "objects once it is expanded": lambda: doubling(30),
+    "once it is expanded": lambda: mattes_that_show(28),
     "layers and shapes once it is expanded": lambda: shapes(oval(), *[repeater(1000)] * 3),
     "points on one star": lambda: shapes(star(1, pt=1e9), fill()),
     "frame by frame": turning_for_an_hour,
