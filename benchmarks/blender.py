@@ -1,12 +1,21 @@
-"""The Blender add-on's speed and fidelity: `python benchmarks/blender.py [PROGRAM.svg...]`.
+"""The Blender add-on's speed and fidelity. Run `make bpy` first.
 
-With no files it times large made-up programs, and renders the authors' giftbox1 and confetti from
-the corpus (MOTIONVEC_CORPUS, default ../shared/corpus). Run `make bpy` first.
+    python benchmarks/blender.py speed [--against OLDER.zip]
+    python benchmarks/blender.py lottie [NAME...] [--samples N] [--sheets FOLDER]
+    python benchmarks/blender.py programs [PROGRAM.svg...]
+
+`lottie` takes 30 files of the corpus (MOTIONVEC_CORPUS, default ../shared/corpus) by lot, and needs
+the judge that lies beside it. `programs` defaults to the paper's authors' giftbox1 and confetti.
 """
 
+import argparse
+import json
 import os
+import random
 import sys
 import tempfile
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +31,8 @@ from tests.blender.measures import corner_gap  # noqa: E402
 from tests.support.browser import Player, error, launch_chromium  # noqa: E402
 from tests.support.programs import box  # noqa: E402
 
+CORPUS = Path(os.environ.get("MOTIONVEC_CORPUS", ROOT.parent / "shared" / "corpus"))
+LOTTIE_FILES, MOST_WRONG = 30, 2
 FRAMES = 500
 RENDERED_FRAMES, SAMPLES_A_PIXEL = 3, 4
 # Where each channel's random walk starts, and how far a step goes.
@@ -37,15 +48,15 @@ WALKS = {
 
 def crowd(count: int, cuts: int = 1, images: bool = True) -> Program:
     """Objects with a key on every frame of all six pose channels."""
-    random = np.random.default_rng(0)
+    chance = np.random.default_rng(0)
 
     def art():
         if images:
-            return Bitmap.from_pixels(random.integers(0, 256, (32, 32, 4), np.uint8))
-        return box(fill=Color(*random.integers(0, 256, 3).tolist()), radius=4)
+            return Bitmap.from_pixels(chance.integers(0, 256, (32, 32, 4), np.uint8))
+        return box(fill=Color(*chance.integers(0, 256, 3).tolist()), radius=4)
 
     def walk(start: float, step: float) -> Track:
-        return Track.from_arrays(range(FRAMES), start + random.normal(0, step, FRAMES).cumsum())
+        return Track.from_arrays(range(FRAMES), start + chance.normal(0, step, FRAMES).cumsum())
 
     objects = [
         Object(
@@ -57,17 +68,66 @@ def crowd(count: int, cuts: int = 1, images: bool = True) -> Program:
     return Program((1280, 720), 30, FRAMES, Color(255, 255, 255), objects)
 
 
-def print_speed(blender: Blender, folder: Path) -> None:
-    print(f"| {FRAMES} frames of | Import, s | Step a frame, s | Export, s |\n|---|---|---|---|")
+def print_speed(blenders: dict[str, Blender], folder: Path) -> None:
+    """CPU seconds, the least of two turns, with the add-ons taking turns."""
+    print(f"| {FRAMES} frames of | Add-on | Import | Step a frame | Export |\n" + "|---" * 5 + "|")
     for label, program in {
         "200 images": crowd(200),
         "200 curves": crowd(200, images=False),
         "10 objects with 300 images each": crowd(10, cuts=300),
     }.items():
-        program.save(folder / "crowd.svg")
-        times = blender.call("jobs.timed", folder / "crowd.svg", folder / "out.svg")
-        cells = (f"{wall:.2f} ({cpu:.2f} CPU)" for wall, cpu in times)
-        print(f"| {label} | {' | '.join(cells)} |", flush=True)
+        source = folder / "crowd.svg"
+        program.save(source)
+        for name, blender in blenders.items():
+            turns = [blender.call("jobs.timed", source, folder / "out.svg") for _ in range(2)]
+            cells = (f"{cpu:.2f}" for _, cpu in np.min(turns, axis=0))
+            print(f"| {label} | {name} | {' | '.join(cells)} |", flush=True)
+
+
+def print_lottie(blender: Blender, folder: Path, arguments: argparse.Namespace) -> None:
+    """By the judge's `wrong`, against lottie-web playing the designer's file."""
+    sys.path.append(str(CORPUS.parent / "judge"))
+    import judge
+    from opens import GROUND, SAMPLES, SIDE
+    from original import Original, Shot, spread
+
+    def played(shot, frames):
+        page = browser.new_page(viewport={"width": shot.size[0], "height": shot.size[1]})
+        pictures = [*map(Original(page, shot).picture, frames)]
+        page.close()
+        return pictures
+
+    def rendered(frame):
+        picture = Image.open(folder / f"{frame}.png")
+        ground = Image.new("RGBA", picture.size, GROUND)
+        return np.asarray(Image.alpha_composite(ground, picture).convert("RGB"))
+
+    every = sorted(path.stem for path in (CORPUS / "lottie").glob("*.json"))
+    names, right = arguments.names or random.Random(0).sample(every, LOTTIE_FILES), 0
+    print("| File | Cycles | Exported again | The import's report |\n|---|---|---|---|")
+    with launch_chromium() as browser:
+        for name in names:
+            path = CORPUS / "lottie" / f"{name}.json"
+            data = json.loads(path.read_text("utf-8-sig"))
+            size = tuple(round(SIDE * data[side] / max(data["w"], data["h"])) for side in "wh")
+            shot = Shot(path, size, data["fr"], int(data["op"] - data["ip"]), GROUND)
+            frames = spread(list(range(shot.frames)), SAMPLES)
+            said = blender.call(
+                "jobs.through_blender", path, frames, size, folder, arguments.samples
+            )
+            true, again = (
+                played(shot, frames),
+                played(replace(shot, lottie=folder / "again.json"), frames),
+            )
+            rows = [*map(rendered, frames)], again
+            wrong = [judge.percent([*map(judge.wrong_and_ink, true, row)]) for row in rows]
+            right += max(wrong) <= MOST_WRONG
+            print(
+                f"| {name} | {wrong[0]} | {wrong[1]} | {' '.join(said.splitlines())} |", flush=True
+            )
+            if arguments.sheets:
+                judge.write_sheet(arguments.sheets / f"{name}.png", [true, *rows])
+    print(f"\n{right} of {len(names)} are at most {MOST_WRONG} wrong both ways.")
 
 
 def print_fidelity(blender: Blender, folder: Path, paths: list[Path]) -> None:
@@ -92,14 +152,25 @@ def print_fidelity(blender: Blender, folder: Path, paths: list[Path]) -> None:
 
 
 def main() -> None:
-    corpus = Path(os.environ.get("MOTIONVEC_CORPUS", ROOT.parent / "shared" / "corpus"))
-    authors = [corpus / "paper" / "programs" / f"{name}.svg" for name in ("giftbox1", "confetti")]
-    given = [Path(argument) for argument in sys.argv[1:]]
-    with tempfile.TemporaryDirectory() as name, Blender(Path(name)) as blender:
-        if not given:
-            print_speed(blender, Path(name))
-            print()
-        print_fidelity(blender, Path(name), given or authors)
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("what", choices=["speed", "lottie", "programs"])
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("--against", type=Path, help="the zip of another version of the add-on")
+    parser.add_argument("--samples", type=int, default=8, help="of Cycles, for each pixel")
+    parser.add_argument("--sheets", type=Path, help="a folder for pictures of each comparison")
+    arguments = parser.parse_args()
+    authors = [CORPUS / "paper" / "programs" / f"{name}.svg" for name in ("giftbox1", "confetti")]
+    with ExitStack() as stack:
+        folder, other = (Path(stack.enter_context(tempfile.TemporaryDirectory())) for _ in "ab")
+        blenders = {"this": stack.enter_context(Blender(folder))}
+        if arguments.against:
+            blenders["other"] = stack.enter_context(Blender(other, arguments.against.absolute()))
+        if arguments.what == "speed":
+            print_speed(blenders, folder)
+        elif arguments.what == "lottie":
+            print_lottie(blenders["this"], folder, arguments)
+        else:
+            print_fidelity(blenders["this"], folder, [*map(Path, arguments.names)] or authors)
 
 
 if __name__ == "__main__":

@@ -20,8 +20,11 @@ def fcurves(block: Any) -> Any:
     return () if bag is None else bag.fcurves
 
 
-def writable_fcurves(block: Any, name: str) -> Any:
-    """The F-curves of an action that this data-block alone uses. `name` is for a new action."""
+def writable_channels(block: Any, name: str) -> Any:
+    """What has the `fcurves` and `groups` of an action that this data-block alone uses.
+
+    `name` is for a new action.
+    """
     animation = block.animation_data or block.animation_data_create()
     if animation.action is None:
         animation.action = bpy.data.actions.new(name)
@@ -29,12 +32,12 @@ def writable_fcurves(block: Any, name: str) -> Any:
         animation.action = animation.action.copy()
     action = animation.action
     if not HAS_ACTION_SLOTS:
-        return action.fcurves
+        return action
     if animation.action_slot is None:
         animation.action_slot = action.slots.new(block.id_type, name)
     layer = action.layers[0] if action.layers else action.layers.new("Layer")
     strip = layer.strips[0] if layer.strips else layer.strips.new(type="KEYFRAME")
-    return strip.channelbag(animation.action_slot, ensure=True).fcurves
+    return strip.channelbag(animation.action_slot, ensure=True)
 
 
 def modifier_input(modifier: Any, name: str) -> tuple[Any, str]:
@@ -43,6 +46,12 @@ def modifier_input(modifier: Any, name: str) -> tuple[Any, str]:
     if hasattr(modifier, "properties"):  # Blender 5.2
         return getattr(modifier.properties.inputs, socket), "value"
     return modifier, f'["{socket}"]'
+
+
+def modifier_address(modifier: Any, name: str) -> tuple[str, int]:
+    """Where an F-curve finds a Geometry Nodes input, from the modifier's object."""
+    owner, path = modifier_input(modifier, name)
+    return (modifier.path_from_id() + path if owner is modifier else owner.path_from_id(path)), 0
 
 
 def set_modifier_input(modifier: Any, name: str, value: Any) -> None:
@@ -71,3 +80,12 @@ def new_node_material(name: str) -> Any:
         material.use_nodes = True
     material.node_tree.nodes.clear()
     return material
+
+
+def new_plain_world(name: str, grey: float) -> Any:
+    world = bpy.data.worlds.new(name)
+    world.color = (grey, grey, grey)
+    if world.node_tree is not None:  # From Blender 5.0
+        background = next(node for node in world.node_tree.nodes if node.type == "BACKGROUND")
+        background.inputs["Color"].default_value = (grey, grey, grey, 1)
+    return world

@@ -29,9 +29,11 @@ PLATFORMS = {
 # Blender 4.2 to 5.0 have the first, and later ones the second.
 PYTHONS = ("3.11", "3.13")
 # What the light core and the Lottie exporter need, and Blender lacks. Blender brings numpy.
-COMPILED = ("lxml==6.2.1", "pillow==13.0.0", "resvg-py==0.5.0", "uharfbuzz==0.57.0")
-# It has no wheel for Windows on Arm, where art that it would cut becomes an image.
-PATH_OPERATIONS = "skia-pathops==0.9.2"
+COMPILED = ("lxml==6.2.1", "pillow==13.0.0", "resvg-py==0.5.0")
+PURE = ("fonttools==4.69.1",)
+# What shapes text and cuts paths. Windows on Arm has no wheels of it, and its zip does all else.
+TYPESETTING = ("uharfbuzz==0.57.0", "skia-pathops==0.9.2", "brotli==1.2.1")
+WITHOUT_TYPESETTING = ("windows-arm64",)
 # The project's requirements that start so are fonts, which are bundled too.
 FONTS = "fontpkg-"
 NOT_IN_THE_ZIP = {"package.py", "blender_manifest.toml"}
@@ -69,12 +71,12 @@ def _ranked(wheel: str) -> str:
 
 
 def _libraries(target: str, fonts: list[str]) -> list[Path]:
-    wheels = _pip_wheels("wheel", *fonts)
+    wheels = _pip_wheels("download", "--only-binary=:all:", "--platform=any", *PURE, *fonts)
+    compiled = COMPILED if target in WITHOUT_TYPESETTING else (*COMPILED, *TYPESETTING)
     tags = [f"--platform={tag}" for tag in PLATFORMS[target]]
     for python in PYTHONS:
         options = ["--only-binary=:all:", f"--python-version={python}", *tags]
-        more = [] if target == "windows-arm64" else [PATH_OPERATIONS]
-        wheels += _pip_wheels("download", *options, *COMPILED, *more)
+        wheels += _pip_wheels("download", *options, *compiled)
     return wheels
 
 

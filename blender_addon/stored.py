@@ -6,29 +6,47 @@ that reads the older ones.
 """
 
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
-from motionvec_engine.program import MotionVecError
 from motionvec_engine.program.affine import Point
 
-from .plan.scene import Stage
-
-VERSION = 1
+VERSION = 2
 # The custom property that marks a scene, object, curve, collection or node group as ours.
 KEY = "motionvec"
 # A scene's custom property. Where it is 1, materials emit sRGB values for the Raw view transform.
 BLEND_IN_SRGB = "motionvec_blend_in_srgb"
+# Custom properties of what holds a program: its shading and depth, and the video that it came from.
+STYLE, SOURCE = "motionvec_style", "motionvec_source"
+# Custom properties of a root: the scene's frame on which its program starts, and its length.
+FIRST_FRAME, FRAME_COUNT = "first_frame", "frame_count"
+# Custom properties of a node. The first two are its own, where drivers add in those of its groups.
+OWN_OPACITY, OWN_HIDDEN, BLUR_PREFIX = "opacity", "hidden", "blur "
 
-# The roles of objects.
+# The roles of what holds a program: a scene of its own, or an empty in any scene.
+STAGE, ROOT = "stage", "root"
+# The roles of other objects.
 OBJECT, GROUP, SHEAR_HELPER, LOOK, CAMERA = "object", "group", "shear helper", "look", "camera"
-# The roles of collections.
-OBJECTS, LIBRARY, CUTS = "objects", "library", "cuts"
-# The roles of node groups.
-PAINT, FROM_SRGB, LINEAR, RADIAL = "Paint", "From sRGB", "Linear Gradient", "Radial Gradient"
-LAYERS, SHAPES, FILL, STROKE, PICK, SHEAR = "Layers", "Shapes", "Fill", "Stroke", "Look", "Skew"
-# The Stroke node group takes these by their index.
-CAPS, JOINS = ("butt", "round", "square"), ("miter", "round", "bevel")
+ROUTE, MASKS, SHADOW, VIDEO, LIGHT = "route", "masks", "shadow", "video", "light"
+# The roles of collections, beside ROOT.
+OBJECTS, SHOT, PARTS = "objects", "shot", "parts"
+# The roles of shader node groups.
+PAINT, FROM_SRGB, OPACITY = "Paint", "From sRGB", "Opacity"
+LINEAR, RADIAL, OVAL = "Linear Gradient", "Radial Gradient", "Oval Gradient"
+# The roles of the node groups of modifiers, in the order that they stand in.
+MODIFIERS = LAYERS, SHAPE, MASK, CAST, SHEAR, CLIP, BLUR, KNOCKOUT, FLATTEN, SOLID, COVER = (
+    "Layers", "Shape", "Mask", "Shadow", "Skew", "Clip", "Blur", "Knockout", "Flatten", "Solid",
+    "Cover",
+)  # fmt: skip
+# The roles of node groups within those.
+FILL, STROKE, TRIM, DASH, TILES, RETILE = "Fill", "Stroke", "Trim", "Dash", "Tiles", "Retile"
+GATHER, GRAIN, REPAINT = "Gather", "Grain", "Repaint"
+# The roles of modifiers that only version 1 made.
+SHAPES, PICK = "Shapes", "Look"
+# Attributes: each point's place from before the skew, for gradients; how much of a face has been
+# made transparent; and that with its object's fade in it too, for mattes and shadows.
+REST_POSITION, CLEAR, ABSENT = "motionvec_position", "motionvec_clear", "motionvec_absent"
+# The attribute that marks the faces of a blur.
+SOFT = "motionvec_soft"
 
 
 @dataclass(frozen=True)
@@ -37,6 +55,7 @@ class Identity:
     name: str
     anchor: Point
     order: int
+    facts: dict[str, Any]
 
 
 def mark(block: Any, role: str, **facts: Any) -> None:
@@ -49,6 +68,10 @@ def role(block: Any) -> str | None:
     return record.get("role") if hasattr(record, "get") else None
 
 
+def is_outdated(block: Any) -> bool:
+    return role(block) is not None and block[KEY]["version"] < VERSION
+
+
 def save_identity(obj: Any, role: str, identity: Identity) -> None:
     # Blender cuts long names and numbers equal ones. `label` shows if the user has renamed it.
     mark(
@@ -59,6 +82,7 @@ def save_identity(obj: Any, role: str, identity: Identity) -> None:
         label=obj.name,
         anchor=[float(number) for number in identity.anchor],
         order=identity.order,
+        facts=identity.facts,
     )
 
 
@@ -66,7 +90,9 @@ def load_identity(obj: Any) -> Identity:
     record = obj[KEY]
     name = record["name"] if obj.name == record["label"] else obj.name
     x, y = record["anchor"]
-    return Identity(record["id"], name, (x, y), record["order"])
+    # Version 1 had no keys but those of looks that blend.
+    facts = dict(record["facts"]) if "facts" in record else {"blends": True}
+    return Identity(record["id"], name, (x, y), record["order"], facts)
 
 
 def save_fill_rules(curve: Any, parts: list[int]) -> None:
@@ -79,39 +105,3 @@ def load_fill_rules(curve: Any) -> dict[int, int]:
     """Once the user adds or removes a spline, what Blender shows is what counts."""
     is_valid = role(curve) and curve[KEY]["splines"] == len(curve.splines)
     return dict(enumerate(curve[KEY]["non_zero"])) if is_valid else {}
-
-
-def save_stage(scene: Any, stage: Stage) -> None:
-    mark(
-        scene,
-        "stage",
-        size=list(stage.size),
-        frame_rate=str(stage.frame_rate),
-        unit=stage.unit,
-        spacing=stage.spacing,
-    )
-
-
-def holds_program(scene: Any) -> bool:
-    return role(scene) is not None
-
-
-def load_stage(scene: Any, first_frame: int) -> Stage:
-    """The stage from `first_frame` to the scene's last, at the scene's frame rate."""
-    if not holds_program(scene):
-        raise MotionVecError("This scene holds no motion program. Import one, or switch scenes.")
-    record = scene[KEY]
-    if record["version"] > VERSION:
-        raise MotionVecError(
-            f"A newer motionvec add-on made this scene (format {record['version']}; this one "
-            f"reads up to {VERSION}). Update the add-on to edit or export it."
-        )
-    shown = scene.render.fps / scene.render.fps_base
-    rate = Fraction(record["frame_rate"])
-    # Blender keeps the rate as a 32-bit float, so the exact one is ours until the user changes it.
-    if abs(shown / rate - 1) > 1e-6:
-        exact = Fraction(scene.render.fps) / Fraction(f"{scene.render.fps_base:.7g}")
-        rate = exact.limit_denominator(100_000)
-    width, height = record["size"]
-    count = scene.frame_end - first_frame + 1
-    return Stage((width, height), rate, count, record["unit"], record["spacing"])

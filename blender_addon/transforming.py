@@ -9,11 +9,14 @@ from motionvec_engine.program import (
     Group,
     Looks,
     MotionVecError,
+    Mover,
     Object,
     Program,
     Steps,
     Track,
 )
+from motionvec_engine.program.objects import POSE
+from motionvec_engine.program.tree import LINKS
 from motionvec_engine.transform.effects import Effect
 from motionvec_engine.transform.scripts import Script
 
@@ -26,8 +29,7 @@ FIELD_TYPES = {
 def run_effect(program: Program, effect: Effect, ids: Collection[str] | None) -> Program:
     """`ids` are those of the objects and groups to change, or None for all."""
     result = program.copy()
-    movers = [*result.groups, *result.objects]
-    effect.apply(result if ids is None else [mover for mover in movers if mover.id in ids])
+    effect.apply(result if ids is None else [node for node in result.nodes if node.id in ids])
     return result
 
 
@@ -35,22 +37,20 @@ def run_script(
     program: Program, script: Script, params: Mapping[str, Any], ids: Collection[str] | None
 ) -> Program:
     """With `ids`, the script is given a program of those objects and groups alone."""
-    part = program.copy()
-    others = [obj for obj in part.objects if not _is_chosen(obj, ids)]
-    for obj in others:
-        part.remove(obj)
-    result = script.run(part, params).copy()
+    others = {obj.id for obj in program.objects if not _is_chosen(obj, ids)}
+    excerpt = _Excerpt(program, others) if others else None
+    result = script.run(excerpt.part if excerpt else program.copy(), params).copy()
     _check_types(result, script.name)
-    return _merged(program, result, {obj.id for obj in others}) if others else result
+    return excerpt.merged(result) if excerpt else result
 
 
 def _is_chosen(obj: Object, ids: Collection[str] | None) -> bool:
-    return ids is None or obj.id in ids or (obj.group is not None and obj.group.id in ids)
+    return ids is None or any(node.id in ids for node in (obj, *obj.enclosing))
 
 
 def _check_types(program: Program, script: str) -> None:
     """Python lets a script set `obj.x = 5`. That must not get as far as the scene."""
-    for mover in (*program.objects, *program.groups):
+    for mover in program.nodes:
         for name, kind in FIELD_TYPES.items():
             if hasattr(mover, name) and not isinstance(getattr(mover, name), kind):
                 raise MotionVecError(
@@ -59,38 +59,98 @@ def _check_types(program: Program, script: str) -> None:
                 )
 
 
-def _merged(original: Program, changed: Program, untouched: set[str]) -> Program:
-    """The changed objects back among the untouched ones, in the original order."""
-    frame_count = max(changed.frame_count, original.frame_count)
-    merged = Program(changed.size, changed.frame_rate, frame_count, changed.background)
-    kept = [obj for obj in _loose_objects(original) if obj.id in untouched]
-    shared = {obj.group.id: obj.group for obj in kept if obj.group}
-    order = {obj.id: index for index, obj in enumerate(original.objects)}
-    new = _loose_objects(changed)
-    for obj in new:
-        # A change to a group that untouched objects are in too goes to a copy of that group.
-        if obj.group and obj.group.id in shared and _pose(obj.group) == _pose(shared[obj.group.id]):
-            obj.group = shared[obj.group.id]
-    # What the script added may have been given the ID of something that it could not see.
-    groups = dict.fromkeys(obj.group for obj in new if obj.group)
-    taken = {*order, *shared, *(mover.id for mover in (*new, *groups))}
-    for mover in (*new, *groups):
-        if mover.id in untouched or shared.get(mover.id, mover) is not mover:
-            prefix = "g" if isinstance(mover, Group) else ""
-            mover.id = next(f"{prefix}{n}" for n in count(1) if f"{prefix}{n}" not in taken)
-            taken.add(mover.id)
-    for obj in sorted([*kept, *new], key=lambda obj: order.get(obj.id, len(order))):
-        merged.add(obj)
+class _Excerpt:
+    """A program without some of its objects, and the way to put those back.
+
+    What the rest hang from stays as null parents, so that they keep their poses, and a change to
+    everything in the excerpt reaches no group that others are in.
+    """
+
+    def __init__(self, program: Program, others: set[str]) -> None:
+        self._whole, self.part = program.copy(), program.copy()
+        self._original = {node.id: node for node in self._whole.nodes}
+        left_out = [obj for obj in self.part.objects if obj.id in others]
+        shared = {group for obj in left_out for group in obj.enclosing}
+        self._shared = {group.id for group in shared}
+        for node in self.part.nodes:
+            if node.group in shared:
+                node.group, node.parent = None, node.carrier
+        self._nulls = {group.id: (group.id, _pose(group)) for group in shared}
+        for obj in left_out:
+            followers = obj.followers
+            self.part.remove(obj)
+            if followers and (null := followers[0].parent):
+                self._nulls[null.id] = obj.id, _pose(null)
+        self._given = {node.id for node in self.part.nodes}
+
+    def merged(self, changed: Program) -> Program:
+        """The changed objects back among the others, in the original order."""
+        whole, nodes = self._whole, changed.nodes
+        order = {node.id: index for index, node in enumerate(whole.nodes)}
+        own = self._given - self._nulls.keys()
+        mine = {node.id: node for node in nodes if node.id in own}
+        for key in own - mine.keys():
+            if isinstance(deleted := self._original[key], Object):
+                whole.remove(deleted)
+        theirs = [node for node in whole.nodes if node.id not in mine]
+        back = {
+            node: self._original[self._nulls[node.id][0]]
+            for node in nodes
+            if node.id in self._given - own and _pose(node) == self._nulls[node.id][1]
+        }
+        nodes = [node for node in nodes if node not in back]
+        for node in (*nodes, *theirs):
+            node._program = None
+        for node in theirs:
+            for link in LINKS:
+                if (other := getattr(node, link)) is not None and other.id in mine:
+                    setattr(node, link, mine[other.id])
+        for node in sorted(nodes, key=_parent_count):
+            self._hang(node, back, self._original.get(node.id) if node.id in mine else None)
+        for node in nodes:
+            if node.matte is not None and node.matte.group is None:
+                node.matte.group = node.group
+        _free_ids([node for node in nodes if node.id not in mine], {*mine, *(n.id for n in theirs)})
+        return _assembled(changed, whole, [*theirs, *nodes], order)
+
+    def _hang(self, node: Mover, back: Mapping[Mover, Mover], was: Mover | None) -> None:
+        """Put a node back in the shared group that a null parent stood for."""
+        if node.parent is None:
+            return
+        node.parent = parent = back.get(node.parent, node.parent)
+        was_member = was is None or was.parent is None
+        is_shared = self._original.get(parent.id) is parent and parent.id in self._shared
+        if node.group is None and is_shared and was_member and isinstance(parent, Group):
+            node.parent, node.group = None, parent
+        elif node.group is None:
+            node.group = parent.group
+
+
+def _assembled(
+    changed: Program, whole: Program, nodes: list[Mover], order: dict[str, int]
+) -> Program:
+    frame_count = max(changed.frame_count, whole.frame_count)
+    merged = Program(changed.size, changed.frame_rate, frame_count, changed.ground)
+    merged.markers, merged.loops, merged.shutter = changed.markers, changed.loops, changed.shutter
+    for node in sorted(nodes, key=lambda node: order.get(node.id, len(order))):
+        if isinstance(node, Object):
+            merged.add(node)
     return merged
 
 
-def _loose_objects(program: Program) -> list[Object]:
-    """Copies of the objects and their groups, which belong to no program."""
-    twin = program.copy()
-    for mover in (*twin.objects, *twin.groups):
-        mover._program = None
-    return twin.objects
+def _free_ids(added: list[Mover], taken: set[str]) -> None:
+    """What a script added may have been given the ID of something that it could not see."""
+    clashing = [node for node in added if node.id in taken]
+    taken = taken | {node.id for node in added}
+    for node in clashing:
+        prefix = "g" if isinstance(node, Group) else ""
+        node.id = next(f"{prefix}{n}" for n in count(1) if f"{prefix}{n}" not in taken)
+        taken.add(node.id)
 
 
-def _pose(group: Group) -> list[object]:
-    return [group.name, group.anchor, *(getattr(group, name) for name in CHANNELS)]
+def _parent_count(node: Mover) -> int:
+    return 0 if node.parent is None else 1 + _parent_count(node.parent)
+
+
+def _pose(node: Mover) -> list[object]:
+    return [getattr(node, name) for name in POSE]

@@ -1,31 +1,35 @@
-"""Runs the `motionvec` command beside Blender. It has no bpy in it, and starts no thread."""
+"""The `motionvec` command's jobs, as Blender runs them: vectorize, check and correct. No bpy."""
 
+import json
 import os
+import re
 import shutil
-import subprocess
-import tempfile
-import time
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from motionvec_engine.program import MotionVecError
 
+from .running import Run
+
 HOW_TO_INSTALL = (
-    "Importing a video needs the motionvec command, which was not found. In a terminal, run "
-    "`pip install .` in a clone of motionvec (Python 3.11 or newer). Then, unless the command is "
-    "on PATH, give its path in Edit > Preferences > Add-ons > motionvec."
+    "A video needs the motionvec command, which was not found. Press Install Engine in Edit > "
+    "Preferences > Add-ons > motionvec. Or run `pip install .` in a clone of motionvec, and give "
+    "the command's path there unless it is on PATH."
 )
-# Seconds that a cancelled command gets to clean up before it is killed.
-GRACE = 3
+CORRECTIONS_HEADER = "motionvec corrections 1"
 
 
-def find_command(preferred: str) -> str:
-    """The command's path: `preferred` if that is given, or else from the usual places."""
+def find_command(preferred: str, installed: Path | None = None) -> str:
+    """The command's path: `preferred` if given, the add-on's own, or one in a usual place."""
     if preferred:
         found = shutil.which(os.path.expanduser(preferred))
         if found is None:
             raise MotionVecError(f"{preferred} is not a program that can be run. {HOW_TO_INSTALL}")
         return found
+    if installed is not None:
+        return str(installed)
     # A program started from the desktop does not get the PATH that a shell sets up.
     usual = [os.path.expanduser("~/.local/bin"), "/opt/homebrew/bin", "/usr/local/bin"]
     found = shutil.which("motionvec", path=os.pathsep.join([*os.get_exec_path(), *usual]))
@@ -34,62 +38,86 @@ def find_command(preferred: str) -> str:
     return found
 
 
-class Vectorizing:
-    """One run of the command. Poll `is_running`, call `result`, and always `close`."""
+@dataclass
+class Origin:
+    """The video that a program came from, and what the engine thinks of the match."""
 
+    video: str
+    options: list[str] = field(default_factory=list)
+    """Those of the import that a correction takes too."""
+    verdict: str = ""
+    """Begins with good, check or poor."""
+    doubts: list[dict[str, Any]] = field(default_factory=list)
+    """Each has a `frame`, a `text` and the IDs of its `objects`. The weightiest is first."""
+    corrections: int = 0
+
+    @property
+    def worst_frame(self) -> int | None:
+        found = re.search(r"frame (\d+)", self.verdict)
+        return int(found[1]) if found else None
+
+
+class Vectorizing(Run):
     def __init__(self, command: str, video: Path, options: Sequence[str]) -> None:
-        if not video.exists():
-            raise MotionVecError(f"There is no file {video}.")
-        self.video = video
-        self._started = time.monotonic()
-        self._folder = tempfile.TemporaryDirectory(prefix="motionvec-", ignore_cleanup_errors=True)
-        self._output, self._log = (Path(self._folder.name, name) for name in ("out.svg", "log"))
-        # Blender's own Python settings would send the command's Python to the wrong libraries.
-        environment = {k: v for k, v in os.environ.items() if k not in ("PYTHONHOME", "PYTHONPATH")}
-        try:
-            with self._log.open("wb") as log:
-                self._process = subprocess.Popen(
-                    [command, "vectorize", str(video.absolute()), "-o", self._output, *options],
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.DEVNULL,
-                    stderr=log,
-                    env={**environment, "PYTHONIOENCODING": "utf-8"},
-                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-                )
-        except OSError as error:
-            self._folder.cleanup()
-            raise MotionVecError(f"Cannot run {command}: {error.strerror}.") from error
-
-    @property
-    def is_running(self) -> bool:
-        return self._process.poll() is None
-
-    @property
-    def status(self) -> str:
-        """The stage that the command last announced, and the time so far."""
-        stages = [line.removesuffix("...") for line in self._lines() if line.endswith("...")]
-        minutes, seconds = divmod(int(time.monotonic() - self._started), 60)
-        return f"{stages[-1] if stages else 'Starting'} ({minutes}:{seconds:02})"
+        super().__init__(video.name)
+        self._program = self.folder / "out.svg"
+        self.start([command, "vectorize", _existing(video), "-o", self._program, *options])
 
     def result(self) -> tuple[Path, list[str]]:
         """Wait for the program's file, and the command's notices."""
-        status, lines = self._process.wait(), self._lines()
-        if status != 0 or not self._output.exists():
-            _, marked, reason = "\n".join(lines).partition("Error: ")
-            last_words = f"The command stopped with status {status}. {' '.join(lines[-1:])}"
-            is_plain = marked and not any(line.startswith("Traceback") for line in lines)
-            raise MotionVecError(reason if is_plain else last_words.strip())
-        return self._output, [line[6:] for line in lines if line.startswith("Note: ")]
+        self.finish(self._program)
+        return self._program, self.notices
 
-    def close(self) -> None:
-        """Stop the command if it still runs, and remove its files."""
-        self._process.terminate()
+    @property
+    def verdict(self) -> str:
+        lines = [line for line in self.printed.splitlines() if line.startswith("Result: ")]
+        return lines[-1].removeprefix("Result: ") if lines else ""
+
+
+class Checking(Run):
+    def __init__(self, command: str, program: Path, video: Path) -> None:
+        super().__init__(video.name, "Looking for doubtful moments")
+        page = self.folder / "report.html"
+        self.start([command, "report", program, "--video", _existing(video), "-o", page, "--json"])
+
+    def result(self) -> list[dict[str, Any]]:
+        self.finish()
         try:
-            self._process.wait(GRACE)
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-            self._process.wait()
-        self._folder.cleanup()
+            return list(json.loads(self.printed)["doubts"])
+        except (ValueError, KeyError, TypeError) as error:
+            raise MotionVecError("The motionvec command is not of this version.") from error
 
-    def _lines(self) -> list[str]:
-        return self._log.read_text("utf-8", "replace").splitlines()
+
+class Correcting(Run):
+    def __init__(self, command: str, svg: bytes, line: str, origin: Origin) -> None:
+        video = Path(origin.video)
+        super().__init__(video.name, "Correcting")
+        self.before, self._after, lines = (self.folder / n for n in ("in.svg", "out.svg", "c.txt"))
+        self.before.write_bytes(svg)
+        lines.write_text(f"{CORRECTIONS_HEADER}\n{line}\n", "utf-8")
+        given = [self.before, lines, "--video", _existing(video), "-o", self._after]
+        self.start([command, "correct", *given, *origin.options])
+
+    def result(self) -> Path:
+        self.finish(self._after)
+        return self._after
+
+
+def correction(action: str, ids: Sequence[str], frame: int) -> str:
+    """The line of a corrections file that does this to the selected objects."""
+    names = " ".join(key if key.isdecimal() else '"' + key.replace('"', '""') + '"' for key in ids)
+    line, fits, needed = {
+        "MERGE": (f"merge {names}", len(ids) > 1, "two objects or more"),
+        "SPLIT": (f"split {names} at {frame}", len(ids) == 1, "one object"),
+        "SWAP": (f"swap {names} from {frame}", len(ids) == 2, "two objects"),
+        "DELETE": (f"delete {names}", len(ids) > 0, "one object or more"),
+    }[action]
+    if not fits:
+        raise MotionVecError(f"To {action.lower()}, select {needed}. Shift-click adds another.")
+    return line
+
+
+def _existing(video: Path) -> Path:
+    if not video.exists():
+        raise MotionVecError(f"There is no file {video}.")
+    return video.absolute()

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from motionvec_engine.program import HOLD, LINEAR, Look, Steps, Track
+from motionvec_engine.program import HOLD, LINEAR, Steps, Track
 from motionvec_engine.program.affine import Floats
+
+from .space import Clock
 
 # Blender's numbers for a key's interpolation.
 CONSTANT, STRAIGHT, BEZIER = 0, 1, 2
@@ -39,18 +41,22 @@ class Channel:
         return cls(Track.from_arrays(steps.frames, steps.values, holds), gain, offset)
 
     @classmethod
-    def blended(cls, looks: Sequence[Look], values: Sequence[float]) -> "Channel":
-        """A number that takes one value at each look, with the looks' easings."""
-        frames = [look.frame for look in looks]
-        return cls(Track.from_arrays(frames, values, [look.easing for look in looks]))
+    def constant(cls, value: float) -> "Channel":
+        return cls(Track.constant(float(value)))
+
+    @classmethod
+    def columns(cls, track: Track, rows: Sequence[Sequence[float]]) -> tuple["Channel", ...]:
+        """A channel for each of the numbers that stand for a track's values, one row to a key."""
+        columns = zip(*rows, strict=True)
+        return tuple(cls(Track.from_arrays(track.frames, c, track.easings)) for c in columns)
 
     @property
     def first(self) -> float:
         return self.track.values[0] * self.gain + self.offset
 
-    def keyframes(self) -> Keyframes:
+    def keyframes(self, clock: Clock) -> Keyframes:
         values = np.array(self.track.values) * self.gain + self.offset
-        points = np.stack([_spread(np.array(self.track.frames)), values], axis=1)
+        points = np.stack([_spread(clock.to_scene(self.track.frames)), values], axis=1)
         easings = self.track.easings
         if easings.count(LINEAR) == len(easings):
             return Keyframes(points, np.full(len(points), STRAIGHT, np.int32))

@@ -1,14 +1,18 @@
 """A whole program as the objects, channels and settings of a scene."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
+from motionvec_engine.lowering.shapes import shapes_of
 from motionvec_engine.program import (
     Color,
     Drawing,
     Looks,
+    Marker,
+    Mask,
     MotionVecError,
     Mover,
     Object,
@@ -18,10 +22,13 @@ from motionvec_engine.program import (
     Steps,
 )
 
-from .depth import levels
+from .depth import GROUND, Heights, base_of, difference, levels
+from .host import lowered
 from .keys import Channel
 from .looks import LookPlan, plan_looks
-from .space import Space
+from .routes import RoutePlan, plan_route
+from .space import Clock, Space
+from .treatments import FilterPlan, fades_as_one, matte_level, plan_filters
 
 Address = tuple[str, int]
 """A data path and an array index, as an F-curve has."""
@@ -32,6 +39,8 @@ SCALE_X, SCALE_Y = ("scale", 0), ("scale", 1)
 SKEW, LOOK = ('["skew"]', 0), ('["look"]', 0)
 OPACITY = ("color", 3)
 HIDDEN, HIDDEN_IN_VIEWPORT = ("hide_render", 0), ("hide_viewport", 0)
+LIFT = ("delta_location", 2)
+"""What spaces solids apart. It has no say in the order of depths."""
 
 # The background goes by an ID that no object of a program can have.
 BACKGROUND_ID = ""
@@ -48,10 +57,15 @@ class Stage:
     frame_count: int
     unit: float
     spacing: float
+    clock: Clock = field(default_factory=Clock)
 
     @property
     def space(self) -> Space:
         return Space.of_stage(self.size, self.unit)
+
+    def space_of(self, node: Mover | None) -> Space:
+        """A node's own coordinates, in which the poses of those that it carries are given."""
+        return self.space if node is None else Space(node.anchor, self.unit)
 
 
 @dataclass(frozen=True)
@@ -59,16 +73,8 @@ class Art:
     """An object's appearance. Comparing two is cheap, and only what is built gets planned."""
 
     looks: Looks
-    frame_count: int
     space: Space
-
-    def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, Art) and self.space == other.space and self._runs() == other._runs()
-        )
-
-    def _runs(self) -> list[object]:
-        return [run for _, _, run in self.looks.runs(self.frame_count)]
+    frame_count: int = field(compare=False)
 
     @cached_property
     def planned(self) -> tuple[list[LookPlan], Channel]:
@@ -77,18 +83,34 @@ class Art:
 
 @dataclass(frozen=True)
 class MoverPlan:
-    """An object, or a group if it has no art. `parent` is the ID of an object's group."""
+    """An object, or a group if it has no art. `parent`, `group` and `matte` are IDs."""
 
     id: str
     name: str
     space: Space
     channels: dict[Address, Channel]
-    parent: str | None = None
-    art: Art | None = None
+    parent: str | None
+    """What carries it: the model's parent, or else its group."""
+    group: str | None
+    art: Art | None
+    route: RoutePlan | None
+    masks: tuple[Mask, ...]
+    filters: tuple[FilterPlan, ...]
+    matte: str | None
+    facts: dict[str, Any]
+    """What Blender has no place for, which is kept for an export."""
+    as_one: bool = False
+    """Whether its shapes must not show through each other as it fades."""
+    level: float = 1.0
+    """How much it lets through, as a part of a matte."""
 
     @property
     def is_skewed(self) -> bool:
         return any(self.channels[SKEW].track.values)
+
+    @property
+    def role(self) -> str:
+        return str(self.facts.get("kind", ""))
 
 
 @dataclass(frozen=True)
@@ -99,20 +121,33 @@ class ScenePlan:
     top: float
     """The height of the frontmost object."""
     has_curves: bool
+    markers: list[Marker]
+    loops: bool
+    shutter: float
+    program: Program = field(compare=False)
+    """As lowered, for what is planned only when it is built."""
 
 
-def plan_scene(program: Program, unit: float, spacing: float) -> ScenePlan:
-    stage = Stage(program.size, program.frame_rate, program.frame_count, unit, spacing)
+def plan_scene(
+    program: Program, unit: float, spacing: float, clock: Clock | None = None
+) -> ScenePlan:
+    size, count = program.size, program.frame_count
+    stage = Stage(size, program.frame_rate, count, unit, spacing, clock or Clock())
     _check_limits(stage)
-    heights = levels(program)
-    movers = [_group(group, stage) for group in program.groups]
-    if program.background is not None:
-        movers.append(_object(_backdrop(program), Steps.constant(0), stage))
-    movers += [_object(*pair, stage) for pair in zip(program.objects, heights, strict=True)]
-    top = max((max(steps.values) for steps in heights), default=0) * spacing
-    shown = [look.appearance for obj in program.objects for look in obj.appearance.keys]
-    has_curves = any(isinstance(art, Drawing) for art in [program.background, *shown])
-    return ScenePlan(stage, movers, top, has_curves)
+    keyed = {node.id for node in program.nodes if any(s.tracks for s in shapes_of(node))}
+    blending = {n.id for n in program.nodes if isinstance(n, Object) and len(n.appearance.keys) > 1}
+    simpler = lowered(program)
+    heights, nodes = levels(simpler), simpler.nodes
+    if simpler.ground is not None:
+        nodes.insert(len(nodes) - len(heights), _ground(simpler))
+    luma = {node.matte for node in nodes if node.matte and "luma" in node.matte_mode}
+    movers = [_mover(node, heights, stage, luma, node.id in blending - keyed) for node in nodes]
+    top = max((max(steps.values) for steps in heights.values()), default=0) * spacing
+    has_curves = any(map(shapes_of, nodes))
+    markers = [*program.markers]
+    return ScenePlan(
+        stage, movers, top, has_curves, markers, program.loops, program.shutter, simpler
+    )
 
 
 def pose_scales(parent: Space) -> dict[str, tuple[Address, float, float]]:
@@ -128,37 +163,57 @@ def pose_scales(parent: Space) -> dict[str, tuple[Address, float, float]]:
     }
 
 
-def _pose(mover: Mover, parent: Space) -> dict[Address, Channel]:
-    return {
-        address: Channel(getattr(mover, name), gain, offset)
-        for name, (address, gain, offset) in pose_scales(parent).items()
-    }
-
-
-def _group(group: Mover, stage: Stage) -> MoverPlan:
-    channels = {**_pose(group, stage.space), Z: Channel.stepped(Steps.constant(0))}
-    return MoverPlan(group.id, group.name, Space(group.anchor, stage.unit), channels)
-
-
-def _object(obj: Object, level: Steps[int], stage: Stage) -> MoverPlan:
-    space = Space(obj.anchor, stage.unit)
-    hidden = Channel.stepped(obj.visible, -1, 1)
+def _mover(node: Mover, heights: Heights, stage: Stage, luma: set[Any], blends: bool) -> MoverPlan:
+    space, outer = stage.space_of(node), stage.space_of(node.carrier)
     channels = {
-        **_pose(obj, Space(obj.group.anchor, stage.unit) if obj.group else stage.space),
-        Z: Channel.stepped(level, stage.spacing),
-        OPACITY: Channel(obj.opacity),
-        HIDDEN: hidden,
-        HIDDEN_IN_VIEWPORT: hidden,
+        address: Channel(getattr(node, name), gain, offset)
+        for name, (address, gain, offset) in pose_scales(outer).items()
     }
-    art = Art(obj.appearance, stage.frame_count, space)
-    return MoverPlan(obj.id, obj.name, space, channels, obj.group.id if obj.group else None, art)
+    if route := plan_route(node.motion_path, outer):
+        channels[X] = channels[Y] = Channel.constant(0)
+    rise = difference(heights[node], base_of(node.carrier, heights)) if node in heights else GROUND
+    channels[Z] = Channel.stepped(rise, stage.spacing)
+    channels[OPACITY] = Channel(node.opacity)
+    channels[HIDDEN] = Channel.stepped(node.visible, -1, 1)
+    matte = next((n for n in (node, *node.enclosing) if n.role == "matte"), None)
+    return MoverPlan(
+        id=node.id,
+        name=node.name,
+        space=space,
+        channels=channels,
+        parent=node.carrier and node.carrier.id,
+        group=node.group and node.group.id,
+        art=Art(node.appearance, space, stage.frame_count) if isinstance(node, Object) else None,
+        route=route,
+        masks=node.masks,
+        filters=plan_filters(node, heights, space, stage.spacing),
+        matte=node.matte and node.matte.id,
+        facts=_facts(node, blends),
+        as_one=fades_as_one(node),
+        level=matte_level(node, matte in luma) if matte else 1.0,
+    )
 
 
-def _backdrop(program: Program) -> Object:
-    art = program.background
+def _facts(node: Mover, blends: bool) -> dict[str, Any]:
+    words = getattr(node, "lettering", None) or getattr(node, "letter", None)
+    facts = {
+        "kind": node.role,
+        "parented": node.parent is not None,
+        "matte_mode": node.matte and node.matte_mode,
+        "blend_mode": node.blend_mode != "normal" and node.blend_mode,
+        "source": getattr(node, "source", ""),
+        "words": words and words.encode(),
+        "blends": blends,
+    }
+    return {name: value for name, value in facts.items() if value}
+
+
+def _ground(program: Program) -> Object:
+    art = program.ground
     if art is None or isinstance(art, Color):
         art = Drawing((Shape(Rectangle(0, 0, *program.size), art),))
-    return Object(id=BACKGROUND_ID, name="Background", appearance=Looks.constant(art))
+    looks = Looks.constant(art)
+    return Object(id=BACKGROUND_ID, name="Background", appearance=looks, depth=Steps.constant(0))
 
 
 def _check_limits(stage: Stage) -> None:
@@ -167,7 +222,7 @@ def _check_limits(stage: Stage) -> None:
             f"Blender's frames are {MIN_SIDE} to {MAX_SIDE:,} pixels a side, and this program's "
             f"are {stage.size[0]}×{stage.size[1]}. Vectorize the video at another size."
         )
-    if stage.frame_count > MAX_FRAMES or stage.frame_rate > MAX_RATE:
+    if stage.clock.to_scene(stage.frame_count) > MAX_FRAMES or stage.frame_rate > MAX_RATE:
         raise MotionVecError(
             f"Blender plays at most {MAX_FRAMES:,} frames, at up to {MAX_RATE:,} a second. "
             "Shorten the program or lower its frame rate."

@@ -1,4 +1,4 @@
-"""Pixels, with y down, as Blender units, with y up."""
+"""Pixels, with y down, as Blender units, with y up; and a program's frames as a scene's."""
 
 from dataclasses import dataclass
 
@@ -9,6 +9,9 @@ from motionvec_engine.program.affine import Floats, Point
 
 # Decimals of a pixel that are read back. Blender stores 32-bit floats, so the rest is noise.
 PIXEL_DECIMALS = 3
+FRAME_DECIMALS = 4
+# Frames. A key that comes back this near a whole frame was on it, before its rate was changed.
+WHOLE_FRAME_SLACK = 2e-3
 
 
 @dataclass(frozen=True)
@@ -32,3 +35,19 @@ class Space:
 
     def length_in_pixels(self, length: float) -> float:
         return round(length / self.unit, PIXEL_DECIMALS)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """The program's frame 0 is the scene's `start`, and each lasts `step` of the scene's."""
+
+    start: float = 0
+    step: float = 1
+
+    def to_scene(self, frames: ArrayLike) -> Floats:
+        return np.round(np.asarray(frames, float) * self.step + self.start, FRAME_DECIMALS)
+
+    def to_program(self, frames: ArrayLike) -> Floats:
+        exact = (np.asarray(frames, float) - self.start) / self.step
+        is_whole = np.abs(exact - np.round(exact)) < WHOLE_FRAME_SLACK
+        return np.where(is_whole, np.round(exact), np.round(exact, FRAME_DECIMALS)) + 0.0

@@ -11,6 +11,8 @@ from motionvec_engine.program.geometry import KAPPA
 
 # Pixels that a point may be off an ellipse or a rectangle, and the spline still be read as one.
 PRIMITIVE_SLACK = 0.005
+# Straight pieces to a segment in looking for crossings, and the most that are looked through.
+CROSSING_STEPS, MOST_PIECES = 4, 1500
 
 
 class Spline(NamedTuple):
@@ -23,12 +25,15 @@ class Spline(NamedTuple):
 def to_splines(geometries: Sequence[Geometry]) -> list[list[Spline]]:
     """The splines of each step of a morph. They all have the same numbers of nodes."""
     rounded = any(isinstance(g, Rectangle) and g.radius > 0 for g in geometries)
-    return [
+    steps = [
         [_rounded_rectangle(g)]
         if rounded and isinstance(g, Rectangle)
         else [_spline(contour) for contour in g.contours if len(contour.points) > 1]
         for g in geometries
     ]
+    return (
+        steps if len({tuple(len(s.nodes) for s in step) for step in steps}) == 1 else _padded(steps)
+    )
 
 
 def from_splines(steps: Sequence[Sequence[Spline]], even_odd: bool = True) -> list[Geometry]:
@@ -48,34 +53,35 @@ def to_contour(spline: Spline) -> Contour:
     return Contour(tuple(map(tuple, chain.tolist())), spline.closed)
 
 
-def fill_groups(splines: Sequence[Spline], is_still: bool) -> list[list[int]]:
-    """Indices of splines to fill together, so that even-odd fills give the non-zero rule's area.
+def fills_simply(splines: Sequence[Spline], even_odd: bool) -> bool:
+    """Whether a curve's own fill is right: it knows no fill rule, and fails where outlines meet."""
+    loops = [Spline(spline.nodes, closed=True) for spline in splines]
+    rings = [_without_repeats(to_contour(loop).flatten(CROSSING_STEPS)) for loop in loops]
+    if not 3 <= min(map(len, rings)) <= sum(map(len, rings)) <= MOST_PIECES or _meet(rings):
+        return False
+    if even_odd:
+        return True
+    turns = np.sign([_area(ring) for ring in rings])
+    for index, ring in enumerate(rings):
+        around = [n for n, other in enumerate(rings) if n != index and _inside(ring[0], other)]
+        if (turns[around].sum() == 0) == (turns[around].sum() + turns[index] == 0):
+            return False
+    return True
 
-    Each spline that winds like the largest gets a fill of its own, with its holes, as soon as it
-    overlaps another. If it lies wholly on another, and no morph can move it off, it is left out.
-    """
-    rings = [to_contour(spline).flatten() for spline in splines]
-    areas = [_area(ring) for ring in rings]
-    by_size = sorted(range(len(rings)), key=lambda index: -abs(areas[index]))
-    pieces: list[list[int]] = []
-    for index in by_size:
-        around = (p for p in reversed(pieces) if areas[p[0]] * areas[index] < 0)
-        host = next((p for p in around if _inside(rings[index], [rings[p[0]]]).all()), None)
-        if host is None:
-            pieces.append([index])
-        else:
-            host.append(index)
-    groups: list[list[int]] = []
-    for piece in pieces:
-        covered = [_inside(rings[piece[0]], [rings[index] for index in g]) for g in groups]
-        if is_still and any(points.all() for points in covered):
-            continue
-        free = [group for group, points in zip(groups, covered, strict=True) if not points.any()]
-        if free:
-            free[0].extend(piece)
-        else:
-            groups.append(piece)
-    return [sorted(group) for group in groups]
+
+def _padded(steps: list[list[Spline]]) -> list[list[Spline]]:
+    """Closed splines with nodes repeated, and specks added, until all steps have as many."""
+    speck = Spline(np.zeros((2, 3, 2)), True)
+    count = max(map(len, steps))
+    steps = [[*step, *[speck] * (count - len(step))] for step in steps]
+    sizes = [max(len(step[index].nodes) for step in steps) for index in range(count)]
+
+    def grown(nodes: Floats, size: int) -> Spline:
+        longer = np.concatenate([nodes, np.broadcast_to(nodes[-1, 1], (size - len(nodes), 3, 2))])
+        longer[len(nodes) - 1, 2], longer[-1, 2] = nodes[-1, 1], nodes[-1, 2]
+        return Spline(longer, True)
+
+    return [[grown(s.nodes, size) for s, size in zip(step, sizes, strict=True)] for step in steps]
 
 
 def _spline(contour: Contour) -> Spline:
@@ -124,14 +130,29 @@ def _area(ring: Floats) -> float:
     return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
 
 
-def _inside(points: Floats, rings: Sequence[Floats]) -> np.ndarray:
-    """Which points an even-odd fill of `rings` covers."""
-    x, y = points.T[:, :, None]
-    crossings = np.zeros(len(points), int)
-    for ring in rings:
-        if (ring.max(0) < points.min(0)).any() or (ring.min(0) > points.max(0)).any():
-            continue
-        (x0, y0), (x1, y1) = ring.T, np.roll(ring, -1, axis=0).T
-        to_the_right = ((x1 - x0) * (y - y0) - (x - x0) * (y1 - y0)) * (y1 - y0) > 0
-        crossings += (((y0 > y) != (y1 > y)) & to_the_right).sum(axis=1)
-    return crossings % 2 == 1
+def _without_repeats(ring: Floats) -> Floats:
+    return ring[1:][np.abs(np.diff(ring, axis=0)).max(axis=1) > 1e-9]
+
+
+def _meet(rings: Sequence[Floats]) -> bool:
+    """Whether any two edges cross or touch, but for neighbours at the corner that they share."""
+    starts = np.concatenate(rings)
+    ends = np.concatenate([np.roll(ring, -1, axis=0) for ring in rings])
+    low, high = np.minimum(starts, ends), np.maximum(starts, ends)
+    near = (low[:, None] <= high[None] + 1e-9).all(axis=2)
+    a, b = np.nonzero(np.triu(near & near.T, 1))
+
+    def straddles(line: np.ndarray, other: np.ndarray) -> np.ndarray:
+        x, y = (ends[line] - starts[line]).T
+        first, last = ((points[other] - starts[line]).T for points in (starts, ends))
+        return (x * first[1] - y * first[0]) * (x * last[1] - y * last[0]) <= 1e-24
+
+    # Each edge touches the next, so there are at least as many meetings as edges.
+    return int((straddles(a, b) & straddles(b, a)).sum()) > len(starts)
+
+
+def _inside(point: Floats, ring: Floats) -> bool:
+    x, y = point
+    (x0, y0), (x1, y1) = ring.T, np.roll(ring, -1, axis=0).T
+    to_the_right = ((x1 - x0) * (y - y0) - (x - x0) * (y1 - y0)) * (y1 - y0) > 0
+    return bool((((y0 > y) != (y1 > y)) & to_the_right).sum() % 2)

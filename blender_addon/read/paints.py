@@ -1,48 +1,64 @@
 """A material as the tracks of a paint's numbers."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from motionvec_engine.program import Paint, Track
+from motionvec_engine.program import Color, Paint, Track
 
-from .. import rig
+from .. import rig, stored
 from ..plan.paints import Kind, paint_from_numbers, to_srgb
+from ..plan.scene import Stage
 from ..plan.space import Space
 from .notes import Notes
+from .properties import Property
 from .tracks import TrackReader
 
 # What Blender shows where there is no material, as an sRGB value.
 DEFAULT_GREY = 0.906
 
 
-@dataclass(frozen=True)
-class PaintTracks:
-    kind: Kind
-    numbers: list[Track]
+class PaintReader:
+    """Reads each material once."""
 
-    def at(self, frame: float, space: Space) -> Paint:
-        return paint_from_numbers(self.kind, [track.at(frame) for track in self.numbers], space)
+    def __init__(self, stage: Stage, notes: Notes) -> None:
+        self._stage, self._notes = stage, notes
+        self._read: dict[Any, tuple[Kind, list[Track]]] = {}
+        self.palette: dict[Color, Any] = {}
+        """A material for each still colour, for what a transformer draws anew."""
 
+    def paint(self, material: Any, space: Space) -> Property:
+        if material not in self._read:
+            kind, numbers = self._read[material] = self._numbers(material)
+            is_old = stored.is_outdated(getattr(rig.paint_node(material), "node_tree", None))
+            if material and kind == "flat" and not is_old and all(n.is_constant for n in numbers):
+                color = paint_from_numbers(kind, [n.values[0] for n in numbers], space)
+                assert isinstance(color, Color)
+                self.palette.setdefault(color, material)
+        kind, numbers = self._read[material]
 
-def read_paint(material: Any, frames: range, notes: Notes) -> PaintTracks:
-    if material is None:
-        return PaintTracks("flat", [Track.constant(v) for v in (*[DEFAULT_GREY] * 3, 1)])
-    paint = rig.paint_node(material)
-    found = paint and rig.paint_addresses(paint)
-    if not found:
-        notes.add(material, "A material with other nodes becomes one flat colour")
-        *light, alpha = _main_color(material)
-        return PaintTracks("flat", [Track.constant(v) for v in (*to_srgb(light), alpha)])
-    kind, addresses = found
-    if material.node_tree.animation_data and material.node_tree.animation_data.drivers:
-        notes.add(material, "A driven colour keeps its present value")
-    reader = TrackReader(material.node_tree, frames)
-    numbers = [reader.track(address) for address in addresses]
-    if not paint.inputs["Color"].is_linked:
-        numbers[:3] = [_encoded(track, len(frames)) for track in numbers[:3]]
-    return PaintTracks(kind, numbers)
+        def build(row: list[float]) -> Paint:
+            return paint_from_numbers(kind, row, space)
+
+        return Property.of_rows(numbers, build)
+
+    def _numbers(self, material: Any) -> tuple[Kind, list[Track]]:
+        if material is None:
+            return "flat", [Track.constant(v) for v in (*[DEFAULT_GREY] * 3, 1)]
+        paint = rig.paint_node(material)
+        found = paint and rig.paint_addresses(paint)
+        if not found:
+            self._notes.add(material, "A material with other nodes becomes one flat colour")
+            *light, alpha = _main_color(material)
+            return "flat", [Track.constant(v) for v in (*to_srgb(light), alpha)]
+        kind, addresses = found
+        if material.node_tree.animation_data and material.node_tree.animation_data.drivers:
+            self._notes.add(material, "A driven colour keeps its present value")
+        reader = TrackReader(material.node_tree, self._stage)
+        numbers = [reader.track(address) for address in addresses]
+        if not rig.paint_sockets(paint)[0].is_linked:
+            numbers[:3] = [_encoded(track, self._stage.frame_count) for track in numbers[:3]]
+        return kind, numbers
 
 
 def _encoded(light: Track, frame_count: int) -> Track:

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from motionvec_engine.program import Bitmap, MotionVecError
+from motionvec_engine.program import Affine, Bitmap, MotionVecError
 from motionvec_engine.program.images import image_size
 
 from .. import compat, rig
@@ -19,13 +19,13 @@ from .notes import Notes
 UV_SLACK = 1e-4
 
 
-def read_plane(obj: Any, space: Space, notes: Notes) -> Bitmap | None:
+def read_plane(obj: Any, space: Space, placement: Affine, notes: Notes) -> Bitmap | None:
     mesh = obj.data
     image = _shown_image(obj.material_slots[0].material if obj.material_slots else None, notes)
     data = None if image is None else _file_bytes(image, notes)
     if data is None or not mesh.polygons:
         return None
-    corners = np.array([mesh.vertices[loop.vertex_index].co[:2] for loop in mesh.loops])
+    corners = placement.apply([mesh.vertices[loop.vertex_index].co[:2] for loop in mesh.loops])
     low, high = corners.min(axis=0), corners.max(axis=0)
     if (high == low).any():
         return None
@@ -41,12 +41,13 @@ def _shown_image(material: Any, notes: Notes) -> Any:
     if material is None or material.node_tree is None:
         return None
     paint = rig.paint_node(material)
-    texture = paint and rig.source(paint.inputs["Color"])
+    color, alpha = rig.paint_sockets(paint) if paint else (None, None)
+    texture = color and rig.source(color)
     is_plain = (
         texture
         and texture.type == "TEX_IMAGE"
         and not texture.inputs["Vector"].is_linked
-        and rig.source(paint.inputs["Alpha"]) == texture
+        and rig.source(alpha) == texture
         and not compat.fcurves(material.node_tree)
     )
     if is_plain:

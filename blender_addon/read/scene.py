@@ -1,5 +1,7 @@
-"""A whole scene as a program."""
+"""A site's objects as a program."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,20 +12,23 @@ from motionvec_engine.program import (
     Color,
     Drawing,
     Group,
+    Marker,
     Mover,
     Object,
     Program,
     Rectangle,
     Shape,
     Steps,
-    Track,
 )
+from motionvec_engine.program.affine import Floats
+from motionvec_engine.program.lettering import Letter, Lettering
 
-from .. import compat, rig, stored
+from .. import rig, stored
 from ..plan.scene import BACKGROUND_ID, Stage
 from ..plan.space import Space
-from .looks import note_modifiers, read_looks
-from .motion import Motion, keyed_motion, keys_decide, played_motions
+from ..site import Site
+from .looks import LookReader
+from .motion import keyed_motion, keys_decide, played_motions
 from .notes import Notes
 from .tracks import steps
 
@@ -40,94 +45,137 @@ class Reading:
     objects: dict[str, Any]
     """Blender's object for each ID, the groups' and the background's too."""
     baked: set[str]
-    """The IDs of objects whose motion was sampled, because keys alone do not decide it."""
+    """The IDs of nodes whose motion was sampled, because keys alone do not decide it."""
+    palette: dict[Color, Any]
     notes: Notes
     """What the program lacks."""
 
 
-def read_scene(scene: Any, first_frame: int = 0) -> Reading:
-    """The program that the scene shows, with Blender's `first_frame` as its frame 0."""
-    stage = stored.load_stage(scene, first_frame)
-    frames, notes = range(first_frame, scene.frame_end + 1), Notes()
-    rendered = _rendered_objects(scene.collection)
-    ours = [obj for obj in scene.objects if stored.role(obj) == stored.OBJECT]
-    # Of two with one ID, the one that still has its own name is the original.
-    ours.sort(key=lambda obj: (stored.load_identity(obj).order, _is_renamed(obj), obj.name))
-    played = [obj for obj in ours if not keys_decide(obj, frames)]
-    motions = dict(zip(played, played_motions(scene, played, stage, frames), strict=True))
-    groups: dict[Any, Group] = {}
-    movers: dict[Any, Object] = {}
-    for obj in ours:
-        above = None if obj in motions else rig.parent(obj)
-        if above and above not in groups:
-            groups[above] = Group(**_fields(above))
-            keyed_motion(above, stage.space, frames).give_to(groups[above])
-        group = groups.get(above)
-        parent = Space(group.anchor, stage.unit) if group else stage.space
-        motion = motions.get(obj) or keyed_motion(obj, parent, frames)
-        movers[obj] = _object(obj, motion, stage, frames, notes)
-        movers[obj].group = group
-        if obj not in rendered:
-            movers[obj].visible = Steps.constant(False)
+def read_site(site: Site, first_frame: int = 0) -> Reading:
+    """The program that a site shows. A scene's own starts on Blender's `first_frame`."""
+    stage, notes, present = site.load_stage(first_frame), Notes(), site.objects()
+    tree = _Tree(site, present, stage, notes)
     program = Program(stage.size, stage.frame_rate, stage.frame_count)
-    backdrop = next((obj for obj in movers if _is_backdrop(obj, movers, stage)), None)
-    if backdrop:
-        program.background = _background(movers.pop(backdrop), stage)
-    everything: dict[Any, Mover] = {**movers, **groups}
-    _settle_ids(list(everything.values()))
-    for mover in movers.values():
-        program.add(mover)
-    _note_the_rest(scene, rendered, stage, notes)
-    objects = {mover.id: obj for obj, mover in everything.items()}
-    baked = {movers[obj].id for obj in played if obj in movers}
-    return Reading(
-        program, stage, {**objects, BACKGROUND_ID: backdrop} if backdrop else objects, baked, notes
-    )
+    nodes, rendered = tree.nodes, _rendered_objects(site.scene.collection)
+    for obj, node in nodes.items():
+        if isinstance(node, Object) and obj not in rendered:
+            node.visible = Steps.constant(False)
+    ground = next((obj for obj in nodes if _is_ground(nodes[obj], nodes.values(), stage)), None)
+    if ground:
+        program.ground = _background(nodes.pop(ground), stage)
+    _settle_ids(list(nodes.values()))
+    for node in nodes.values():
+        if isinstance(node, Object):
+            program.add(node)
+    _read_timeline(site, program, stage)
+    for obj in present:
+        draws = obj.type not in ("EMPTY", "CAMERA", "LIGHT", "ARMATURE") or obj.instance_collection
+        if draws and obj in rendered and not obj.hide_render and stored.role(obj) is None:
+            notes.add(obj, "Objects that were not imported are left out")
+    objects = {node.id: obj for obj, node in nodes.items()}
+    objects |= {BACKGROUND_ID: ground} if ground else {}
+    baked = {nodes[obj].id for obj in tree.played if obj in nodes}
+    return Reading(program, stage, objects, baked, tree.looks.paints.palette, notes)
+
+
+class _Tree:
+    """The node for each of our objects, in the program's order, and linked to each other."""
+
+    def __init__(self, site: Site, present: list[Any], stage: Stage, notes: Notes) -> None:
+        ours = [obj for obj in present if stored.role(obj) in (stored.OBJECT, stored.GROUP)]
+        self._stage, self._identities = stage, {obj: stored.load_identity(obj) for obj in ours}
+        # Of two with one ID, the one that still has its own name is the original.
+        ours.sort(key=lambda obj: (self._identities[obj].order, _is_renamed(obj), obj.name))
+        self.looks = LookReader(rig.Parts(present), stage, notes, bool(site.style.extrude))
+        self._carriers = {obj: self._carrier(obj) for obj in ours}
+        self.played = played_motions(
+            site,
+            {
+                obj: above
+                for obj, above in self._carriers.items()
+                if not keys_decide(obj, site, stage) or rig.parent(obj) != (above or site.root)
+            },
+            stage,
+        )
+        self._users = Counter(obj.data for obj in ours if obj.data)
+        self._made: dict[Any, tuple[Mover, Floats, Floats]] = {}
+        self.nodes = {obj: self._node(obj)[0] for obj in ours}
+        mattes = {node.id: node for node in reversed(self.nodes.values()) if node.role == "matte"}
+        for obj, node in self.nodes.items():
+            matte = mattes.get(self._identities[obj].facts.get("matte", ""))
+            if matte is not None and matte.group is not node.group:
+                notes.add(obj, "A matte that is in another group is left out")
+            elif matte is not node:
+                node.matte = matte
+
+    def _carrier(self, obj: Any) -> Any:
+        above = obj.parent
+        while above is not None and above not in self._identities:
+            above = above.parent
+        return above
+
+    def _node(self, obj: Any) -> tuple[Mover, Floats, Floats]:
+        """Also its height on each frame, and the scale of the heights in it."""
+        if obj in self._made:
+            return self._made[obj]
+        identity, stage, above = self._identities[obj], self._stage, self._carriers[obj]
+        carrier, base, stretch = self._node(above) if above else (None, np.zeros(1), np.ones(1))
+        facts, space = identity.facts, Space(identity.anchor, stage.unit)
+        if motion := self.played.get(obj):
+            height, stretch = base + motion.rise, motion.stretch
+        else:
+            motion = keyed_motion(obj, stage.space_of(carrier), stage)
+            height, stretch = base + stretch * motion.rise, stretch * motion.stretch
+        words, node = facts.get("words"), Mover()
+        if stored.role(obj) == stored.GROUP:
+            node = Group(lettering=words and Lettering.decode(words))
+        else:
+            # Blender's linked duplicates are repeats too.
+            shared = obj.data.name if self._users[obj.data] > 1 else ""
+            node = Object(
+                appearance=self.looks.looks(obj, motion.shown, space, bool(facts.get("blends"))),
+                depth=steps(np.round(height / stage.spacing, DEPTH_DECIMALS) + 0.0),
+                source=facts.get("source", shared),
+                letter=words and Letter.decode(words),
+            )
+        node.id, node.name, node.anchor = identity.id, identity.name, identity.anchor
+        node.role, node.blend_mode = facts.get("kind", ""), facts.get("blend_mode", "normal")
+        node.matte_mode = facts.get("matte_mode", "alpha")
+        node.masks, node.filters = self.looks.masks(obj, space), self.looks.filters(obj, space)
+        motion.give_to(node)
+        if isinstance(carrier, Group) and not facts.get("parented"):
+            node.group = carrier
+        elif carrier is not None:
+            node.parent, node.group = carrier, carrier.group
+        self._made[obj] = node, height, stretch
+        return self._made[obj]
 
 
 def _is_renamed(obj: Any) -> bool:
     return bool(obj.name != obj[stored.KEY]["label"])
 
 
-def _fields(obj: Any) -> dict[str, Any]:
-    identity = stored.load_identity(obj)
-    return {"id": identity.id, "name": identity.name, "anchor": identity.anchor}
-
-
-def _object(obj: Any, motion: Motion, stage: Stage, frames: range, notes: Notes) -> Object:
-    fields = _fields(obj)
-    shown = steps(np.floor(motion.look + 1e-6).astype(int))
-    note_modifiers(obj, notes)
-    mover = Object(
-        **fields,
-        appearance=read_looks(obj, shown, Space(fields["anchor"], stage.unit), frames, notes),
-        opacity=motion.opacity,
-        depth=steps(np.round(motion.height / stage.spacing, DEPTH_DECIMALS) + 0.0),
-        visible=steps(motion.hidden < 0.5),
-    )
-    motion.give_to(mover)
-    return mover
-
-
-def _is_backdrop(obj: Any, movers: dict[Any, Object], stage: Stage) -> bool:
+def _is_ground(node: Mover, nodes: Iterable[Mover], stage: Stage) -> bool:
     """Whether this is the background, and still fit to be one. If not, it becomes an object."""
-    mover = movers[obj]
-    if mover.id != BACKGROUND_ID:
+    if node.id != BACKGROUND_ID or not isinstance(node, Object):
         return False
     corners = np.array([[0, stage.size[0], 0], [0, 0, stage.size[1]], [1, 1, 1]])
-    drift = mover.matrices(range(stage.frame_count)) @ corners - corners
-    depths = [min(other.depth.values) for other in movers.values() if other is not mover]
+    drift = node.matrices(range(stage.frame_count)) @ corners - corners
+    others = [other for other in nodes if other is not node]
+    depths = [min(other.depth.values) for other in others if isinstance(other, Object)]
     return (
         np.abs(drift).max() < STILL
-        and max(mover.depth.values) <= min(depths, default=np.inf)
-        and mover.appearance.is_constant
-        and mover.visible == Steps.constant(True)
-        and mover.opacity == Track.constant(1)
+        and max(node.depth.values) <= min(depths, default=np.inf)
+        and node.appearance.is_constant
+        and node.visible == Steps.constant(True)
+        and not node.is_isolated
+        and not any(other.parent is node for other in others)
     )
 
 
-def _background(mover: Object, stage: Stage) -> Background:
-    art = mover.appearance.at(0)
+def _background(node: Mover, stage: Stage) -> Background:
+    assert isinstance(node, Object)
+    art = node.appearance.at(0)
     color = art.shapes[0].fill if isinstance(art, Drawing) and art.shapes else None
     if isinstance(color, Color) and art == Drawing((Shape(Rectangle(0, 0, *stage.size), color),)):
         return color
@@ -152,27 +200,19 @@ def _rendered_objects(collection: Any) -> set[Any]:
     return set(collection.objects).union(*inner)
 
 
-def _note_the_rest(scene: Any, rendered: set[Any], stage: Stage, notes: Notes) -> None:
-    for obj in scene.objects:
-        draws = obj.type not in ("EMPTY", "CAMERA", "LIGHT", "ARMATURE") or obj.instance_collection
-        if draws and obj in rendered and not obj.hide_render and stored.role(obj) is None:
-            notes.add(obj, "Objects that were not imported are left out")
-    if scene.camera and not _frames_the_stage(scene, stage):
-        notes.add(scene.camera, "The program keeps its own frame, not the view of the camera")
-
-
-def _frames_the_stage(scene: Any, stage: Stage) -> bool:
-    camera, render = scene.camera, scene.render
-    if camera.type != "CAMERA" or camera.data.type != "ORTHO":
-        return False
-    pose = np.array(camera.matrix_basis)[:2] - np.eye(4)[:2]
-    shape = render.resolution_x * stage.size[1] / render.resolution_y
-    errors = [
-        np.abs(pose).max() / stage.unit,
-        camera.data.ortho_scale / stage.unit - max(stage.size),
-        np.trunc(shape - stage.size[0]),
-    ]
-    is_moved = (
-        camera.parent or camera.constraints or any(map(compat.fcurves, (camera, camera.data)))
-    )
-    return not is_moved and np.abs(errors).max() < STILL
+def _read_timeline(site: Site, program: Program, stage: Stage) -> None:
+    """A scene's markers and motion blur are its own program's. A root only remembers them."""
+    more, render = site.more, site.scene.render
+    kept = [Marker(*marker) for marker in more.get("markers", [])]
+    program.loops, program.shutter = more.get("loops", False), more.get("shutter", 0.0)
+    if site.root:
+        program.markers = kept
+        return
+    program.shutter = round(render.motion_blur_shutter, 5) * render.use_motion_blur
+    for marker in site.scene.timeline_markers:
+        if marker.camera is None and marker.name not in more.get("shots", []):
+            named = [each for each in kept if each.name == marker.name]
+            unmoved = [each for each in named if round(each.frame) == marker.frame]
+            frame = unmoved[0].frame if unmoved else marker.frame
+            duration = (unmoved or named)[0].duration if named else 0.0
+            program.markers.append(Marker(marker.name, frame - stage.clock.start, duration))

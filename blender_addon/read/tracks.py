@@ -10,10 +10,11 @@ from motionvec_engine.program.affine import Floats
 
 from .. import compat, rig
 from ..plan.keys import BEZIER, CONSTANT, STRAIGHT
-from ..plan.scene import Address
+from ..plan.scene import Address, Stage
+from ..plan.space import FRAME_DECIMALS, PIXEL_DECIMALS
 
-# Decimals kept of a frame and of an easing. Beyond them is the noise of 32-bit floats.
-FRAME_DECIMALS, EASING_DECIMALS = 4, 5
+# Decimals kept of an easing. Beyond them is the noise of 32-bit floats.
+EASING_DECIMALS = 5
 # The most spans that a handle may rise by and still be an easing. Past it, the span is about flat.
 MAX_OVERSHOOT = 10
 # Frames. Blender moves a handle that is on its key's frame a thousandth of a frame away.
@@ -21,10 +22,10 @@ UPRIGHT_HANDLE = 0.0015
 
 
 class TrackReader:
-    """Reads the channels of one data-block. Blender's frame `frames.start` becomes frame 0."""
+    """Reads the channels of one data-block. Its frames are the program's."""
 
-    def __init__(self, block: Any, frames: range) -> None:
-        self._block, self._frames = block, frames
+    def __init__(self, block: Any, stage: Stage) -> None:
+        self._block, self._stage = block, stage
         self._curves = {
             (curve.data_path, curve.array_index): curve
             for curve in compat.fcurves(block)
@@ -47,26 +48,43 @@ class TrackReader:
         else:
             frames, values, easings = self._keys(curve)
         numbers = np.round((np.asarray(values) - offset) / gain, decimals) + 0.0
-        return Track.from_arrays(frames - self._frames.start, numbers, easings)
+        return Track.from_arrays(self._stage.clock.to_program(frames), numbers, easings)
+
+    def input(self, modifier: Any, name: str, gain: float = 1, decimals: int = 5) -> Track:
+        """An input of one of the object's modifiers."""
+        address = compat.modifier_address(modifier, name)
+        if address in self._curves:
+            return self.track(address, gain, decimals=decimals)
+        return Track.constant(
+            round(compat.get_modifier_input(modifier, name) / gain, decimals) + 0.0
+        )
+
+    def length(self, modifier: Any, name: str, sign: int = 1) -> Track:
+        """An input, in pixels."""
+        return self.input(modifier, name, sign * self._stage.unit, PIXEL_DECIMALS)
 
     def per_frame(self, address: Address) -> Floats:
-        return self.track(address).sample(np.arange(len(self._frames)))
+        return self.track(address).sample(np.arange(self._stage.frame_count))
 
     def _keys(self, curve: Any) -> tuple[Floats, Any, list[Easing] | None]:
         points = curve.keyframe_points
         shaped = any(not modifier.mute for modifier in curve.modifiers)
         if shaped or not points or curve.extrapolation != "CONSTANT":
-            return np.array(self._frames, float), [curve.evaluate(f) for f in self._frames], None
+            return self._sampled(curve)
         frames, values = _pairs(points, "co").T
         frames = np.round(frames, FRAME_DECIMALS)
-        if (np.diff(frames) <= 0).any():
-            return np.array(self._frames, float), [curve.evaluate(f) for f in self._frames], None
+        if (np.diff(self._stage.clock.to_program(frames)) <= 0).any():
+            return self._sampled(curve)
         kinds = np.empty(len(points), np.int32)
         points.foreach_get("interpolation", kinds)
         if (kinds[:-1] == STRAIGHT).all():
             return frames, values, None
         keys = _eased_keys(curve, frames, values, kinds.tolist())
         return np.array([k.frame for k in keys]), [k.value for k in keys], [k.easing for k in keys]
+
+    def _sampled(self, curve: Any) -> tuple[Floats, Any, None]:
+        frames = self._stage.clock.to_scene(np.arange(self._stage.frame_count))
+        return frames, [curve.evaluate(frame) for frame in frames], None
 
 
 def steps(values: np.ndarray) -> Steps[Any]:

@@ -2,9 +2,24 @@
 
 import bpy
 
-from . import exporting, importing, panels, scripts, settings, transformers, video
+from . import (
+    background,
+    engine,
+    exporting,
+    importing,
+    panels,
+    review,
+    scripts,
+    settings,
+    style,
+    transformers,
+    video,
+)
 
-MODULES = (importing, video, exporting, settings, scripts, transformers, panels)
+MODULES = (
+    background, engine, importing, video, review, exporting, style, settings, scripts,
+    transformers, panels,
+)  # fmt: skip
 CLASSES = [cls for module in MODULES for cls in module.CLASSES]
 MENU_ITEMS = [item for module in MODULES for item in getattr(module, "MENU_ITEMS", [])]
 
@@ -15,10 +30,12 @@ def register() -> None:
     for menu, draw in MENU_ITEMS:
         menu.append(draw)
     bpy.types.Scene.motionvec_transformer = bpy.props.PointerProperty(type=settings.Transformer)
+    bpy.app.handlers.depsgraph_update_post.append(style.follow_material_slots)
 
 
 def unregister() -> None:
-    video.stop()
+    background.stop()
+    bpy.app.handlers.depsgraph_update_post.remove(style.follow_material_slots)
     del bpy.types.Scene.motionvec_transformer
     for menu, draw in MENU_ITEMS:
         menu.remove(draw)

@@ -12,7 +12,7 @@ from motionvec_engine.transform.effects import Effect, Parameter
 
 # Blender 4.5 asks before it keeps a path relative to the .blend file.
 PATH_OPTIONS = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
-FIRST_COLOR = (0.95, 0.45, 0.1)
+FIRST_COLOR = Color(242, 115, 26)
 
 
 def choices(entries: Iterable[tuple[str, str, str]]) -> list[tuple[str, str, str, int]]:
@@ -80,8 +80,10 @@ def _property(parameter: Parameter) -> Any:
         items = choices((choice, title(choice), "") for choice in parameter.choices)
         return props.EnumProperty(items=items, default=default or parameter.choices[0], **common)
     if kind == "color":
-        rgb = [level / 255 for level in Color.parse(default).rgb] if default else FIRST_COLOR
-        return props.FloatVectorProperty(subtype="COLOR_GAMMA", min=0, max=1, default=rgb, **common)
+        color = Color.parse(default) if default else FIRST_COLOR
+        shares = [*(level / 255 for level in color.rgb), color.alpha][: 3 + (color.alpha < 1)]
+        common |= {"subtype": "COLOR_GAMMA", "size": len(shares)}
+        return props.FloatVectorProperty(min=0, max=1, default=shares, **common)
     if kind == "file":
         common |= {"subtype": "FILE_PATH", "options": PATH_OPTIONS}
     return props.StringProperty(default=default or "", **common)
@@ -92,7 +94,7 @@ def _value(parameter: Parameter, settings: Any) -> Any:
     if parameter.kind == "color":
         if _is_optional_color(parameter) and not getattr(settings, f"use_{parameter.name}"):
             return ""
-        return Color(*(round(level * 255) for level in value)).hex
+        return "#" + "".join(f"{round(share * 255):02x}" for share in value)
     if parameter.kind == "file":
         return bpy.path.abspath(value)
     return typed(value) if parameter.kind == "float" else value

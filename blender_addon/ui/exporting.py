@@ -10,36 +10,39 @@ from bpy_extras.io_utils import ExportHelper
 import ae_bridge
 from motionvec_engine.program import MotionVecError, Program
 
-from ..read.scene import read_scene
+from ..read.camera import add_camera
+from ..read.scene import read_site
+from ..site import Site
 from .importing import HIDDEN
-from .reporting import attempt, can_read_scene, counted
+from .reporting import attempt, can_read_site, counted, site_of
 
 
 class Exporter(ExportHelper):
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return can_read_scene(cls, context)
+        return can_read_site(cls, context)
 
     def execute(self, context: Any) -> set[str]:
-        return attempt(self, lambda: self._export(context.scene))
+        return attempt(self, lambda: self._export(site_of(context)))
 
     def write(self, program: Program, path: Path) -> None:
         raise NotImplementedError
 
-    def _export(self, scene: Any) -> str:
+    def _export(self, site: Site) -> str:
         path = Path(bpy.path.abspath(self.filepath))
         if not path.name:
             raise MotionVecError("Give a file to export to.")
         if not path.suffix:
             path = path.with_suffix(self.filename_ext)
-        reading = read_scene(scene, scene.frame_start)
+        reading = read_site(site, site.scene.frame_start)
+        add_camera(site, reading)
         self.write(reading.program, path)
         reading.notes.warn()
         return f"Exported {counted(len(reading.program.objects), 'object')} to {path.name}"
 
 
 class ExportProgram(bpy.types.Operator, Exporter):
-    """Save the scene, with your edits, as an SVG motion program"""
+    """Save the program, with your edits, as an SVG motion program"""
 
     bl_idname = "export_scene.motion_program"
     bl_label = "Export SVG Motion Program"
@@ -52,7 +55,7 @@ class ExportProgram(bpy.types.Operator, Exporter):
 
 
 class ExportLottie(bpy.types.Operator, Exporter):
-    """Save the scene, with your edits, as a Lottie animation"""
+    """Save the program, with your edits, as a Lottie animation"""
 
     bl_idname = "export_scene.motion_program_lottie"
     bl_label = "Export Lottie"

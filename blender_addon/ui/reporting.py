@@ -6,11 +6,11 @@ from typing import Any
 
 from motionvec_engine.program.errors import MotionVecError, MotionVecWarning
 
-from .. import stored
+from ..site import Site, chosen_site, sites
 
 
-def attempt(operator: Any, work: Callable[[], str]) -> set[str]:
-    """Run `work`, which returns the sentence to report, and give the operator's result."""
+def attempt(operator: Any, work: Callable[[], str | None]) -> set[str]:
+    """Run `work`, and give the operator's result. It returns the sentence to report, once done."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", MotionVecWarning)
         try:
@@ -19,11 +19,12 @@ def attempt(operator: Any, work: Callable[[], str]) -> set[str]:
             operator.report({"ERROR"}, str(error))
             return {"CANCELLED"}
     # The status bar shows only the last report, so the notices come last and as one.
-    operator.report({"INFO"}, done)
+    if done is not None:
+        operator.report({"INFO"}, done)
     notices = {str(w.message): None for w in caught if issubclass(w.category, MotionVecWarning)}
     if notices:
         operator.report({"WARNING"}, "\n".join(notices))
-    return {"FINISHED"}
+    return {"RUNNING_MODAL" if done is None else "FINISHED"}
 
 
 def in_object_mode(operator: Any, context: Any) -> bool:
@@ -33,11 +34,23 @@ def in_object_mode(operator: Any, context: Any) -> bool:
     return bool(context.mode == "OBJECT")
 
 
-def can_read_scene(operator: Any, context: Any) -> bool:
-    if not stored.holds_program(context.scene):
-        operator.poll_message_set("This scene holds no motion program. Import one first")
+def can_read_site(operator: Any, context: Any) -> bool:
+    if chosen_site(context) is None:
+        operator.poll_message_set(_why_no_site(context))
         return False
     return in_object_mode(operator, context)
+
+
+def site_of(context: Any) -> Site:
+    if (site := chosen_site(context)) is None:
+        raise MotionVecError(f"{_why_no_site(context)}.")
+    return site
+
+
+def _why_no_site(context: Any) -> str:
+    if sites(context.scene):
+        return "This scene holds several motion programs. Select any object of one"
+    return "This scene holds no motion program. Import one first"
 
 
 def counted(number: int, noun: str) -> str:

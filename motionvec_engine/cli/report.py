@@ -1,7 +1,10 @@
 """`motionvec report`"""
 
+import json
 from pathlib import Path
 from typing import Annotated
+
+import typer
 
 from motionvec_engine.cli import options, terminal
 from motionvec_engine.program.files import check_name
@@ -17,6 +20,9 @@ def report(
     crop: options.Crop = None,
     matrix: options.Matrix = None,
     as_is: options.AsIs = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print the error and the doubtful moments as JSON.")
+    ] = False,
 ) -> None:
     """Write a web page that shows whether to trust a result."""
     from motionvec_engine.loading import load
@@ -31,6 +37,10 @@ def report(
             loaded, video, output, start=start, end=end, crop=crop, matrix=matrix, as_is=as_is,
             progress=progress,
         )  # fmt: skip
+    if as_json:
+        facts = {"error": found.error, "worst_frame": found.worst_frame, "doubts": found.moments}
+        print(json.dumps(facts))
+        return
     print(
         f"{terminal.printable(output)}: mean error {found.error:.4f}, worst at frame "
         f"{found.worst_frame}, {terminal.counted(found.doubts, 'doubtful moment')}"

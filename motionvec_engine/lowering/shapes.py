@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from operator import eq
 from typing import Any
 
 import numpy as np
@@ -59,14 +60,17 @@ def has_blends(node: Mover) -> bool:
     return isinstance(node, Object) and not all(k.easing.hold for k in node.appearance.keys)
 
 
-def blends_to_tracks(node: Mover) -> None:
-    """Looks that blend become one look, with keys on those properties that change."""
-    if not (isinstance(node, Object) and has_blends(node)):
+def blends_to_tracks(node: Mover, joins: Callable[[Any, Any], bool] = eq) -> None:
+    """Looks that blend become one look, with keys on those properties that change.
+
+    So do those with a cut between them, where `joins` says so of their appearances.
+    """
+    if not (isinstance(node, Object) and (joins is not eq or has_blends(node))):
         return
     chains: list[list[Look]] = []
     for look in node.appearance.keys:
         last = chains[-1][-1] if chains else None
-        if last and (not last.easing.hold or last.appearance == look.appearance):
+        if last and (not last.easing.hold or joins(last.appearance, look.appearance)):
             chains[-1].append(look)
         else:
             chains.append([look])

@@ -8,7 +8,7 @@ import json
 import os
 import shlex
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.resources import files
 from pathlib import Path
 from statistics import fmean
@@ -42,6 +42,8 @@ class Findings:
     doubts: int
     redrawn: list[str]
     """The objects whose appearance changes, because no affine motion explains them."""
+    moments: list[dict[str, Any]] = field(default_factory=list)
+    """The weightiest doubts: each has a `frame`, a `text` and the IDs of its `objects`."""
 
 
 def write_report(
@@ -105,7 +107,15 @@ def write_report(
     write_atomically(path, page.encode(errors="replace"))
     redrawn = [obj.name for obj in program.objects if redraws(obj)]
     worst = int(np.argmax(comparison.errors))
-    return Findings(fmean(comparison.errors), worst, len(doubts), redrawn)
+    moments = [
+        {
+            "frame": doubt.frame,
+            "text": doubt.text.format(*(obj.name for obj in doubt.objects)),
+            "objects": [obj.id for obj in doubt.objects],
+        }
+        for doubt in doubts[:MOST_DOUBTS]
+    ]
+    return Findings(fmean(comparison.errors), worst, len(doubts), redrawn, moments)
 
 
 def _asset(name: str) -> str:

@@ -28,9 +28,9 @@ def bpy_python() -> Path:
 class Blender:
     """`call("module.function", ...)` runs a function of `inside/`, and gives what it returns."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, built: Path | None = None) -> None:
         """Build the zip in `folder`, and install it in a Blender whose settings live there too."""
-        self.zip = package.build(package.this_platform(), folder)
+        self.zip = built or package.build(package.this_platform(), folder)
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self._process = subprocess.Popen(
             [bpy_python(), "-I", INSIDE / "serve.py", self.zip],

@@ -13,10 +13,11 @@ import motionvec_engine as mv
 from motionvec_engine.render import Renderer
 from tests.blender.host import INSIDE, Blender
 from tests.blender.measures import corner_gap
-from tests.blender.scenes import SCENES
+from tests.blender.scenes import SCENES, TREES
 from tests.support import clips
 from tests.support.browser import error, gross_share
 from tests.support.programs import programs as random_programs
+from tests.support.trees import random_tree
 
 # Each `check_` function in inside/ is a test, run in Blender.
 CHECKS = [
@@ -39,7 +40,7 @@ def blender(tmp_path_factory):
 @pytest.fixture(scope="module")
 def programs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("programs")
-    for name, build in SCENES.items():
+    for name, build in {**SCENES, **TREES}.items():
         build().save(folder / f"{name}.svg")
     return folder
 
@@ -58,7 +59,11 @@ def test_in_blender(blender, programs, tmp_path, check):
 
 
 @pytest.mark.parametrize(
-    "name", ["planes", "leaning_group", "flipbook", "layers", "shapes", "images", "changes"]
+    "name",
+    [
+        *("planes", "leaning_group", "flipbook", "layers", "shapes", "images", "changes"),
+        *("outlines", "masks", "rigs"),
+    ],
 )
 def test_cycles_shows_what_chromium_shows(blender, programs, player, tmp_path, name):
     svg, frames = programs / f"{name}.svg", [4, 8]
@@ -80,8 +85,27 @@ def test_import_save_reopen_and_export_changes_nothing(blender, programs, tmp_pa
     for old, new in zip(before.objects, after.objects, strict=True):
         assert (new.name, new.anchor, len(new.x)) == (old.name, old.anchor, len(old.x))
         assert np.allclose(new.opacity.sample(range(12)), old.opacity.sample(range(12)), atol=1e-3)
-        # One outline has a contour that adds nothing to its fill, and comes back without it.
-        assert new.appearance == old.appearance or (name, old.id) == ("shapes", "4")
+        assert new.appearance == old.appearance
+
+
+@pytest.mark.parametrize("name", [*TREES, 2, 3])
+def test_a_whole_tree_comes_back(blender, tmp_path, name):
+    svg, output = tmp_path / "in.svg", tmp_path / "out.svg"
+    (TREES[name]() if name in TREES else random_tree(name)).save(svg)
+    blender.call("jobs.round_trip", svg, output, tmp_path / "scene.blend")
+    before, after = mv.load(svg), mv.load(output)
+    assert _links(after) == _links(before)
+    first, second = Renderer(before), Renderer(after)
+    assert max(error(first.frame(frame), second.frame(frame)) for frame in range(0, 12, 2)) < 2e-4
+
+
+def _links(program):
+    def facts(node):
+        linked = [other and other.id for other in (node.group, node.parent, node.matte)]
+        words = [getattr(node, name, None) for name in ("lettering", "letter", "source")]
+        return [node.name, node.role, len(node.masks), len(node.filters), *linked, *words]
+
+    return {node.id: facts(node) for node in program.nodes}
 
 
 @settings(max_examples=15, phases=[Phase.generate])  # Shrinking through Blender takes minutes.
@@ -118,11 +142,11 @@ def test_a_file_that_is_no_video_gets_the_commands_own_message(blender, tmp_path
     assert "Traceback" not in report
 
 
-def test_a_video_is_vectorized_and_imported(blender, tmp_path):
+def test_a_video_is_vectorized_checked_and_mended(blender, tmp_path):
     video = tmp_path / "three shapes.mp4"
     scene = clips.three_shapes()
     clips.encode(map(scene.frame, range(scene.frame_count)), video)
-    moves = blender.call("jobs.import_video", COMMAND, video)
-    assert isinstance(moves, dict), moves
-    assert sum(moves.values()) == 3
+    moves, _, controls, counts = blender.call("jobs.import_and_mend_video", COMMAND, video)
+    assert counts == [3, 4, 3]
+    assert controls.count("motionvec.correct") == 4
     assert any(name.startswith("red") for name in moves)

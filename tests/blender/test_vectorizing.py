@@ -6,8 +6,10 @@ import time
 
 import pytest
 
-from blender_addon.vectorizing import Vectorizing, find_command
+from blender_addon.installing import Engine
+from blender_addon.vectorizing import Origin, Vectorizing, correction, find_command
 from motionvec_engine.program import MotionVecError
+from motionvec_engine.vectorize.corrections import Delete, Merge, Split, Swap, load_corrections
 
 
 def start(folder, *lines):
@@ -56,3 +58,34 @@ def test_the_command_is_found_on_path(tmp_path, monkeypatch):
     start(tmp_path).close()
     monkeypatch.setenv("PATH", str(tmp_path))
     assert find_command("") == str(tmp_path / "motionvec")
+
+
+def test_the_verdict_and_its_worst_frame_are_read(tmp_path):
+    verdict = "check. The worst is frame 17"
+    with start(
+        tmp_path, "open(sys.argv[4], 'w')", f"print('3 objects\\nResult: {verdict}')"
+    ) as run:
+        run.result()
+        assert (run.verdict, Origin("", verdict=run.verdict).worst_frame) == (verdict, 17)
+
+
+def test_corrections_are_spelt_as_the_engine_reads_them(tmp_path):
+    odd = 'a "b" #c'
+    asked = {"MERGE": ["1", odd], "SPLIT": ["2"], "SWAP": ["3", "4"], "DELETE": [odd]}
+    lines = [correction(action, ids, 6) for action, ids in asked.items()]
+    (tmp_path / "c.txt").write_text("\n".join(["motionvec corrections 1", *lines]))
+    read = [line.correction for line in load_corrections(tmp_path / "c.txt")]
+    assert read == [Merge("1", odd), Split("2", 6), Swap("3", "4", 6), Delete(odd)]
+    with pytest.raises(MotionVecError, match="select two objects"):
+        correction("SWAP", ["1"], 0)
+
+
+def test_a_cancelled_installation_leaves_nothing(tmp_path):
+    (tmp_path / "motionvec-1-py3-none-any.whl").touch()
+    engine = Engine(tmp_path / "engine", tmp_path)
+    steps = engine.install()
+    run = next(steps)
+    while not engine.folder.exists() and run.is_running:
+        time.sleep(0.01)
+    steps.close()
+    assert (run.is_running, engine.folder.exists(), engine.command) == (False, False, None)

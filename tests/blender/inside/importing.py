@@ -7,7 +7,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 from PIL import Image
-from support import addon, assert_shows, fcurve, inventory, named, refusal, seen
+from support import addon, assert_shows, fcurve, inventory, named, refusal, scene_settings, seen
 
 import motionvec_engine as mv
 
@@ -87,12 +87,12 @@ def check_drawings_are_curves_with_native_paints_and_morphs(desk):
 
 def check_each_cut_shows_its_own_image_and_no_other(desk):
     book = desk.bring_in("flipbook").objects[0]
-    obj = next(obj for obj in bpy.data.collections["flipbook"].objects if "look" in obj)
+    looks = [obj for obj in bpy.data.collections["flipbook"].objects if obj.name != "Background"]
     for frame in (0, 1, 2, 9, 10, 99, 100, 119):
+        bpy.context.scene.frame_set(frame)
+        (obj,) = (look for look in looks if not look.hide_render)
         assert np.isclose(np.ptp(seen(obj.name, frame)[:, 0]), 30 + frame // 6, atol=0.01)
-        mesh = obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
-        (material,) = filter(None, mesh.materials)
-        image = material.original.node_tree.nodes["Image"].image
+        image = obj.active_material.node_tree.nodes["Image"].image
         assert image.packed_file.data == book.appearance.at(frame).data
 
 
@@ -110,31 +110,23 @@ def check_colours_are_right_in_an_ordinary_scene_too(desk):
     assert np.allclose(floor, (30, 160, 70, 255), atol=1), floor
 
 
-def check_a_fade_that_will_differ_is_named(desk):
+def check_what_will_differ_is_named(desk):
     program = desk.bring_in("layers")
-    assert f"show through in a fade: {program.objects[3].name}." in desk.said
-    desk.bring_in("planes")
     assert "Warning" not in desk.said
+    program.objects[0].blend_mode = "multiply"
+    program.save(desk.folder / "blended.svg")
+    desk.run(bpy.ops.import_scene.motion_program, filepath=str(desk.folder / "blended.svg"))
+    assert f"drawn normally: {program.objects[0].name}." in desk.said
+    assert desk.exported().objects[0].blend_mode == "multiply"
 
 
 def check_one_undo_removes_it_all_and_the_users_scene_never_changes(desk):
-    def settings():
-        scene = bpy.data.scenes["Scene"]
-        parts = scene.render, scene.view_settings, scene.cycles
-        simple = ("INT", "FLOAT", "BOOLEAN", "ENUM")
-        return [scene.frame_start, scene.frame_end, scene.camera.name, scene.objects.keys()] + [
-            str(np.array(getattr(part, entry.identifier)))
-            for part in parts
-            for entry in part.bl_rna.properties
-            if entry.type in simple
-        ]
-
     bpy.ops.ed.undo_push(message="Start")
-    before = inventory(), settings()
+    before = inventory(), scene_settings()
     desk.bring_in("changes")
-    assert settings() == before[1]
+    assert scene_settings() == before[1]
     bpy.ops.ed.undo()
-    assert (inventory(), settings()) == before
+    assert (inventory(), scene_settings()) == before
     assert bpy.context.scene.name == "Scene"
 
 

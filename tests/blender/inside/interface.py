@@ -1,5 +1,9 @@
 """Panels and menus. There is no window, so they draw on a layout that checks each call."""
 
+import os
+import subprocess
+import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import addon_utils
@@ -38,14 +42,16 @@ class Layout:
         return call
 
 
-def drawn_by(draw):
+def drawn_by(draw, *own_properties):
     context = SimpleNamespace(
         scene=bpy.context.scene,
+        view_layer=bpy.context.view_layer,
         preferences=bpy.context.preferences,
         region=SimpleNamespace(width=280),
     )
     drawn = []
-    draw(SimpleNamespace(layout=Layout(drawn)), context)
+    rna = SimpleNamespace(properties=own_properties)
+    draw(SimpleNamespace(layout=Layout(drawn), bl_rna=rna), context)
     return drawn
 
 
@@ -71,13 +77,15 @@ def check_the_other_panels_and_the_menus(desk):
     assert "export_scene.motion_program" not in drawn_by(files)
     desk.bring_in("bounce")
     assert "export_scene.motion_program" in drawn_by(files)
+    assert drawn_by(bpy.types.MOTIONVEC_PT_look.draw).count("default_value") == 4
+    assert not bpy.types.MOTIONVEC_PT_check.poll(bpy.context)
     desk.run(bpy.ops.motionvec.new_script, template="add_motion")
     assert drawn_by(bpy.types.MOTIONVEC_PT_transform.draw).count("number") == 2
     ours = [d for d in bpy.types.TOPBAR_MT_file_import.draw._draw_funcs if ADDON in d.__module__]
     items = [item for draw in ours for item in drawn_by(draw)]
     assert items == ["import_scene.motion_program", "import_scene.motion_video"]
     drop = addon("ui.importing").DropProgram
-    assert (drop.is_registered, drop.bl_file_extensions) == (True, ".svg")
+    assert (drop.is_registered, drop.bl_file_extensions) == (True, ".svg;.json;.lottie;.tgs")
 
 
 def check_it_can_be_switched_off_and_on(desk):
@@ -92,6 +100,29 @@ def check_a_missing_command_says_how_to_install_it(desk):
     bpy.context.preferences.addons[ADDON].preferences.command = str(desk.folder / "motionvec")
     report = refusal(bpy.ops.import_scene.motion_video, filepath=str(desk.folder / "a.mp4"))
     assert "pip install" in report
+
+
+def check_the_engine_is_installed_from_the_zip_only_with_online_access(desk):
+    preferences, engine = bpy.context.preferences, addon("ui.engine")
+    preferences.addons[ADDON].preferences.command = ""
+    preferences.system.use_online_access = False
+    assert "online access is off" in refusal(bpy.ops.motionvec.install_engine)
+    assert "motionvec.install_engine" in drawn_by(engine.Preferences.draw, "command")
+    preferences.system.use_online_access = True
+    # The libraries would take minutes, so pip is told to leave them out and to ask no index.
+    os.environ.update(PIP_NO_DEPS="1", PIP_NO_INDEX="1", PIP_NO_COMPILE="0")
+    try:
+        desk.run(bpy.ops.motionvec.install_engine)
+    finally:
+        preferences.system.use_online_access = False
+    command = Path(engine.command())
+    assert Path(bpy.utils.user_resource("EXTENSIONS")) in command.parents
+    asking = "import importlib.metadata as m; print(*m.requires('motionvec'))"
+    needs = subprocess.check_output([command.with_name(Path(sys.executable).name), "-c", asking])
+    assert b"numba" in needs
+    assert "motionvec.remove_engine" in drawn_by(engine.Preferences.draw, "command")
+    desk.run(bpy.ops.motionvec.remove_engine)
+    assert not command.parents[1].exists()
 
 
 def check_a_drop_asks_for_options_and_the_menu_for_a_file(desk):

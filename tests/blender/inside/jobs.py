@@ -1,9 +1,12 @@
 """What the tests outside, and the benchmark, ask Blender to do."""
 
+import contextlib
+import io
 import time
 
 import bpy
-from support import ADDON
+from interface import drawn_by
+from support import ADDON, addon, select
 
 
 def render(svg, frames, folder, samples):
@@ -60,6 +63,41 @@ def import_video(command, video):
     except RuntimeError as error:
         return str(error)
     return {obj.name: obj.animation_data is not None for obj in bpy.context.scene.objects}
+
+
+def import_and_mend_video(command, video):
+    """What the panel draws, and the objects' count after the import and after each correction."""
+
+    def names():
+        return [obj.name for obj in bpy.context.scene.objects if obj.animation_data]
+
+    moves = import_video(command, video)
+    assert isinstance(moves, dict), moves
+    origin = addon("ui.review").origin_of(addon("site").chosen_site(bpy.context))
+    controls, first = drawn_by(bpy.types.MOTIONVEC_PT_check.draw), names()
+    bpy.ops.motionvec.show_video(place="BESIDE")
+    (screen,) = (obj for obj in bpy.context.scene.objects if obj.empty_display_type == "IMAGE")
+    assert (screen.data.source, screen.location.x > 0) == ("MOVIE", True)
+    bpy.ops.motionvec.show_video(place="OFF")
+    assert "MOVIE" not in {image.source for image in bpy.data.images}
+    bpy.context.scene.frame_set(6)
+    select(first[0])
+    bpy.ops.motionvec.correct(action="SPLIT")
+    split = len(names())
+    bpy.ops.motionvec.go_to_doubt(doubt=0)
+    assert bpy.context.scene.frame_current == 6
+    bpy.ops.motionvec.correct(action="MERGE")
+    return moves, origin.verdict, controls, [len(first), split, len(names())]
+
+
+def through_blender(source, frames, size, folder, samples):
+    """Import, render at a size, and export to FOLDER/again.json. Gives the import's report."""
+    with contextlib.redirect_stdout(io.StringIO()) as said:
+        bpy.ops.import_scene.motion_program(filepath=source)
+    bpy.ops.export_scene.motion_program_lottie(filepath=f"{folder}/again.json")
+    bpy.context.scene.render.resolution_x, bpy.context.scene.render.resolution_y = size
+    _render(frames, folder, samples)
+    return said.getvalue().partition("Warning: ")[2].strip()
 
 
 def save(svg, blend):

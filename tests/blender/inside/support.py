@@ -77,6 +77,25 @@ def inventory():
     return {kind: sorted(getattr(bpy.data, kind).keys()) for kind in KINDS.split()}
 
 
+def scene_settings():
+    """All that is set on the default scene, its objects aside."""
+    scene = bpy.data.scenes["Scene"]
+    parts = scene, scene.render, scene.view_settings, scene.cycles, scene.eevee
+    simple = ("INT", "FLOAT", "BOOLEAN", "ENUM")
+    return [scene.camera.name, scene.world.name, scene.timeline_markers.keys()] + [
+        str(np.array(getattr(part, entry.identifier)))
+        for part in parts
+        for entry in part.bl_rna.properties
+        if entry.type in simple and not entry.is_readonly and entry.identifier != "tag"
+    ]
+
+
+def vertices(name):
+    """Of what one of Blender's objects draws now, in the world."""
+    obj = bpy.data.objects[name].evaluated_get(bpy.context.evaluated_depsgraph_get())
+    return np.array([obj.matrix_world @ vertex.co for vertex in obj.to_mesh().vertices])
+
+
 def fcurve(block, path, index=0):
     curves = addon("compat").fcurves(block)
     return next((c for c in curves if (c.data_path, c.array_index) == (path, index)), None)
@@ -88,7 +107,7 @@ def select(*names):
 
 
 def named(program, name):
-    return next(mover for mover in (*program.objects, *program.groups) if mover.name == name)
+    return next(mover for mover in program.nodes if mover.name == name)
 
 
 def corners(obj, frame):

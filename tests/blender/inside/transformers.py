@@ -28,22 +28,29 @@ def check_every_effect_runs_from_its_controls(desk):
         sound.writeframes(clicks.tobytes())
     needs = {
         "beats": {"audio": str(desk.folder / "clicks.wav")},
+        "arrange-shots": {"order": "2, 1"},
+        "set-text": {"text": "Howdy"},
+        "reframe": {"size": "120x160"},
+        "mask": {"matte": "box"},
+        "parent": {"to": "box"},
         "stagger": {"order": "right"},
         "palette-swap": {"palette": "red=blue"},
         "set-text": {"text": "Hi"},
         "replace": {"text": "Hi", "use_color": True},
         "replace-keeping-collisions": {"text": "o", "scale": 0.5},
     }
+    subjects = {"stagger": "bounce", "reframe": "bounce", "arrange-shots": "rigs"}
+    subjects |= {"draw-on": "shapes", "set-text": "words"}
     for name in mv.effects.EFFECTS:
         bpy.ops.wm.read_homefile(use_empty=True)
-        desk.bring_in("bounce")
+        count = len(desk.bring_in(subjects.get(name, "bounce")).objects)
         desk.exported()
         before = (desk.folder / "out.svg").read_bytes()
         select("ball")
-        desk.effect(name, "ALL" if name == "stagger" else "SELECTED", **needs.get(name, {}))
+        desk.effect(name, "ALL" if name in subjects else "SELECTED", **needs.get(name, {}))
         after = desk.exported()
         assert (desk.folder / "out.svg").read_bytes() != before, name
-        assert len(after.objects) == 3
+        assert len(after.objects) == count or name in ("delete", "mask", "set-text")
 
 
 def check_a_colour_control_gives_that_colour(desk):
@@ -117,10 +124,10 @@ def check_a_plane_becomes_a_curve_and_back_and_leaves_no_litter(desk):
         desk.script(f"mv.change_appearance(program, {art})", scope="SELECTED")
         result = desk.exported()
         assert isinstance(named(result, "flipping").appearance.at(5), kind)
-        assert bpy.data.objects["flipping"].select_get()
+        assert [obj.name.split()[0] for obj in bpy.context.selected_objects] == ["flipping"]
     assert_shows(result, range(12))
     after = {kind: len(names) for kind, names in inventory().items() if kind != "node_groups"}
-    assert after == {**before, "collections": before["collections"] + 1}, (after, before)
+    assert after == before, (after, before)
 
 
 def check_a_script_on_the_selection_leaves_the_rest_of_its_group(desk):
@@ -141,7 +148,7 @@ def check_an_error_shows_its_line_and_changes_nothing(desk):
     assert "mine.py, line 4: ZeroDivisionError" in report
     assert bpy.data.texts["mine.py"].current_line_index == 3
     assert "line 3: SyntaxError" in refusal(desk.script, "if")
-    assert "not a Track" in refusal(desk.script, "program.objects[1].x = 5")
+    assert "Track" in refusal(desk.script, "program.objects[1].x = 'left'")
     assert "changed nothing" in refusal(desk.script, "pass")
     select()
     assert "is selected" in refusal(desk.effect, "wobble", "SELECTED")

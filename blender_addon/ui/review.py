@@ -1,0 +1,159 @@
+"""Checking a vectorized program against its video, and mending it by the engine's corrections."""
+
+import json
+import math
+import warnings
+from collections.abc import Generator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import EnumProperty, IntProperty
+
+from motionvec_engine.program.errors import MotionVecError, MotionVecWarning
+from motionvec_engine.svg import load, write_svg
+
+from .. import stored
+from ..read.scene import read_site
+from ..running import Run
+from ..site import Site, chosen_site, sites
+from ..vectorizing import Checking, Correcting, Origin, correction
+from ..write.video import show_video
+from . import background, engine
+from .importing import select_only
+from .reporting import attempt, site_of
+from .transformers import selected_ids, write_back
+
+PLACES = [
+    ("BEHIND", "Behind", "Behind the objects, in front of the background"),
+    ("BESIDE", "Beside", "To the right of the frame"),
+    ("OFF", "Off", "Take it away"),
+]
+ACTIONS = [
+    ("MERGE", "Merge", "The selected objects are one thing"),
+    ("SPLIT", "Split", "From this frame on, the selected object is another thing"),
+    ("SWAP", "Swap", "From this frame on, each of the two follows the other's path"),
+    ("DELETE", "Delete", "The selected objects are noise"),
+]
+
+
+def origin_of(site: Site | None) -> Origin | None:
+    record = site and site.holder.get(stored.SOURCE)
+    return Origin(**json.loads(record)) if record else None
+
+
+def save_origin(site: Site, origin: Origin) -> None:
+    site.holder[stored.SOURCE] = json.dumps(asdict(origin))
+
+
+def find_doubts(program: Path, video: Path) -> Generator[Run, None, list[dict[str, Any]]]:
+    """A failure here is no reason to throw the program away."""
+    with Checking(engine.command(), program, video) as run:
+        yield run
+        try:
+            return run.result()
+        except MotionVecError as error:
+            warnings.warn(f"The result was not checked. {error}", MotionVecWarning, stacklevel=1)
+            return []
+
+
+def _has_video(operator: Any, context: Any) -> bool:
+    if origin_of(chosen_site(context)) is None:
+        operator.poll_message_set("This needs a program that was imported from a video")
+        return False
+    return True
+
+
+def _chosen(context: Any) -> tuple[Site, Origin]:
+    site = site_of(context)
+    origin = origin_of(site)
+    assert origin is not None
+    return site, origin
+
+
+class GoTo(bpy.types.Operator):
+    """Go to this frame, and select the objects in doubt"""
+
+    bl_idname = "motionvec.go_to_doubt"
+    bl_label = "Go to Doubtful Moment"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    doubt: IntProperty(description="Its place in the list, or -1 for the worst frame")
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return _has_video(cls, context)
+
+    def execute(self, context: Any) -> set[str]:
+        site, origin = _chosen(context)
+        worst: dict[str, Any] = {"frame": origin.worst_frame or 0, "objects": []}
+        doubt = dict(enumerate(origin.doubts)).get(self.doubt, worst)
+        site.scene.frame_set(math.ceil(site.load_stage(0).clock.to_scene(doubt["frame"])))
+        ours = (obj for obj in site.objects() if stored.role(obj) == stored.OBJECT)
+        if meant := [obj for obj in ours if obj[stored.KEY]["id"] in doubt["objects"]]:
+            select_only(context, meant)
+        return {"FINISHED"}
+
+
+class ShowVideo(bpy.types.Operator):
+    """Play the source video in the viewport. It is in no render and no export"""
+
+    bl_idname = "motionvec.show_video"
+    bl_label = "Show Source Video"
+    bl_options = {"UNDO"}
+
+    place: EnumProperty(name="Place", items=PLACES)
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return _has_video(cls, context)
+
+    def execute(self, context: Any) -> set[str]:
+        site, origin = _chosen(context)
+
+        def work() -> str:
+            show_video(site, Path(origin.video), self.place)
+            return f"The video is {self.place.lower()}"
+
+        return attempt(self, work)
+
+
+class Correct(background.Waiting, bpy.types.Operator):
+    """Mend the selected objects, and fit them to the video again"""
+
+    bl_idname = "motionvec.correct"
+    bl_label = "Correct"
+    bl_options = {"UNDO"}
+
+    action: EnumProperty(name="Correction", items=ACTIONS)
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return _has_video(cls, context) and super().poll(context)
+
+    def work(self) -> background.Work:
+        site, origin = _chosen(bpy.context)
+        reading = read_site(site)
+        drawn = {obj.id for obj in reading.program.objects}
+        frame = math.floor(reading.stage.clock.to_program(site.scene.frame_current))
+        line = correction(self.action, [i for i in selected_ids(reading) if i in drawn], frame)
+        # Undo replaces all of Blender's data, so nothing of it may be kept across a wait.
+        svg, names = write_svg(reading.program), (site.scene.name, site.holder.name)
+        with Correcting(engine.command(), svg, line, origin) as run:
+            yield run
+            before, after = load(run.before), load(run.result())
+            origin.doubts = yield from find_doubts(run.result(), Path(origin.video))
+        found = (site for scene in bpy.data.scenes for site in sites(scene))
+        same = [site for site in found if (site.scene.name, site.holder.name) == names]
+        site = same[0] if same else site_of(bpy.context)
+        reading = read_site(site)
+        if write_svg(reading.program) != svg:
+            raise MotionVecError("The program was edited meanwhile. Make the correction again.")
+        changed = write_back(site, reading, before, after)
+        origin.corrections += 1
+        save_origin(site, origin)
+        return f"Changed {changed or 'nothing'}"
+
+
+CLASSES = [GoTo, ShowVideo, Correct]

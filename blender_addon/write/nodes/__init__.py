@@ -1,0 +1,1 @@
+"""The node groups that all imported objects and materials share."""
