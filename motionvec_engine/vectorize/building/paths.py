@@ -9,11 +9,14 @@ import numpy as np
 from motionvec_engine.program import Contour, Outline, Track
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.keyframes.blends import BlendKey, fit_blends, scalar_track
+from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.template import Template
 
-KEY_SLACK = 1.5
+KEY_SLACK = 1.9
 """Tolerances by which a keyed path may pass from the one that was measured, at its worst place."""
-SLIDING = 0.12
+FINE_GIRTH = 2.0
+"""A shape with less area than this for each pixel of outline keeps finer numbers."""
+SLIDING = 0.08
 """What it counts that a point slides along the outline, against leaving it."""
 _MARKS = np.array([0.02, 0.26, 0.5, 0.74, 0.98])
 """Where each segment is checked."""
@@ -38,6 +41,8 @@ class Morph:
     controls: Array
     marks: Array
     metrics: Array
+    grain: float
+    """Pixels to which the nodes of a key are rounded."""
 
     @classmethod
     def of(
@@ -65,7 +70,9 @@ class Morph:
         metrics *= np.repeat(strictness, len(_MARKS), axis=1)[..., None, None] / (
             KEY_SLACK * tolerance
         )
-        return cls(slots, templates, controls, marks, metrics)
+        rim = templates[len(templates) // 2].rim
+        girth = abs(np.sum(rim[:, 0] * rim[:, 3] - rim[:, 1] * rim[:, 2])) / (2 * rim[:, rims.LENGTH].sum())
+        return cls(slots, templates, controls, marks, metrics, tolerance * min(girth / FINE_GIRTH, 1))
 
     def keys(self, poses: Array) -> list[BlendKey]:
         """For the path within a node that has these matrices."""
@@ -74,9 +81,9 @@ class Morph:
         )
 
     def geometry(self, poses: Array, keys: list[BlendKey]) -> Track:
-        controls = _within(self.controls, poses)
+        controls, zooms = _within(self.controls, poses), np.abs(poses[:, :2, :2]).sum(axis=2).max(axis=1)
         return Track(
-            (self.slots[at], outline(self.templates[0], controls[v]), ease) for at, v, ease in keys
+            (self.slots[at], outline(self.templates[0], _coarse(self.templates[0], controls[v], self.grain / zooms[v])), ease) for at, v, ease in keys
         )
 
     def widths(self, poses: Array, tolerance: float) -> Track:
@@ -85,6 +92,17 @@ class Morph:
         if (np.abs(widths - np.median(widths)) * zooms).max() < 1.6 * tolerance:
             return Track.constant(round(float(np.median(widths)), 2))
         return scalar_track(self.slots, widths, zooms / tolerance)
+
+
+def _coarse(template: Template, controls: Array, grain: float) -> Array:
+    """Round numbers, which take fewer digits. A handle moves the curve less than half as far."""
+    step = 0.5 if grain >= 0.34 else 0.2 if grain >= 0.15 else 0.0
+    if not step:
+        return controls
+    nodes = np.concatenate([(np.arange(len(curve.controls)) + 1) // 3 * 3 for curve in template.curves])
+    sizes = [len(curve.controls) for curve in template.curves]
+    own = controls[nodes + np.repeat(np.cumsum([0, *sizes[:-1]]), sizes)]
+    return np.round(own / step) * step + np.round((controls - own) / (2 * step)) * 2 * step
 
 
 def _within(points: Array, poses: Array) -> Array:

@@ -12,8 +12,8 @@ import numpy as np
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.film import HIDDEN, KIND
-from motionvec_engine.vectorize.layering.views import Loop, Views
-from motionvec_engine.vectorize.tracing.edges import SPACING, Edge, arc_lengths, make_edge, normals
+from motionvec_engine.vectorize.layering.views import Loop, Views, evenly
+from motionvec_engine.vectorize.tracing.edges import Edge, make_edge, normals
 
 UNDERLAP = 1.6
 """Pixels that a layer reaches under one in front, so that no seam shows between them."""
@@ -23,21 +23,6 @@ ARM = 10
 """Points that show where an outline is heading."""
 SMOOTH = math.radians(28)
 """A turn of less than this is no corner."""
-
-
-def evenly(loop: Loop) -> Loop:
-    """The same loop, with points `SPACING` apart and no short stretches that are seen or hidden."""
-    chain = np.concatenate([loop.points, loop.points[:1]])
-    along = arc_lengths(chain)
-    at = np.linspace(0, along[-1], max(round(along[-1] / SPACING), 8), endpoint=False)
-    points = np.column_stack([np.interp(at, along, values) for values in chain.T])
-    seen = np.interp(at, along, np.append(loop.seen, loop.seen[0])) > 0.5
-    if seen.any() and not seen.all():
-        seen = (
-            np.convolve(np.take(seen, np.arange(-2, len(seen) + 2), mode="wrap"), [1] * 5, "valid")
-            > 2
-        )
-    return Loop(points, seen)
 
 
 def as_edge(loop: Loop) -> Edge:

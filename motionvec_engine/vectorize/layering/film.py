@@ -10,7 +10,7 @@ from motionvec_engine.vectorize.compiled import Array, kernel, leaf
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.tracklets import find_tracklets, link_frames
 from motionvec_engine.vectorize.segmentation import Segmentation
-from motionvec_engine.vectorize.segmentation.boundaries import CONTRAST, LENGTH, label_at
+from motionvec_engine.vectorize.segmentation.boundaries import CLARITY, LENGTH, label_at
 
 X, Y, NORMAL_X, NORMAL_Y, WEIGHT, SLACK, KIND, REGION = range(8)
 """The columns of evidence: boundary points, each with its length and the error that it forgives."""
@@ -129,7 +129,7 @@ def _evidence(
                     kind = EXPLAINED
                     if not whole:
                         continue
-                slack = (tolerance + 0.1) * (1 + FAINT_LEVELS / (points[i, CONTRAST] + 1))
+                slack = (tolerance + 0.1) * (1 + FAINT_LEVELS / (points[i, CLARITY] + 3))
                 # Where three regions meet, their colours mix and the boundary is bent.
                 before, after = i - 1 if i > first else end - 1, i + 1 if i + 1 < end else first
                 slack += 0.7 * (beyond[before] != beyond[i] or beyond[after] != beyond[i])

@@ -33,6 +33,8 @@ LEAST_SUPPORT = 0.2
 """Among others of its colour, this share of a layer's outline must show for it to be there."""
 MOST_VIEWS = 40
 """Frames that may each add something to a shape that is never seen whole."""
+SPECK_PIXELS = 40
+"""A smaller layer could hide anywhere, so it is not followed out of sight."""
 STILL_SPREAD = 0.04
 """A pose stays as it was while the evidence is no further off than this beyond its usual spread."""
 
@@ -144,6 +146,7 @@ class RigidFollower(Follower):
         self.template = first.template
         self.sightings[seed.frame] = first
         self.views = [View(seed.frame, first.target.regions[: first.pieces], first.target.own, IDENTITY)]
+        self._is_speck = film.frames[seed.frame].areas[first.target.regions[0]] < SPECK_PIXELS
         self.allowance = MORPH_PRICE + SEGMENT_PRICE * first.template.segments
 
     def follow(self) -> bool:
@@ -193,7 +196,7 @@ class RigidFollower(Follower):
                 ),
                 None,
             )
-            if pose is None:
+            if pose is None or (hidden and self._is_speck):
                 break
             self.sightings[frame] = Sighting(self.template, pose)
             hidden.append(frame)

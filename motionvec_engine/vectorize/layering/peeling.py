@@ -16,7 +16,7 @@ from motionvec_engine.vectorize.layering.layer import Layer, Sighting, as_layer
 from motionvec_engine.vectorize.layering.morphing import MorphFollower
 from motionvec_engine.vectorize.layering.seeding import first_sighting, with_pieces, worth_following
 from motionvec_engine.vectorize.layering.ordering import front_to_back
-from motionvec_engine.vectorize.layering.poses import simplify_poses
+from motionvec_engine.vectorize.layering.poses import STRETCH, simplify_poses
 from motionvec_engine.vectorize.layering.tracklets import Tracklet
 from motionvec_engine.vectorize.layering.trimming import TrimFollower, as_stroke
 
@@ -124,21 +124,24 @@ class Peeler:
         )
         if first is None:
             return None
-        if len(seed.frames) > 1 and (whole := with_pieces(Follower(self.film, seed), first)):
-            rigid = RigidFollower(self.film, seed, whole)
-            if rigid.follow():
-                simplify_poses(rigid.sightings)
-                return rigid, as_layer(rigid.sightings)
-        rigid = RigidFollower(self.film, seed, first)
-        if rigid.follow():
-            simplify_poses(rigid.sightings)
-            return rigid, as_layer(rigid.sightings)
+        whole = with_pieces(Follower(self.film, seed), first) if len(seed.frames) > 1 else None
+        found: tuple[Follower, Layer] | None = None
+        for start in (whole, first):
+            if start is not None and (rigid := RigidFollower(self.film, seed, start)).follow():
+                family = simplify_poses(rigid.sightings)
+                found = rigid, as_layer(rigid.sightings)
+                # A line that is stretched is more likely drawn on.
+                if family is not None and STRETCH not in family:
+                    return found
+                break
         if stroke := as_stroke(first):
             trim = TrimFollower(self.film, seed, stroke)
-            if trim.follow():
+            if trim.follow() and (found is None or len(trim.sightings) >= len(found[1].frames) - 2):
                 layer, (path, spans) = as_layer(trim.sightings), trim.result()
                 return trim, replace(layer, templates=[path] * len(spans), spans=spans)
             first = replace(first, template=stroke)
+        if found is not None:
+            return found
         morph = MorphFollower(self.film, seed, first)
         morph.follow()
         layer = as_layer(morph.sightings)

@@ -27,17 +27,18 @@ FAMILIES = (
 _TRIED_FIRST = 5
 
 
-def simplify_poses(sightings: dict[int, Sighting]) -> None:
-    """Fit the poses again within the simplest family that explains the frames as well."""
+def simplify_poses(sightings: dict[int, Sighting]) -> tuple[int, ...] | None:
+    """Fit the poses again within the simplest family that explains the frames as well, if any."""
     rows = [sightings[frame] for frame in sorted(sightings)]
-    rim = rows[0].template.rim
+    axes = rows[0].template.axes
+    rim = rims.place(rows[0].template.rim, axes.T.copy())
     centre, marks = rim[:, :2].mean(axis=0), rim[:: max(len(rim) // 12, 1)]
     for family in FAMILIES:
         resistance = freedom(*family)
-        starts = [_within(row.pose, family, centre) for row in rows]
+        starts = [_within(row.pose @ axes, family, centre, axes) for row in rows]
         gaps = np.array(
             [
-                np.abs(moved(marks, start - row.pose)).max()
+                np.abs(moved(marks, start - row.pose @ axes)).max()
                 for start, row in zip(starts, rows, strict=True)
             ]
         )
@@ -74,21 +75,23 @@ def simplify_poses(sightings: dict[int, Sighting]) -> None:
             fitted[index] = Sighting(row.template, pose, row.target, found)
         else:
             for index, row in enumerate(rows):
-                row.pose, row.mismatch = fitted[index].pose, fitted[index].mismatch
-            return
+                row.pose, row.mismatch = fitted[index].pose @ axes.T if family else IDENTITY, fitted[index].mismatch
+            return family
+    return None
 
 
-def _within(pose: Array, family: tuple[int, ...], centre: Array) -> Array:
+def _within(pose: Array, family: tuple[int, ...], centre: Array, axes: Array) -> Array:
     """The nearest pose of a family that puts `centre` in the same place."""
     if not family:
-        return IDENTITY
+        return axes
     (a, c), (b, d) = pose[:2, :2].tolist()
-    angle = math.atan2(b - c, a + d) if TURN in family else 0.0
+    angle = math.atan2(b - c, a + d) if TURN in family else math.atan2(axes[1, 0], axes[0, 0])
     cos, sin = math.cos(angle), math.sin(angle)
     wide = tall = math.sqrt(abs(a * d - b * c)) if SIZE in family else 1.0
     if STRETCH in family and TURN in family:
         wide, tall = a * cos + b * sin, d * cos - c * sin
     elif STRETCH in family:
+        (a, c), (b, d) = (axes.T @ pose)[:2, :2].tolist()
         wide, tall = math.hypot(a, c), math.hypot(b, d)
     linear = np.array([[cos * wide, -sin * tall], [sin * wide, cos * tall]])
     return np.vstack(

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from motionvec_engine.vectorize.layering.completion import evenly
-from motionvec_engine.vectorize.layering.film import HIDDEN, KIND, Film
+from motionvec_engine.vectorize.layering.film import HIDDEN, KIND, OWN, SLACK, WEIGHT, Film
 from motionvec_engine.vectorize.layering.following import Follower
 from motionvec_engine.vectorize.layering.joining import joined
 from motionvec_engine.vectorize.layering.layer import Sighting
 from motionvec_engine.vectorize.layering.mismatch import Target, measure
-from motionvec_engine.vectorize.layering.template import trace
+from motionvec_engine.vectorize.layering.template import rough_primitive, trace
 from motionvec_engine.vectorize.layering.tracklets import Tracklet
-from motionvec_engine.vectorize.layering.views import IDENTITY, View, Views
+from motionvec_engine.vectorize.layering.views import IDENTITY, View, Views, evenly
 
 LAYER_PRICE = 14.0
 """The wrong pixels, over all its frames, that a layer must put right to be worth having."""
@@ -20,6 +19,10 @@ CALM_BIRTHS = 2.0
 """Where more tracklets than this start in each frame, the price rises as the square of their number."""
 BUSY_BIRTHS, LASTING_FRAMES = 14.0, 15
 """Where more than this do, those that last less than this are left to patches."""
+SLIVER_WIDTH = 2.2
+"""Pixels. What shows no wider than this beside something in front says nothing of a hidden part."""
+PRIMITIVE_SPREAD = 0.36
+"""An ellipse or a box will do if the evidence is within this share of its slack, on average."""
 MOST_PIECES = 8
 """The nearest regions of a layer's colour that are tried as more of it."""
 
@@ -48,8 +51,17 @@ def first_sighting(follower: Follower, frame: int, region: int) -> Sighting | No
     """A region traced as it is, in the frame's coordinates."""
     film, target = follower.film, follower.alone(frame, region)
     views, best = Views(film, [View(frame, target.regions, target.own, IDENTITY)]), None
-    for cautious in (False, True):
-        template = trace(views, film.tolerance, cautious)
+    own = target.evidence[target.evidence[:, KIND] == OWN]
+    # A faint edge is placed less well, and following its wobble would only add nodes.
+    tolerance = max(0.72 * float(np.median(own[:, SLACK])), film.tolerance) if len(own) else film.tolerance
+    is_sliver = film.frames[frame].areas[region] < SLIVER_WIDTH * target.evidence[:, WEIGHT].sum() / 2
+    if not is_sliver and (template := rough_primitive(views, tolerance)):
+        widened = follower.widened(target, template.rim)
+        mismatch = measure(template.rim, widened)
+        if mismatch.total < mismatch.noise / 2 and mismatch.spread < PRIMITIVE_SPREAD + 3 / (mismatch.length + 1):
+            return Sighting(template, IDENTITY, widened, mismatch)
+    for cautious in (True,) if is_sliver and 4 * len(own) < 3 * len(target.evidence) else (False, True):
+        template = trace(views, tolerance, cautious)
         if template is None:
             break
         widened = follower.widened(target, template.rim)

@@ -29,7 +29,10 @@ def chains(layers: list[Layer], size: tuple[int, int]) -> list[list[Layer]]:
         later = np.flatnonzero(spans[:, 0] > spans[a, 1])
         gaps = spans[later, 0] - spans[a, 1]
         tints = np.linalg.norm(colors[later][:, [0, 2]] - colors[a, [1, 2]], axis=2) - doubts[later][:, [0, 2]] - doubts[a, [1, 2]]
-        near, alike = _overlap(ends[a, 1], ends[later, 0], 6), _overlap(lives[a], lives[later], 1)
+        boxes = layers[a].boxes
+        drift = np.tile((boxes[-1] - boxes[max(len(boxes) - 2, 0)]).reshape(2, 2).mean(axis=0), 2)
+        heading = ends[a, 1] + drift
+        near, alike = np.maximum(_overlap(heading, ends[later, 0], 6), 0.7 * _overlap(ends[a, 1], ends[later, 0], 6)), _overlap(lives[a], lives[later], 1)
         takes_over = (gaps <= HANDOVER_FRAMES) & (near > 0.08) & (tints.min(axis=1) < HANDOVER_LEVELS)
         # What leaves the picture is not what enters it next.
         returns = (alike > RETURN_OVERLAP) & (tints[:, 1] < 0) & within[a, 1] & within[later, 0]

@@ -8,11 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
+from motionvec_engine.program import Affine
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
-from motionvec_engine.vectorize.layering.completion import as_edge, complete, evenly
+from motionvec_engine.vectorize.layering.completion import as_edge, complete
 from motionvec_engine.vectorize.layering.joining import joined
-from motionvec_engine.vectorize.layering.views import Views
+from motionvec_engine.vectorize.layering.tidying import tidied
+from motionvec_engine.vectorize.layering.views import Loop, Views, evenly
 from motionvec_engine.vectorize.tracing.curves import Curve, fit_curve
 from motionvec_engine.vectorize.tracing.edges import signed_area
 from motionvec_engine.vectorize.tracing.primitives import Primitive, fit_primitive
@@ -22,6 +24,8 @@ TRACING_SHARE = 0.85
 """Of the tolerance: what tracing may use, so that some is left for the pose."""
 LEAST_HOLE_SEEN = 7
 """A hole with fewer points of its edge in view than this is only something in front."""
+ROUGH = 2.0
+"""Tolerances by which an outline may miss a primitive, for that to be tried."""
 MOST_JOINED = 9
 """The largest pieces that may be found to be one shape."""
 CAPSULE_LENGTH = 3.0
@@ -64,6 +68,14 @@ class Template:
     def segments(self) -> int:
         return sum(len(curve.straight) for curve in self.curves)
 
+    @cached_property
+    def axes(self) -> Array:
+        """3×3: the turn that makes its own upright. That is the frame's, unless it is long."""
+        arms = (self.rim[:, :2] - self.rim[:, :2].mean(axis=0)) @ (1, 1j)
+        swing = np.mean(arms**2) / (np.mean(np.abs(arms) ** 2) + 1e-9)
+        angle = self.primitive.angle if self.primitive else np.angle(swing) / 2 * (abs(swing) > 0.9)
+        return Affine.rotate(math.degrees(angle)).matrix
+
     def with_controls(self, controls: Array) -> Template:
         parts = np.split(
             controls, np.cumsum([len(curve.controls) for curve in self.curves[:-1]], dtype=int)
@@ -83,26 +95,16 @@ class Template:
 def trace(views: Views, tolerance: float, cautious: bool = False) -> Template | None:
     """The simplest shape that the views allow. If `cautious`, it guesses at nothing hidden."""
     tolerance *= TRACING_SHARE
-    loops = [evenly(loop) for loop in views.loops]
-    areas = [signed_area(loop.points) for loop in loops]
-    loops = [
-        loop
-        for loop, area in zip(loops, areas, strict=True)
-        if area > 0.2 or (area < -1 and loop.seen.sum() >= min(LEAST_HOLE_SEEN, len(loop.seen) / 3))
-    ]
-    if not loops or max(areas) <= 0.2:
+    loops = _worth_tracing(views)
+    if not loops:
         return None
-    loops.sort(key=lambda loop: -signed_area(loop.points))
     for later in range(min(len(loops), MOST_JOINED) - 1, 0, -1) if not cautious else ():
         for earlier in range(later if signed_area(loops[later].points) > 0 else 0):
             if whole := joined(loops[earlier], loops[later], views):
                 loops[earlier] = evenly(whole)
                 del loops[later]
                 break
-    primitive = None
-    if len(loops) == 1 and loops[0].seen.any() and not cautious:
-        primitive = fit_primitive(as_edge(loops[0]), tolerance, views.allows)
-    if primitive is not None:
+    if len(loops) == 1 and loops[0].seen.any() and len(views.views) > 1 and (primitive := fit_primitive(as_edge(loops[0]), tolerance, views.allows)):
         return _from_primitive(primitive)
     edges = [as_edge(complete(loop, views, cautious)) for loop in loops]
     if len(loops) == 1 and not loops[0].seen.all():
@@ -117,7 +119,27 @@ def trace(views: Views, tolerance: float, cautious: bool = False) -> Template | 
         if isinstance(form, Primitive):
             return Template((form.curve(),), pen.width, primitive=form)
         return Template((form,), pen.width)
-    return Template(tuple(fit_curve(edge, tolerance) for edge in edges))
+    return Template(tuple(tidied(fit_curve(edge, tolerance)) for edge in edges))
+
+
+def rough_primitive(views: Views, tolerance: float) -> Template | None:
+    """The ellipse or box that the views are near to, if any. It is still to be checked."""
+    loops = _worth_tracing(views)
+    if len(loops) != 1 or not loops[0].seen.any():
+        return None
+    form = fit_primitive(as_edge(loops[0]), ROUGH * tolerance, views.allows, snap=tolerance)
+    return None if form is None else _from_primitive(form)
+
+
+def _worth_tracing(views: Views) -> list[Loop]:
+    """Even loops, the largest first and holes last, without holes that are only things in front."""
+    loops = sorted(views.even_loops, key=lambda loop: -signed_area(loop.points))
+    return [
+        loop
+        for loop in loops
+        if signed_area(loop.points) > 0.2
+        or (signed_area(loop.points) < -1 and loop.seen.sum() >= min(LEAST_HOLE_SEEN, len(loop.seen) / 3))
+    ] * bool(loops and signed_area(loops[0].points) > 0.2)
 
 
 def _from_primitive(form: Primitive) -> Template:

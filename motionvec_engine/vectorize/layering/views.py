@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.film import INSIDE, KIND, OUTSIDE, OWN, Film
 from motionvec_engine.vectorize.segmentation.boundaries import label_at
-from motionvec_engine.vectorize.tracing.edges import march, normals, signed_area
+from motionvec_engine.vectorize.tracing.edges import SPACING, arc_lengths, march, normals, signed_area
 
 IDENTITY = np.eye(3)
 LEAST_REMNANT = 8.0
@@ -42,6 +42,21 @@ class Loop:
 
     points: Array
     seen: Array
+
+
+def evenly(loop: Loop) -> Loop:
+    """The same loop, with points `SPACING` apart and no short stretches that are seen or hidden."""
+    chain = np.concatenate([loop.points, loop.points[:1]])
+    along = arc_lengths(chain)
+    at = np.linspace(0, along[-1], max(round(along[-1] / SPACING), 8), endpoint=False)
+    points = np.column_stack([np.interp(at, along, values) for values in chain.T])
+    seen = np.interp(at, along, np.append(loop.seen, loop.seen[0])) > 0.5
+    if seen.any() and not seen.all():
+        seen = (
+            np.convolve(np.take(seen, np.arange(-2, len(seen) + 2), mode="wrap"), [1] * 5, "valid")
+            > 2
+        )
+    return Loop(points, seen)
 
 
 class Views:
@@ -76,6 +91,10 @@ class Views:
             for part in np.split(rows, np.cumsum(bounds[:-1, 2] - bounds[:-1, 1])):
                 loops.append(Loop(part[:, :2].copy(), part[:, KIND] == OWN))
         return loops
+
+    @cached_property
+    def even_loops(self) -> list[Loop]:
+        return [evenly(loop) for loop in self.loops]
 
     def silhouette(self, start: Array, outward: Array, end: Array) -> Array | None:
         """The way from `start` to `end` along whatever lies outside the layer at `start`."""

@@ -11,10 +11,9 @@ from motionvec_engine.vectorize.segmentation.paints import color_at
 
 OFF_FRAME = 0
 """The label of whatever lies beyond the picture."""
-X, Y, NORMAL_X, NORMAL_Y, CONTRAST, LENGTH = range(6)
-"""The columns of boundary points. Normals point out of the region."""
-_CHROMA_WEIGHT = 0.12
-"""Against luma, in placing an edge."""
+X, Y, NORMAL_X, NORMAL_Y, CONTRAST, LENGTH, CLARITY = range(7)
+"""The columns of boundary points. Normals point out of the region. Clarity is the contrast that
+places the edge, in which blurred chroma counts for little."""
 _THINNED = 48
 """A boundary of more points than this keeps every other one."""
 
@@ -78,20 +77,20 @@ def measure_runs(starts: Array, runs: Array, count: int) -> tuple[Array, Array]:
 
 @kernel
 def trace_boundaries(
-    picture: Array, labels: Array, paints: Array, starts: Array, runs: Array
+    picture: Array, labels: Array, paints: Array, starts: Array, runs: Array, tint: float
 ) -> tuple[Array, Array, Array]:
     """Points, the label beyond each, and each loop's (region, first point, end).
 
-    A loop runs clockwise on screen around what it holds.
+    A loop runs clockwise on screen around what it holds. `tint` weighs chroma against luma.
     """
     height, width = labels.shape
     room = 2 * (len(runs) + height + width)
     for y in range(1, height):
         for x in range(width):
             room += 2 * (labels[y, x] != labels[y - 1, x])
-    points, beyond = np.empty((room, 6), np.float32), np.empty(room, np.int32)
+    points, beyond = np.empty((room, 7), np.float32), np.empty(room, np.int32)
     loops, seen = np.empty((len(runs), 3), np.int32), np.zeros((height, width), np.bool_)
-    cracks, count, found = np.empty((room, 4)), 0, 0
+    cracks, count, found = np.empty((room, 5)), 0, 0
     for top in range(height):
         for run in range(starts[top], starts[top + 1]):
             x = np.int64(runs[run - 1, 0]) if run > starts[top] else 0
@@ -99,7 +98,7 @@ def trace_boundaries(
             # Walk with an inside pixel (x, y), and the step (dx, dy) to its outside neighbour.
             while not (dx == -1 and seen[y, x]):
                 seen[y, x] |= dx == -1
-                share, contrast = _crossing(picture, labels, paints, x, y, dx, dy)
+                share, contrast, cracks[size, 4] = _crossing(picture, labels, paints, x, y, dx, dy, tint)
                 cracks[size, 0], cracks[size, 1] = x + 0.5 + share * dx, y + 0.5 + share * dy
                 cracks[size, 2], cracks[size, 3] = contrast, _label(labels, x + dx, y + dy)
                 size += 1
@@ -117,7 +116,7 @@ def trace_boundaries(
                 length = math.hypot(tx, ty) + 1e-9
                 points[count, X], points[count, Y] = cracks[i, 0], cracks[i, 1]
                 points[count, NORMAL_X], points[count, NORMAL_Y] = ty / length, -tx / length
-                points[count, CONTRAST] = cracks[i, 2]
+                points[count, CONTRAST], points[count, CLARITY] = cracks[i, 2], cracks[i, 4]
                 points[count, LENGTH] = length * stride / (2 * span)
                 beyond[count] = cracks[i, 3]
                 count += 1
@@ -135,15 +134,15 @@ def _label(labels: Array, x: int, y: int) -> int:
 
 @leaf
 def _crossing(
-    picture: Array, labels: Array, paints: Array, x: int, y: int, dx: int, dy: int
-) -> tuple[float, float]:
-    """How far the edge is from one pixel's centre to its neighbour's, and the contrast there."""
+    picture: Array, labels: Array, paints: Array, x: int, y: int, dx: int, dy: int, tint: float
+) -> tuple[float, float, float]:
+    """How far the edge is from one pixel's centre to its neighbour's, its contrast and its clarity."""
     own, other = _label(labels, x, y), _label(labels, x + dx, y + dy)
     if other == OFF_FRAME:
-        return 0.5, 255.0
+        return 0.5, 255.0, 255.0
     a, b = color_at(paints, own, x + 0.5, y + 0.5), color_at(paints, other, x + 0.5, y + 0.5)
     step = (a[0] - b[0], a[1] - b[1], a[2] - b[2])
-    here, there = _coverage(picture, x, y, b, step), _coverage(picture, x + dx, y + dy, b, step)
+    here, there = _coverage(picture, x, y, b, step, tint), _coverage(picture, x + dx, y + dy, b, step, tint)
     # On a crisp edge coverage is area, which interpolation misreads by 0.09 px.
     share = here + there - 0.5
     if _label(labels, x - dx, y - dy) != own:
@@ -151,10 +150,11 @@ def _crossing(
     elif _label(labels, x + 2 * dx, y + 2 * dy) != other:
         share = here + there / 2 - 0.5
     elif here - there > 0.02:
-        drop = _coverage(picture, x - dx, y - dy, b, step)
-        if drop - _coverage(picture, x + 2 * dx, y + 2 * dy, b, step) < 0.93:
+        drop = _coverage(picture, x - dx, y - dy, b, step, tint)
+        if drop - _coverage(picture, x + 2 * dx, y + 2 * dy, b, step, tint) < 0.93:
             share = (here - 0.5) / (here - there)
-    return min(max(share, -0.2), 1.2), math.sqrt(step[0] ** 2 + step[1] ** 2 + step[2] ** 2)
+    luma, chroma = step[0] ** 2, step[1] ** 2 + step[2] ** 2
+    return min(max(share, -0.2), 1.2), math.sqrt(luma + chroma), math.sqrt(luma + tint * tint * chroma)
 
 
 @leaf
@@ -163,10 +163,10 @@ def _coverage(
     x: int,
     y: int,
     base: tuple[float, float, float],
-    step: tuple[float, float, float],
+    step: tuple[float, float, float], tint: float
 ) -> float:
-    along = (picture[y, x, 0] - base[0]) * step[0] + _CHROMA_WEIGHT * (
+    along = (picture[y, x, 0] - base[0]) * step[0] + tint * (
         (picture[y, x, 1] - base[1]) * step[1] + (picture[y, x, 2] - base[2]) * step[2]
     )
-    whole = step[0] ** 2 + _CHROMA_WEIGHT * (step[1] ** 2 + step[2] ** 2)
+    whole = step[0] ** 2 + tint * (step[1] ** 2 + step[2] ** 2)
     return min(max(along / (whole + 1e-6), 0.0), 1.0)

@@ -19,8 +19,10 @@ FRINGE_WIDTH = 1.7
 """Pixels. A wider band between two colours was drawn there."""
 OVERSHOOT = 0.1
 """Of the contrast at an edge: how far ringing and clipping take its pixels past its colours."""
-_PRIOR = 0.02
-"""The weight of the chroma that is seen, against what undoing the blur makes of it."""
+CHROMA_PIXELS = 80
+"""A tint on fewer pixels than this is as likely to be the codec's."""
+_PRIOR, _SPECK_PRIOR = 0.02, 3.0
+"""The weight of the chroma that is seen, against what undoing the blur makes of it: more for a speck."""
 
 
 @kernel
@@ -53,6 +55,7 @@ def unblur_colors(
     labels: Array,
     paints: Array,
     interiors: Array,
+    areas: Array,
     pixels: Array,
     blur: Array,
 ) -> None:
@@ -79,11 +82,12 @@ def unblur_colors(
                         color = color_at(paints, other, x + 0.5, y + 0.5)
                         blue -= blur[j] * blur[i] * (color[1] - 128)
                         red -= blur[j] * blur[i] * (color[2] - 128)
+            prior = _PRIOR + _SPECK_PRIOR / areas[label]
             sums[label, 0] += 1
             sums[label, 1] += picture[y, x, 0]
-            sums[label, 2] += own * own + _PRIOR
-            sums[label, 3] += own * (blue - 128) + _PRIOR * (picture[y, x, 1] - 128.0)
-            sums[label, 4] += own * (red - 128) + _PRIOR * (picture[y, x, 2] - 128.0)
+            sums[label, 2] += own * own + prior
+            sums[label, 3] += own * (blue - 128) + prior * (picture[y, x, 1] - 128.0)
+            sums[label, 4] += own * (red - 128) + prior * (picture[y, x, 2] - 128.0)
         for label in range(len(interiors)):
             for at in range(COLORS, COLORS + 3 * STOPS * (sums[label, 0] > 0), 3):
                 paints[label, at] = sums[label, 1] / sums[label, 0]
@@ -161,23 +165,21 @@ def _fringes(touching: Array, roots: Array, paints: Array, interiors: Array, are
                 low[a, k], high[a, k] = min(low[a, k], level), max(high[a, k], level)
     found = np.zeros(len(areas), np.bool_)
     for a in range(len(areas)):
-        apart = _apart(paints[a, COLORS : COLORS + 3], low[a], high[a])
+        apart = _apart(paints[a, COLORS : COLORS + 3], low[a], high[a], areas[a])
         thin = interiors[a] == 0 and areas[a] <= FRINGE_WIDTH * sides[a] / 2
         found[a] = thin and apart < ALIKE_LEVELS + 4 + SPECK_LEVELS / max(areas[a], 1)
     return found
 
 
 @leaf
-def _apart(color: Array, low: Array, high: Array) -> float:
+def _apart(color: Array, low: Array, high: Array, area: float) -> float:
     """How far a colour is from any that a codec could make of those between `low` and `high`."""
     margin = OVERSHOOT * math.sqrt(
         (high[0] - low[0]) ** 2 + (high[1] - low[1]) ** 2 + (high[2] - low[2]) ** 2
     )
     apart = 0.0
     for k in range(3):
-        apart += max(low[k] - margin - color[k], color[k] - high[k] - margin, 0.0) ** 2 / (
-            1 + (k > 0)
-        )
+        apart += max(low[k] - margin - color[k], color[k] - high[k] - margin, 0.0) ** 2 / (1 + (k > 0) * (1 + CHROMA_PIXELS / (area + 1)))
     return math.sqrt(apart)
 
 
@@ -201,8 +203,11 @@ def saliences(points: Array, beyond: Array, loops: Array, colors: Array, areas: 
                     high[region, k] = max(high[region, k], colors[last, k])
     found = np.zeros(len(areas))
     for region in range(1, len(areas)):
-        apart = _apart(colors[region], low[region], high[region])
+        apart = _apart(colors[region], low[region], high[region], areas[region])
         inner = max(areas[region] - 0.9 * lengths[region], 0.0)
         found[region] = (areas[region] - inner) * min(max((apart - 7) / 16, 0.0), 1.5)
+        # A speck on an edge between two others shows less than one that stands alone.
+        between = max(high[region, 0] - low[region, 0], high[region, 1] - low[region, 1], high[region, 2] - low[region, 2]) > 20
+        found[region] *= areas[region] / (areas[region] + 25 * between)
         found[region] += inner * (plain[region] / (lengths[region] + 1e-9)) ** 2
     return found

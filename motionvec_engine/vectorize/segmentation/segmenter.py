@@ -68,6 +68,7 @@ class Segmenter:
 
     def __init__(self, luma_weights: tuple[float, float, float], chroma_blur: float) -> None:
         self.from_rgb = luma_chroma_matrix(luma_weights)
+        self._chroma_weight = 1 / (1 + 5 * chroma_blur**2)
         self._blur = cv2.getGaussianKernel(5, max(chroma_blur, 0.01)).ravel()
 
     def __call__(self, rgb: Array) -> Segmentation:
@@ -85,14 +86,14 @@ class Segmenter:
         interiors = np.pad(interiors, (0, count - len(interiors)))
         grown = labels.ravel()[pixels]
         areas = interiors + np.bincount(grown, minlength=count)
-        colors.unblur_colors(picture, kinds, labels, paints, interiors, pixels, self._blur)
+        colors.unblur_colors(picture, kinds, labels, paints, interiors, areas, pixels, self._blur)
         if banded is not None:
             interiors += np.bincount(grown[banded.ravel()[pixels]], minlength=count)
         touching = colors.contacts(labels, pixels)
         roots = colors.join_alike(touching, labels.shape[1], paints, interiors, areas)
         kept, renamed = np.unique(roots, return_inverse=True)
         labels = renamed.astype(np.int32).take(labels)
-        return _measured(picture, labels, paints[kept], interiors[kept])
+        return _measured(picture, labels, paints[kept], interiors[kept], self._chroma_weight)
 
 
 def _interiors(picture: Array) -> tuple[Array, Array, Array, Array | None]:
@@ -142,10 +143,10 @@ def _seeds(picture: Array, pure: Array, flanks: Array, banded: Array | None) -> 
     return pure[np.argsort(-merit, kind="stable")]
 
 
-def _measured(picture: Array, labels: Array, paints: Array, interiors: Array) -> Segmentation:
+def _measured(picture: Array, labels: Array, paints: Array, interiors: Array, chroma_weight: float) -> Segmentation:
     starts, runs = boundaries.encode_runs(labels)
     sums, boxes = boundaries.measure_runs(starts, runs, len(paints))
-    points, beyond, loops = boundaries.trace_boundaries(picture, labels, paints, starts, runs)
+    points, beyond, loops = boundaries.trace_boundaries(picture, labels, paints, starts, runs, chroma_weight)
     loops = loops[np.argsort(loops[:, 0], kind="stable")]
     areas = sums[:, 0]
     means = sums[:, 1:] / np.maximum(areas, 1)[:, None]

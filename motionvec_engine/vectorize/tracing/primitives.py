@@ -86,11 +86,12 @@ class Primitive:
 
 
 def fit_primitive(
-    edge: Edge, tolerance: float, may_cover: Callable[[Floats], Flags] | None = None
+    edge: Edge, tolerance: float, may_cover: Callable[[Floats], Flags] | None = None, snap: float | None = None
 ) -> Primitive | None:
     """The primitive that an edge follows, if any.
 
-    It may go on behind the shapes in front, over the points that `may_cover` allows.
+    It may go on behind the shapes in front, over the points that `may_cover` allows. `snap`
+    is the tolerance for making it round or upright, if that is another.
     """
     tolerance, wanted = edge.tolerance(tolerance), tolerance
     # Where an edge goes behind another shape, the last pixels before it are already bent.
@@ -109,11 +110,11 @@ def fit_primitive(
     for guess in _guesses(outline, points):
         if _spread(guess.distances(points)) > 3 * tolerance + 0.04 * guess.half_width:
             continue
-        primitive = _simplify(_refine(guess, points), points, edge.blur, wanted)
+        primitive = _simplify(_refine(guess, points), points, edge.blur, snap or wanted)
         distances = primitive.distances(edge.points)
         allowed = tolerance + 0.5 * edge.blur * (edge.rounded & (not primitive.is_ellipse))
         errors = (np.abs(distances) / allowed)[seen]
-        worst = min(WORST, max(edge.blur / wanted, 0.95))
+        worst = min(WORST, max(edge.blur / (snap or wanted), 0.95))
         follows = (
             _spread(errors) <= TYPICAL and errors.max() <= worst and np.mean(errors > 1) < 0.04
         )
