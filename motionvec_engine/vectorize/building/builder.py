@@ -35,7 +35,9 @@ class _Piece:
         return float(np.nansum(np.prod(self.boxes[:, 2:] - self.boxes[:, :2], axis=1)))
 
 
-def build(program: Program, layers: list[Layer], depths: dict[Layer, float], stage: Stage) -> list[Object]:
+def build(
+    program: Program, layers: list[Layer], depths: dict[Layer, float], stage: Stage
+) -> list[Object]:
     """Add an object for each chain of layers, keyed and rigged."""
     size = (round(program.size[0] / stage.zoom[0, 0]), round(program.size[1] / stage.zoom[1, 1]))
     leads: dict[_Piece, list[_Piece]] = {}
@@ -43,7 +45,9 @@ def build(program: Program, layers: list[Layer], depths: dict[Layer, float], sta
         pieces = []
         for before, layer in zip([None, *chain], chain, strict=False):
             is_free = before is None or before.frames[-1] + 1 < layer.frames[0]
-            pieces.append(_piece(with_ends(layer, len(stage.clock.slots) - 1, is_free), depths[layer], stage))
+            pieces.append(
+                _piece(with_ends(layer, len(stage.clock.slots) - 1, is_free), depths[layer], stage)
+            )
         leads[max(pieces, key=lambda piece: piece.weight)] = pieces
     for lead in leads:
         program.add(lead.obj)
@@ -59,7 +63,9 @@ def build(program: Program, layers: list[Layer], depths: dict[Layer, float], sta
             if piece is not lead:
                 program.add(piece.obj)
                 _key(piece, rigger, stage, lead.obj)
-            piece.obj.visible = during(piece.slots[: len(piece.slots) - piece.layer.overruns], stage.frame_count)
+            piece.obj.visible = during(
+                piece.slots[: len(piece.slots) - piece.layer.overruns], stage.frame_count
+            )
         joined = [piece for piece in pieces if piece.obj.carrier is lead.obj.carrier]
         objects += [lead.obj, *(piece.obj for piece in pieces if piece not in joined)]
         if len(joined) > 1:
@@ -67,7 +73,9 @@ def build(program: Program, layers: list[Layer], depths: dict[Layer, float], sta
             for piece in joined:
                 if piece is not lead:
                     program.remove(piece.obj)
-        elif not all(getattr(lead.obj, name).is_constant for name in ("x", "y", "rotation", "scale_x")):
+        elif not all(
+            getattr(lead.obj, name).is_constant for name in ("x", "y", "rotation", "scale_x")
+        ):
             rigger.offer(lead.obj, lead.boxes)
     return objects
 
@@ -76,16 +84,24 @@ def backdrop(paints: Array, frames: Array, size: tuple[int, int], stage: Stage) 
     """The ground of some frames in a row, given its paint in each of the film's."""
     slots, rows = stage.clock.spread(frames)
     to_film = np.linalg.inv(stage.zoom)[None].repeat(len(rows), 0)
-    paint = stage.palette.track(slots, paints[frames[rows]], np.full(len(rows), ALIKE_LEVELS), to_film)
+    paint = stage.palette.track(
+        slots, paints[frames[rows]], np.full(len(rows), ALIKE_LEVELS), to_film
+    )
     drawing = Drawing((Shape(Rectangle(0, 0, *size)).keyed("fill", paint),))
     visible = during(slots, stage.frame_count)
-    return Object(appearance=Looks.constant(drawing), visible=visible, role="background", name="background")
+    return Object(
+        appearance=Looks.constant(drawing), visible=visible, role="background", name="background"
+    )
 
 
 def _piece(layer: Layer, depth: float, stage: Stage) -> _Piece:
     slots, rows = stage.slots(layer)
     layer, opacity = stage.palette.faded(layer, slots, rows)
-    obj = Object(appearance=Looks.constant(Drawing(()))) if layer.deforms else rigid_object(layer, stage)
+    obj = (
+        Object(appearance=Looks.constant(Drawing(())))
+        if layer.deforms
+        else rigid_object(layer, stage)
+    )
     obj.visible, obj.depth = during(slots, stage.frame_count), Steps.constant(depth)
     obj.opacity = opacity
     boxes = np.full((stage.frame_count, 4), np.nan)
@@ -100,7 +116,9 @@ def _key_groups(program: Program, pieces: list[_Piece], rigger: Rigger) -> None:
     fit_objects(program, [piece.obj for piece in grouped], rigger.tolerance, groups)
     for group in groups:
         boxes = np.array([piece.boxes for piece in grouped if piece.obj.group is group])
-        rigger.offer(group, np.hstack([np.fmin.reduce(boxes[..., :2]), np.fmax.reduce(boxes[..., 2:])]))
+        rigger.offer(
+            group, np.hstack([np.fmin.reduce(boxes[..., :2]), np.fmax.reduce(boxes[..., 2:])])
+        )
 
 
 def _key(piece: _Piece, rigger: Rigger, stage: Stage, beside: Mover | None = None) -> None:

@@ -54,14 +54,24 @@ class Palette:
             return solid
         full = np.median(colors[clear], axis=0)
         reach = full - layer.behinds
-        shares = ((colors - layer.behinds) * reach).sum(axis=1) / (np.square(reach).sum(axis=1) + 1e-6)
+        shares = ((colors - layer.behinds) * reach).sum(axis=1) / (
+            np.square(reach).sum(axis=1) + 1e-6
+        )
         # Over several colours, only a whole opacity can be told from a tint.
-        shares = np.where(np.linalg.norm(colors - full, axis=1) < ALIKE_LEVELS, 1.0, shares).clip(0, 1)
-        misses = np.linalg.norm(full - (1 - shares[:, None]) * np.nan_to_num(reach) - colors, axis=1)
+        shares = np.where(np.linalg.norm(colors - full, axis=1) < ALIKE_LEVELS, 1.0, shares).clip(
+            0, 1
+        )
+        misses = np.linalg.norm(
+            full - (1 - shares[:, None]) * np.nan_to_num(reach) - colors, axis=1
+        )
         if not (misses < 1.3 * layer.doubts).all() or shares.min() > 1 - LEAST_FADE:
             return solid
-        opacity = scalar_track(slots, shares[rows], np.full(len(rows), contrasts[clear].mean() / ALIKE_LEVELS))
-        return replace(layer, paints=flat_paints(np.tile(full, (len(colors), 1)))), opacity.map(lambda v: round(v, 2))
+        opacity = scalar_track(
+            slots, shares[rows], np.full(len(rows), contrasts[clear].mean() / ALIKE_LEVELS)
+        )
+        return replace(layer, paints=flat_paints(np.tile(full, (len(colors), 1)))), opacity.map(
+            lambda v: round(v, 2)
+        )
 
     def track(self, slots: Array, paints: Array, doubts: Array, places: Array) -> Track:
         """`places` take the coordinates that the gradient is wanted in to each frame's."""

@@ -71,8 +71,12 @@ class Morph:
             KEY_SLACK * tolerance
         )
         rim = templates[len(templates) // 2].rim
-        girth = abs(np.sum(rim[:, 0] * rim[:, 3] - rim[:, 1] * rim[:, 2])) / (2 * rim[:, rims.LENGTH].sum())
-        return cls(slots, templates, controls, marks, metrics, tolerance * min(girth / FINE_GIRTH, 1))
+        girth = abs(np.sum(rim[:, 0] * rim[:, 3] - rim[:, 1] * rim[:, 2])) / (
+            2 * rim[:, rims.LENGTH].sum()
+        )
+        return cls(
+            slots, templates, controls, marks, metrics, tolerance * min(girth / FINE_GIRTH, 1)
+        )
 
     def keys(self, poses: Array) -> list[BlendKey]:
         """For the path within a node that has these matrices."""
@@ -81,9 +85,20 @@ class Morph:
         )
 
     def geometry(self, poses: Array, keys: list[BlendKey]) -> Track:
-        controls, zooms = _within(self.controls, poses), np.abs(poses[:, :2, :2]).sum(axis=2).max(axis=1)
+        controls, zooms = (
+            _within(self.controls, poses),
+            np.abs(poses[:, :2, :2]).sum(axis=2).max(axis=1),
+        )
         return Track(
-            (self.slots[at], outline(self.templates[0], _coarse(self.templates[0], controls[v], self.grain / zooms[v])), ease) for at, v, ease in keys
+            (
+                self.slots[at],
+                outline(
+                    self.templates[0],
+                    _coarse(self.templates[0], controls[v], self.grain / zooms[v]),
+                ),
+                ease,
+            )
+            for at, v, ease in keys
         )
 
     def widths(self, poses: Array, tolerance: float) -> Track:
@@ -99,7 +114,9 @@ def _coarse(template: Template, controls: Array, grain: float) -> Array:
     step = 0.5 if grain >= 0.34 else 0.2 if grain >= 0.15 else 0.0
     if not step:
         return controls
-    nodes = np.concatenate([(np.arange(len(curve.controls)) + 1) // 3 * 3 for curve in template.curves])
+    nodes = np.concatenate(
+        [(np.arange(len(curve.controls)) + 1) // 3 * 3 for curve in template.curves]
+    )
     sizes = [len(curve.controls) for curve in template.curves]
     own = controls[nodes + np.repeat(np.cumsum([0, *sizes[:-1]]), sizes)]
     return np.round(own / step) * step + np.round((controls - own) / (2 * step)) * 2 * step

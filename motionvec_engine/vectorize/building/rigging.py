@@ -132,7 +132,11 @@ class Rigger:
     def _carrying(self, node: Mover, slots: Array, squash: float) -> list[tuple[Mover, Array]]:
         """A node's carrier, if it has one that is fit to carry others during `slots`."""
         matrices = self._still if node.carrier is None else node.carrier.matrices(self._clock)
-        return [(node.carrier, matrices)] if node.carrier and _can_carry(matrices, slots, squash) else []
+        return (
+            [(node.carrier, matrices)]
+            if node.carrier and _can_carry(matrices, slots, squash)
+            else []
+        )
 
     def _near(self, slots: Array, boxes: Array, squash: float) -> list[tuple[Mover, Array]]:
         """The moving nodes that are nearest, and whose boxes move most like these."""
@@ -141,11 +145,23 @@ class Rigger:
         own, theirs = boxes[slots], np.array([row[2][slots] for row in self._carriers])
         shown = np.flatnonzero((~np.isnan(theirs[..., 0])).mean(axis=1) > 0.6)
         theirs = theirs[shown]
-        gaps = np.maximum(theirs[..., :2] - own[:, 2:], own[:, :2] - theirs[..., 2:]).max(axis=2).clip(0)
-        drifts = np.nanstd(own[:, :2] + own[:, 2:] - theirs[..., :2] - theirs[..., 2:], axis=1).sum(axis=1)
-        costs = drifts + np.nanmean(gaps, axis=1) - [10 * isinstance(self._carriers[n][0], Group) for n in shown]
+        gaps = (
+            np.maximum(theirs[..., :2] - own[:, 2:], own[:, :2] - theirs[..., 2:])
+            .max(axis=2)
+            .clip(0)
+        )
+        drifts = np.nanstd(own[:, :2] + own[:, 2:] - theirs[..., :2] - theirs[..., 2:], axis=1).sum(
+            axis=1
+        )
+        costs = (
+            drifts
+            + np.nanmean(gaps, axis=1)
+            - [10 * isinstance(self._carriers[n][0], Group) for n in shown]
+        )
         nearest = (self._carriers[n][:2] for n in shown[np.argsort(costs, kind="stable")])
-        return list(islice((row for row in nearest if _can_carry(row[1], slots, squash)), MOST_TRIED))
+        return list(
+            islice((row for row in nearest if _can_carry(row[1], slots, squash)), MOST_TRIED)
+        )
 
     def _moves(self, slots: Array, world: Array, marks: Array, carrier: Array) -> float:
         """About how many keys it takes to carry `marks` within `carrier`."""

@@ -44,16 +44,23 @@ def splice(target: Object, pieces: list[Object], tolerance: float) -> None:
             looks.append((max(look.frame, start) * bool(looks), next(alike, drawing)))
     for name in (*CHANNELS, "opacity"):
         setattr(target, name, _in_turn([getattr(piece, name) for piece in pieces], starts, ends))
-    target.depth = Steps((start, piece.depth.at(start)) for piece, start in zip(pieces, starts, strict=True))
+    target.depth = Steps(
+        (start, piece.depth.at(start)) for piece, start in zip(pieces, starts, strict=True)
+    )
     switches = [(0, False), *((end, False) for end in ends if end < target.program.frame_count)]
-    target.visible, target.appearance = Steps([*switches, *((start, True) for start in starts)]), Looks(looks)
+    target.visible, target.appearance = (
+        Steps([*switches, *((start, True) for start in starts)]),
+        Looks(looks),
+    )
 
 
 def _in_turn(tracks: list[Track], starts: list[int], ends: list[int]) -> Track:
     if all(track == tracks[0] for track in tracks):
         return tracks[0]
     keys: list[Key] = []
-    for track, start, end, following in zip(tracks, starts, ends, [*starts[1:], np.inf], strict=True):
+    for track, start, end, following in zip(
+        tracks, starts, ends, [*starts[1:], np.inf], strict=True
+    ):
         stop = min(end, following - _JUST_BEFORE, max(track.frames[-1], start))
         own = [key for key in track.split([start, stop]).keys if start <= key.frame <= stop]
         own = own or [Key(start, track.values[0])]
@@ -65,8 +72,13 @@ def _looks_alike(a: Drawing, b: Drawing, tolerance: float) -> bool:
     if not (a.is_constant and same_structure(a, b)):
         return False
     shapes = [numbers_of(tuple(shape.geometry for shape in drawing.shapes)) for drawing in (a, b)]
-    paints = [numbers_of(tuple((shape.fill, shape.stroke) for shape in drawing.shapes)) for drawing in (a, b)]
-    widths = [sum(shape.stroke.width for shape in drawing.shapes if shape.stroke) for drawing in (a, b)]
+    paints = [
+        numbers_of(tuple((shape.fill, shape.stroke) for shape in drawing.shapes))
+        for drawing in (a, b)
+    ]
+    widths = [
+        sum(shape.stroke.width for shape in drawing.shapes if shape.stroke) for drawing in (a, b)
+    ]
     near = np.allclose([*shapes[0], widths[0]], [*shapes[1], widths[1]], rtol=0, atol=tolerance)
     return near and np.allclose(*paints, rtol=0, atol=_SAME_LEVELS)
 
@@ -74,14 +86,29 @@ def _looks_alike(a: Drawing, b: Drawing, tolerance: float) -> bool:
 def _shifted(shape: Shape, dx: float, dy: float) -> Shape:
     def moved(value: Any) -> Any:
         if isinstance(value, Outline):
-            contours = (Contour(tuple((x + dx, y + dy) for x, y in c.points), c.closed) for c in value.contours)
+            contours = (
+                Contour(tuple((x + dx, y + dy) for x, y in c.points), c.closed)
+                for c in value.contours
+            )
             return replace(value, contours=tuple(contours))
         if isinstance(value, LinearGradient):
-            return replace(value, start=(value.start[0] + dx, value.start[1] + dy), end=(value.end[0] + dx, value.end[1] + dy))
+            return replace(
+                value,
+                start=(value.start[0] + dx, value.start[1] + dy),
+                end=(value.end[0] + dx, value.end[1] + dy),
+            )
         if isinstance(value, RadialGradient):
             return replace(value, center=(value.center[0] + dx, value.center[1] + dy))
-        return value.placed((value.center[0] + dx, value.center[1] + dy), value.size) if hasattr(value, "placed") else value
+        return (
+            value.placed((value.center[0] + dx, value.center[1] + dy), value.size)
+            if hasattr(value, "placed")
+            else value
+        )
 
-    for name in ("geometry", *["fill"] * bool(shape.fill), *["stroke.color"] * bool(shape.stroke)) if dx or dy else ():
+    for name in (
+        ("geometry", *["fill"] * bool(shape.fill), *["stroke.color"] * bool(shape.stroke))
+        if dx or dy
+        else ()
+    ):
         shape = shape.keyed(name, shape.track(name).map(moved))
     return shape

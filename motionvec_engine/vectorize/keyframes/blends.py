@@ -62,7 +62,9 @@ def scalar_track(frames: Array, values: Array, strictness: Array) -> Track:
     """Keys for one number, which may be off by 1 / `strictness` in each frame."""
     points, metrics = np.zeros((len(values), 1, 2)), np.zeros((len(values), 1, 2, 2))
     points[:, 0, 0], metrics[:, 0, 0, 0] = values, strictness
-    return Track((frames[at], values[v], ease) for at, v, ease in fit_blends(frames, points, metrics))
+    return Track(
+        (frames[at], values[v], ease) for at, v, ease in fit_blends(frames, points, metrics)
+    )
 
 
 def _last_at_rest(points: Array, metrics: Array, at: int, value: int, still: int) -> int:

@@ -35,7 +35,12 @@ def complete(loop: Loop, views: Views, cautious: bool) -> Loop:
         return loop
     if not loop.seen.any():
         loop = Loop(np.roll(loop.points, -int(loop.points[:, 0].argmin()), axis=0), loop.seen)
-        return evenly(Loop(way := _taut(np.concatenate([loop.points, loop.points[:1]]), views), np.zeros(len(way), bool)))
+        return evenly(
+            Loop(
+                way := _taut(np.concatenate([loop.points, loop.points[:1]]), views),
+                np.zeros(len(way), bool),
+            )
+        )
     parts, flags, pairs = [], [], stretches(loop)
     for (before, edge), (after, _) in zip(pairs, pairs[1:] + pairs[:1], strict=True):
         found = None if cautious else _bridge(before, after, edge, views)
@@ -48,7 +53,10 @@ def complete(loop: Loop, views: Views, cautious: bool) -> Loop:
 def stretches(loop: Loop) -> list[tuple[Array, Array]]:
     """Each seen chain, less its bent ends, with the hidden edge that follows it."""
     start = int(np.flatnonzero(loop.seen & ~np.roll(loop.seen, 1))[0])
-    parts = np.split(np.roll(loop.points, -start, axis=0), np.flatnonzero(np.diff(np.roll(loop.seen, -start))) + 1)
+    parts = np.split(
+        np.roll(loop.points, -start, axis=0),
+        np.flatnonzero(np.diff(np.roll(loop.seen, -start))) + 1,
+    )
     chains = (c[JUNCTION:-JUNCTION] if len(c) > 2 * JUNCTION + 3 else c for c in parts[0::2])
     return list(zip(chains, parts[1::2], strict=True))
 

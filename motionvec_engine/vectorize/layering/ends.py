@@ -38,7 +38,9 @@ def with_ends(layer: Layer, frame_count: int, may_lead: bool) -> Layer:
 def _fades(layer: Layer, last: int, before: int) -> bool:
     if layer.behinds is None:
         return False
-    faint, strong = np.linalg.norm(mean_colors(layer.paints[[last, before]]) - layer.behinds[[last, before]], axis=1)
+    faint, strong = np.linalg.norm(
+        mean_colors(layer.paints[[last, before]]) - layer.behinds[[last, before]], axis=1
+    )
     return bool(faint < FURTHEST * (strong - faint))
 
 

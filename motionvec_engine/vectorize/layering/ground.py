@@ -71,5 +71,7 @@ def _showing(frame: Segmentation, paint: Array, on_border: Array) -> Array:
 
 def _alike(frame: Segmentation, paint: Array) -> Array:
     gaps = np.sqrt(np.square(frame.colors - colors_at(paint, frame.centres)) @ (1, 0.5, 0.5))
-    allowed = np.minimum(frame.doubts + 2000 / (frame.areas + 500), 7 + 300 / (frame.areas + 10)) + 4 * (paint[KIND] != FLAT)
+    allowed = np.minimum(
+        frame.doubts + 2000 / (frame.areas + 500), 7 + 300 / (frame.areas + 10)
+    ) + 4 * (paint[KIND] != FLAT)
     return (gaps < allowed) & (frame.areas > 0)

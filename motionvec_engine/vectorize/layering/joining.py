@@ -27,16 +27,38 @@ def joined(first: Loop, second: Loop, views: Views) -> Loop | None:
     options = []
     for one, other in ((first, second), (second, first)):
         ours, theirs = stretches(one), stretches(other)
-        for i, j in product(range(min(len(ours), _MOST_STRETCHES)), range(min(len(theirs), _MOST_STRETCHES))):
+        for i, j in product(
+            range(min(len(ours), _MOST_STRETCHES)), range(min(len(theirs), _MOST_STRETCHES))
+        ):
             if (cost := _bend(ours[i][0], theirs[j][0])) is not None:
-                options.append((cost, len(options), ours[i + 1 :] + ours[: i + 1], theirs[j:] + theirs[:j]))
+                options.append(
+                    (cost, len(options), ours[i + 1 :] + ours[: i + 1], theirs[j:] + theirs[:j])
+                )
     for _, _, ours, theirs in sorted(options)[:2]:
         way = arc(ours[-1][0], theirs[0][0], 1.0)
         if views.allows(way).all():
-            inward = way[::-1] + 1.0 * np.gradient(way, axis=0)[::-1, ::-1] * (-1, 1) if len(way) > 1 else way
+            inward = (
+                way[::-1] + 1.0 * np.gradient(way, axis=0)[::-1, ::-1] * (-1, 1)
+                if len(way) > 1
+                else way
+            )
             # The way back is a thread beside the bridge. Completing the loop fills it out.
-            parts = [*(p for pair in ours[:-1] for p in pair), ours[-1][0], way, *(p for pair in theirs for p in pair), inward, ours[-1][1]]
-            flags = [*[True, False] * (len(ours) - 1), True, True, *[True, False] * len(theirs), False, False]
+            parts = [
+                *(p for pair in ours[:-1] for p in pair),
+                ours[-1][0],
+                way,
+                *(p for pair in theirs for p in pair),
+                inward,
+                ours[-1][1],
+            ]
+            flags = [
+                *[True, False] * (len(ours) - 1),
+                True,
+                True,
+                *[True, False] * len(theirs),
+                False,
+                False,
+            ]
             return Loop(np.concatenate(parts), np.repeat(flags, [len(part) for part in parts]))
     return None
 

@@ -77,9 +77,13 @@ def as_layer(sightings: dict[int, Sighting]) -> Layer:
     shown = np.array([target.frame for target in targets])
     nearest = np.abs(frames[:, None] - shown).argmin(axis=1)
     films = [(target.film.frames[target.frame], target.regions[0]) for target in targets]
-    changes = np.ptp([frame.colors[region] for frame, region in films], axis=0).max() > FADING_LEVELS
+    changes = (
+        np.ptp([frame.colors[region] for frame, region in films], axis=0).max() > FADING_LEVELS
+    )
     return Layer(
-        behinds=np.array([target.surrounding() for target in targets])[nearest] if changes else None,
+        behinds=np.array([target.surrounding() for target in targets])[nearest]
+        if changes
+        else None,
         frames=frames,
         poses=np.array([row.pose for row in rows]),
         templates=[row.template for row in rows],

@@ -39,7 +39,11 @@ class Target:
         rows = rows[rows[:, KIND] == OWN]
         colors = frame.colors[labels_at(frame.starts, frame.runs, rows[:, :2] + 1.5 * rows[:, 2:4])]
         usual = np.median(colors, axis=0) if len(rows) else np.full(3, np.nan)
-        return usual if np.sum(np.abs(colors - usual).max(axis=1) < 6) > 0.9 * len(rows) else usual * np.nan
+        return (
+            usual
+            if np.sum(np.abs(colors - usual).max(axis=1) < 6) > 0.9 * len(rows)
+            else usual * np.nan
+        )
 
     def sparse(self, count: int = 140, first_only: bool = False) -> Array:
         """About `count` rows of the evidence, with the weight of them all."""

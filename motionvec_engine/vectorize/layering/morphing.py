@@ -20,9 +20,9 @@ from motionvec_engine.vectorize.layering.film import KIND, OWN, SLACK, Film
 from motionvec_engine.vectorize.layering.following import STILL_SPREAD, Follower, Seed, is_sound
 from motionvec_engine.vectorize.layering.layer import Sighting
 from motionvec_engine.vectorize.layering.mismatch import Mismatch, Target, measure
+from motionvec_engine.vectorize.layering.seeding import first_sighting
 from motionvec_engine.vectorize.layering.template import Template
 from motionvec_engine.vectorize.layering.views import IDENTITY
-from motionvec_engine.vectorize.layering.seeding import first_sighting
 
 MOST_GROWTH, SPARE_SEGMENTS = 1.6, 4
 """A path gains nodes up to this many times those that it started with, and this many more."""
@@ -107,7 +107,10 @@ class MorphFollower(Follower):
         fresh = first_sighting(self, frame, region) if bound else None
         if fresh is None or fresh.mismatch is None:
             return False
-        if attempt and attempt[2].total < 1.5 * fresh.mismatch.total + NEAR_ENOUGH * attempt[2].noise:
+        if (
+            attempt
+            and attempt[2].total < 1.5 * fresh.mismatch.total + NEAR_ENOUGH * attempt[2].noise
+        ):
             self.sightings[frame] = Sighting(attempt[0], IDENTITY, *attempt[1:], last.cut)
             return True
         fresh.cut = last.cut + step
@@ -127,7 +130,9 @@ class MorphFollower(Follower):
         assert last.mismatch
         alone = self.alone(frame, region)
         kept = self._measured(last.template, alone)
-        if kept[2].total <= max(kept[2].noise, 1.05 * last.mismatch.total) and kept[2].spread < min(last.mismatch.spread + STILL_SPREAD, 0.33):
+        if kept[2].total <= max(kept[2].noise, 1.05 * last.mismatch.total) and kept[2].spread < min(
+            last.mismatch.spread + STILL_SPREAD, 0.33
+        ):
             return kept
         if last.template.segments > MOST_SEGMENTS:
             return kept

@@ -57,7 +57,16 @@ def _votes(film: Film, wanted: set[Tracklet]) -> Votes:
     """votes[a][b] is for a in front of b, less those for the opposite."""
     votes: Votes = defaultdict(lambda: defaultdict(float))
     for index, frame in enumerate(film.frames):
-        rows = [_shape_votes(frame.points, frame.beyond, frame.loops, frame.colors, frame.areas, ~film.pending[index] & (frame.areas > _LEAST_GROUND))]
+        rows = [
+            _shape_votes(
+                frame.points,
+                frame.beyond,
+                frame.loops,
+                frame.colors,
+                frame.areas,
+                ~film.pending[index] & (frame.areas > _LEAST_GROUND),
+            )
+        ]
         if index < len(film.links):
             rows.append(_motion_votes(frame, film.frames[index + 1], film.links[index]))
         table = np.concatenate(rows)
@@ -88,7 +97,9 @@ def _motion_votes(before: Segmentation, after: Segmentation, link: Links) -> Arr
 
 
 @kernel
-def _shape_votes(points: Array, beyond: Array, loops: Array, colors: Array, areas: Array, is_ground: Array) -> Array:
+def _shape_votes(
+    points: Array, beyond: Array, loops: Array, colors: Array, areas: Array, is_ground: Array
+) -> Array:
     """Rows of (region, neighbour, votes that the region is in front)."""
     votes, count = np.zeros((2 * len(points) + len(loops), 3)), 0
     for loop in range(len(loops)):
@@ -118,11 +129,20 @@ def _shape_votes(points: Array, beyond: Array, loops: Array, colors: Array, area
                     ux, uy = points[b, 0] - points[a, 0], points[b, 1] - points[a, 1]
                     vx, vy = points[d, 0] - points[c, 0], points[d, 1] - points[c, 1]
                     bend = math.atan2(ux * vy - uy * vx, ux * vx + uy * vy)
-                    straightness, third = math.exp(-((bend / _STRAIGHT) ** 2)), beyond[first + end % size]
+                    straightness, third = (
+                        math.exp(-((bend / _STRAIGHT) ** 2)),
+                        beyond[first + end % size],
+                    )
                     vote += JUNCTION_VOTES * straightness
                     if at == end and (area < 0 or is_ground[loops[loop, 0]]):
-                        shade = _is_shade(colors, other, third) * np.sign(areas[third] - areas[other])
-                        votes[count, 0], votes[count, 1], votes[count, 2] = other, third, SHADING_VOTES * straightness * shade
+                        shade = _is_shade(colors, other, third) * np.sign(
+                            areas[third] - areas[other]
+                        )
+                        votes[count, 0], votes[count, 1], votes[count, 2] = (
+                            other,
+                            third,
+                            SHADING_VOTES * straightness * shade,
+                        )
                         count += 1
             vote += (
                 HALF_TURN_VOTES * turned / math.pi

@@ -11,14 +11,20 @@ import numpy as np
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.film import INSIDE, KIND, OWN, WEIGHT, Film
-from motionvec_engine.vectorize.layering.following import Follower, RigidFollower, Seed
+from motionvec_engine.vectorize.layering.following import Follower, Seed
 from motionvec_engine.vectorize.layering.layer import Layer, Sighting, as_layer
 from motionvec_engine.vectorize.layering.morphing import MorphFollower
-from motionvec_engine.vectorize.layering.seeding import first_sighting, with_pieces, worth_following
 from motionvec_engine.vectorize.layering.ordering import front_to_back
 from motionvec_engine.vectorize.layering.poses import STRETCH, simplify_poses
+from motionvec_engine.vectorize.layering.rigid import RigidFollower
+from motionvec_engine.vectorize.layering.seeding import first_sighting, with_pieces, worth_following
 from motionvec_engine.vectorize.layering.tracklets import Tracklet
 from motionvec_engine.vectorize.layering.trimming import TrimFollower, as_stroke
+
+DEEPEST = 8
+"""Tracklets that may wait, each for the next to be explained first."""
+BLAME_SHARE = 0.4
+"""A neighbour with this share of a shape's misses beside it may be what hides it."""
 
 
 class Peeler:
@@ -26,6 +32,7 @@ class Peeler:
         self.film = film
         self.layers: list[Layer] = []
         self._begun: set[Tracklet] = set()
+        self._tried: set[Tracklet] = set()
 
     def peel(self, progress: Callable[[int, int], None]) -> list[Layer]:
         """From front to back."""
@@ -46,10 +53,10 @@ class Peeler:
         if tracklet in self._begun:
             return
         self._begun.add(tracklet)
-        for other in self._sooner(tracklet) if depth < 8 else ():
+        for other in self._sooner(tracklet) if depth < DEEPEST else ():
             self._explain(other, depth + 1)
         while seed := self._seed(tracklet):
-            found = self._follow(seed)
+            found = self._follow(seed, depth)
             if found is None:
                 self.film.cover(seed.frame, np.array([tracklet.region(seed.frame)]))
                 continue
@@ -58,8 +65,10 @@ class Peeler:
                 self._explain(island, depth + 1)
             self.layers.append(layer)
             for frame, sighting in follower.sightings.items():
-                self._claim(sighting, frame == seed.frame or isinstance(follower, MorphFollower))
-            for other in follower.companions if depth < 8 else ():
+                self._claim(
+                    sighting, frame == follower.seed.frame or isinstance(follower, MorphFollower)
+                )
+            for other in follower.companions if depth < DEEPEST else ():
                 self._explain(other, depth + 1)
 
     def _sooner(self, tracklet: Tracklet) -> list[Tracklet]:
@@ -118,22 +127,24 @@ class Peeler:
         rows = self.film.evidence(frame, np.array([tracklet.region(frame)]), own)
         return float((rows[:, KIND] == OWN) @ rows[:, WEIGHT] / (rows[:, WEIGHT].sum() + 1e-9))
 
-    def _follow(self, seed: Seed) -> tuple[Follower, Layer] | None:
+    def _follow(self, seed: Seed, depth: int) -> tuple[Follower, Layer] | None:
+        """By the simplest model that fits: a rigid shape, a trimmed line, or a path with keys."""
         first = first_sighting(
             Follower(self.film, seed), seed.frame, seed.tracklet.region(seed.frame)
         )
         if first is None:
             return None
-        whole = with_pieces(Follower(self.film, seed), first) if len(seed.frames) > 1 else None
+        rigid, fits = self._rigidly(seed, first)
+        if not fits and depth < DEEPEST and self._bring_forward(rigid, depth):
+            again = self._seed(seed.tracklet)
+            return again and self._follow(again, depth + 2)
         found: tuple[Follower, Layer] | None = None
-        for start in (whole, first):
-            if start is not None and (rigid := RigidFollower(self.film, seed, start)).follow():
-                family = simplify_poses(rigid.sightings)
-                found = rigid, as_layer(rigid.sightings)
-                # A line that is stretched is more likely drawn on.
-                if family is not None and STRETCH not in family:
-                    return found
-                break
+        if fits:
+            family = simplify_poses(rigid.sightings)
+            found = rigid, as_layer(rigid.sightings)
+            # A line that is stretched is more likely drawn on.
+            if family is not None and STRETCH not in family:
+                return found
         if stroke := as_stroke(first):
             trim = TrimFollower(self.film, seed, stroke)
             if trim.follow() and (found is None or len(trim.sightings) >= len(found[1].frames) - 2):
@@ -148,6 +159,28 @@ class Peeler:
         layer.strictness = morph.strictness()
         layer.exits = {frame - layer.frames[0]: shape for frame, shape in morph.exits().items()}
         return morph, layer
+
+    def _rigidly(self, seed: Seed, first: Sighting) -> tuple[RigidFollower, bool]:
+        whole = with_pieces(Follower(self.film, seed), first)
+        if whole is not None and (rigid := RigidFollower(self.film, seed, whole)).follow():
+            return rigid, True
+        rigid = RigidFollower(self.film, seed, first)
+        return rigid, rigid.follow()
+
+    def _bring_forward(self, failed: RigidFollower, depth: int) -> bool:
+        """Explain first a neighbour that keeps its own shape where this one seems to lose it."""
+        for other, count in failed.blamed.most_common(2):
+            seed = None if other in self._begun or other in self._tried else self._seed(other)
+            if seed is not None and count > BLAME_SHARE * failed.blamed.total():
+                self._tried.add(other)
+                first = first_sighting(
+                    Follower(self.film, seed), seed.frame, other.region(seed.frame)
+                )
+                shared = set(seed.frames) & set(failed.sightings)
+                if first is not None and len(shared) > 1 and self._rigidly(seed, first)[1]:
+                    self._explain(other, depth + 1)
+                    return True
+        return False
 
     def _islands(self, sightings: dict[int, Sighting]) -> list[Tracklet]:
         """What is still to be explained well within a layer, and so must be in front of it."""

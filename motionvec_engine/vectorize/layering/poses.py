@@ -75,7 +75,10 @@ def simplify_poses(sightings: dict[int, Sighting]) -> tuple[int, ...] | None:
             fitted[index] = Sighting(row.template, pose, row.target, found)
         else:
             for index, row in enumerate(rows):
-                row.pose, row.mismatch = fitted[index].pose @ axes.T if family else IDENTITY, fitted[index].mismatch
+                row.pose, row.mismatch = (
+                    fitted[index].pose @ axes.T if family else IDENTITY,
+                    fitted[index].mismatch,
+                )
             return family
     return None
 

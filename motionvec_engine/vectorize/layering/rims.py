@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -120,7 +121,7 @@ def place(rim: Array, pose: Array) -> Array:
     return placed
 
 
-@kernel
+@partial(kernel, fastmath=True)
 def match(rim: Array, points: Array, facing: float) -> Array:
     """The nearest place on the rim for each row of evidence.
 
@@ -145,6 +146,8 @@ def match(rim: Array, points: Array, facing: float) -> Array:
                 continue
             for i in range(b * _BUNDLE, min((b + 1) * _BUNDLE, len(rim))):
                 dx, dy = x - rim[i, X], y - rim[i, Y]
+                if dx * dx + dy * dy > (best + rim[i, LENGTH]) ** 2:
+                    continue
                 along = min(
                     max((dx * rim[i, DX] + dy * rim[i, DY]) / rim[i, LENGTH] ** 2, 0.0), 1.0
                 )

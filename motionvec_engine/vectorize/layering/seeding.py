@@ -53,14 +53,22 @@ def first_sighting(follower: Follower, frame: int, region: int) -> Sighting | No
     views, best = Views(film, [View(frame, target.regions, target.own, IDENTITY)]), None
     own = target.evidence[target.evidence[:, KIND] == OWN]
     # A faint edge is placed less well, and following its wobble would only add nodes.
-    tolerance = max(0.72 * float(np.median(own[:, SLACK])), film.tolerance) if len(own) else film.tolerance
-    is_sliver = film.frames[frame].areas[region] < SLIVER_WIDTH * target.evidence[:, WEIGHT].sum() / 2
+    tolerance = (
+        max(0.72 * float(np.median(own[:, SLACK])), film.tolerance) if len(own) else film.tolerance
+    )
+    is_sliver = (
+        film.frames[frame].areas[region] < SLIVER_WIDTH * target.evidence[:, WEIGHT].sum() / 2
+    )
     if not is_sliver and (template := rough_primitive(views, tolerance)):
         widened = follower.widened(target, template.rim)
         mismatch = measure(template.rim, widened)
-        if mismatch.total < mismatch.noise / 2 and mismatch.spread < PRIMITIVE_SPREAD + 3 / (mismatch.length + 1):
+        if mismatch.total < mismatch.noise / 2 and mismatch.spread < PRIMITIVE_SPREAD + 3 / (
+            mismatch.length + 1
+        ):
             return Sighting(template, IDENTITY, widened, mismatch)
-    for cautious in (True,) if is_sliver and 4 * len(own) < 3 * len(target.evidence) else (False, True):
+    for cautious in (
+        (True,) if is_sliver and 4 * len(own) < 3 * len(target.evidence) else (False, True)
+    ):
         template = trace(views, tolerance, cautious)
         if template is None:
             break
@@ -81,7 +89,9 @@ def with_pieces(follower: Follower, first: Sighting) -> Sighting | None:
     if film.shared[target.frame][region] or (target.evidence[:, KIND] == HIDDEN).sum() < 3:
         return None
     others = np.flatnonzero(target.own & ~film.shared[target.frame] & (frame.areas > 30))
-    others = others[np.argsort(np.linalg.norm(frame.centres[others] - frame.centres[region], axis=1))]
+    others = others[
+        np.argsort(np.linalg.norm(frame.centres[others] - frame.centres[region], axis=1))
+    ]
     regions, whole = [], None
     for other in dict.fromkeys([region, *others[:MOST_PIECES]]):
         views = Views(film, [View(target.frame, np.array([other]), target.own, IDENTITY)])
@@ -91,10 +101,14 @@ def with_pieces(follower: Follower, first: Sighting) -> Sighting | None:
     if len(regions) < 2:
         return None
     chosen = np.array(regions)
-    template = trace(Views(film, [View(target.frame, chosen, target.own, IDENTITY)]), film.tolerance)
+    template = trace(
+        Views(film, [View(target.frame, chosen, target.own, IDENTITY)]), film.tolerance
+    )
     if template is None:
         return None
-    target = Target(film, target.frame, chosen, target.own, film.evidence(target.frame, chosen, target.own))
+    target = Target(
+        film, target.frame, chosen, target.own, film.evidence(target.frame, chosen, target.own)
+    )
     mismatch = measure(template.rim, target)
     fits = mismatch.excess + mismatch.lacks.sum() < first.mismatch.total + 2 * mismatch.noise
     return Sighting(template, IDENTITY, target, mismatch, pieces=len(chosen)) if fits else None

@@ -104,7 +104,12 @@ def trace(views: Views, tolerance: float, cautious: bool = False) -> Template | 
                 loops[earlier] = evenly(whole)
                 del loops[later]
                 break
-    if len(loops) == 1 and loops[0].seen.any() and len(views.views) > 1 and (primitive := fit_primitive(as_edge(loops[0]), tolerance, views.allows)):
+    if (
+        len(loops) == 1
+        and loops[0].seen.any()
+        and len(views.views) > 1
+        and (primitive := fit_primitive(as_edge(loops[0]), tolerance, views.allows))
+    ):
         return _from_primitive(primitive)
     edges = [as_edge(complete(loop, views, cautious)) for loop in loops]
     if len(loops) == 1 and not loops[0].seen.all():
@@ -138,7 +143,10 @@ def _worth_tracing(views: Views) -> list[Loop]:
         loop
         for loop in loops
         if signed_area(loop.points) > 0.2
-        or (signed_area(loop.points) < -1 and loop.seen.sum() >= min(LEAST_HOLE_SEEN, len(loop.seen) / 3))
+        or (
+            signed_area(loop.points) < -1
+            and loop.seen.sum() >= min(LEAST_HOLE_SEEN, len(loop.seen) / 3)
+        )
     ] * bool(loops and signed_area(loops[0].points) > 0.2)
 
 

@@ -23,28 +23,45 @@ def tidied(curve: Curve) -> Curve:
     places = (curve.controls @ (1, 1j)).tolist()
     segments = [
         _straightened((*places[3 * n : 3 * n + 4], straight, smooth))  # type: ignore[arg-type]
-        for n, (straight, smooth) in enumerate(zip(curve.straight.tolist(), curve.smooth.tolist(), strict=True))
+        for n, (straight, smooth) in enumerate(
+            zip(curve.straight.tolist(), curve.smooth.tolist(), strict=True)
+        )
     ]
     for change in (_sharpen, _merge):
         index = 0 if curve.closed else 1
         while index < len(segments) - (not curve.closed) and len(segments) > 3:
             index += not change(segments, index)
-    controls = np.array([*(place for segment in segments for place in segment[:3]), segments[-1][3]])
+    controls = np.array(
+        [*(place for segment in segments for place in segment[:3]), segments[-1][3]]
+    )
     straight, smooth = np.array([segment[4:] for segment in segments]).T.copy()
-    return Curve(np.column_stack([controls.real, controls.imag]), straight, smooth & ~(straight & np.roll(straight, 1)), curve.closed)
+    return Curve(
+        np.column_stack([controls.real, controls.imag]),
+        straight,
+        smooth & ~(straight & np.roll(straight, 1)),
+        curve.closed,
+    )
 
 
 def _straightened(segment: Segment) -> Segment:
     a, b, c, d, _, _ = segment
-    if abs(d - a) > CHAMFER and all(abs(((p - a) / (d - a)).imag) * abs(d - a) < 1.5 * STRAIGHT for p in (b, c)):
+    if abs(d - a) > CHAMFER and all(
+        abs(((p - a) / (d - a)).imag) * abs(d - a) < 1.5 * STRAIGHT for p in (b, c)
+    ):
         return a, a, d, d, True, False
     return segment
 
 
 def _sharpen(segments: list[Segment], index: int) -> bool:
     after_index = (index + 1) % len(segments)
-    before, (start, _, _, end, _, _), after = segments[index - 1], segments[index], segments[after_index]
-    if abs(end - start) > min(CHAMFER, min(abs(s[3] - s[0]) for s in (before, after)) / FLANK_RATIO):
+    before, (start, _, _, end, _, _), after = (
+        segments[index - 1],
+        segments[index],
+        segments[after_index],
+    )
+    if abs(end - start) > min(
+        CHAMFER, min(abs(s[3] - s[0]) for s in (before, after)) / FLANK_RATIO
+    ):
         return False
     arriving = start - (before[0] if before[4] else 0.9 * before[2] + 0.1 * before[1])
     leaving = (after[3] if after[4] else 0.9 * after[1] + 0.1 * after[2]) - end
@@ -61,7 +78,10 @@ def _sharpen(segments: list[Segment], index: int) -> bool:
 
 
 def _merge(segments: list[Segment], index: int) -> bool:
-    (start, _, _, middle, straight, _), (_, _, _, end, straight_too, _) = segments[index - 1], segments[index]
+    (start, _, _, middle, straight, _), (_, _, _, end, straight_too, _) = (
+        segments[index - 1],
+        segments[index],
+    )
     if not (straight and straight_too) or abs(end - start) < 1e-6:
         return False
     share = (middle - start) / (end - start)

@@ -10,9 +10,12 @@ import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array, kernel
 from motionvec_engine.vectorize.segmentation import Segmentation
+from motionvec_engine.vectorize.segmentation.boundaries import LENGTH
 
-MOST_LINK_COST = 6.0
+MOST_LINK_COST = 6.5
 """Two regions that differ by more than this, in place, size and colour together, are not one."""
+SHAPE = 8
+"""The first column of `features` that tells of shape."""
 PART_SHARE, PART_PIXELS = 0.12, 24
 """A region that is this much of another, and this large, joins or leaves it as a part."""
 
@@ -47,7 +50,7 @@ class Links:
 
 
 def link_frames(frames: list[Segmentation]) -> list[Links]:
-    links = []
+    links, described = [], [features(frame) for frame in frames]
     velocities = np.zeros((len(frames[0]), 2))
     for before, after in itertools.pairwise(frames):
         shared = _overlaps(before.starts, before.runs, after.starts, after.runs, len(after))
@@ -56,7 +59,7 @@ def link_frames(frames: list[Segmentation]) -> list[Links]:
             [*np.divmod(pairs, len(after)), np.bincount(inverse, shared[:, 1])]
         )
         overlaps = overlaps.astype(np.int64)
-        costs = _link_costs(_features(before), _features(after), velocities, overlaps)
+        costs = _link_costs(described[len(links)], described[len(links) + 1], velocities, overlaps)
         forward, backward = _cheapest_first(costs[np.argsort(costs[:, 2])], len(before), len(after))
         velocities = (after.centres - before.centres[backward]) * (backward > 0)[:, None]
         links.append(Links(forward, backward, overlaps))
@@ -95,11 +98,18 @@ def _relate(whole: Tracklet, parts: list[Tracklet]) -> None:
         part.wholes.append(whole)
 
 
-def _features(frame: Segmentation) -> Array:
-    """Centre, colour, doubt, area, and the logs of the area and of the two axes."""
+def features(frame: Segmentation) -> Array:
+    """Centre, colour, doubt, area, and the logs of the area, two axes and intricacy."""
     xx, xy, yy = frame.spreads.T
     mean, swing = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
     sizes = np.column_stack([frame.areas + 6, np.sqrt(mean + swing + 1), np.sqrt(mean - swing + 1)])
+    lengths = np.zeros(len(frame))
+    np.add.at(
+        lengths,
+        frame.loops[:, 0],
+        np.diff(np.append(0, np.cumsum(frame.points[:, LENGTH]))[frame.loops[:, 1:]])[:, 0],
+    )
+    sizes = np.column_stack([sizes, (lengths + 8) ** 2 / sizes[:, 0]])
     return np.column_stack([frame.centres, frame.colors, frame.doubts, frame.areas, np.log(sizes)])
 
 
@@ -141,7 +151,7 @@ def _link_costs(before: Array, after: Array, velocities: Array, overlaps: Array)
             for k in range(2, 5):
                 tint += (before[a, k] - after[b, k]) ** 2 / (before[a, 5] + after[b, 5] + 2) ** 2
             cost = math.log(1 + miss) + 1.3 * math.log(1 + tint)
-            for k in range(7, 10):
+            for k in range(7, 11):
                 cost += 1.1 * math.log(1 + 2 * abs(before[a, k] - after[b, k]))
             cost -= 3 * shared[b] / (before[a, 6] + after[b, 6] - shared[b])
             cost -= shared[b] / min(before[a, 6], after[b, 6]) * (tint < 2)

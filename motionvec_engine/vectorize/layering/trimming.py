@@ -29,13 +29,17 @@ def as_stroke(first: Sighting) -> Template | None:
     template, target = first.template, first.target
     if template.width or len(template.curves) > 1 or target is None:
         return template if template.width else None
-    found = middle_line([make_edge(resample(template.rim[:, :2], True), True, 1.0)], target.film.tolerance)
+    found = middle_line(
+        [make_edge(resample(template.rim[:, :2], True), True, 1.0)], target.film.tolerance
+    )
     if found is None:
         return None
     points, width = found[0].points, found[1]
     ends = [points[k] + width / 2 * _unit(points[k] - points[j]) for k, j in ((0, 4), (-1, -5))]
     line = make_edge(resample(np.concatenate([ends[:1], points, ends[1:]]), False), False, 1.0)
-    stroke = deform(Template((fit_curve(line, target.film.tolerance),), width, False), target, FROM_NEAR)
+    stroke = deform(
+        Template((fit_curve(line, target.film.tolerance),), width, False), target, FROM_NEAR
+    )
     mismatch = measure(stroke.rim, target)
     return stroke if mismatch.total < 2 * mismatch.noise else None
 
@@ -55,12 +59,22 @@ class TrimFollower(Follower):
         """Whether that explains all the seed's frames."""
         allowance = MORPH_PRICE
         for step in (1, -1):
-            for frame in range(self.seed.frame - (step < 0), len(self.film) if step > 0 else -1, step):
+            for frame in range(
+                self.seed.frame - (step < 0), len(self.film) if step > 0 else -1, step
+            ):
                 region, last = self.seed.tracklet.region(frame), self.sightings.get(frame - step)
                 if last and last.target:
                     region = self.successor(frame, step, last.target, last.template.rim)[0]
-                found = self._trimmed(self.alone(frame, region), self.spans.get(frame - step)) if region else None
-                excess = math.inf if not (found and found[0].mismatch) else found[0].mismatch.total - 2 * found[0].mismatch.noise
+                found = (
+                    self._trimmed(self.alone(frame, region), self.spans.get(frame - step))
+                    if region
+                    else None
+                )
+                excess = (
+                    math.inf
+                    if not (found and found[0].mismatch)
+                    else found[0].mismatch.total - 2 * found[0].mismatch.noise
+                )
                 if frame in self.seed.frames:
                     allowance -= max(excess, 0)
                 if found is None or allowance < 0 or (excess > 0 and frame not in self.seed.frames):
@@ -78,7 +92,9 @@ class TrimFollower(Follower):
         low, high = spans.min(), spans.max()
         return self._between(low, high), (spans - low) / (high - low)
 
-    def _trimmed(self, target: Target, before: tuple[float, float] | None) -> tuple[Sighting, tuple[float, float]] | None:
+    def _trimmed(
+        self, target: Target, before: tuple[float, float] | None
+    ) -> tuple[Sighting, tuple[float, float]] | None:
         line, rows = self.path.lines[0], target.evidence
         if len(rows) < 4:
             return None
@@ -91,17 +107,32 @@ class TrimFollower(Follower):
             gaps = np.diff(order, append=order[0] + self.length)
             start = order[(gaps.argmax() + 1) % len(order)]
             if before is not None:
-                start = before[0] if gaps.max() < 3 else start + self.length * round((before[0] - start) / self.length)
-            along = start + (along - start + 1e-6) % self.length if gaps.max() >= 3 else np.array([start, start + self.length])
+                start = (
+                    before[0]
+                    if gaps.max() < 3
+                    else start + self.length * round((before[0] - start) / self.length)
+                )
+            along = (
+                start + (along - start + 1e-6) % self.length
+                if gaps.max() >= 3
+                else np.array([start, start + self.length])
+            )
         start, end = float(along.min()), float(along.max())
-        if self.path.round_caps and end - start < self.length - 1e-6 * self._contour.closed and len(along) > 2:
+        if (
+            self.path.round_caps
+            and end - start < self.length - 1e-6 * self._contour.closed
+            and len(along) > 2
+        ):
             # Each point on a cap is half a width from the line's end.
             aside = np.abs(matches[:, rims.DISTANCE])
             reach = np.sqrt(np.maximum((self.path.width / 2) ** 2 - aside**2, 0))
             central = (aside < 0.35 * self.path.width) & (rows[:, KIND] == OWN)
             if not self._contour.closed:
                 reach[(along < 1e-6) | (along > self.length - 1e-6)] = 0
-            heads, tails = central & (along < (start + end) / 2), central & (along >= (start + end) / 2)
+            heads, tails = (
+                central & (along < (start + end) / 2),
+                central & (along >= (start + end) / 2),
+            )
             start = float(np.median((along + reach)[heads])) if heads.any() else start
             end = float(np.median((along - reach)[tails])) if tails.any() else end
         end = max(end, start + 0.05)
@@ -121,7 +152,11 @@ class TrimFollower(Follower):
         straight = np.full(count, bool(self.path.curves[0].straight.all()))
         for at in 3 * np.flatnonzero(straight):
             controls[at + 1], controls[at + 2] = controls[at], controls[at + 3]
-        return Template((Curve(controls, straight, np.zeros(count, bool), False),), self.path.width, self.path.round_caps)
+        return Template(
+            (Curve(controls, straight, np.zeros(count, bool), False),),
+            self.path.width,
+            self.path.round_caps,
+        )
 
 
 def _continued(stroke: Template, reach: float, tolerance: float) -> Template:
@@ -133,9 +168,14 @@ def _continued(stroke: Template, reach: float, tolerance: float) -> Template:
         onward = reach * _unit(curve.controls[3] - curve.controls[0])
         return stroke.with_controls(curve.controls + np.outer([-1, -1, 1, 1], onward))
     arms = points - points.mean(axis=0)
-    x, y, rest = np.linalg.lstsq(np.column_stack([2 * arms, np.ones(len(arms))]), np.square(arms).sum(axis=1), rcond=None)[0]
+    x, y, rest = np.linalg.lstsq(
+        np.column_stack([2 * arms, np.ones(len(arms))]), np.square(arms).sum(axis=1), rcond=None
+    )[0]
     radius = math.sqrt(max(rest + x * x + y * y, 0))
-    if not stroke.width / 2 < radius < reach or np.abs(np.hypot(*(arms - (x, y)).T) - radius).max() > 1.4 * tolerance:
+    if (
+        not stroke.width / 2 < radius < reach
+        or np.abs(np.hypot(*(arms - (x, y)).T) - radius).max() > 1.4 * tolerance
+    ):
         return stroke
     circle = Primitive(True, *np.add(points.mean(axis=0), (x, y)).tolist(), radius, radius)
     return replace(stroke, curves=(circle.curve(),), primitive=circle)

@@ -12,7 +12,13 @@ from scipy.spatial import cKDTree
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.film import INSIDE, KIND, OUTSIDE, OWN, Film
 from motionvec_engine.vectorize.segmentation.boundaries import label_at
-from motionvec_engine.vectorize.tracing.edges import SPACING, arc_lengths, march, normals, signed_area
+from motionvec_engine.vectorize.tracing.edges import (
+    SPACING,
+    arc_lengths,
+    march,
+    normals,
+    signed_area,
+)
 
 IDENTITY = np.eye(3)
 LEAST_REMNANT = 8.0

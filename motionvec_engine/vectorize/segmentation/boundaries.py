@@ -98,7 +98,9 @@ def trace_boundaries(
             # Walk with an inside pixel (x, y), and the step (dx, dy) to its outside neighbour.
             while not (dx == -1 and seen[y, x]):
                 seen[y, x] |= dx == -1
-                share, contrast, cracks[size, 4] = _crossing(picture, labels, paints, x, y, dx, dy, tint)
+                share, contrast, cracks[size, 4] = _crossing(
+                    picture, labels, paints, x, y, dx, dy, tint
+                )
                 cracks[size, 0], cracks[size, 1] = x + 0.5 + share * dx, y + 0.5 + share * dy
                 cracks[size, 2], cracks[size, 3] = contrast, _label(labels, x + dx, y + dy)
                 size += 1
@@ -142,7 +144,10 @@ def _crossing(
         return 0.5, 255.0, 255.0
     a, b = color_at(paints, own, x + 0.5, y + 0.5), color_at(paints, other, x + 0.5, y + 0.5)
     step = (a[0] - b[0], a[1] - b[1], a[2] - b[2])
-    here, there = _coverage(picture, x, y, b, step, tint), _coverage(picture, x + dx, y + dy, b, step, tint)
+    here, there = (
+        _coverage(picture, x, y, b, step, tint),
+        _coverage(picture, x + dx, y + dy, b, step, tint),
+    )
     # On a crisp edge coverage is area, which interpolation misreads by 0.09 px.
     share = here + there - 0.5
     if _label(labels, x - dx, y - dy) != own:
@@ -154,7 +159,11 @@ def _crossing(
         if drop - _coverage(picture, x + 2 * dx, y + 2 * dy, b, step, tint) < 0.93:
             share = (here - 0.5) / (here - there)
     luma, chroma = step[0] ** 2, step[1] ** 2 + step[2] ** 2
-    return min(max(share, -0.2), 1.2), math.sqrt(luma + chroma), math.sqrt(luma + tint * tint * chroma)
+    return (
+        min(max(share, -0.2), 1.2),
+        math.sqrt(luma + chroma),
+        math.sqrt(luma + tint * tint * chroma),
+    )
 
 
 @leaf
@@ -163,7 +172,8 @@ def _coverage(
     x: int,
     y: int,
     base: tuple[float, float, float],
-    step: tuple[float, float, float], tint: float
+    step: tuple[float, float, float],
+    tint: float,
 ) -> float:
     along = (picture[y, x, 0] - base[0]) * step[0] + tint * (
         (picture[y, x, 1] - base[1]) * step[1] + (picture[y, x, 2] - base[2]) * step[2]

@@ -179,7 +179,9 @@ def _apart(color: Array, low: Array, high: Array, area: float) -> float:
     )
     apart = 0.0
     for k in range(3):
-        apart += max(low[k] - margin - color[k], color[k] - high[k] - margin, 0.0) ** 2 / (1 + (k > 0) * (1 + CHROMA_PIXELS / (area + 1)))
+        apart += max(low[k] - margin - color[k], color[k] - high[k] - margin, 0.0) ** 2 / (
+            1 + (k > 0) * (1 + CHROMA_PIXELS / (area + 1))
+        )
     return math.sqrt(apart)
 
 
@@ -207,7 +209,14 @@ def saliences(points: Array, beyond: Array, loops: Array, colors: Array, areas: 
         inner = max(areas[region] - 0.9 * lengths[region], 0.0)
         found[region] = (areas[region] - inner) * min(max((apart - 7) / 16, 0.0), 1.5)
         # A speck on an edge between two others shows less than one that stands alone.
-        between = max(high[region, 0] - low[region, 0], high[region, 1] - low[region, 1], high[region, 2] - low[region, 2]) > 20
+        between = (
+            max(
+                high[region, 0] - low[region, 0],
+                high[region, 1] - low[region, 1],
+                high[region, 2] - low[region, 2],
+            )
+            > 20
+        )
         found[region] *= areas[region] / (areas[region] + 25 * between)
         found[region] += inner * (plain[region] / (lengths[region] + 1e-9)) ** 2
     return found

@@ -21,8 +21,8 @@ CALM_LEVELS = 4
 """The range, across three pixels, of each channel in a region's interior."""
 LEAST_INTERIOR = 8
 """Pixels. A smaller calm patch is as likely to be noise."""
-UNEVEN_LEVELS = 1.9
-"""An interior whose colours spread more than this may be a gradient."""
+UNEVEN_LEVELS = 3.2
+"""An interior whose RGB levels spread more than this may be a gradient."""
 MOST_REGIONS = 60_000
 _GRADIENT_SAMPLES = 500
 
@@ -73,7 +73,7 @@ class Segmenter:
 
     def __call__(self, rgb: Array) -> Segmentation:
         picture = cv2.transform(rgb, self.from_rgb)
-        labels, paints, interiors, banded = _interiors(picture)
+        labels, paints, interiors, banded = _interiors(picture, rgb, self.from_rgb)
         kinds, flanks = np.full(labels.shape, growing.PURE, np.uint8), np.empty(labels.shape, "f")
         pixels = growing.classify(picture, labels, kinds, flanks)
         ranges = cv2.morphologyEx(picture, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8))
@@ -96,15 +96,19 @@ class Segmenter:
         return _measured(picture, labels, paints[kept], interiors[kept], self._chroma_weight)
 
 
-def _interiors(picture: Array) -> tuple[Array, Array, Array, Array | None]:
+def _interiors(
+    picture: Array, rgb: Array, from_rgb: Array
+) -> tuple[Array, Array, Array, Array | None]:
     """Labels of the calm areas, their paints and sizes, and the calm pixels that no paint fits."""
     ranges = cv2.morphologyEx(picture, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
     calm = cv2.inRange(ranges, (0, 0, 0), (CALM_LEVELS,) * 3)
     count, labels = cv2.connectedComponents(calm, connectivity=4)
-    sums = colors.interior_sums(picture, labels, count)
+    sums = colors.interior_sums(rgb, labels, count)
     sizes = sums[:, 0]
     means = sums[:, 1:4] / np.maximum(sizes, 1)[:, None]
     spreads = sums[:, 4] / np.maximum(sizes, 1) - np.square(means).sum(axis=1)
+    # From RGB, since rounding luma and chroma would shift a flat colour by a level.
+    means = means @ from_rgb[:, :3].T + from_rgb[:, 3]
     paints, kept, unfit = flat_paints(means), sizes >= LEAST_INTERIOR, np.zeros(count, bool)
     kept[0], kept[MOST_REGIONS // 2 :] = False, False
     uneven = kept & (spreads > UNEVEN_LEVELS**2) & (sizes >= colors.SURE_PIXELS)
@@ -143,10 +147,14 @@ def _seeds(picture: Array, pure: Array, flanks: Array, banded: Array | None) -> 
     return pure[np.argsort(-merit, kind="stable")]
 
 
-def _measured(picture: Array, labels: Array, paints: Array, interiors: Array, chroma_weight: float) -> Segmentation:
+def _measured(
+    picture: Array, labels: Array, paints: Array, interiors: Array, chroma_weight: float
+) -> Segmentation:
     starts, runs = boundaries.encode_runs(labels)
     sums, boxes = boundaries.measure_runs(starts, runs, len(paints))
-    points, beyond, loops = boundaries.trace_boundaries(picture, labels, paints, starts, runs, chroma_weight)
+    points, beyond, loops = boundaries.trace_boundaries(
+        picture, labels, paints, starts, runs, chroma_weight
+    )
     loops = loops[np.argsort(loops[:, 0], kind="stable")]
     areas = sums[:, 0]
     means = sums[:, 1:] / np.maximum(areas, 1)[:, None]

@@ -86,7 +86,10 @@ class Primitive:
 
 
 def fit_primitive(
-    edge: Edge, tolerance: float, may_cover: Callable[[Floats], Flags] | None = None, snap: float | None = None
+    edge: Edge,
+    tolerance: float,
+    may_cover: Callable[[Floats], Flags] | None = None,
+    snap: float | None = None,
 ) -> Primitive | None:
     """The primitive that an edge follows, if any.
 
