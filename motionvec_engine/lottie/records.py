@@ -22,9 +22,11 @@ def printable(text: str) -> str:
 
 
 def as_number(value: Any, what: str) -> float:
-    """Players take a list of one number for that number."""
+    """Players take a list of one number for that number, and its digits too."""
     if type(value) is list and value:
         value = value[0]
+    if type(value) is str and re.fullmatch(r"-?\d{1,12}(\.\d+)?", value):
+        return float(value)
     if type(value) not in (int, float, bool) or not abs(value) <= MAX_NUMBER:
         raise damaged(f"{what} is {printable(repr(value))[:40]}, where a number belongs")
     return float(value)
@@ -55,8 +57,6 @@ class Record:
             return default
         if value is None:
             raise damaged(f'"{key}" is missing')
-        if isinstance(value, str) and re.fullmatch(r"-?\d{1,12}(\.\d+)?", value):
-            return float(value)
         return as_number(value, f'"{key}"')
 
     def code(self, key: str, default: int = 0) -> int:

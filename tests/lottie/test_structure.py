@@ -50,6 +50,10 @@ def test_an_object_is_a_groups_own_fill_and_stroke_and_keeps_the_designers_name(
     assert isinstance(head.geometry, Rectangle) and head.fill and head.stroke
 
 
+def test_a_number_may_be_written_as_text_as_some_editors_leave_it():
+    assert only_shape(shapes(oval(), stroke(w="2.5")) | {"fr": "10"}).stroke.width == 2.5
+
+
 def test_names_are_made_safe_to_save():
     program = opened(shapes(oval(), fill(), nm="<é\x00\ud800&>"))
     assert read_svg(write_svg(program)).objects[0].name == "<é  &>"
