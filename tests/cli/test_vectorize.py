@@ -23,16 +23,17 @@ def test_one_clip_gets_a_program_and_a_summary(motionvec):
     run = motionvec("vectorize", "a.mp4", "-o", "a.svg")
 
     assert (run.status, len(mv.load("a.svg").objects)) == (0, 3)
-    first, second = run.out.splitlines()
+    first, second, last = run.out.splitlines()
     assert first.startswith(f"a.svg: 3 objects, 12 frames, {os.path.getsize('a.svg') / 1e3:.1f} kB")
     assert 0 < float(re.match(r"Measured error: ([\d.]+)", second)[1]) < 0.015
+    assert last.startswith("Result: good")
     assert run.err.endswith("...\n")
 
 
 def test_every_argument_of_the_function_has_a_flag():
     from inspect import signature
 
-    arguments = set(signature(mv.vectorize).parameters) - {"video", "progress"}
+    arguments = set(signature(mv.vectorize).parameters) - {"video", "progress", "on_verdict"}
     assert "tolerance" in arguments
     assert arguments <= set(signature(vectorize).parameters)
 
@@ -51,8 +52,8 @@ def test_part_of_a_recording_straight_to_lottie(motionvec):
 def test_the_summary_names_an_object_that_morphs(motionvec):
     morph = Sprite(lambda f: [(star(30, 8 + 2 * f), RED)], pose(80, 48))
     Scene([morph], frame_count=10).save(Path("a.mp4"))
-    last = motionvec("vectorize", "a.mp4", "-o", "a.svg").out.splitlines()[-1]
-    assert last.endswith(f"appearance changes: {mv.load('a.svg').objects[0].name}")
+    line = motionvec("vectorize", "a.mp4", "-o", "a.svg").out.splitlines()[-2]
+    assert line.endswith(f"appearance changes: {mv.load('a.svg').objects[0].name}")
 
 
 def test_a_change_of_colour_alone_is_not_a_redrawing():

@@ -174,7 +174,8 @@ def test_a_scene_cut(tmp_path):
     second = Scene([Sprite([(flag(40), YELLOW)], lambda f: pose(80, 48, 9 * f))], background=INK)
     video = encode(first.frames() + second.frames()[:8], tmp_path / "clip.mp4")
     program = mv.vectorize(video)
-    assert len(program.objects) == 3
+    assert [len(shot.members) for shot in program.shots] == [1, 1]
+    assert len(program.objects) == len(program.backdrops) == 2
     assert mean_error(program, tmp_path) < 0.012
 
 
