@@ -26,6 +26,8 @@ from motionvec_engine.video.color_spaces import (
 )
 from motionvec_engine.video.profiles import wide_profile
 from motionvec_engine.video.recording import BT601_WEIGHTS, Weights
+from motionvec_engine.video.restoration.chroma import follow_luma
+from motionvec_engine.video.restoration.flats import find_flat_colors, flatten
 
 EXACT = 0x2 | 0x40000 | 0x2000
 """swscale's BILINEAR, ACCURATE_RND and FULL_CHR_H_INT. Its default conversion is biased by more
@@ -69,6 +71,9 @@ class Colorimetry:
         pixels = frame.format
         is_yuv = not (pixels.is_rgb or pixels.has_palette) and len(pixels.components) > 2
         self._matrix = (matrix or self._tagged_matrix(frame, name)) if is_yuv else None
+        self._flat_colors: list[np.ndarray] = []
+        self.mends_bleed = bool(self._space.name) and pixels.chroma_width(2) < 2
+        """Whether chroma is fitted to luma at edges."""
         self.luma_weights = LUMA.get(self._matrix or RGB, BT601_WEIGHTS)
         embedded = None if self._space.name else frame.side_data.get("ICC_PROFILE")
         self._profile = None if embedded is None else wide_profile(bytes(embedded))
@@ -76,12 +81,17 @@ class Colorimetry:
             white = f", with {WHITE_NITS} nits as white" if tagged.color_trc in (PQ, HLG) else ""
             self.notes.append(f"{name} was converted from {space} to sRGB{white}.")
 
-    def allow_for_zscale(self, samples: Iterable[av.VideoFrame]) -> None:
-        """For a file from FFmpeg. Its own HLG comes from sRGB, and so must lead back into it."""
-        if self._space.curve == HLG:
-            space, reformatter = replace(self._space, gamma_by_channel=True), VideoReformatter()
-            if all(space.fits_srgb(self._signal(reformatter, f, (320, 180))) for f in samples):
-                self._space = space
+    def study(self, frames: Iterable[av.VideoFrame], by_ffmpeg: bool, lossy: bool) -> None:
+        """Learn from a few frames what the tags do not say. Only a conversion needs to."""
+        if not self._space.name:
+            return
+        reformatter = VideoReformatter()
+        samples = [self._signal(reformatter, frame, (320, 180)) for frame in frames]
+        self._flat_colors = find_flat_colors(samples) if lossy else []
+        # FFmpeg's own HLG comes from sRGB, and so must lead back into it.
+        zscale = replace(self._space, gamma_by_channel=True)
+        if self._space.curve == HLG and by_ffmpeg and all(map(zscale.fits_srgb, samples)):
+            self._space = zscale
 
     def _tagged_matrix(self, frame: av.VideoFrame, name: str) -> int:
         if frame.colorspace in LUMA:
@@ -108,8 +118,9 @@ class Colorimetry:
         size: Size,
         alpha: bool,
     ) -> Pixels:
-        if self._space.name or self._matrix in BY_HAND:
+        if self._space.name or self.mends_bleed or self._matrix in BY_HAND:
             signal = self._signal(reformatter, frame, size)
+            flatten(signal, self._flat_colors)
             rows = self._space.to_srgb(signal) if self._space.name else _eight_bits(signal)
             if not alpha:
                 return rows
@@ -146,6 +157,9 @@ class Colorimetry:
             np.frombuffer(plane, "<u2").reshape(frame.height, -1)[:, : frame.width]  # type: ignore[call-overload]
             for plane in frame.planes
         ]
+        if self.mends_bleed:
+            mended = follow_luma(*(plane.astype(np.float32) / 256 - 128 for plane in planes))
+            planes = [sixteen_bits((plane + 128) * (256 / LEVELS)) for plane in mended]
         black, luma, chroma = (0, 1, 1) if full_range else (4096, LEVELS / 56064, LEVELS / 57344)
         red, green, blue = self.luma_weights
         if self._matrix == YCGCO:

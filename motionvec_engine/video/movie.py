@@ -105,6 +105,9 @@ class Movie:
             self._by_packets = self._format in TIMED_PACKETS and first.pts is not None
             self._colors = Colorimetry(first, stream.codec_context, matrix, str(path))
             self._weave = None if as_is else find_weave(chain([first], frames))
+            self._colors.mends_bleed |= (
+                self._weave is not None and first.format.chroma_height(2) < 2
+            )
             by_ffmpeg = any(
                 k.lower() == "encoder" and v.startswith("Lavf")
                 for k, v in container.metadata.items()
@@ -114,8 +117,7 @@ class Movie:
             stream = self._main_stream(container)
             decoded = None if self._by_packets else self._decode(container)
             self.timeline = read_timeline(path, container, stream, self._origin, decoded)
-        if by_ffmpeg:
-            self._colors.allow_for_zscale(self._glimpses())
+        self._colors.study(self._glimpses(), by_ffmpeg, not self.recording.lossless)
         self.notes = list(self._colors.notes)
         if self._weave is not None:
             self._allow_for(self._weave)

@@ -10,6 +10,8 @@ from PIL import Image, ImageDraw, ImageFont
 
 from motionvec_engine import MotionVecWarning
 from motionvec_engine.video.clip import open_clip
+from motionvec_engine.video.restoration.chroma import follow_luma
+from motionvec_engine.video.restoration.flats import find_flat_colors, flatten
 from tests.support import damage
 from tests.support.clips import GREEN, RED, Scene, Sprite, box, disc, encode, pose, three_shapes
 from tests.support.forms import clean_frames
@@ -131,3 +133,26 @@ def test_whole_frames_are_left_alone_though_flagged_or_striped(moments, tmp_path
     recording = open_clip(encode(scanlines, tmp_path / "b.mp4")).recording
     assert (recording.repairs, recording.chroma_subsampling) == ((), (2, 2))
     assert not recording.lossless
+
+
+def test_bled_chroma_returns_to_the_edge_and_a_third_colour_stays():
+    shape = np.zeros((64, 96), np.float32)
+    shape[:, 40:] = 1
+    luma, chroma = 100 - 140 * shape, 80 * shape
+    bled = cv2.GaussianBlur(chroma, (0, 0), 1.3)
+    assert np.abs(bled - chroma).max() > 25
+    assert np.abs(follow_luma(luma, bled)[1] - chroma).max() < 2
+    luma[:, 38:42], chroma[:, 38:42] = 20, -80
+    bled = cv2.GaussianBlur(chroma, (0, 0), 1.3)
+    assert follow_luma(luma, bled)[1][:, 39:41].max() < -30
+
+
+def test_noise_leaves_flat_colours_and_gradients_keep_their_steps():
+    rng = np.random.default_rng(0)
+    signal = np.full((60, 200, 3), (27000, 39000, 22000), np.uint16)
+    signal[:10] += rng.integers(0, 700, (10, 200, 3), np.uint16)
+    signal[30:] = np.linspace(50000, 56000, 200)[:, None]
+    flat = signal.copy()
+    flatten(flat, find_flat_colors([signal]))
+    assert (flat[:30] == (27000, 39000, 22000)).all()
+    assert np.array_equal(flat[30:], signal[30:])

@@ -46,11 +46,11 @@ class Weave:
     def undo(self, frames: Iterable[av.VideoFrame]) -> Iterator[av.VideoFrame]:
         """A picture for each frame, at its first field's moment. Telecine gives four for five."""
         order = "tff" if self.top_first else "bff"
-        steps = [("bwdif", f"mode=send_frame:parity={order}:deint=all")]
+        steps = [("yadif", f"mode=send_frame:parity={order}:deint=all")]
         if self.whole:
             steps = [
                 ("fieldmatch", f"order={order}:combmatch=none:mchroma=0"),
-                ("bwdif", f"mode=send_frame:parity={order}:deint=interlaced"),
+                ("yadif", f"mode=send_frame:parity={order}:deint=interlaced"),
                 *([("decimate", "chroma=0")] if self.telecine else []),
             ]
         graph, layout = None, None
