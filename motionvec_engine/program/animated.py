@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from motionvec_engine.program.appearance import Drawing
-from motionvec_engine.program.compositing import Blur, Mask, Shadow
+from motionvec_engine.program.compositing import Filter, Mask
 from motionvec_engine.program.looks import Looks
 from motionvec_engine.program.motion_path import MotionPath
 from motionvec_engine.program.shapes import Shape
@@ -36,7 +36,7 @@ def map_tracks(value: Any, change: TrackChange, path: str) -> Any:
     if isinstance(value, tuple):
         parts = tuple(map_tracks(part, change, f"{path}.{n}") for n, part in enumerate(value))
         return value if all(a is b for a, b in zip(parts, value, strict=True)) else parts
-    if isinstance(value, Drawing | Mask | Blur | Shadow | MotionPath):
+    if isinstance(value, Drawing | Mask | Filter | MotionPath):
         old = {f.name: getattr(value, f.name) for f in fields(value)}
         new = {name: map_tracks(part, change, f"{path}.{name}") for name, part in old.items()}
         return value if all(new[name] is old[name] for name in old) else replace(value, **new)

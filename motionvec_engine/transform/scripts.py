@@ -91,7 +91,9 @@ class Script:
         arguments = bind(given, self.parameters, self.name, self.takes_any)
         with self._running() as transform:
             result = transform(program, **arguments)
-        return result if isinstance(result, Program) else program
+            result = result if isinstance(result, Program) else program
+            result.check()
+        return result
 
     @cached_property
     def _signature(self) -> list[inspect.Parameter]:

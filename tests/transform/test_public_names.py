@@ -11,7 +11,15 @@ from pathlib import Path
 import motionvec_engine as mv
 
 # Methods that our own packages share, and that users should not rely on.
-INTERNAL = {"handles_between", "set_local_matrices", "files_mentioned", "spelling", "takes_any"}
+INTERNAL = {
+    "tree",
+    "replace_backdrops",
+    "handles_between",
+    "set_local_matrices",
+    "files_mentioned",
+    "spelling",
+    "takes_any",
+}
 
 
 def parameters(thing) -> list[str]:

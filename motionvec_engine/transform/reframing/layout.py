@@ -134,9 +134,10 @@ def lay_out(
 
 def _about_its_usual_place(subject: Cluster, frames: Frames) -> Fit:
     """What was centred for most of the time stays so, if that costs little of its size."""
+    settled = (f.held if f.crosses.any() and f.held.any() else f.seen for f in subject.figures)
     boxes = [
-        np.where((f.held | (f.seen & ~f.held.any()))[:, None], f.boxes, np.nan)
-        for f in subject.figures
+        np.where(on[:, None], f.boxes, np.nan)
+        for f, on in zip(subject.figures, settled, strict=True)
     ]
     counts = np.isfinite(np.array(boxes)[..., 0]).sum(axis=0)
     together = union(np.array(boxes))[counts >= max(0.8 * counts.max(), 1)]
