@@ -11,7 +11,7 @@ from ae_bridge.jsx.checks import expected_places
 from ae_bridge.native.layers import TOLERANCE, describe
 from ae_bridge.native.limits import check_composition
 from ae_bridge.plan.layers import plan
-from ae_bridge.plan.sheets import Target
+from ae_bridge.plan.nesting import Target
 from motionvec_engine.lowering import lower
 from motionvec_engine.program import Program
 from motionvec_engine.program.files import write_atomically

@@ -17,7 +17,7 @@ from ae_bridge.plan.artwork import Figure, ShapeGroup, Solid
 from ae_bridge.plan.keys import OPAQUE, Keys
 from ae_bridge.plan.layers import Composition, Layer, plan
 from ae_bridge.plan.motion import Transform
-from ae_bridge.plan.sheets import Target
+from ae_bridge.plan.nesting import Target
 from ae_bridge.plan.text import Words
 from ae_bridge.plan.treatments import DropShadow, GaussianBlur, MaskPath
 from motionvec_engine.program import Program

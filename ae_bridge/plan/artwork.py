@@ -147,7 +147,7 @@ class _Keyer:
 
     def group(self, number: int, drawn: list[Span]) -> ShapeGroup:
         shape = self.first
-        fill = shape.fill and self.paint("fill", "fill_opacity")
+        fill = self.paint("fill", "fill_opacity") if shape.fill else None
         even_odd = getattr(shape.geometry, "even_odd", False)
         figure = Figure(self.geometry(), even_odd, fill, self.line(), self.trim())
         kind = type(shape.geometry).__name__.lower().replace("outline", "path")

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from motionvec_engine.lowering import Span
 from motionvec_engine.lowering.stacking import common_spans
 from motionvec_engine.lowering.tracks import INSTANT
-from motionvec_engine.program import HOLD, LINEAR, Easing, Track
+from motionvec_engine.program import HOLD, LINEAR, Easing, Key, Track
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.easing import bezier
 
@@ -139,12 +139,12 @@ class Keys:
         times = np.union1d(self.frames, np.asarray(frames, float))
         if len(times) == len(self.frames):
             return self
-        eased = {}
+        eased: dict[float, Key] = {}
         for segment in np.flatnonzero(self.curved).tolist():
             start, end = self.frames[segment : segment + 2].tolist()
             if cuts := times[(start < times) & (times < end)].tolist():
-                progress = Track([(start, 0, self.easings[segment]), (end, 1)]).split(cuts)
-                eased |= {key.frame: key for key in progress.keys[:-1]}
+                progress = Track.from_arrays([start, end], [0, 1], [self.easings[segment], HOLD])
+                eased |= {key.frame: key for key in progress.split(cuts).keys[:-1]}
         times = np.union1d(times, list(eased))
         source = np.searchsorted(self.frames, times, side="right") - 1
         values = np.stack([np.interp(times, self.frames, v) for v in self.values.T], axis=1)
@@ -306,7 +306,7 @@ def joined(first: Keys, second: Keys) -> Keys | None:
 
 def _in_every_column(flags: Flags) -> Flags:
     """numpy is slow to reduce many short rows."""
-    return flags[:, 0] & flags[:, -1] if flags.shape[1] <= 2 else flags.all(axis=1)
+    return flags[:, 0] & flags[:, -1] if flags.shape[1] <= 2 else np.asarray(flags.all(axis=1))
 
 
 def _on_frames(keys: Keys, frames: Floats) -> Keys:

@@ -13,7 +13,8 @@ from ae_bridge.plan.artwork import ShapeGroup
 from ae_bridge.plan.extents import Box
 from ae_bridge.plan.keys import OPAQUE, Keys
 from ae_bridge.plan.motion import Rig, Transform
-from ae_bridge.plan.sheets import Nest, Sheet, Sheets, Target
+from ae_bridge.plan.nesting import Target
+from ae_bridge.plan.sheets import Nest, Sheet, Sheets
 from ae_bridge.plan.text import Words
 from ae_bridge.plan.treatments import DropShadow, GaussianBlur, MaskPath
 from motionvec_engine.lowering import Span
@@ -162,13 +163,13 @@ class _Composer:
             layer.content = _Composer(content, self.sheets, self.images, self.made).composition()
             origin, pixel = (content.box[0, 0], content.box[0, 1]), (1, 1)
             reach = max(layer.content.size)
-        tolerance = self.sheets.tolerance(sheet.node)
+        tolerance = self.sheets.art.tolerance(sheet.node)
         layer.transform = layer.transform.placing(origin, pixel, reach, tolerance)
         return origin, pixel
 
     def _treat(self, layer: Layer, sheet: Sheet, node: Mover, origin: Point, pixel: Point) -> None:
         extents, players = self.sheets.extents, self.sheets.target.players
-        tolerance, end = self.sheets.tolerance(node), self.sheets.program.frame_count
+        tolerance, end = self.sheets.art.tolerance(node), self.sheets.program.frame_count
         masks = sheet.masks
         if masks and players:
             masks = treatments.uninverted(masks, extents.content(node), end)
@@ -196,7 +197,7 @@ class _Composer:
         return self.nulls[node]
 
     def _rig(self, node: Mover) -> Rig:
-        (job, outermost), *rest = self.sheets.rig(node)
+        (job, outermost), *rest = self.sheets.art.rig(node)
         inside = node.carrier is not self.nest.space
         return [(job, outermost if inside else self._shifted(outermost)), *rest]
 

@@ -80,7 +80,7 @@ class Stint:
 
     def _paint(self, name: str, paint: object) -> Hashable:
         if paint is None or isinstance(paint, Color):
-            return type(paint)
+            return paint is None
         # dotLottie gets hold keys on a gradient's stops wrong, so only equal stops share a group.
         stops = self.cut if name in dict(self.shape.tracks) else getattr(paint, "stops", None)
         return stops, isinstance(paint, RadialGradient) and (paint.squash, paint.angle)

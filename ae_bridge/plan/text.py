@@ -14,6 +14,7 @@ from motionvec_engine.program import (
     Color,
     Drawing,
     Group,
+    Letter,
     Lettering,
     Looks,
     MotionVecError,
@@ -174,7 +175,11 @@ def _replace(
             "blend_mode",
             "appearance",
         )
-        child = Object(parent=first, **{field: getattr(first, field) for field in kept})
+        child = Object(
+            parent=first,
+            letter=Letter(first.letter.start, first.letter.end, shift),
+            **{field: getattr(first, field) for field in kept},
+        )
         child.set_local_matrices([0], to_own.matrix[None])
         line_scale = abs(to_own.a * to_own.d - to_own.b * to_own.c) ** -0.5
         first, to_own = program.add(child), Affine()

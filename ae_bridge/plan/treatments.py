@@ -71,7 +71,7 @@ def uninverted(masks: tuple[Mask, ...], box: Box, end: int) -> tuple[Mask, ...]:
     """
     everything = _rectangle_around(box)
 
-    def outside(mask: Mask) -> Track[Outline]:
+    def outside(mask: Mask) -> Track[Geometry]:
         inside = as_outline(mask.geometry, end)
         points = [np.array(c.points) for form in inside.values for c in form.contours]
         frame = _rectangle_around(np.concatenate([box, *points]))

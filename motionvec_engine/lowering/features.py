@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from motionvec_engine.lowering import nodes, shapes, tracks
@@ -55,7 +55,7 @@ def lower(program: Program, host: Host) -> Program:
     return simpler
 
 
-def warn(problem: str, about: list[Mover]) -> None:
+def warn(problem: str, about: Iterable[Mover]) -> None:
     names = list(dict.fromkeys(repr(node.name) for node in about))
     listed = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
     warnings.warn(f"{problem}: {listed}.", MotionVecWarning, stacklevel=3)

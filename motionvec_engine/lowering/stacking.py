@@ -66,9 +66,9 @@ def stack_lanes(program: Program) -> Stacks:
     shown = np.array([np.all([visible[n] for n in (o, *o.enclosing)], axis=0) for o in objects])
     depths = np.array([obj.depth.sample(starts) for obj in objects], float)
     stacks: Stacks = {None: []}
-    for scope, units in members.items():
+    for picture, units in members.items():
         hindmost = np.array([_hindmost(indices, depths, shown) for indices in units.values()])
-        stacks[scope] = _lanes(list(units), hindmost, starts, program.frame_count)
+        stacks[picture] = _lanes(list(units), hindmost, starts, program.frame_count)
     return stacks
 
 
@@ -95,7 +95,7 @@ def gather_isolated(program: Program) -> None:
     for root in [scope for scope in stacks if scope is None or scope.role == "matte"]:
         lanes = flattened(stacks, root, [(0, program.frame_count)])
         if not _ordered_by_depth(lanes, program):
-            places = defaultdict(list)
+            places: dict[Object, list[tuple[int, float]]] = defaultdict(list)
             for place, (obj, spans) in enumerate(lanes):
                 places[obj] += [(first, float(place)) for first, _ in spans]
             for obj, keys in places.items():
@@ -182,7 +182,8 @@ def _seat(
         return [lanes[index] for index in places]
     if len(moved) == 1:
         # The others are still in order, so only the gap that it has moved into is in question.
-        [node], row = moved, stack.index(*moved)
+        [node] = moved
+        row = stack.index(node)
         low = places[row - 1] + 1 if row else 0
         high = places[row + 1] if row + 1 < len(stack) else len(lanes)
         seated = [lanes[index] for index in places]

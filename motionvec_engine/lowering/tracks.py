@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from motionvec_engine.program import HOLD, LINEAR, Color, Easing, Key, Track
 from motionvec_engine.program.affine import Floats
@@ -199,6 +200,6 @@ def _polynomial(p1: float, p2: float) -> Floats:
     return np.array([3 * p1 - 3 * p2 + 1, 3 * p2 - 6 * p1, 3 * p1, 0.0])
 
 
-def _roots(polynomial: Floats) -> list[float]:
-    roots = np.roots(np.round(polynomial, 12))
+def _roots(polynomial: ArrayLike) -> list[float]:
+    roots = np.roots(np.round(np.asarray(polynomial, float), 12))
     return [float(root.real) for root in roots if root.imag == 0 and 1e-4 < root.real < 1 - 1e-4]
