@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +37,9 @@ _TRAVEL = 8.0
 _LETTER_COLOR, _LETTER_HEIGHTS, _LETTER_GAP = 40, 2.2, 0.7
 # A gap of this many times the usual one in a line, plus this share of the height, is a space.
 _SPACE_RATIO, _SPACE_EXTRA = 1.8, 0.08
+# A camera is sought among this many of the largest objects. At least this many of them, and this
+# share by size and time on screen, stand still in its world.
+_CAMERA_BODIES, _LEAST_IN_VIEW, _CAMERA_SHARE = 40, 3, 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +76,29 @@ def find_groups(
     loose = [(a, b) for a, b in neighbours if not (a.obj.group or b.obj.group)]
     for letters in _words(loose, tolerance):
         program.add_group(Group(), [letter.obj for letter in letters])
+
+
+def find_camera(program: Program, objects: list[Object], tolerance: float) -> tuple[Floats, Floats] | None:
+    """Frames, and a matrix for each, of a pan, zoom or roll in which most of `objects` stand still.
+
+    What tells it from a figure that moves is that it takes things past the picture's edge.
+    """
+    bodies = [body for body in map(_measure, objects) if body.shown.sum() > _LAG]
+    weights = {body: body.size**0.5 * body.shown.sum() for body in bodies}
+    bodies = sorted(bodies, key=weights.__getitem__, reverse=True)[:_CAMERA_BODIES]
+    leaders = [body for body in bodies if _travels(place(body.matrices[body.shown], body.corners[:1])[:, 0], tolerance)]
+    best, most = None, _CAMERA_SHARE * sum(weights[body] for body in bodies)
+    if len(leaders) < _LEAST_IN_VIEW or sum(weights[body] for body in leaders) < 1.5 * most:
+        return None
+    for leader, model in product(leaders[:3], (0, 1)):
+        motion = _shared_motion(bodies, leader, model, tolerance)
+        riders = [body for body in bodies if _rides(body, motion, body.shown, tolerance)]
+        cropped = [((b.boxes[b.shown, :2] < 0) | (b.boxes[b.shown, 2:] > program.size)).any(axis=1) for b in riders]
+        share = sum(weights[body] for body in riders)
+        if len(riders) >= _LEAST_IN_VIEW and share > most and sum(c.any() and not c.all() for c in cropped) > 1:
+            frames = np.flatnonzero(np.any([body.shown for body in riders], axis=0))
+            best, most = (frames, motion[frames]), 1.1 * share
+    return best
 
 
 def _measure(obj: Object) -> _Body:

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from motionvec_engine.program import (
+    Bitmap,
     Contour,
     Drawing,
     Looks,
@@ -15,6 +16,7 @@ from motionvec_engine.program import (
     Shape,
     Steps,
 )
+from motionvec_engine.program.appearance import Appearance
 from motionvec_engine.vectorize.building.paints import Palette
 from motionvec_engine.vectorize.checking import Comparison
 from motionvec_engine.vectorize.compiled import Array
@@ -26,6 +28,9 @@ MARGIN = 4
 """Pixels that a patch reaches past what is wrong, since softening hides a fault's edge."""
 MOST_COLORS = 24
 """A patch with more regions than this shares that many colours among them."""
+LOST_SHARE, MOST_REGIONS = 0.3, 300
+"""With this share of its ink wrong, and more regions than this, a frame is kept as a picture."""
+_QUALITY = 80
 _ROUGHNESS = 0.45
 """Pixels by which a patch's polygons may stray."""
 
@@ -33,7 +38,8 @@ _ROUGHNESS = 0.45
 class Patcher:
     def __init__(self, projector: Projector) -> None:
         self._projector, self._palette = projector, Palette(projector.segment.from_rgb)
-        self._looks: dict[int, Drawing | None] = {}
+        self._looks: dict[int, Appearance | None] = {}
+        self._last: Appearance | None = None
 
     def mend(self, comparison: Comparison) -> bool:
         """Trace what is wrong in one frame. Returns whether anything was."""
@@ -51,8 +57,13 @@ class Patcher:
         place = cv2.dilate(
             place, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * MARGIN + 1,) * 2)
         )
-        self._looks[comparison.slot] = drawing = self._traced(comparison.picture, place)
-        return drawing is not None
+        is_lost = self._projector.key is None and cv2.countNonZero(comparison.wrong) > LOST_SHARE * comparison.ink
+        if is_lost and isinstance(self._last, Bitmap):
+            self._last = self._pictured(comparison.picture, place)
+        else:
+            self._last = self._traced(comparison.picture, place, is_lost)
+        self._looks[comparison.slot] = self._last
+        return self._last is not None
 
     def add_to(self, program: Program) -> None:
         drawn = {slot: look for slot, look in self._looks.items() if look is not None}
@@ -71,13 +82,21 @@ class Patcher:
                 )
             )
 
-    def _traced(self, picture: Array, place: Array) -> Drawing | None:
+    def _pictured(self, picture: Array, place: Array) -> Bitmap:
         left, top, width, height = cv2.boundingRect(place)
+        box = np.multiply([left, top, width, height], self._projector.shrink).tolist()
+        crop = picture[top : top + height, left : left + width]
+        return Bitmap.from_pixels(crop, box[0], box[1], (box[2], box[3]), "JPEG", quality=_QUALITY, subsampling=0)
+
+    def _traced(self, picture: Array, place: Array, is_lost: bool) -> Appearance | None:
+        whole, (left, top, width, height) = place, cv2.boundingRect(place)
         place, crop = (
             place[top : top + height, left : left + width],
             picture[top : top + height, left : left + width].copy(),
         )
         frame = self._projector.segment(crop)
+        if is_lost and len(frame) > MOST_REGIONS:
+            return self._pictured(picture, whole)
         labels = frame.labels()
         inside = np.bincount(labels[place > 0], minlength=len(frame))
         shades = _shades(frame.colors, inside)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from typing import Any
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -18,6 +19,7 @@ from motionvec_engine.vectorize.building.shots import Shot, add_shots, split_lay
 from motionvec_engine.vectorize.checking import compare
 from motionvec_engine.vectorize.corrections import apply_corrections
 from motionvec_engine.vectorize.corrections.syntax import Line
+from motionvec_engine.vectorize.cost import SURELY_BETTER, cost, may_be_sprites
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.ground import find_ground
 from motionvec_engine.vectorize.layering.peeling import Peeler
@@ -45,6 +47,13 @@ def run(
     else:
         program, patcher = draft(projector, settings), Patcher(projector)
     verdict = check(program, projector, settings, patcher)
+    if patcher and settings.regions == "auto" and may_be_sprites(program, verdict):
+        from motionvec_engine.vectorize import sprites
+
+        rival = sprites.run(clip, replace(settings, force=True))
+        rival_verdict = check(rival, projector, settings)
+        if cost(rival, rival_verdict) < SURELY_BETTER * cost(program, verdict):
+            program, verdict = rival, rival_verdict
     name_objects(program)
     if not settings.dense_keys:
         find_words(program, settings.fonts)
@@ -85,7 +94,7 @@ def _add_reel(program: Program, reel: Reel, projector: Projector, settings: Sett
     settings.progress("Fitting keys", 0, 1)
     slots = np.array([*reel.slots, reel.end])
     stage = Stage(
-        Clock(slots), Palette(projector.segment.from_rgb), program.frame_count,
+        Clock(slots), Palette(projector.segment.from_rgb), program.frame_count, film.size,
         Affine.scale(projector.shrink).matrix, film.tolerance * projector.shrink,
         settings.dense_keys,
     )  # fmt: skip

@@ -23,7 +23,6 @@ class Settings:
     aligner: Aligner | None = None
     progress: Callable[[str, int, int], None] = lambda stage, done, total: None
     fonts: PathLike | None = None
-    effort: str = "normal"
 
     @property
     def wants_sprites(self) -> bool:

@@ -9,8 +9,8 @@ GOOD_PERCENT, POOR_PERCENT = 1.0, 5.0
 """Of the ink: how much of it may be wrong in a good result, and in one to check."""
 GOOD_WORST_PERCENT = 12.0
 """And in the worst frame of a good one, against the ink of a typical frame."""
-PATCHED_PERCENT = 3.0
-"""A picture that needs patches for more of its ink than this is right, but not understood."""
+PATCHED_PERCENT, LOST_PERCENT = 3.0, 40.0
+"""A picture that needs patches for this much of its ink is to be checked, and for this much, poor."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Verdict:
 
     @property
     def grade(self) -> Literal["good", "check", "poor"]:
-        if self.wrong > POOR_PERCENT:
+        if self.wrong > POOR_PERCENT or self.patched > LOST_PERCENT:
             return "poor"
         is_good = self.wrong <= GOOD_PERCENT and self.worst_wrong <= GOOD_WORST_PERCENT
         return "good" if is_good and self.patched <= PATCHED_PERCENT else "check"

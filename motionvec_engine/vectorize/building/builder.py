@@ -12,12 +12,16 @@ from motionvec_engine.vectorize.building.objects import Morphs, Stage, rigid_obj
 from motionvec_engine.vectorize.building.rigging import Rigger
 from motionvec_engine.vectorize.building.splicing import splice
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.grouping import find_groups
+from motionvec_engine.vectorize.grouping import find_camera, find_groups
 from motionvec_engine.vectorize.keyframes.fit import fit_objects
 from motionvec_engine.vectorize.layering.ends import with_ends
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.succession import chains
 from motionvec_engine.vectorize.segmentation.colors import ALIKE_LEVELS
+from motionvec_engine.vectorize.segmentation.paints import mean_colors
+
+BAR_LEVEL = 12
+"""A letterbox bar is darker than this."""
 
 
 @dataclass(eq=False)
@@ -39,9 +43,8 @@ def build(
     program: Program, layers: list[Layer], depths: dict[Layer, float], stage: Stage
 ) -> list[Object]:
     """Add an object for each chain of layers, keyed and rigged."""
-    size = (round(program.size[0] / stage.zoom[0, 0]), round(program.size[1] / stage.zoom[1, 1]))
     leads: dict[_Piece, list[_Piece]] = {}
-    for chain in chains(layers, size):
+    for chain in chains(layers, stage.size):
         pieces = []
         for before, layer in zip([None, *chain], chain, strict=False):
             is_free = before is None or before.frames[-1] + 1 < layer.frames[0]
@@ -52,8 +55,11 @@ def build(
     for lead in leads:
         program.add(lead.obj)
     rigger = Rigger(program, stage.tolerance)
-    if not stage.dense_keys:
-        _key_groups(program, [lead for lead in leads if not lead.layer.deforms], rigger)
+    rigid = [lead for lead in leads if not lead.layer.deforms and not stage.dense_keys]
+    if view := find_camera(program, [lead.obj for lead in rigid], stage.tolerance):
+        rigger.add_camera(*view)
+    else:
+        _key_groups(program, rigid, rigger)
     objects = []
     for lead in sorted(leads, key=lambda lead: (lead.layer.deforms, -lead.weight)):
         pieces = leads[lead]
@@ -104,9 +110,19 @@ def _piece(layer: Layer, depth: float, stage: Stage) -> _Piece:
     )
     obj.visible, obj.depth = during(slots, stage.frame_count), Steps.constant(depth)
     obj.opacity = opacity
+    if _is_bar(layer, len(stage.clock.slots) - 1, stage):
+        obj.role, obj.name = "background", "letterbox bar"
     boxes = np.full((stage.frame_count, 4), np.nan)
     boxes[slots] = layer.boxes[rows] * stage.zoom[0, 0]
     return _Piece(layer, obj, slots, boxes)
+
+
+def _is_bar(layer: Layer, frame_count: int, stage: Stage) -> bool:
+    """Whether it is black and still, and lies along a whole side of the picture throughout."""
+    low, high = layer.boxes[0, :2] < 1, layer.boxes[0, 2:] > np.subtract(stage.size, 1)
+    is_still = len(layer.frames) == frame_count and not np.ptp(layer.boxes, axis=0).any()
+    is_black = mean_colors(layer.paints)[:, 0].max() < BAR_LEVEL
+    return bool(low.sum() + high.sum() == 3 and is_still and is_black and layer.templates[0].segments == 4)
 
 
 def _key_groups(program: Program, pieces: list[_Piece], rigger: Rigger) -> None:

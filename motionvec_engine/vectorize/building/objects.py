@@ -22,7 +22,7 @@ from motionvec_engine.program import (
 from motionvec_engine.program.affine import decompose
 from motionvec_engine.vectorize.building.clock import Clock
 from motionvec_engine.vectorize.building.paints import Palette
-from motionvec_engine.vectorize.building.paths import KEY_SLACK, Morph, outline
+from motionvec_engine.vectorize.building.paths import Morph, outline
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.keyframes.blends import BlendKey, scalar_track
 from motionvec_engine.vectorize.layering import rims
@@ -40,6 +40,8 @@ class Stage:
     clock: Clock
     palette: Palette
     frame_count: int
+    size: tuple[int, int]
+    """In the film's pixels."""
     zoom: Array
     """3×3, from the film's pixels."""
     tolerance: float
@@ -138,7 +140,7 @@ class Morphs:
 
 
 def _trimmed(shape: Shape, slots: Array, spans: Array, path: Template, tolerance: float) -> Shape:
-    strictness = np.full(len(slots), path.lines[0][:, rims.LENGTH].sum() / (KEY_SLACK * tolerance))
+    strictness = np.full(len(slots), path.lines[0][:, rims.LENGTH].sum() / (1.5 * tolerance))
     shares = {"trim.start": spans[:, 0].clip(0, 1), "trim.end": spans[:, 1].clip(0, 1)}
     if path.curves[0].closed:
         shares = {"trim.offset": spans[:, 0], "trim.end": np.diff(spans)[:, 0].clip(0, 1)}

@@ -10,11 +10,13 @@ from motionvec_engine.program import (
     CHANNELS,
     Drawing,
     Ellipse,
+    Geometry,
     Group,
     Looks,
     Mover,
     Object,
     Program,
+    Rectangle,
     Shape,
 )
 from motionvec_engine.vectorize.building.clock import during
@@ -42,6 +44,7 @@ class Rigger:
         self.program, self.tolerance = program, tolerance
         self._clock = np.arange(program.frame_count + 1)
         self._still = np.eye(3)[None].repeat(len(self._clock), 0)
+        self._camera: list[tuple[Mover, Array]] = []
         self._carriers: list[tuple[Mover, Array, Array]] = []
 
     def offer(self, node: Mover, boxes: Array) -> None:
@@ -49,6 +52,25 @@ class Rigger:
         matrices = node.matrices(self._clock)
         if np.ptp(matrices, axis=0).max() > 1e-6:
             self._carriers.append((node, matrices, boxes))
+
+    def add_camera(self, frames: Array, matrices: Array) -> None:
+        """Key a group that every object may hang from, wherever it is."""
+        # Keyed by where it takes what is in view, which is more than one picture of the world.
+        width, height = self.program.size
+        corners = np.linalg.inv(matrices) @ np.array([[0, width, 0, width], [0, 0, height, height], [1, 1, 1, 1]])
+        (left, top), (right, bottom) = corners[:, :2].min(axis=(0, 2)), corners[:, :2].max(axis=(0, 2))
+        world = Rectangle(left, top, right - left, bottom - top)
+        stand_in = self._keyed(world, frames, matrices, 0.7 * self.tolerance)
+        camera = Group(name="camera", role="camera", **{name: getattr(stand_in, name) for name in (*CHANNELS, "anchor")})
+        self._camera = [(self.program.add_group(camera, ()), camera.matrices(self._clock))]
+
+    def _keyed(self, geometry: Geometry, slots: Array, matrices: Array, tolerance: float) -> Object:
+        """An object of no program, with keys that take `geometry` through `matrices`."""
+        count = self.program.frame_count
+        stand_in = Object(appearance=Looks.constant(Drawing((Shape(geometry),))), visible=during(slots, count))
+        set_poses(stand_in, slots, matrices)
+        fit_objects(Program(self.program.size, self.program.frame_rate, count, None, [stand_in]), [stand_in], tolerance)
+        return stand_in
 
     def key_rigid(self, obj: Object, slots: Array, boxes: Array, beside: Mover | None) -> None:
         """`obj` has a key on every frame. It takes the carrier of `beside`, if given and it can."""
@@ -62,8 +84,9 @@ class Rigger:
             marks = np.column_stack([places.real, places.imag, np.ones(3)])
             least = PARENT_GAIN * self._moves(slots, world, marks, self._still[slots])
             for node, matrices in self._near(slots, boxes, MOST_SQUASH) if least else ():
-                if (moves := self._moves(slots, world, marks, matrices[slots])) < least:
-                    parent, least = node, moves
+                moves = self._moves(slots, world, marks, matrices[slots])
+                if moves < least or (node.role == "camera" and moves <= 1 + least / PARENT_GAIN):
+                    parent, least = node, min(least, PARENT_GAIN * moves)
         if parent is not None:
             _hang(obj, parent)
             set_poses(obj, slots, np.linalg.solve(parent.matrices(slots), world))
@@ -118,16 +141,7 @@ class Rigger:
         matrices = np.concatenate(
             [np.transpose(rows, (2, 0, 1)), np.tile([[[0, 0, 1]]], (len(shifts), 1, 1))], axis=1
         )
-        stand_in = Object(
-            appearance=Looks.constant(Drawing((Shape(Ellipse(0, 0, reach, reach / 2)),))),
-            visible=during(morphs.slots, self.program.frame_count),
-        )
-        set_poses(stand_in, morphs.slots, matrices)
-        scratch = Program(
-            self.program.size, self.program.frame_rate, self.program.frame_count, None, [stand_in]
-        )
-        fit_objects(scratch, [stand_in], LOOSE * self.tolerance)
-        return stand_in
+        return self._keyed(Ellipse(0, 0, reach, reach / 2), morphs.slots, matrices, LOOSE * self.tolerance)
 
     def _carrying(self, node: Mover, slots: Array, squash: float) -> list[tuple[Mover, Array]]:
         """A node's carrier, if it has one that is fit to carry others during `slots`."""
@@ -141,7 +155,7 @@ class Rigger:
     def _near(self, slots: Array, boxes: Array, squash: float) -> list[tuple[Mover, Array]]:
         """The moving nodes that are nearest, and whose boxes move most like these."""
         if not self._carriers:
-            return []
+            return self._camera
         own, theirs = boxes[slots], np.array([row[2][slots] for row in self._carriers])
         shown = np.flatnonzero((~np.isnan(theirs[..., 0])).mean(axis=1) > 0.6)
         theirs = theirs[shown]
@@ -159,7 +173,7 @@ class Rigger:
             - [10 * isinstance(self._carriers[n][0], Group) for n in shown]
         )
         nearest = (self._carriers[n][:2] for n in shown[np.argsort(costs, kind="stable")])
-        return list(
+        return self._camera + list(
             islice((row for row in nearest if _can_carry(row[1], slots, squash)), MOST_TRIED)
         )
 

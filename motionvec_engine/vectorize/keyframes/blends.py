@@ -58,6 +58,22 @@ def fit_blends(frames: Array, points: Array, metrics: Array) -> list[BlendKey]:
     return keys[1:] if len(keys) > 1 and keys[0][1] == keys[1][1] else keys
 
 
+def best_values(frames: Array, values: Array, keys: list[BlendKey]) -> Array:
+    """`values`, with those that `keys` use moved to where they fit all the samples best."""
+    used = sorted({value for _, value, _ in keys})
+    places = Track((frames[at], float(n), easing) for n, (at, _, easing) in enumerate(keys))
+    if len(keys) < 2 or len(used) == len(frames):
+        return values
+    index, progress = places.locate(frames)
+    columns = np.searchsorted(used, [value for _, value, _ in keys])
+    weights = np.zeros((len(frames), len(used)))
+    np.add.at(weights, (np.arange(len(frames)), columns[index]), 1 - progress)
+    np.add.at(weights, (np.arange(len(frames)), columns[index + 1]), progress)
+    best = values.copy()
+    best[used] = np.tensordot(np.linalg.pinv(weights), values, 1)
+    return best
+
+
 def scalar_track(frames: Array, values: Array, strictness: Array) -> Track:
     """Keys for one number, which may be off by 1 / `strictness` in each frame."""
     points, metrics = np.zeros((len(values), 1, 2)), np.zeros((len(values), 1, 2, 2))

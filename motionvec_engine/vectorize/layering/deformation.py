@@ -18,6 +18,8 @@ FROM_AFAR = (60.0, 15.0, 4.0, 1.0, 0.3, 0.1, 0.05)
 FROM_NEAR = (2.0, 0.3, 0.08)
 """How alike neighbouring controls move in each step, in pixels of boundary."""
 
+_UNDERLAP = 1.0
+
 Place = tuple[int, int, float]
 """A curve, a segment of it and a parameter along that."""
 
@@ -117,7 +119,7 @@ def _pulls(
             nx, ny, slack = matches[p, 3], matches[p, 4], evidence[p, SLACK]
             if evidence[p, KIND] != OWN:
                 # Under what is in front, by a little.
-                distance += 0.5
+                distance += _UNDERLAP
                 if distance < 0:
                     continue
             weight = evidence[p, WEIGHT] * 0.5 / slack**2 / (1 + (distance / reach) ** 2) ** 0.5

@@ -10,8 +10,9 @@ from motionvec_engine.vectorize.segmentation import Segmentation
 from motionvec_engine.vectorize.segmentation.boundaries import LENGTH, OFF_FRAME
 from motionvec_engine.vectorize.segmentation.paints import FLAT, KIND, colors_at, flat_paints
 
-LEAST_BORDER = 0.01
-"""The share of the frame's edge that the ground must keep, to stay the ground."""
+LEAST_BORDER = 0.001
+"""The share of the frame's edge that the ground must keep, times the root of its share of the
+picture, to stay the ground."""
 
 
 def find_ground(film: Film, key: Array | None = None) -> Array:
@@ -25,6 +26,8 @@ def find_ground(film: Film, key: Array | None = None) -> Array:
             film.pending[index] &= np.linalg.norm(frame.colors - key, axis=1) > frame.doubts
         return paints
     borders = [_border_shares(frame) for frame in film.frames]
+    # Bars have much of the frame's edge, but the picture between them has its middle.
+    borders = [share * (frame.areas / frame.areas.sum()) ** 0.5 for share, frame in zip(borders, film.frames, strict=True)]
     clearest = max(range(len(film)), key=lambda index: borders[index].max())
     chosen = {clearest: int(borders[clearest].argmax())}
     for step in (1, -1):

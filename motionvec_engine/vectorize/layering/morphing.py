@@ -81,13 +81,15 @@ class MorphFollower(Follower):
                 sighting.template,
                 sighting.target.sparse(60 + 8 * sighting.template.segments),
             )
-            rows = rows[rows[:, KIND] == OWN]
-            edges = template.rim[rims.match(template.rim, rows, 1.5)[:, rims.EDGE].astype(int)]
+            matches = rims.match(template.rim, rows, 1.5)
+            # An edge that is only just hidden must stay so, or a seam opens.
+            depths = -matches[:, rims.DISTANCE] * (rows[:, KIND] != OWN)
+            edges = template.rim[matches[:, rims.EDGE].astype(int)]
             firsts = np.cumsum([0, *(len(curve.straight) for curve in template.curves)])
             segments = firsts[edges[:, rims.CURVE].astype(int)] + edges[:, rims.SEGMENT].astype(int)
             found.append(np.zeros(template.segments))
             np.maximum.at(
-                found[-1], segments, np.minimum(1.5 * self.film.tolerance / rows[:, SLACK], 1)
+                found[-1], segments, np.minimum(1.5 * self.film.tolerance / np.maximum(rows[:, SLACK], 0.7 * depths), 1)
             )
         return found
 

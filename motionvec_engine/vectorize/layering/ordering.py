@@ -26,9 +26,8 @@ _ARM = 4
 Votes = dict[Tracklet, dict[Tracklet, float]]
 
 
-def front_to_back(film: Film, tracklets: list[Tracklet]) -> list[Tracklet]:
+def front_to_back(film: Film, tracklets: list[Tracklet], votes: Votes) -> list[Tracklet]:
     """Each time, the one that least of the evidence puts behind those that are left."""
-    votes = _votes(film, set(tracklets))
     size = {t: sum(film.frames[f].areas[t.region(f)] ** 0.5 for f in t.frames) for t in tracklets}
     against = {t: sum(max(-v, 0) for v in votes[t].values()) for t in tracklets}
 
@@ -53,7 +52,7 @@ def front_to_back(film: Film, tracklets: list[Tracklet]) -> list[Tracklet]:
     return list(order)
 
 
-def _votes(film: Film, wanted: set[Tracklet]) -> Votes:
+def depth_votes(film: Film, wanted: set[Tracklet]) -> Votes:
     """votes[a][b] is for a in front of b, less those for the opposite."""
     votes: Votes = defaultdict(lambda: defaultdict(float))
     for index, frame in enumerate(film.frames):

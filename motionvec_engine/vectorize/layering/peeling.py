@@ -14,7 +14,7 @@ from motionvec_engine.vectorize.layering.film import INSIDE, KIND, OWN, WEIGHT, 
 from motionvec_engine.vectorize.layering.following import Follower, Seed
 from motionvec_engine.vectorize.layering.layer import Layer, Sighting, as_layer
 from motionvec_engine.vectorize.layering.morphing import MorphFollower
-from motionvec_engine.vectorize.layering.ordering import front_to_back
+from motionvec_engine.vectorize.layering.ordering import Votes, depth_votes, front_to_back
 from motionvec_engine.vectorize.layering.poses import STRETCH, simplify_poses
 from motionvec_engine.vectorize.layering.rigid import RigidFollower
 from motionvec_engine.vectorize.layering.seeding import first_sighting, with_pieces, worth_following
@@ -23,6 +23,8 @@ from motionvec_engine.vectorize.layering.trimming import TrimFollower, as_stroke
 
 DEEPEST = 8
 """Tracklets that may wait, each for the next to be explained first."""
+PLAIN_VOTES = 1.5
+"""In each frame: about as much as one thing that fills a hole in another."""
 BLAME_SHARE = 0.4
 """A neighbour with this share of a shape's misses beside it may be what hides it."""
 
@@ -32,6 +34,7 @@ class Peeler:
         self.film = film
         self.layers: list[Layer] = []
         self._begun: set[Tracklet] = set()
+        self._votes: Votes = {}
         self._tried: set[Tracklet] = set()
 
     def peel(self, progress: Callable[[int, int], None]) -> list[Layer]:
@@ -43,7 +46,8 @@ class Peeler:
             specks = [n for n in np.flatnonzero(film.pending[index]) if owners[n] not in wanted]
             if specks:
                 film.cover(index, np.array(specks))
-        order = front_to_back(film, kept)
+        self._votes = depth_votes(film, wanted)
+        order = front_to_back(film, kept, self._votes)
         for done, tracklet in enumerate(order):
             self._explain(tracklet)
             progress(done + 1, len(order))
@@ -53,8 +57,7 @@ class Peeler:
         if tracklet in self._begun:
             return
         self._begun.add(tracklet)
-        for other in self._sooner(tracklet) if depth < DEEPEST else ():
-            self._explain(other, depth + 1)
+        self._explain_early(self._sooner(tracklet), depth)
         while seed := self._seed(tracklet):
             found = self._follow(seed, depth)
             if found is None:
@@ -68,8 +71,15 @@ class Peeler:
                 self._claim(
                     sighting, frame == follower.seed.frame or isinstance(follower, MorphFollower)
                 )
-            for other in follower.companions if depth < DEEPEST else ():
-                self._explain(other, depth + 1)
+            self._explain_early(follower.companions, depth)
+
+    def _explain_early(self, tracklets: list[Tracklet], depth: int) -> None:
+        """Out of turn, but for those that are plainly behind something still to be explained."""
+        for tracklet in tracklets if depth < DEEPEST else ():
+            votes = self._votes.get(tracklet, {})
+            against = sum(-vote for other, vote in votes.items() if vote < 0 and other not in self._begun)
+            if against < PLAIN_VOTES * len(tracklet.regions):
+                self._explain(tracklet, depth + 1)
 
     def _sooner(self, tracklet: Tracklet) -> list[Tracklet]:
         """Shapes that touch come before their union, and a shape before its visible pieces."""

@@ -18,7 +18,8 @@ LAYER_PRICE = 14.0
 CALM_BIRTHS = 2.0
 """Where more tracklets than this start in each frame, the price rises as the square of their number."""
 BUSY_BIRTHS, LASTING_FRAMES = 14.0, 15
-"""Where more than this do, those that last less than this are left to patches."""
+"""Where more than this do, only what lasts most of the film is followed, and patches do the rest.
+Elsewhere what lasts this many frames pays the least price."""
 SLIVER_WIDTH = 2.2
 """Pixels. What shows no wider than this beside something in front says nothing of a hidden part."""
 PRIMITIVE_SPREAD = 0.36
@@ -38,10 +39,11 @@ def worth_following(film: Film) -> list[Tracklet]:
     kept = []
     for tracklet, value in worth.items():
         rate, frames = births[tracklet.frames].mean(), len(tracklet.regions)
+        price = LAYER_PRICE * max(rate / CALM_BIRTHS, 1) ** 2
         if frames >= min(LASTING_FRAMES, len(film)):
-            is_kept = value >= LAYER_PRICE and (rate < 4 * BUSY_BIRTHS or 2 * frames > len(film))
+            is_kept = value >= LAYER_PRICE and (rate < BUSY_BIRTHS or (2 * frames > len(film) and value >= price))
         else:
-            is_kept = rate < BUSY_BIRTHS and value >= LAYER_PRICE * max(rate / CALM_BIRTHS, 1) ** 2
+            is_kept = rate < BUSY_BIRTHS and value >= price
         if is_kept:
             kept.append(tracklet)
     return kept
