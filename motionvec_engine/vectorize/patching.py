@@ -22,7 +22,7 @@ from motionvec_engine.vectorize.checking import Comparison
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.reels import Projector
 
-WORTH_PATCHING, LEAST_PIXELS = 0.012, 6
+WORTH_PATCHING, LEAST_PIXELS = 0.02, 6
 """A frame is patched if this share of its ink is wrong, in blots of this many half-size pixels."""
 MARGIN = 4
 """Pixels that a patch reaches past what is wrong, since softening hides a fault's edge."""

@@ -29,21 +29,27 @@ def find_ground(film: Film, key: Array | None = None) -> Array:
     # Bars have much of the frame's edge, but the picture between them has its middle.
     borders = [share * (frame.areas / frame.areas.sum()) ** 0.5 for share, frame in zip(borders, film.frames, strict=True)]
     clearest = max(range(len(film)), key=lambda index: borders[index].max())
-    chosen = {clearest: int(borders[clearest].argmax())}
-    for step in (1, -1):
-        for index in range(clearest + step, len(film) if step > 0 else -1, step):
-            before, link = chosen[index - step], film.links[min(index, index - step)]
-            alike = _alike(film.frames[index], film.frames[index - step].paints[before])
-            successor = (link.forward if step > 0 else link.backward)[before]
-            if successor:
-                alike |= _alike(film.frames[index], film.frames[index].paints[successor])
-            kept = borders[index] * alike
-            chosen[index] = int((kept if kept.sum() > LEAST_BORDER else borders[index]).argmax())
+    chosen = min((_followed(film, borders, start) for start in dict.fromkeys([clearest, 0, len(film) - 1])), key=lambda found: found[0])[1]
     paints = np.array([film.frames[index].paints[chosen[index]] for index in range(len(film))])
     for index, frame in enumerate(film.frames):
         film.pending[index] &= ~_showing(frame, paints[index], borders[index] > 0)
         film.pending[index][chosen[index]] = False
     return paints
+
+
+def _followed(film: Film, borders: list[Array], start: int) -> tuple[int, dict[int, int]]:
+    """How often the ground of one frame gives way to another, and its region in each frame."""
+    chosen, changes = {start: int(borders[start].argmax())}, 0
+    for step in (1, -1):
+        for index in range(start + step, len(film) if step > 0 else -1, step):
+            before, link = chosen[index - step], film.links[min(index, index - step)]
+            alike = _alike(film.frames[index], film.frames[index - step].paints[before])
+            if successor := (link.forward if step > 0 else link.backward)[before]:
+                alike |= _alike(film.frames[index], film.frames[index].paints[successor])
+            kept = borders[index] * alike
+            changes += kept.sum() <= LEAST_BORDER
+            chosen[index] = int((kept if kept.sum() > LEAST_BORDER else borders[index]).argmax())
+    return changes, chosen
 
 
 def _border_shares(frame: Segmentation) -> Array:

@@ -16,6 +16,8 @@ from motionvec_engine.vectorize.segmentation import Segmentation
 JUNCTION_VOTES, HALF_TURN_VOTES, HOLE_VOTES, MOTION_VOTES = 1.0, 0.7, 1.5, 8.0
 """For a boundary that runs straight past a junction; that bulges by half a turn; that fills a
 hole; and for keeping one's area while the other's changes."""
+ENCLOSED_VOTES = 12.0
+"""For having one neighbour all round. Behind it, a shape would show no outline of its own."""
 SHADING_VOTES, SHADE_LEVELS = 1.6, 55.0
 """For the smaller of two colours this near, whose outlines run on into each other, being on top."""
 _STRAIGHT = math.radians(22)
@@ -147,6 +149,7 @@ def _shape_votes(
                 HALF_TURN_VOTES * turned / math.pi
                 - HOLE_VOTES * (area < 0) * (length / size) ** 0.5
             )
+            vote += ENCLOSED_VOTES * (area > 0) * (length / size) ** 6
             votes[count, 0], votes[count, 1] = loops[loop, 0], other
             votes[count, 2] = vote * length / (length + 4)
             count, start = count + 1, end
