@@ -7,7 +7,22 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from motionvec_engine.program import CHANNELS, HOLD, LINEAR, Easing, Program, Track
+from motionvec_engine.program import (
+    CHANNELS,
+    HOLD,
+    LINEAR,
+    Color,
+    Contour,
+    Drawing,
+    Easing,
+    Ellipse,
+    MotionPath,
+    Program,
+    Shape,
+    Stroke,
+    Track,
+    Trim,
+)
 from motionvec_engine.render import Renderer
 from motionvec_engine.svg import write_svg
 from tests.support.browser import distance, gross_share
@@ -85,10 +100,12 @@ def test_a_feature_plays_on_whole_and_half_frames(player, name):
     program = FEATURES[name]()
     renderer = Renderer(program)
     player.open(program)
+    # Chromium measures a curve along chords, which moves the end of a dash by up to a pixel.
+    most = 0.4 if name == "trims" else 0.22
     # Out of order, since a browser may keep what it drew for the frame before.
     for frame in (0, 6.5, 3, 11.5, 4.5):
         apart = distance(player.frame(frame + 0.002), renderer.frame(frame))
-        assert apart.reshape(60, 4, 80, 4).mean(axis=(1, 3)).max() < 0.22, frame
+        assert apart.reshape(60, 4, 80, 4).mean(axis=(1, 3)).max() < most, frame
 
 
 def test_deleting_an_object_leaves_its_children_alone(player):
@@ -100,3 +117,14 @@ def test_deleting_an_object_leaves_its_children_alone(player):
     )
     program.remove(hand)
     assert gross_share(player.frame(7), Renderer(program).frame(7)) < 0.002
+
+
+def test_a_tiny_program_plays_its_paths_right_when_it_is_enlarged(player):
+    curve = Contour(((2, 20), (4, -6), (20, 30), (22, 4)), closed=False)
+    ring = Shape(Ellipse(12, 12, 5, 5), None, Stroke(Color(0, 0, 0), 1, "butt"), trim=Trim(0, 0.9))
+    ball = thing(disc(1), motion_path=MotionPath(curve, Track([(0, 0), (10, 1)])))
+    program, size = Program((24, 24), 24, 10, None, [thing(Drawing((ring,))), ball]), (720, 720)
+    player.open(program, size)
+    for frame in (1, 3.5, 8):
+        apart = distance(player.frame(frame), Renderer(program, size).frame(frame))
+        assert apart.reshape(120, 6, 120, 6).mean(axis=(1, 3)).max() < 0.5

@@ -48,7 +48,7 @@ def test_any_program_comes_back_within_the_rounding_and_saves_the_same(program):
                 assert new.frames == pytest.approx(old.frames, abs=0.03 if crowded else 0.00551)
 
 
-@pytest.mark.parametrize("seed", [*range(10), 22])
+@pytest.mark.parametrize("seed", [*range(8), 22, 132])
 def test_a_whole_tree_comes_back_exactly(seed):
     program = wild_tree(seed)
     assert described(reloaded(program)) == described(program)

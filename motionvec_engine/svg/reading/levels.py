@@ -13,7 +13,7 @@ from motionvec_engine.svg.reading.compositing import CompositingReader
 from motionvec_engine.svg.reading.document import Document, Properties
 from motionvec_engine.svg.reading.geometry import Viewport
 from motionvec_engine.svg.reading.path_data import parse_path
-from motionvec_engine.svg.reading.pose import Step, both, step
+from motionvec_engine.svg.reading.pose import Step, both, step, without_enlargement
 from motionvec_engine.svg.reading.still import inherit, is_shown
 from motionvec_engine.svg.reading.xml import Element, blaming, notify, refusal
 from motionvec_engine.svg.routes import Route
@@ -23,6 +23,8 @@ TREATMENTS = {"clip-path": "none", "mask": "none", "filter": "none", "mix-blend-
 """The properties that act on a finished picture, with their idle values."""
 # The share of a route's length by which its `keyPoints` may differ from the note of its progress.
 _ROUTE_SLACK = 0.001
+# Frames by which the grid moves a key that would meet the next.
+_NEAR = (0, -0.001, -0.006)
 
 
 class Level(NamedTuple):
@@ -72,7 +74,8 @@ class LevelReader:
                 shift = [values.length(own.get(name, "0")) for name in "xy"]
                 steps += [step("translate", [*map(Track.constant, shift)])] if any(shift) else []
             style = inherit(level.style, {**own, **TREATMENTS})
-            return self.finish(level, element)._replace(steps=level.steps + steps, style=style)
+            steps = without_enlargement(level.steps + steps)
+            return self.finish(level, element)._replace(steps=steps, style=style)
 
     def finish(self, level: Level, element: Element) -> Level:
         """`level` and then all that an element does to its picture."""
@@ -151,7 +154,8 @@ class LevelReader:
             progress = read_note(note).track(0)
             # What plays decides, so the note holds only if the two agree at its keys.
             frames = [frame for frame in progress.frames if 0 <= frame <= self._clock.frame_count]
-            apart = route.shares(progress.sample(frames)) - played.track(0).sample(frames)
-            if np.abs(apart).max(initial=0) <= _ROUTE_SLACK:
+            near = np.array([played.track(0).sample(np.add(frames, early)) for early in _NEAR])
+            apart = np.abs(near - route.shares(progress.sample(frames))).min(axis=0)
+            if apart.max(initial=0) <= _ROUTE_SLACK:
                 return MotionPath(contours[0], progress)
         return MotionPath(contours[0], played.with_values(route.progress(played.values)).track(0))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motionvec_engine.program import Affine, MotionPath, Mover, Steps, Track
+from motionvec_engine.program import Affine, Contour, MotionPath, Mover, Steps, Track
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.svg.numbers import check_range
 from motionvec_engine.svg.reading.document import Document
@@ -39,6 +39,23 @@ def step(kind: str, arguments: Sequence[Track]) -> Step:
     if len(arguments) == 1 and kind in ("translate", "scale"):
         return Step(kind, (arguments[0], arguments[0] if kind == "scale" else Track.constant(0)))
     return Step(kind, tuple(arguments))
+
+
+def without_enlargement(steps: list[Step]) -> list[Step]:
+    """If they end in a motion path between a scale and its inverse, with the path scaled."""
+    if len(steps) < 3 or (path := steps[-2].path) is None:
+        return steps
+    outer, inner = steps[-3], steps[-1]
+    if not all(
+        s.kind == "scale" and s.is_constant and len(set(s.arguments)) == 1 for s in (outer, inner)
+    ):
+        return steps
+    zoom = outer.arguments[0].values[0]
+    if abs(zoom * inner.arguments[0].values[0] - 1) > 1e-9:
+        return steps
+    points = tuple((round(x * zoom, 9), round(y * zoom, 9)) for x, y in path.route.points)
+    path = MotionPath(Contour(points, path.route.closed), path.progress)
+    return [*steps[:-3], Step("translate", path.channels(), path)]
 
 
 def set_pose(

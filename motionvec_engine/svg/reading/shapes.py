@@ -64,7 +64,7 @@ class ShapeReader:
             self.taken.append((element, "d"))
         if "data-trim" in own:
             self.taken.append((element, "visibility"))
-        if "data-trim" in own and ("pathLength" in own or element.tag == "g"):
+        if own.get("data-dash") == "trim":
             place = place._replace(style={**place.style, **_NO_DASH})
             self.taken += [(element, name) for name in _NO_DASH]
         outline = self._geometry(source, place)

@@ -5,10 +5,10 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from motionvec_engine.lowering.tracks import clamped, moments, overshoots
-from motionvec_engine.program import Key, MotionPath, Mover, Outline, Track
+from motionvec_engine.program import Contour, Key, MotionPath, Mover, Outline, Track
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.svg.keys import Keys
-from motionvec_engine.svg.numbers import rounded, spell_rows
+from motionvec_engine.svg.numbers import rounded, spell, spell_rows
 from motionvec_engine.svg.playable import unplayable_runs
 from motionvec_engine.svg.routes import PROGRESS_DIGITS, SHARE_DIGITS, Route
 from motionvec_engine.svg.writing.animation import Animator, Step, decimals, keys_note
@@ -17,10 +17,15 @@ from motionvec_engine.svg.writing.path_data import path_data
 from motionvec_engine.svg.writing.rounded_art import ANGLE_DIGITS
 from motionvec_engine.svg.writing.rounding import Digits, round_scales
 
+# Chromium follows a path to within half a unit, however large that shows. So its units are small.
+_ENLARGED = 100
+# Frames between two cuts of an ease, so that the file's grid keeps them apart.
+_LEAST_GAP = 0.02
+
 
 def posed(mover: Mover, digits: Digits, animator: Animator) -> list[Node]:
     """Groups, outermost first and not yet nested, that together give the mover its pose."""
-    levels = [_travel(mover.motion_path, digits.outer, animator)] if mover.motion_path else []
+    levels = _travel(mover.motion_path, digits.outer, animator) if mover.motion_path else []
     # An animation replaces the whole attribute, so steps that stand still get their own group.
     for _, run in groupby(_steps(mover, digits), key=lambda step: len(step[1].ticks) > 1):
         levels.append(Node("g"))
@@ -61,11 +66,12 @@ def _spell_scale(rows: Floats) -> list[str]:
     return spell_rows(round_scales(rows))
 
 
-def _travel(path: MotionPath, digits: int, animator: Animator) -> Node:
+def _travel(path: MotionPath, digits: int, animator: Animator) -> list[Node]:
     route, progress = Route(path.route), path.progress
     played = _within_segments(progress, len(path.route.points) // 3, animator.clock.frame_count)
     shares = rounded(route.shares(played.values), SHARE_DIGITS)
-    motion = {"path": path_data(Outline((path.route,)), digits)}
+    enlarged = Contour(tuple((x * _ENLARGED, y * _ENLARGED) for x, y in path.route.points), False)
+    motion = {"path": path_data(Outline((enlarged,)), digits - 2)}
     keys = Keys.of(played, shares)
     motion |= animator.motion(keys, decimals(SHARE_DIGITS))
     as_played = played == progress and len(keys.ticks) == len(progress)
@@ -74,9 +80,13 @@ def _travel(path: MotionPath, digits: int, animator: Animator) -> Node:
         source = Keys.of(progress, progress.values)
         motion["data-progress"] = keys_note(source, decimals(PROGRESS_DIGITS))
     # The motion adds to the transform, so the poster's position is taken away once it plays.
-    [poster] = decimals(digits)(path.sample([animator.poster]))
-    reset = Node("animateTransform", {"attributeName": "transform", "values": "0", **animator.loop})
-    return Node("g", {"transform": f"translate({poster})"}, [reset, Node("animateMotion", motion)])
+    [poster] = decimals(digits - 2)(path.sample([animator.poster]) * _ENLARGED)
+    reset = {"attributeName": "transform", "type": "scale", "values": str(_ENLARGED)}
+    moves = [Node("animateTransform", reset | animator.loop), Node("animateMotion", motion)]
+    return [
+        Node("g", {"transform": f"scale({spell(1 / _ENLARGED)})"}),
+        Node("g", {"transform": f"translate({poster}) scale({_ENLARGED})"}, moves),
+    ]
 
 
 def _within_segments(progress: Track[float], count: int, frame_count: int) -> Track[float]:
@@ -93,5 +103,7 @@ def _within_segments(progress: Track[float], count: int, frame_count: int) -> Tr
         reach = np.clip([*piece.sample(frames), low, high], 0, count)
         nodes = range(int(reach.min()), int(np.ceil(reach.max())) + 1)
         cuts = {frame for node in nodes for frame in clamped(piece, node, node + 1).frames}
-        keys += piece.split(cut for cut in cuts if key.frame < cut < end.frame).keys[:-1]
+        apart = {round(cut / _LEAST_GAP) * _LEAST_GAP for cut in cuts}
+        inner = [cut for cut in apart if key.frame + _LEAST_GAP < cut < end.frame - _LEAST_GAP]
+        keys += piece.split(inner).keys[:-1]
     return Track([*keys, progress.keys[-1]])

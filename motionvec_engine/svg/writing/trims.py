@@ -1,16 +1,16 @@
 """Trim paths. SVG has none, so a dash plays one where that is exact, and else the cut path does."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from motionvec_engine.lowering.shapes import bake_trim
+from motionvec_engine.lowering.shapes import bake_trim, without_tracks
 from motionvec_engine.lowering.tracks import clamped, merged, moments
 from motionvec_engine.program import Ellipse, Geometry, Outline, Shape, Track
 from motionvec_engine.program.trimming import contour_length
 from motionvec_engine.svg.dialect import TRIM_KEYS
 from motionvec_engine.svg.keys import Keys
+from motionvec_engine.svg.numbers import LARGEST, round_number, spell
 from motionvec_engine.svg.writing.animation import Animator, decimals, keys_note
 from motionvec_engine.svg.writing.definitions import Definitions
 from motionvec_engine.svg.writing.geometry import as_dashed, geometry_node, path_node
@@ -24,7 +24,9 @@ _ELLIPSE_START = -0.25
 # Longer than any path, so that no second dash begins at the end of an open one.
 _LONG_GAP = 2.0
 # A share of the length at which no regular shape has a corner.
-_OFF_CORNER = ".137"
+_OFF_CORNER = 0.137
+# A length is measured along chords, and a whole dash must not fall short of the end.
+_CHORDS_SHORT = 1.0002
 
 
 class TrimWriter:
@@ -44,10 +46,11 @@ class TrimWriter:
             node = path_node(cut, digits, self._animator)
             node.attributes["data-geometry"] = self._definitions.add(whole)
         elif len(shape.geometry.contours) == 1:
-            node = self._dashed(whole, shape, self._stretch(tracks))
+            node = self._dashed(whole, shape, self._stretch(tracks), digits)
+            node.attributes["data-dash"] = "trim"
         else:
             node = self._each_contour(shape, self._stretch(tracks), digits)
-            node.attributes["data-geometry"] = self._definitions.add(whole)
+            node.attributes |= {"data-dash": "trim", "data-geometry": self._definitions.add(whole)}
         node.attributes["data-trim"] = "in-turn" if shape.trim.in_turn else "each"
         for name, track in tracks.items():
             if track.values != (float(name == "end"),):
@@ -88,38 +91,30 @@ class TrimWriter:
             geometry = shape.track("geometry").map(partial(_one_contour, index))
             own = stretch
             if shape.trim.in_turn:
-                scale, shift = lengths.sum() / length, lengths[:index].sum() / length
-                low, high = (
-                    clamped(
-                        Track.from_arrays(t.frames, np.array(t.values) * scale - shift, t.easings),
-                        0,
-                        1,
-                    )
-                    for t in stretch
-                )
-                own = low, high
+                before, whole = lengths[:index].sum() / length, lengths.sum() / length
+                own = _of_part(stretch[0], whole, before), _of_part(stretch[1], whole, before)
+            part = without_tracks(shape, "geometry").keyed("geometry", geometry)
             node = path_node(geometry, digits, self._animator)
-            group.children.append(
-                self._dashed(node, replace(shape, geometry=geometry.values[0]), own)
-            )
+            group.children.append(self._dashed(node, part, own, digits))
         return group
 
-    def _dashed(self, node: Node, shape: Shape, stretch: _Stretch) -> Node:
+    def _dashed(self, node: Node, shape: Shape, stretch: _Stretch, digits: int) -> Node:
         assert shape.stroke is not None
-        closed, offset = shape.geometry.contours[0].closed, shape.track("trim.offset")
+        [contour], offset = shape.geometry.contours, shape.track("trim.offset")
+        closed, unit = contour.closed, contour_length(contour) * _CHORDS_SHORT
+        # Chromium scales a `pathLength` by a rough measure, which shows in art that is enlarged.
+        if any(name.startswith("geometry") for name, _ in shape.tracks):
+            node.attributes["pathLength"], unit, digits = "1", 1.0, TRIM_DIGITS
         origin = _ELLIPSE_START if isinstance(shape.geometry, Ellipse) else 0.0
         length = merged(stretch, lambda low, high: high - low, self._end)
         if closed:
-            shift = merged([stretch[0], offset], lambda a, b: -(a + b + origin), self._end)
+            shift = merged([stretch[0], offset], lambda a, b: -(a + b + origin) * unit, self._end)
         else:
-            shift = stretch[0].map(lambda low: -low)
+            shift = stretch[0].map(lambda low: -low * unit)
         pattern = [(drawn, 1 - drawn if closed else _LONG_GAP) for drawn in length.values]
-        node.attributes["pathLength"] = "1"
-        keys, spelling = Keys.of(length, np.maximum(pattern, 0)), decimals(TRIM_DIGITS)
-        self._animator.animate(node, "stroke-dasharray", keys, spelling, _LONG_GAP, noted=False)
-        self._animator.number(
-            node, "stroke-dashoffset", shift, shift.values, TRIM_DIGITS, unset=0, noted=False
-        )
+        keys, animator = Keys.of(length, np.maximum(pattern, 0) * unit), self._animator
+        animator.animate(node, "stroke-dasharray", keys, decimals(digits), LARGEST, noted=False)
+        animator.number(node, "stroke-dashoffset", shift, shift.values, digits, 0, noted=False)
         drawn = length.sample(np.arange(0, self._end, 0.5))
         if shape.stroke.cap != "butt":
             # A dash of no length still has its caps.
@@ -127,9 +122,14 @@ class TrimWriter:
         smooth = isinstance(shape.geometry, Ellipse) or shape.stroke.cap == shape.stroke.join
         if closed and not smooth:
             # The ends of a dash all the way round are not joined, so they are moved off the corner.
-            whole = drawn > 1 - 1e-9
-            self._animator.toggle(node, "stroke-dashoffset", whole, ("0", _OFF_CORNER), adds=True)
+            away = "0", spell(round_number(_OFF_CORNER * unit, digits))
+            animator.toggle(node, "stroke-dashoffset", drawn > 1 - 1e-9, away, adds=True)
         return node
+
+
+def _of_part(shares: Track[float], whole: float, before: float) -> Track[float]:
+    """Shares of a path as shares of a part of it. The lengths are in lengths of that part."""
+    return clamped(shares.map(lambda share: share * whole - before), 0, 1)
 
 
 def _one_contour(index: int, geometry: Geometry) -> Outline:
