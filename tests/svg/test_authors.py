@@ -7,7 +7,7 @@ from motionvec_engine.program import Bitmap, Color, MotionVecError
 from motionvec_engine.render import Renderer
 from motionvec_engine.svg import read_svg
 from tests.support.browser import gross_share
-from tests.svg.documents import authors_file, authors_sample, authors_shape
+from tests.svg.documents import LOOP, authors_file, authors_sample, authors_shape, program_file
 
 
 def test_it_opens_as_it_plays(player):
@@ -55,3 +55,14 @@ def test_the_background_image_joins_the_background_colour():
 def test_anything_else_in_the_file_is_named():
     with pytest.raises(MotionVecError, match="<text> on line 2"):
         read_svg(authors_file("<text>Hi</text>"))
+
+
+@pytest.mark.parametrize(("display", "shown"), [("inline", True), ("none", False)])
+def test_a_display_with_one_value_and_one_key_time_is_read(display, shown):
+    lone = f'values="{display}" keyTimes="0"'.encode()
+    theirs = authors_file(authors_shape(1, display=[display]))
+    theirs = theirs.replace(f'values="{display}"'.encode(), lone)
+    switch = f'<animate attributeName="display" calcMode="discrete" {lone.decode()} {LOOP}/>'
+    ours = program_file(f'<g data-object="1">{switch}<circle r="5"/></g>')
+    for data in theirs, ours:
+        assert read_svg(data).objects[0].visible.values == (shown,)

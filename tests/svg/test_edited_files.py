@@ -115,6 +115,18 @@ EDITS = {
           <animate attributeName="cx" values="10;110;60" keyTimes="0;.33;1" {LOOP}/>
           <animate attributeName="fill" from="red" to="rgb(0,0,255)" {LOOP}/>
         </circle>""",
+    "put in a layer that fades, and is clipped": f"""
+        <clipPath id="c"><circle cx="60" cy="40" r="25"/></clipPath>
+        <g opacity=".5" clip-path="url(#c)"><g transform="translate(4)">
+          <g data-object="1">{SLIDE}{BAR}</g><circle data-object="2" cx="60" cy="40" r="30"/>
+        </g></g>""",
+    "dashed, and given a shadow": """
+        <filter id="f" x="-1" y="-1" width="3" height="3"><feDropShadow dx="9"/></filter>
+        <ellipse data-object="1" cx="50" cy="40" rx="30" ry="20" filter="url(#f)" fill="none"
+          stroke="red" stroke-width="6" stroke-dasharray="30 50"/>""",
+    "a parent dragged away from its children": f"""
+        <g data-parent="1">{SLIDE}<g data-object="1" transform="translate(0 20)">{BAR}</g>
+          <g data-object="2"><circle r="5"/></g></g>""",
     "a jump after a ramp": f"""
         <g data-object="1">{BAR}<animateTransform attributeName="transform" dur="1000ms"
           values="10,20; 50,20; 50,60; 110,60" keyTimes="0;.35;.35;1" fill="freeze"/></g>""",
@@ -127,9 +139,10 @@ def assert_plays_alike(player, data: bytes, program: Program) -> None:
         assert gross_share(player.frame(frame), Renderer(program).frame(frame)) < 0.004
 
 
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("edit", EDITS)
-def test_an_edited_file_opens_as_it_plays(player, edit):
-    data = program_file(EDITS[edit])
+def test_an_edited_file_opens_as_it_plays(player, edit, version):
+    data = program_file(EDITS[edit], version=version)
     assert_plays_alike(player, data, read_svg(data))
 
 

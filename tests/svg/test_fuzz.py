@@ -15,6 +15,7 @@ from motionvec_engine.svg import read_svg, write_svg
 from motionvec_engine.svg.artwork import read_artwork
 from tests.support.programs import SAMPLES
 from tests.svg.documents import FIXTURES, authors_sample
+from tests.svg.features import FEATURES
 
 ODD = [
     "", " ", "0", "-1", "1", ".5", "1e-320", "1e-8", "1e11", "-1e11", "1e999", "nan", "50%", "none",
@@ -29,10 +30,14 @@ NAMES = [
     "href",
     "data-object",
     "data-group",
+    "data-parent",
+    "data-role",
     "clip-path",
+    "mask",
     "style",
 ]
 SEEDS = {name: write_svg(build()) for name, build in SAMPLES.items()}
+SEEDS |= {name: write_svg(FEATURES[name]()) for name in ("trims", "mattes", "tree")}
 SEEDS |= {"authors": authors_sample(), "art": (FIXTURES / "art.svg").read_bytes()}
 
 

@@ -2,15 +2,40 @@
 
 import math
 import re
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from lxml import etree
 
 import motionvec_engine as mv
-from motionvec_engine.program import Bitmap, Contour, Group, Outline, Program, limits
+from motionvec_engine.program import (
+    Bitmap,
+    Color,
+    Contour,
+    Drawing,
+    Group,
+    Outline,
+    Program,
+    Shape,
+    Track,
+    Trim,
+    limits,
+)
 from motionvec_engine.svg import read_svg, write_svg
-from tests.support.programs import SAMPLES, box, disc, drawn, everything, picture, summary, thing
+from tests.support.programs import (
+    EASE,
+    SAMPLES,
+    box,
+    disc,
+    drawn,
+    everything,
+    picture,
+    summary,
+    thing,
+)
+from tests.svg.features import CARD, FEATURES, TRIANGLE, WAVE, keyed, line
+from tests.svg.trees import described
 
 
 def stage(*objects, frames=100) -> Program:
@@ -52,6 +77,40 @@ def test_a_plain_object_is_one_short_line():
     ]
 
 
+def test_a_short_clip_has_a_duration_that_smil_allows():
+    assert b'dur="0.8s"' in write_svg(stage(thing(disc(), x=[(0, 0), (9, 9)]), frames=20))
+
+
+def test_a_loop_runs_on_through_its_seam():
+    program = stage(thing(disc(), rotation=[(frame, frame * 90) for frame in range(5)]), frames=4)
+    program.loops = True
+    assert b'values="0;90;180;270;360" dur' in write_svg(program)
+    assert described(read_svg(write_svg(program))) == described(program)
+
+
+@pytest.mark.parametrize("name", FEATURES)
+def test_all_that_is_drawn_is_an_object_or_a_background_and_no_mask_holds_one(name):
+    program = FEATURES[name]()
+    root = etree.fromstring(write_svg(program).replace(b' xmlns="', b' data-xmlns="'))
+    shapes = "*[self::rect or self::circle or self::ellipse or self::path or self::use]"
+    labelled = "ancestor-or-self::*[@data-object or @data-background]"
+    assert not root.xpath(f"//{shapes}[not(ancestor::defs)][not({labelled})]")
+    assert not root.xpath("//defs//@data-object | //*[@data-object]/@opacity")
+    assert set(root.xpath("//@data-object")) == {obj.id for obj in program.objects}
+
+
+def test_a_line_that_draws_on_keeps_its_two_keys():
+    drawn_on = keyed(line((WAVE,), trim=Trim()), trim__end=Track([(10, 0, EASE), (90, 1)]))
+    assert len(write_svg(stage(thing(Drawing((drawn_on,)))))) < 1000
+
+
+def test_repeats_store_their_art_once_at_any_size():
+    art = Drawing((Shape(Outline((WAVE, TRIANGLE, *CARD.contours)), Color(1, 2, 3)),))
+    data = write_svg(stage(*(thing(art, source="wave", scale_x=zoom) for zoom in (1, 50))))
+    assert data.count(b"<path") == 1
+    assert len(read_svg(data).objects[0].repeats) == 2
+
+
 def test_a_key_on_every_frame_needs_no_key_times():
     assert b"keyTimes" not in write_svg(stage(thing(disc(), x=[(f, f * f) for f in range(100)])))
 
@@ -80,6 +139,13 @@ def test_a_group_that_was_never_added_is_taken_in():
     assert (group.id, group.name, len(group.members)) == ("g1", "stray", 1)
 
 
+def with_a_long_chain() -> Program:
+    program = stage(*(thing(disc(), x=1) for _ in range(limits.MAX_XML_DEPTH)))
+    for parent, child in pairwise(program.objects):
+        child.parent = parent
+    return program
+
+
 def with_a_lost_id() -> Program:
     program = stage(thing(disc()))
     program.objects[0].id = ""
@@ -97,6 +163,7 @@ def with_a_lost_id() -> Program:
         (lambda: stage(thing(Bitmap(picture().data, 0, 0, -4, 4))), "positive width"),
         (lambda: stage(thing(drawn(Outline((Contour(((0, 0), (1, 1))),))))), "3n + 1"),
         (lambda: stage(frames=limits.MAX_FRAMES + 1), "frames is past the limit"),
+        (with_a_long_chain, "more groups, parents and mattes"),
         (with_a_lost_id, "needs an ID"),
     ],
 )

@@ -21,6 +21,8 @@ def empty_program(root: Element, count_attribute: str) -> Program:
         limits.check_frame_size(width, height)
         limits.check_frame_rate(rate)
         limits.check_frame_count(count)
+        if min(rate, count) <= 0:
+            raise MotionVecError(f"Its data-frame-rate and {count_attribute} must be positive.")
         if count % 1:
             raise MotionVecError(f"Its {count_attribute} must be a whole number.")
         size = math.ceil(width - 1e-3), math.ceil(height - 1e-3)
