@@ -86,12 +86,15 @@ def rig(mover: Mover, radius: float, tolerance: float) -> Rig:
     chain = [("motion", outer)]
     skew = Keys.from_track(mover.skew, angle)
     if np.abs(skew.values).max() > angle:
-        before, stretch, after = _shear(skew, tolerance / reach * _greatest_stretch(mover))
+        # A level edge must stay level through the two turns, or it is smoothed differently.
+        finer = 100 if skew.is_constant else 1
+        skew = replace(skew, tolerance=angle / finer)
+        before, stretch, after = _shear(skew, tolerance / finer / reach * _greatest_stretch(mover))
         both = joined(outer.rotation, before)
         if both is None:
             chain.append(("shear", Transform(rotation=before, scale=stretch)))
         else:
-            rotation = both.with_values(both.values.sum(axis=1), angle)
+            rotation = both.with_values(both.values.sum(axis=1), skew.tolerance)
             chain = [("motion", replace(outer, rotation=rotation, scale=stretch))]
         chain.append(("size", Transform(rotation=after)))
 
