@@ -2,11 +2,12 @@
 
     python benchmarks/lottie_export.py [FOLDER...] [--frames N] [--part play|size|speed]
 
-Each FOLDER holds programs, as NAME.svg. The default is the corpus's published programs.
+Each FOLDER holds programs, as NAME.svg or NAME.json. The default is the corpus's published programs.
 """
 
 import argparse
-import csv
+import gzip
+import json
 import os
 import resource
 import statistics
@@ -93,25 +94,25 @@ def play(paths, frame_count, scratch):
             row(path.stem, *cells)
 
 
+def packed(path):
+    """Bytes of a Lottie file, minified and gzipped."""
+    tree = json.loads(path.read_text("utf-8-sig"))
+    return len(gzip.compress(json.dumps(tree, separators=(",", ":")).encode()))
+
+
 def size(paths, scratch):
-    originals = {}
-    if (table := CORPUS / "wild/clips.csv").exists():
-        clips = csv.DictReader(table.read_text().splitlines())
-        originals = {Path(clip["file"]).stem: int(clip["original_lottie_bytes"]) for clip in clips}
-    header("program", "SVG, kB", ".json, kB", ".lottie, kB", ".json over the designer's")
+    header("program", ".json, kB", "gzipped, kB", "gzipped, over the designer's")
     ratios = []
     for path in paths:
-        program, exports = mv.load(path), [scratch / "sized.json", scratch / "sized.lottie"]
-        for export in exports:
-            ae_bridge.export(program, export)
-        sizes = [file.stat().st_size for file in (path, *exports)]
+        export = scratch / f"{path.stem}.json"
+        ae_bridge.export(mv.load(path), export)
         ratio = ""
-        if path.stem in originals:
-            ratios.append(sizes[1] / originals[path.stem])
-            ratio = f"{ratios[-1]:.1f}"
-        row(path.stem, *(f"{count / 1000:.1f}" for count in sizes), ratio)
+        if path.suffix == ".json":
+            ratios.append(packed(export) / packed(path))
+            ratio = f"{ratios[-1]:.2f}"
+        row(path.stem, f"{export.stat().st_size / 1000:.1f}", f"{packed(export) / 1000:.1f}", ratio)
     if ratios:
-        row(f"median of {len(ratios)}", "", "", "", f"{statistics.median(ratios):.1f}")
+        row(f"median of {len(ratios)}", "", "", f"{statistics.median(ratios):.2f}")
 
 
 def export_a_crowd(path):
@@ -147,7 +148,8 @@ def main():
     parser.add_argument("--frames", type=int, default=8, help="frames to compare in each program")
     parser.add_argument("--part", choices=["play", "size", "speed"], help="run only this table")
     options = parser.parse_args()
-    paths = [path for folder in options.folders for path in sorted(folder.glob("*.svg"))]
+    files = [path for folder in options.folders for path in sorted(folder.glob("*"))]
+    paths = [path for path in files if path.suffix in (".svg", ".json")]
     if not paths and options.part != "speed":
         parser.error("found no programs: name a folder of them, or set MOTIONVEC_CORPUS")
     warnings.simplefilter("ignore", mv.MotionVecWarning)
