@@ -56,11 +56,16 @@ class Scene:
 
     def at(self, frame: float) -> list[Item]:
         """From back to front."""
+        return list(self.by_node(frame).values())
+
+    def by_node(self, frame: float) -> dict[Mover, Item]:
+        """The same, by the object or the isolated group that each one shows."""
         if (period := bisect_right(self._switches, frame)) != self._period:
             self._period, self._stacks = period, self._arrange(frame)
         self._frame, self._matrices = frame, {}
         self._earlier, self._items = self._items, {}
-        return self._stacked(self._stacks.get(None, {}))
+        stack = self._stacks.get(None, {})
+        return dict(zip(stack, self._stacked(stack), strict=True))
 
     def _arrange(self, frame: float) -> dict[Mover | None, Stack]:
         """`Program.painting_order` as trees: the frame's, and that of each matte."""

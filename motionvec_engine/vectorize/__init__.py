@@ -80,7 +80,7 @@ def vectorize(
             f"Vectorizing needs the package {error.name}, which this Python lacks. "
             "Install all of motionvec with pip, or use the motionvec command."
         ) from error
-    lines = [] if corrections is None else load_corrections(corrections)
+    lines = [] if corrections is None else load_corrections(corrections, check_release=True)
     if fonts is not None:
         in_folder(fonts)
     aligner = None

@@ -10,6 +10,7 @@ from motionvec_engine.program import MotionVecError, Program
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.program.files import PathLike
 from motionvec_engine.vectorize.corrections.editor import Editor
+from motionvec_engine.vectorize.corrections.harm import harms
 from motionvec_engine.vectorize.corrections.kinds import (
     Correction,
     Spell,
@@ -17,6 +18,7 @@ from motionvec_engine.vectorize.corrections.kinds import (
 from motionvec_engine.vectorize.corrections.syntax import Line, read_corrections
 from motionvec_engine.vectorize.corrections.texts import Texts
 from motionvec_engine.vectorize.keyframes.fit import check_tolerance
+from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.video.clip import Clip
 from motionvec_engine.video.matching import open_matching_clip
 from motionvec_engine.video.selection import Crop, Seconds
@@ -49,10 +51,13 @@ def correct(
     return result
 
 
-def load_corrections(corrections: Corrections) -> list[Line]:
-    """Read and check them, so that a slip shows before any long work."""
+def load_corrections(corrections: Corrections, *, check_release: bool = False) -> list[Line]:
+    """Read and check them, so that a slip shows before any long work.
+
+    `check_release` is for a program that is yet to be made, whose IDs depend on the release.
+    """
     if isinstance(corrections, str | os.PathLike):
-        return read_corrections(corrections)
+        return read_corrections(corrections, check_release)
     lines = []
     given = corrections if isinstance(corrections, Iterable) else [corrections]
     for number, item in enumerate(given, 1):
@@ -77,7 +82,8 @@ def apply_corrections(
 ) -> None:
     """Correct a finished program in place. Objects that no correction touches stay as they are."""
     check_tolerance(tolerance)
-    editor = Editor(program, clip, tolerance)
+    before, projector = program.copy(), Projector(clip)
+    editor, done = Editor(program, projector, tolerance), []
     texts = Texts(editor.roster)
     for place, correction in load_corrections(corrections):
         try:
@@ -87,7 +93,10 @@ def apply_corrections(
             notice = editor.apply(correction)
         except MotionVecError as error:
             raise MotionVecError(f"{place}: {error}") from error
-        if notice:
-            warnings.warn(f"{place}: {notice}", MotionVecWarning, stacklevel=2)
+        done.append((place, notice, editor.reach))
     editor.finish(bitmaps, dense_keys)
     texts.finish(fonts)
+    found = harms(before, program, projector, [reach for *_, reach in done])
+    for (place, notice, _), harm in zip(done, found, strict=True):
+        if said := " ".join(filter(None, (notice, harm))):
+            warnings.warn(f"{place}: {said}", MotionVecWarning, stacklevel=2)

@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from motionvec_engine.lowering.shapes import to_path
 from motionvec_engine.program import (
     Affine,
     Appearance,
@@ -19,17 +20,17 @@ from motionvec_engine.program import (
     Ellipse,
     LinearGradient,
     Outline,
-    Program,
+    Paint,
     RadialGradient,
-    Rectangle,
     Shape,
 )
 from motionvec_engine.program.affine import Floats, Point
 from motionvec_engine.program.appearance import Pixels
-from motionvec_engine.render import rasterize
+from motionvec_engine.render.art import still_art
 from motionvec_engine.render.boxes import Box, around
 from motionvec_engine.render.kernels import store_straight
-from motionvec_engine.render.painting import Canvas
+from motionvec_engine.render.painting import Canvas, Figure, blank
+from motionvec_engine.transform.art.placing import placed
 
 # A matrix this near to a plain scaling keeps ellipses, rectangles, strokes and gradients as such.
 _PLAIN = 2e-3
@@ -52,9 +53,7 @@ class Layer(NamedTuple):
 
     def pixels(self, box: Box) -> Canvas:
         """Premultiplied RGBA for a box of the coordinates that the matrix leads to."""
-        matrix = Affine.translate(-box.left, -box.top) @ Affine.from_matrix(self.matrix)
-        pixels = rasterize(self.appearance, matrix, (box.width, box.height))
-        return pixels if self.opacity == 1 else pixels * np.float32(np.clip(self.opacity, 0, 1))
+        return flatten([self], box)
 
 
 def over(top: Canvas, under: Canvas) -> Canvas:
@@ -63,19 +62,24 @@ def over(top: Canvas, under: Canvas) -> Canvas:
 
 def flatten(layers: Sequence[Layer], box: Box) -> Canvas:
     """Layers from back to front, as pixels."""
-    canvas = np.zeros((box.height, box.width, 4), np.float32)
-    for layer in layers:
-        if part := layer.box.overlap(box):
-            window = part.within(box)
-            canvas[window] = over(layer.pixels(part), canvas[window])
+    canvas = blank(box)
+    for appearance, matrix, opacity in layers:
+        Figure(still_art(appearance), Affine.from_matrix(matrix), opacity).paint(canvas, box)
     return canvas
 
 
+def as_drawing(layers: Sequence[Layer], end: float = 0) -> Drawing | None:
+    """The layers' shapes, with their keys up to frame `end`, if shapes can show them."""
+    drawings = [_moved_drawing(layer, end) for layer in layers]
+    if any(drawing is None for drawing in drawings):
+        return None
+    return Drawing(tuple(shape for drawing in drawings for shape in drawing or ()))
+
+
 def combine(layers: Sequence[Layer], zoom: float = 1.0, within: Box | None = None) -> Appearance:
-    """One appearance for layers: shapes if they can be, or else `zoom` pixels to the unit."""
-    drawings = [_moved_drawing(layer) for layer in layers]
-    if all(drawing is not None for drawing in drawings):
-        return Drawing(tuple(shape for drawing in drawings for shape in drawing or ()))
+    """One appearance for still layers: shapes if they can be, or else `zoom` pixels to the unit."""
+    if (drawing := as_drawing(layers)) is not None:
+        return drawing
     if within is not None:
         return as_bitmap(flatten(layers, within), within)
     whole = around(layer.box for layer in layers)
@@ -101,49 +105,62 @@ def straight(canvas: Canvas) -> Pixels:
     return pixels
 
 
-def background_layers(program: Program) -> list[Layer]:
-    background = program.background
-    if isinstance(background, Color):
-        background = Drawing((Shape(Rectangle(0, 0, *program.size), background),))
-    return [] if background is None else [Layer(background, np.eye(3))]
-
-
 def zoom_of(matrices: Floats) -> float:
     """Frame pixels to a unit, where the matrices enlarge most."""
     return max(float(np.linalg.norm(matrices[..., :2, :2], axis=-2).max()), 1e-3)
 
 
-def _moved_drawing(layer: Layer) -> list[Shape] | None:
+def _moved_drawing(layer: Layer, end: float) -> list[Shape] | None:
     """The layer's shapes in place, or None if shapes cannot show it."""
-    if not isinstance(layer.appearance, Drawing) or layer.opacity < 0.99:
+    art, opacity = layer.appearance, layer.opacity
+    if not isinstance(art, Drawing):
         return None
-    matrix = Affine.from_matrix(layer.matrix)
-    zoom = math.sqrt(abs(matrix.a * matrix.d - matrix.b * matrix.c))
-    longest, shortest = np.linalg.svd(layer.matrix[:2, :2], compute_uv=False)
+    if opacity < 0.99:
+        # Paints that overlap would show through each other.
+        if len(art.shapes) != 1 or (art.shapes[0].fill and art.shapes[0].stroke):
+            return None
+        name = "stroke.opacity" if art.shapes[0].stroke else "fill_opacity"
+        faded = art.shapes[0].track(name).map(lambda level: level * opacity)
+        art = Drawing((art.shapes[0].keyed(name, faded),))
+    linear = layer.matrix[:2, :2]
+    zoom = math.sqrt(abs(np.linalg.det(linear)))
+    if np.abs(linear - zoom * np.eye(2)).max() <= _PLAIN * zoom:
+        return list(cast(Drawing, placed(art, zoom, np.zeros(2), layer.matrix[:2, 2])).shapes)
+    longest, shortest = np.linalg.svd(linear, compute_uv=False)
     even = longest - shortest <= 10 * _PLAIN * zoom
-    upright = np.abs(layer.matrix[:2, :2] - zoom * np.eye(2)).max() <= _PLAIN * zoom
+    if not even and any(shape.stroke or not isinstance(shape.fill, Color) for shape in art.shapes):
+        return None
+    # Lengths grow first, so that what is left of the matrix only moves points.
+    rest = Affine.from_matrix(layer.matrix) @ Affine.scale(1 / (zoom or 1))
+    grown = cast(Drawing, placed(art, zoom or 1, np.zeros(2), np.zeros(2)))
+    return [_turned(shape, rest, even, end) for shape in grown.shapes]
 
+
+def _turned(shape: Shape, matrix: Affine, even: bool, end: float) -> Shape:
     def moved(point: Point) -> Point:
         x, y = matrix.apply(point).tolist()
         return x, y
 
-    shapes = []
-    for shape in layer.appearance.shapes:
-        geometry, fill, stroke = shape.geometry, shape.fill, shape.stroke
-        if not even and (stroke or not isinstance(fill, Color)):
-            return None
-        if isinstance(geometry, Ellipse) and (upright or (even and geometry.rx == geometry.ry)):
-            centre = moved((geometry.cx, geometry.cy))
-            geometry = Ellipse(*centre, geometry.rx * zoom, geometry.ry * zoom)
-        elif isinstance(geometry, Rectangle) and upright:
-            sizes = (side * zoom for side in (geometry.width, geometry.height, geometry.radius))
-            geometry = Rectangle(*moved((geometry.x, geometry.y)), *sizes)
-        else:
-            contours = (Contour(tuple(map(moved, c.points)), c.closed) for c in geometry.contours)
-            geometry = Outline(tuple(contours), getattr(geometry, "even_odd", True))
-        if isinstance(fill, LinearGradient):
-            fill = replace(fill, start=moved(fill.start), end=moved(fill.end))
-        elif isinstance(fill, RadialGradient):
-            fill = replace(fill, center=moved(fill.center), radius=fill.radius * zoom)
-        shapes.append(Shape(geometry, fill, stroke and replace(stroke, width=stroke.width * zoom)))
-    return shapes
+    def path(old: Outline) -> Outline:
+        contours = (Contour(tuple(map(moved, c.points)), c.closed) for c in old.contours)
+        return replace(old, contours=tuple(contours))
+
+    def paint(old: Paint) -> Paint:
+        if isinstance(old, LinearGradient):
+            return replace(old, start=moved(old.start), end=moved(old.end))
+        if isinstance(old, RadialGradient):
+            turn = math.degrees(math.atan2(matrix.b, matrix.a))
+            is_round = old.squash == 1 and not any(old.focus)
+            return replace(old, center=moved(old.center), angle=0 if is_round else old.angle + turn)
+        return old
+
+    form = shape.geometry
+    is_fixed = not shape.trim and not any(name.startswith("geometry") for name, _ in shape.tracks)
+    if isinstance(form, Ellipse) and even and form.rx == form.ry and is_fixed:
+        shape = replace(shape, geometry=Ellipse(*moved(form.center), form.rx, form.ry))
+    else:
+        shape = to_path(shape, end)
+        shape = shape.keyed("geometry", shape.track("geometry").map(path))
+    for name in ["fill"] * bool(shape.fill) + ["stroke.color"] * bool(shape.stroke):
+        shape = shape.keyed(name, shape.track(name).map(paint))
+    return shape

@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Iterable
 from numbers import Integral
 
 import numpy as np
 
-from motionvec_engine.program import CHANNELS, Bitmap, MotionVecError, Object, Program, Steps, Track
-from motionvec_engine.queries.properties import typical_frame
+from motionvec_engine.lowering.tracks import within
+from motionvec_engine.program import CHANNELS, Looks, MotionVecError, Object, Program, Steps
+from motionvec_engine.program.animated import map_tracks
+from motionvec_engine.queries.footprint import footprint
 from motionvec_engine.transform.naming import describe, free_name
-from motionvec_engine.vectorize.corrections.artwork import background_layers, combine
-from motionvec_engine.vectorize.corrections.evidence import Evidence, layer_of
+from motionvec_engine.transform.timeline.links import common_group, drop_unused_mattes, remove_whole
+from motionvec_engine.vectorize.corrections.backgrounds import to_background
+from motionvec_engine.vectorize.corrections.evidence import Evidence
+from motionvec_engine.vectorize.corrections.finishing import refit, trace_new_images
+from motionvec_engine.vectorize.corrections.harm import Reach
 from motionvec_engine.vectorize.corrections.identity import join, weight
 from motionvec_engine.vectorize.corrections.kinds import (
     Correction,
@@ -22,88 +28,77 @@ from motionvec_engine.vectorize.corrections.kinds import (
     Split,
     Swap,
     ToBackground,
+    Which,
 )
 from motionvec_engine.vectorize.corrections.masking import lift
+from motionvec_engine.vectorize.corrections.patches import drop_patches
 from motionvec_engine.vectorize.corrections.regions import read_region
 from motionvec_engine.vectorize.corrections.roster import Roster
-from motionvec_engine.vectorize.corrections.takes import Take, looks_during
-from motionvec_engine.vectorize.keyframes.fit import fit_objects
-from motionvec_engine.vectorize.tracing import compress_bitmaps, trace_program
-from motionvec_engine.video.clip import Clip
+from motionvec_engine.vectorize.corrections.takes import Take, looks_during, rehang
+from motionvec_engine.vectorize.reels import Projector
 
 
 class Editor:
-    def __init__(self, program: Program, clip: Clip, tolerance: float) -> None:
-        self.program, self.tolerance = program, tolerance
-        self.evidence = Evidence(program, clip)
+    def __init__(self, program: Program, projector: Projector, tolerance: float) -> None:
+        self.program, self.projector, self.tolerance = program, projector, tolerance
         self.roster = Roster(program)
         self.rekeyed: set[Object] = set()
-        self.old_looks = {look.appearance for o in program.objects for look in o.appearance.keys}
-        self.old_background = program.background
+        drawn = [node for node in program.nodes if isinstance(node, Object)]
+        self.old_art = {program.ground, *(k.appearance for o in drawn for k in o.appearance.keys)}
+        self.reach = Reach()
+        """Where the latest correction may have changed the picture."""
+        self._masked: list[Reach] = []
 
     def apply(self, correction: Correction) -> str | None:
         """Returns a notice for the user, if there is one."""
+        self.reach, self.evidence = Reach(), Evidence(self.program, self.projector.clip)
         match correction:
             case Rename(which, name):
                 self.roster.find(which).name = _checked_name(name)
             case Delete():
-                for obj in self.roster.find_all(correction.objects):
-                    self.program.remove(obj)
+                if objects := self._touch(self.roster.find_all(correction.objects)):
+                    remove_whole(*objects)
             case ToBackground():
-                return self._to_background(self.roster.find_all(correction.objects))
+                objects = self._touch(self._understood(correction.objects))
+                notice = to_background(self.program, objects, self.tolerance) if objects else None
+                if notice:
+                    count = self.program.frame_count
+                    boxes = np.tile([0.0, 0.0, *self.program.size], (count, 1))
+                    self.reach.add(np.ones(count, bool), boxes)
+                return notice
             case Merge():
-                return self._merge(self.roster.find_all(correction.objects))
+                return self._merge(self._touch(self._understood(correction.objects)))
             case Split(which, frame, name):
                 self._split(self.roster.find(which), self._frame(frame), name)
             case Swap(first, second, frame):
-                self._swap(self.roster.find_all([first, second]), self._frame(frame))
+                self._swap(self._touch(self._understood([first, second])), self._frame(frame))
             case Mask():
                 self._mask(correction)
+                self._masked.append(self.reach)
         return None
 
     def finish(self, bitmaps: bool, dense_keys: bool) -> None:
-        """Trace the new images and fit the new motion, as the vectorizer would have."""
-        program = self.program
-        painted = [
-            obj
-            for obj in program.objects
-            for looks in [[look.appearance for look in obj.appearance.keys]]
-            if all(isinstance(look, Bitmap) for look in looks) and not self.old_looks >= set(looks)
-        ]
-        background = program.background if program.background is not self.old_background else None
-        if painted or isinstance(background, Bitmap):
-            # A program of just these keeps the tracer off everything else.
-            extract = program.copy()
-            twins = dict(zip(program.objects, extract.objects, strict=True))
-            for obj in program.objects:
-                if obj not in painted:
-                    extract.remove(twins[obj])
-            if background is None and isinstance(extract.background, Bitmap):
-                extract.background = None
-            compress_bitmaps(extract) if bitmaps else trace_program(extract, self.tolerance)
-            program.background = extract.background if background else program.background
-            for obj in painted:
-                Take.of(twins[obj]).write(obj)
-                self.rekeyed.add(obj)
-        if not dense_keys:
-            fit_objects(program, [o for o in program.objects if o in self.rekeyed], self.tolerance)
+        self.rekeyed.update(trace_new_images(self.program, self.old_art, self.tolerance, bitmaps))
+        for obj in self.program.objects:
+            if obj in self.rekeyed and not dense_keys:
+                refit(obj, self.tolerance)
+        for reach in self._masked:
+            drop_patches(self.program, reach, self.projector)
 
-    def _to_background(self, objects: list[Object]) -> str | None:
-        frames = {obj: typical_frame(obj) for obj in objects}
-        ordered = [obj for obj in self.program.objects if obj in frames]
-        ordered.sort(key=lambda obj: obj.depth.at(frames[obj]))
-        layers = [*background_layers(self.program), *(layer_of(o, frames[o]) for o in ordered)]
-        restless = [
-            obj.name
-            for obj in objects
-            if not obj.on_screen().all() or np.ptp(obj.bounds(), axis=0).max() > 4 * self.tolerance
-        ]
-        self.program.background = combine(layers, within=self.evidence.frame_box)
+    def _understood(self, several: Iterable[Which]) -> list[Object]:
+        objects = self.roster.find_all(several)
         for obj in objects:
-            self.program.remove(obj)
-        if restless:
-            return f"The background never changes, so this now stands still: {', '.join(restless)}."
-        return None
+            if obj.role == "patch":
+                raise MotionVecError(
+                    f"{obj.name!r} is a patch, which is traced frame by frame. To make an object "
+                    "of something in it, use: mask new"
+                )
+        return objects
+
+    def _touch(self, objects: list[Object]) -> list[Object]:
+        for place in map(footprint, objects):
+            self.reach.add(place.shown, place.bounds)
+        return objects
 
     def _merge(self, objects: list[Object]) -> str | None:
         if len(objects) < 2:
@@ -114,10 +109,10 @@ class Editor:
         for done, obj in enumerate(heaviest[1:], 2):
             # Those still to be joined stay in the picture, or their pixels would count as errors.
             base = join(base, Take.of(obj), self.evidence, heaviest[:done], self.tolerance)
-        if len({obj.group for obj in objects}) > 1:
-            kept.group = None
-        for obj in objects[1:]:
-            self.program.remove(obj)
+        # Masks and effects are in the coordinates of the heaviest, which the merged one has too.
+        kept.masks, kept.filters = heaviest[0].masks, heaviest[0].filters
+        _share_carrier(objects, [kept])
+        remove_whole(*objects[1:])
         self.roster.redirect(objects, kept)
         self._write(base, kept)
         if len(kept.appearance.keys) > 2 * looks_before:
@@ -138,13 +133,14 @@ class Editor:
         for part, frames in (obj, shown & ~later), (second, shown & later):
             # Cutting the tracks is exact, so there is nothing to refit.
             first, last = np.flatnonzero(frames)[[0, -1]].tolist()
-            for channel in (*CHANNELS, "opacity"):
-                track = getattr(part, channel).split([first, last])
-                keys = [key for key in track.keys if first <= key.frame <= last]
-                setattr(part, channel, Track(keys) if keys else track)
+            # Children hang from the first part, and need its pose for as long as they did.
+            carries = part is obj and obj.followers
+            channels = () if carries else CHANNELS[2:] if part.motion_path else CHANNELS
+            for channel in (*channels, "opacity"):
+                setattr(part, channel, within(getattr(part, channel), first, last))
             part.visible = Steps.per_frame(frames)
             part.depth = Steps((max(at, first), z) for at, z in part.depth.keys if at <= last)
-            part.appearance = looks_during(part.appearance, frames)
+            part.appearance = _cut(looks_during(part.appearance, frames), first, last + 1)
         self._add(second, name)
         if obj in self.rekeyed:
             self.rekeyed.add(second)
@@ -169,16 +165,17 @@ class Editor:
                     f"After a swap from frame {frame}, {obj.name!r} would never show. "
                     "If the two are one object, merge them."
                 )
-        if pair[0].group is not pair[1].group:
-            pair[0].group = pair[1].group = None
+        _share_carrier(pair, pair)
         for obj, take in zip(pair, swapped, strict=True):
             self._write(take, obj)
 
     def _mask(self, mask: Mask) -> None:
-        target = None if mask.object is None else self.roster.find(mask.object)
+        target = None if mask.object is None else self._touch(self._understood([mask.object]))[0]
         name = None if mask.name is None else _checked_name(mask.name)
         frame, region = self._frame(mask.frame), read_region(mask.region, self.program.size)
         lifted, losers = lift(self.evidence, frame, region, target)
+        self._touch(list(losers))
+        self.evidence = self.evidence.also()  # The background may have changed.
         if target is not None:
             # Where the mask's object was not found, the old one stays, unless it was cut apart.
             old, rest = Take.of(target), losers.pop(target, None)
@@ -186,6 +183,10 @@ class Editor:
                 lifted = join(
                     lifted, old.only(~lifted.shown), self.evidence, [target], self.tolerance
                 )
+            # The cut-out shows whatever these did.
+            matte, target.matte, target.masks, target.filters = target.matte, None, (), ()
+            drop_unused_mattes([matte])
+            target.parent = None
             self._write(lifted, target)
             target.name = name or target.name
         else:
@@ -194,15 +195,17 @@ class Editor:
             if left.shown.any():
                 self._write(left, obj)
             else:
-                self.program.remove(obj)
+                remove_whole(obj)
         if rest is not None and rest.shown.any():
-            new = Object(appearance=rest.looks)
+            shots = (s for s in self.program.shots if s.visible.sample(rest.frames).all())
+            new = Object(appearance=rest.looks, group=next(shots, None))
             self._add(new, name if target is None else None, rest)
 
     def _write(self, take: Take, obj: Object) -> None:
         if take.shown.any():
             take.write(obj)
             self.rekeyed.add(obj)
+            self._touch([obj])
 
     def _add(self, obj: Object, name: str | None, take: Take | None = None) -> None:
         names = {other.name for other in self.program.objects}
@@ -216,6 +219,20 @@ class Editor:
             last = self.program.frame_count - 1
             raise MotionVecError(f"There is no frame {frame!r}. Frames run from 0 to {last}.")
         return int(frame)
+
+
+def _share_carrier(objects: list[Object], staying: list[Object]) -> None:
+    """Those that stay keep only the groups and the parent that all the objects have."""
+    group, parents = common_group([o.group for o in objects]), {o.parent for o in objects}
+    for obj in staying:
+        rehang(obj, group)
+        if len(parents) > 1:
+            obj.parent = None
+
+
+def _cut(looks: Looks, first: int, end: int) -> Looks:
+    """Without the keys of its shapes that lie outside some frames."""
+    return map_tracks(looks, lambda _, track: within(track, first, end), "")
 
 
 def _checked_name(name: str) -> str:

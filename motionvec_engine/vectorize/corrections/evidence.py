@@ -8,12 +8,15 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from motionvec_engine.program import Affine, Object, Program
+from motionvec_engine.lowering.nodes import ground_to_backdrop
+from motionvec_engine.program import Affine, Mover, Object, Program, Steps
 from motionvec_engine.program.appearance import Pixels
-from motionvec_engine.queries.properties import footprint
+from motionvec_engine.program.tree import has_role
+from motionvec_engine.queries.footprint import footprint
 from motionvec_engine.render.boxes import Box, around
-from motionvec_engine.render.painting import Canvas
-from motionvec_engine.vectorize.corrections.artwork import Layer, background_layers, flatten, over
+from motionvec_engine.render.painting import Canvas, blank
+from motionvec_engine.render.scene import Item, Scene
+from motionvec_engine.vectorize.corrections.artwork import Layer, over
 from motionvec_engine.vectorize.corrections.takes import Take
 from motionvec_engine.video.clip import Clip
 
@@ -46,12 +49,18 @@ class Evidence:
     def __init__(
         self, program: Program, clip: Clip, extras: Sequence[Take] = (), shrink: int = 1
     ) -> None:
-        """Pictures, boxes and layers are `shrink` times smaller than the program."""
+        """Pictures, boxes and layers are `shrink` times smaller than the program.
+
+        The program must not change while this is in use. Its patches are left out, since they
+        hide the very faults that are to be mended.
+        """
         self.program, self.clip, self.extras = program, clip, extras
         width, height = (max(side // shrink, 1) for side in program.size)
         self.frame_box = Box(0, 0, width, height)
         self.scale = Affine.scale(width / program.size[0], height / program.size[1]).matrix
         self.frame_count = min(program.frame_count, clip.frame_count)
+        self._scenes: dict[frozenset[Object], Scene] = {}
+        self._stacks: dict[tuple[Scene, int], list[tuple[float, Item, Mover]]] = {}
 
     def also(self, *extras: Take) -> Evidence:
         """With takes in the picture that are not in the program yet."""
@@ -84,26 +93,39 @@ class Evidence:
         video = np.ones((box.height, box.width, 4), np.float32)
         video[..., : picture.shape[2]] = picture[box.within(self.frame_box)] / np.float32(255)
         video[..., :3] *= video[..., 3:]
-        stack = [(z, layer) for z, layer, obj in self.layers_in(frame, box) if obj not in without]
-        behind = [*map(self.scaled, background_layers(self.program))]
-        behind += [layer for z, layer in stack if z <= depth]
-        before = [layer for z, layer in stack if z > depth]
-        return View(box, video, flatten(behind, box), flatten(before, box))
+        behind, before = blank(box), blank(box)
+        for z, item, _ in self._stack(frame, without):
+            if item.box and item.box.overlap(box):
+                item.paint(behind if z <= depth else before, box)
+        return View(box, video, behind, before)
 
-    def layers_in(self, frame: int, box: Box) -> list[tuple[float, Layer, Object | None]]:
-        """(depth, layer, its object) from back to front."""
-        found: list[tuple[float, Layer, Object | None]] = [
-            (obj.depth.at(frame), layer_of(obj, frame), obj) for obj in self.objects_in(frame, box)
-        ]
-        found += [
-            (t.depth[frame], take_layer(t, frame), None) for t in self.extras if t.shown[frame]
-        ]
-        found.sort(key=lambda entry: entry[0])
-        return [(depth, self.scaled(layer), obj) for depth, layer, obj in found]
+    def depths_in(self, frame: int, box: Box, without: Collection[Object]) -> set[float]:
+        """Of the objects that reach into a box."""
+        return {
+            depth
+            for depth, item, node in self._stack(frame, without)
+            if item.box and item.box.overlap(box) and not has_role(node, "background")
+        }
+
+    def _stack(self, frame: int, without: Collection[Object]) -> list[tuple[float, Item, Mover]]:
+        """What the renderer paints, from back to front, with its depth and its node."""
+        if (hidden := frozenset(without)) not in self._scenes:
+            program = self.program.copy()
+            for obj, twin in zip(self.program.objects, program.objects, strict=True):
+                if obj in hidden or has_role(obj, "patch"):
+                    twin.visible = Steps.constant(False)
+            for take in (take for take in self.extras if take.shown.any()):
+                take.write(program.add(Object(appearance=take.looks)))
+            ground_to_backdrop(program)
+            self._scenes[hidden] = Scene(program, Affine.from_matrix(self.scale))
+        if (key := (self._scenes[hidden], frame)) not in self._stacks:
+            items = key[0].by_node(frame).items()
+            self._stacks = {key: [(_depth(node, frame), item, node) for node, item in items]}
+        return self._stacks[key]
 
     def objects_in(self, frame: int, box: Box) -> list[Object]:
         """From back to front."""
-        stack = self.program.stack(frame)
+        stack = [obj for obj in self.program.stack(frame) if not has_role(obj, "patch")]
         bounds = np.array([footprint(obj).bounds[frame] for obj in stack]).reshape(-1, 4)
         bounds = bounds * np.tile(self.scale.diagonal()[:2], 2)
         near = (bounds[:, :2] < np.add(box[2:], 2)) & (bounds[:, 2:] > np.subtract(box[:2], 2))
@@ -126,8 +148,15 @@ class Evidence:
         return cost <= allowance
 
 
+def _depth(node: Mover, frame: int) -> float:
+    """An isolated group lies where its hindmost visible object would."""
+    parts = [part for part in node.parts if part.visible.at(frame)] or node.parts
+    return min(part.depth.at(frame) for part in parts)
+
+
 def layer_of(obj: Object, frame: int) -> Layer:
-    return Layer(obj.appearance.at(frame), footprint(obj).matrices[frame], obj.opacity.at(frame))
+    place = footprint(obj)
+    return Layer(obj.appearance.at(frame), place.matrices[frame], float(place.opacities[frame]))
 
 
 def take_layer(take: Take, frame: int) -> Layer:

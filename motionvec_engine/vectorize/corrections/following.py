@@ -134,16 +134,12 @@ class _Finder:
         if best is None:
             return None
         # It may pass before or behind what it meets here.
-        others = [
-            z
-            for z, layer, obj in self.evidence.layers_in(frame, best.layer.box)
-            if obj not in self.without and layer.box.overlap(best.layer.box)
-        ]
+        others = self.evidence.depths_in(frame, best.layer.box, self.without)
         levels = {z + 0.5 if z > depth else z - 0.5 for z in others}
         # An order that was right a frame ago still is, unless the fit has got worse.
         if best.support >= last.support - 0.005:
             levels.clear()
-        for level in sorted(levels, key=lambda level: abs(level - depth))[:4]:
+        for level in sorted(levels, key=lambda level: (abs(level - depth), level))[:4]:
             other = self._try(best.layer, level, best.layer.opacity < 1, last.layer)
             if other and other.gain > best.gain + 0.01 * abs(best.gain):
                 best = other

@@ -10,7 +10,7 @@ import numpy as np
 from motionvec_engine.program import Appearance, Look, Looks, Object
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.queries.silhouette import hull, silhouette
-from motionvec_engine.vectorize.corrections.artwork import Layer, combine, zoom_of
+from motionvec_engine.vectorize.corrections.artwork import Layer, as_drawing, combine, zoom_of
 from motionvec_engine.vectorize.corrections.evidence import Evidence, take_layer
 from motionvec_engine.vectorize.corrections.matching import register
 from motionvec_engine.vectorize.corrections.takes import Take, runs
@@ -40,10 +40,10 @@ def join(
         links.append(link)
         # The other may be a double of the base, or a part of it that never moves on it.
         frame = int(together.frames[len(together.frames) // 2])
-        whole = together.looks.at(frame)
+        whole = together.keyed_look(frame)
         rigid = together.wearing(whole, np.eye(3))
         if not evidence.as_good(base, together, without):
-            if together.looks.is_constant or evidence.as_good(rigid, together, without):
+            if len(together.looks.keys) == 1 or evidence.as_good(rigid, together, without):
                 together = rigid
             joined = base.overlaid(together)
             for first, last in runs(base.shown & ~both):
@@ -52,6 +52,8 @@ def join(
                     joined = joined.overlaid(grown)
     if not alone.shown.any():
         return joined
+    if alone.is_keyed:
+        return joined.overlaid(alone)
     nearest = int(joined.frames[np.abs(joined.frames - alone.frames[0]).argmin()])
     usual = take_layer(joined, nearest)
     dressed = [
@@ -84,6 +86,7 @@ def _side_by_side(base: Take, other: Take, tolerance: float) -> tuple[Take, Floa
     ]
     opacity, zoom = np.maximum(base.opacity, other.opacity), zoom_of(base.matrices[frames])
     made: dict[object, Appearance] = {}
+    end = len(base.shown)
     looks, link = [], usual
     for frame, exact in zip(frames.tolist(), relative, strict=True):
         # Keep the last placing while it is within the tolerance, so that few looks are needed.
@@ -100,8 +103,20 @@ def _side_by_side(base: Take, other: Take, tolerance: float) -> tuple[Take, Floa
         ]
         if other.depth[frame] < base.depth[frame]:
             layers.reverse()
-        key = tuple((layer.appearance, layer.matrix.tobytes(), layer.opacity) for layer in layers)
-        if key not in made:
+        # While the two move as one, their shapes keep their own keys.
+        takes = (other, base) if other.depth[frame] < base.depth[frame] else (base, other)
+        keyed = [
+            layer._replace(appearance=take.keyed_look(frame))
+            for layer, take in zip(layers, takes, strict=True)
+        ]
+        key = _key(keyed) if link is usual else None
+        if key and key not in made and (drawing := as_drawing(keyed, end)):
+            made[key] = drawing
+        if key not in made and (key := _key(layers)) not in made:
             made[key] = combine(layers, zoom)
         looks.append(Look(frame, made[key]))
     return replace(base.only(other.shown), looks=Looks(looks), opacity=opacity), usual
+
+
+def _key(layers: list[Layer]) -> tuple[object, ...]:
+    return tuple((layer.appearance, layer.matrix.tobytes(), layer.opacity) for layer in layers)

@@ -11,13 +11,8 @@ from motionvec_engine.queries.properties import footprint
 from motionvec_engine.queries.silhouette import silhouette
 from motionvec_engine.render.boxes import Box
 from motionvec_engine.render.painting import Canvas
-from motionvec_engine.vectorize.corrections.artwork import (
-    Layer,
-    as_bitmap,
-    background_layers,
-    flatten,
-    zoom_of,
-)
+from motionvec_engine.vectorize.corrections.artwork import Layer, as_bitmap, zoom_of
+from motionvec_engine.vectorize.corrections.backgrounds import paint_out
 from motionvec_engine.vectorize.corrections.evidence import Evidence, layer_of
 from motionvec_engine.vectorize.corrections.following import follow
 from motionvec_engine.vectorize.corrections.matching import grown
@@ -47,9 +42,11 @@ def lift(
     cutout, baked = _cut_out(view.video, view.behind, region[box.within(evidence.frame_box)])
     lifted = Layer(as_bitmap(cutout, box), np.eye(3))
     if baked:
-        canvas = flatten(background_layers(evidence.program), evidence.frame_box)
-        hole = lifted.pixels(evidence.frame_box)[..., 3] > 0.02
-        evidence.program.background = as_bitmap(_filled(canvas, hole), evidence.frame_box)
+        program, whole = evidence.program, evidence.frame_box
+        canvas = evidence.view(frame, picture, whole, np.inf, program.objects).behind
+        hole = lifted.pixels(whole)[..., 3] > 0.02
+        paint_out(program, frame, box, as_bitmap(_filled(canvas, hole), whole))
+        evidence = evidence.also()
 
     swallowed, cut = [], {}
     stack = evidence.objects_in(frame, box)
@@ -66,7 +63,7 @@ def lift(
     ]
     if target is not None and target not in givers:
         swallowed.append(target)
-    under = [obj.depth.at(frame) for obj in givers or stack]
+    under = [obj.depth.at(frame) for obj in givers or [*stack, *evidence.program.backdrops]]
     depth = max(under, default=0.0) + (0.0 if givers and not cut else 0.5)
 
     # What remains of the cut objects is in the picture while the new one is followed.

@@ -13,6 +13,7 @@ class Roster:
     def __init__(self, program: Program) -> None:
         self.program = program
         self.by_id = {obj.id: obj for obj in program.objects}
+        self._taken = {node.id for node in program.nodes}
         self.first_names = {obj.id: obj.name for obj in program.objects}
 
     def redirect(self, merged: list[Object], kept: Object) -> None:
@@ -22,7 +23,7 @@ class Roster:
     def enrol(self, obj: Object) -> None:
         """Add it with an ID above all earlier ones, so that none comes to mean another object."""
         numbers = [int(key) for key in self.by_id if key.isascii() and key.isdigit()]
-        taken = {group.id for group in self.program.groups}
+        taken = self._taken | {node.id for node in self.program.nodes}
         obj.id = next(str(n) for n in count(max(numbers, default=0) + 1) if str(n) not in taken)
         self.by_id[obj.id] = self.program.add(obj)
 

@@ -5,12 +5,14 @@ from __future__ import annotations
 import codecs
 import re
 import unicodedata
+import warnings
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import NamedTuple
 
 from motionvec_engine.program import MotionVecError
 from motionvec_engine.program.affine import Point
-from motionvec_engine.program.errors import unknown_choice
+from motionvec_engine.program.errors import MotionVecWarning, unknown_choice
 from motionvec_engine.program.files import PathLike
 from motionvec_engine.vectorize.corrections.kinds import (
     Correction,
@@ -65,7 +67,19 @@ class _Token(NamedTuple):
     span: tuple[int, int]
 
 
-def read_corrections(path: PathLike) -> list[Line]:
+def release() -> str:
+    try:
+        return version("motionvec")
+    except PackageNotFoundError:
+        return "unknown"
+
+
+def header() -> str:
+    """The first line of a file whose IDs are this release's."""
+    return f"{HEADER} for {release()}"
+
+
+def read_corrections(path: PathLike, check_release: bool = False) -> list[Line]:
     path = Path(path)
     try:
         with path.open("rb") as file:
@@ -74,29 +88,38 @@ def read_corrections(path: PathLike) -> list[Line]:
         raise MotionVecError(
             f"Cannot read the corrections {path}: {error.strerror}. Check the name and the folder."
         ) from error
-    return parse_corrections(data, path)
+    return parse_corrections(data, path, check_release)
 
 
-def parse_corrections(data: bytes, path: Path) -> list[Line]:
+def parse_corrections(data: bytes, path: Path, check_release: bool = False) -> list[Line]:
     """`path` names the file in messages, and mask images are looked for beside it."""
     if len(data) > MOST_BYTES:
         raise MotionVecError(f"{path} is too large to be a corrections file. Check the name.")
-    lines, versioned = [], False
+    lines, releases = [], list[str | None]()
     for number, text in enumerate(re.split(r"\r\n|[\r\n]", _decode(data)), 1):
         place = f"{path}, line {number}"
         try:
             text = re.sub(r"\s", " ", text)
             tokens = _tokens(text)
             # The header may come again, so that one file can be appended to another.
-            if tokens and (not versioned or tokens[0].text.casefold() == "motionvec"):
-                _check_header(tokens)
-                versioned = True
+            if tokens and (not releases or tokens[0].text.casefold() == "motionvec"):
+                releases.append(_read_header(tokens))
             elif tokens:
                 lines.append(Line(place, _Words(text, tokens, path.parent).correction()))
         except MotionVecError as error:
             raise MotionVecError(f"{place}: {error}") from None
-    if not versioned:
+    if not releases:
         raise MotionVecError(f"{path} is empty. Its first line must be: {HEADER}")
+    others = [each for each in releases if each != release().casefold()]
+    if check_release and lines and others:
+        origin = f"motionvec {others[0]}" if others[0] else "a release that it does not name"
+        warnings.warn(
+            f"{path} was written for {origin}, and this is {release()}, whose IDs and names may "
+            "differ. Apply it to the stored program with `motionvec correct`, or check the result "
+            f"and begin the file with: {header()}",
+            MotionVecWarning,
+            stacklevel=2,
+        )
     return lines
 
 
@@ -131,9 +154,14 @@ def _tokens(text: str) -> list[_Token]:
     return tokens
 
 
-def _check_header(tokens: list[_Token]) -> None:
+def _read_header(tokens: list[_Token]) -> str | None:
+    """Returns the release that it names, if any."""
     words = " ".join(token.text for token in tokens).casefold()
-    match = re.fullmatch(r"motionvec corrections (?:v|version )?([0-9]{1,9})(?:\.0)?", words)
+    match = re.fullmatch(
+        r"motionvec corrections (?:v|version )?([0-9]{1,9})(?:\.0)?"
+        r"(?: for (?:motionvec |release )?v?([\w.+!-]{1,40}))?",
+        words,
+    )
     if not match or int(match[1]) < 1:
         raise MotionVecError(f"A corrections file is plain text that begins with: {HEADER}")
     if int(match[1]) > VERSION:
@@ -141,6 +169,7 @@ def _check_header(tokens: list[_Token]) -> None:
             f"These corrections are version {match[1]}, and this motionvec reads up to {VERSION}. "
             "Upgrade motionvec."
         )
+    return match[2]
 
 
 class _Words:

@@ -8,8 +8,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from motionvec_engine.program import HOLD, Appearance, Look, Looks, Object, Steps, Track
+from motionvec_engine.program import (
+    HOLD,
+    Appearance,
+    Group,
+    Look,
+    Looks,
+    Mover,
+    Object,
+    Steps,
+    Track,
+)
 from motionvec_engine.program.affine import Floats
+from motionvec_engine.transform.timeline.links import drop_unused_mattes
 
 Flags = NDArray[np.bool_]
 
@@ -18,20 +29,34 @@ Flags = NDArray[np.bool_]
 class Take:
     shown: Flags
     matrices: Floats
-    """To the frame, through any group."""
+    """To the frame, through every parent and group."""
     opacity: Floats
+    """With that of its groups."""
     depth: Floats
     looks: Looks
 
     @classmethod
     def of(cls, obj: Object) -> Take:
         clock = np.arange(obj.program.frame_count)
-        shown, depth = obj.visible.sample(clock).astype(bool), obj.depth.sample(clock).astype(float)
-        return cls(shown, obj.matrices(clock), obj.opacity.sample(clock), depth, obj.appearance)
+        shown, opacity = _showing(obj, clock)
+        depth = obj.depth.sample(clock).astype(float)
+        return cls(shown, obj.matrices(clock), opacity, depth, obj.appearance)
 
     @property
     def frames(self) -> NDArray[np.int64]:
         return np.flatnonzero(self.shown)
+
+    @property
+    def is_keyed(self) -> bool:
+        """Whether keys change its shapes while it shows."""
+        if all(look.appearance.is_constant for look in self.looks.keys):
+            return False
+        return len({self.looks.at(frame) for frame in self.frames.tolist()}) > 1
+
+    def keyed_look(self, frame: int) -> Appearance:
+        """The look at a frame, with any keys that its shapes have."""
+        look = next(look for look in reversed(self.looks.keys) if look.frame <= frame)
+        return look.appearance if look.easing.hold else self.looks.at(frame)
 
     def only(self, frames: Flags) -> Take:
         return replace(self, shown=self.shown & frames)
@@ -58,20 +83,52 @@ class Take:
         )
 
     def write(self, obj: Object) -> None:
-        """Give the object a key on every frame that this take shows."""
+        """Give the object a key on every frame that this take shows.
+
+        Its children stay as they move, and it leaves a parent or a group that cannot carry it.
+        """
         frames = self.frames
-        matrices = self.matrices[frames]
-        if obj.group is not None:
-            parent = obj.group.matrices(frames)
-            if np.abs(np.linalg.det(parent)).min() > 1e-9:
-                matrices = np.asarray(np.linalg.solve(parent, matrices), float)
-            else:
-                obj.group = None
+        matrices, opacity = self.matrices[frames], self.opacity[frames]
+        obj.program._hand_over(obj)
+        while obj.group is not None:
+            shown, fade = _showing(obj.group, frames)
+            if shown.all() and (opacity <= fade + 0.02).all() and _has_size(obj.group, frames):
+                opacity = np.minimum(opacity / np.maximum(fade, 1e-6), 1)
+                break
+            rehang(obj, obj.group.group)
+        if obj.parent is not None and not _has_size(obj.parent, frames):
+            obj.parent = None
+        if obj.carrier is not None:
+            matrices = np.asarray(np.linalg.solve(obj.carrier.matrices(frames), matrices), float)
         obj.set_local_matrices(frames, matrices)
-        obj.opacity = Track.from_arrays(frames, self.opacity[frames])
+        obj.opacity = Track.from_arrays(frames, opacity)
         obj.depth = Steps(zip(frames.tolist(), self.depth[frames].tolist(), strict=True))
         obj.visible = Steps.per_frame(self.shown)
         obj.appearance = looks_during(self.looks, self.shown)
+
+
+def rehang(obj: Object, group: Group | None) -> None:
+    """Put an object that is about to be rewritten into a group. Its links cannot go with it."""
+    if obj.group is not group:
+        obj.program._hand_over(obj)
+        matte = obj.matte
+        obj.group, obj.parent, obj.matte, obj.letter = group, None, None, None
+        drop_unused_mattes([matte])
+
+
+def is_treated(node: Mover) -> bool:
+    return bool(node.masks or node.filters or node.matte or node.blend_mode != "normal")
+
+
+def _showing(node: Mover, frames: NDArray[np.int64]) -> tuple[Flags, Floats]:
+    """Whether it is visible, and how opaque, within its groups."""
+    nodes = node, *node.enclosing
+    shown = np.array([each.visible.sample(frames) for each in nodes]).all(axis=0)
+    return np.asarray(shown), np.prod([each.opacity.sample(frames) for each in nodes], axis=0)
+
+
+def _has_size(node: Mover, frames: NDArray[np.int64]) -> bool:
+    return bool(np.abs(np.linalg.det(node.matrices(frames))).min() > 1e-9)
 
 
 def runs(flags: Flags) -> list[tuple[int, int]]:
