@@ -48,3 +48,5 @@ def report(
     if found.redrawn:
         names = terminal.printable(", ".join(found.redrawn))
         print(f"No affine motion explains these, so their appearance changes: {names}")
+    if verdict := found.verdict:
+        print(f"Result: {verdict.grade}. {verdict.wrong:.1f}% of the picture is wrong.")

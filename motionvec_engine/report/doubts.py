@@ -40,7 +40,9 @@ class _Cast:
     """Where every object is: arrays by object and frame."""
 
     def __init__(self, program: Program) -> None:
-        self.objects, shape = program.objects, (len(program.objects), program.frame_count)
+        # A patch comes, goes and leaps by its nature.
+        self.objects = [obj for obj in program.objects if obj.role != "patch"]
+        shape = len(self.objects), program.frame_count
         self.shown = np.array([obj.on_screen() for obj in self.objects], bool).reshape(shape)
         self.boxes = np.array([obj.bounds() for obj in self.objects]).reshape(*shape, 4)
         self.middles = (self.boxes[..., :2] + self.boxes[..., 2:]) / 2

@@ -8,7 +8,7 @@ import json
 import os
 import shlex
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from importlib.resources import files
 from pathlib import Path
 from statistics import fmean
@@ -17,14 +17,17 @@ from typing import Any
 
 import numpy as np
 
-from motionvec_engine.program import CHANNELS, Bitmap, MotionVecError, Object, Program, Steps
+from motionvec_engine.program import Bitmap, MotionVecError, Object, Program, Steps
 from motionvec_engine.program.files import PathLike, write_atomically
+from motionvec_engine.queries.footprint import carriers
 from motionvec_engine.queries.redraws import redraws
 from motionvec_engine.report.comparison import compare
 from motionvec_engine.report.doubts import find_doubts
+from motionvec_engine.report.grading import grade
 from motionvec_engine.report.pictures import silhouette_layer, thumbnail
 from motionvec_engine.svg import write_svg
-from motionvec_engine.vectorize.corrections.syntax import HEADER
+from motionvec_engine.vectorize.corrections.syntax import header
+from motionvec_engine.vectorize.verdict import Verdict
 from motionvec_engine.video.matching import open_matching_clip
 from motionvec_engine.video.selection import Crop, Seconds
 
@@ -44,6 +47,8 @@ class Findings:
     """The objects whose appearance changes, because no affine motion explains them."""
     moments: list[dict[str, Any]] = field(default_factory=list)
     """The weightiest doubts: each has a `frame`, a `text` and the IDs of its `objects`."""
+    verdict: Verdict | None = None
+    """Its `grade` is "good", "check" or "poor"."""
 
 
 def write_report(
@@ -67,7 +72,11 @@ def write_report(
     if os.path.exists(path) and os.path.exists(video) and os.path.samefile(path, video):
         raise MotionVecError(f"The report would overwrite {video}. Choose another name.")
     clip = open_matching_clip(program, video, start, end, crop, matrix, as_is)
-    comparison = compare(program, clip, progress or (lambda stage, done, total: None))
+    progress = progress or (lambda stage, done, total: None)
+    comparison, verdict = compare(program, clip, progress), grade(program, clip, progress)
+    patched = np.zeros(program.frame_count, bool)
+    for patch in (obj for obj in program.objects if obj.role == "patch"):
+        patched |= patch.on_screen()
     doubts = [
         doubt
         for doubt in find_doubts(program, comparison.patches)
@@ -76,12 +85,15 @@ def write_report(
     data = {
         "size": program.size,
         "rate": float(program.frame_rate),
-        "header": HEADER,
+        "header": header(),
         "fileName": (file_name := f"{Path(video).stem}-corrections.txt"),
         "command": "motionvec correct PROGRAM.svg "
         + shlex.join([file_name, "--video", Path(video).name, "-o", "OUT.svg"]),
         "errors": [round(error, 5) for error in comparison.errors],
         "objects": [_describe(obj) for obj in program.objects],
+        "verdict": {"grade": verdict.grade, **asdict(verdict)},
+        "patched": _runs(patched[: len(comparison.errors)]),
+        "shots": _shots(program),
         "doubtCount": len(doubts),
         "doubts": [
             {
@@ -105,7 +117,7 @@ def write_report(
         film=base64.b64encode(comparison.film).decode(),
     )
     write_atomically(path, page.encode(errors="replace"))
-    redrawn = [obj.name for obj in program.objects if redraws(obj)]
+    redrawn = [obj.name for obj in program.objects if _redraws(obj)]
     worst = int(np.argmax(comparison.errors))
     moments = [
         {
@@ -115,7 +127,7 @@ def write_report(
         }
         for doubt in doubts[:MOST_DOUBTS]
     ]
-    return Findings(fmean(comparison.errors), worst, len(doubts), redrawn, moments)
+    return Findings(fmean(comparison.errors), worst, len(doubts), redrawn, moments, verdict)
 
 
 def _asset(name: str) -> str:
@@ -126,21 +138,39 @@ def _describe(obj: Object) -> dict[str, Any]:
     shown = obj.on_screen()
     steps = np.diff(obj.matrices(range(len(shown))), axis=0).any(axis=(1, 2))
     moving = np.pad(steps, (0, 1), "edge") if len(shown) > 1 else np.zeros(1, bool)
-    tracks = [getattr(mover, name) for mover in (obj, obj.group) if mover for name in CHANNELS]
-    keys = {f for track in (*tracks, obj.opacity) if not track.is_constant for f in track.frames}
+    tracks = [track for node in (obj, *carriers(obj)) for track in node.tracks().values()]
+    keys = {frame for track in tracks for frame in track.frames}
     images = any(isinstance(look.appearance, Bitmap) for look in obj.appearance.keys)
     return {
         "id": obj.id,
         "name": obj.name,
         "group": obj.group and obj.group.name,
-        "kind": "image" if images else "shapes",
+        "parent": obj.parent and obj.parent.name,
+        "kind": "patch" if obj.role == "patch" else "image" if images else "shapes",
         "thumbnail": thumbnail(obj),
         "pale": sum(obj.color.rgb) > 3 * 150,
         "shown": _runs(shown),
         "moving": _runs(shown & moving),
         "keys": sorted(round(frame, 2) for frame in keys),
-        "redraws": redraws(obj),
+        "redraws": _redraws(obj),
     }
+
+
+def _redraws(obj: Object) -> list[int]:
+    """A patch is redrawn by its nature, and is listed apart."""
+    return [] if obj.role == "patch" else redraws(obj)
+
+
+def _shots(program: Program) -> list[dict[str, Any]]:
+    """A shot's marker says where it is cut, since its objects may show for longer."""
+    markers, shots = {marker.name: marker for marker in program.markers if marker.duration}, []
+    for shot in program.shots:
+        if runs := _runs(shot.visible.sample(np.arange(program.frame_count))):
+            first, last = runs[0][0], runs[-1][1]
+            if marker := markers.get(shot.name):
+                first, last = round(marker.frame), round(marker.frame + marker.duration) - 1
+            shots.append({"name": shot.name, "first": first, "last": last})
+    return shots
 
 
 def _runs(flags: Any) -> list[tuple[int, int]]:

@@ -10,6 +10,7 @@ from functools import cache
 import cv2
 import numpy as np
 
+from motionvec_engine.lowering.shapes import without_tracks
 from motionvec_engine.program import (
     Affine,
     Appearance,
@@ -52,28 +53,34 @@ def thumbnail(obj: Object) -> str:
 def silhouette_layer(program: Program) -> str:
     """The program as flat silhouettes, since a browser takes a click anywhere in an image's box."""
     layer, flatten = program.copy(), cache(_silhouette)
-    layer.background = None
+    layer.ground = None
+    layer.replace_backdrops(layer.backdrops, None)
     for original, obj in zip(program.objects, layer.objects, strict=True):
         looks = obj.appearance.keys
         obj.appearance = Looks(Look(k.frame, flatten(k.appearance), k.easing) for k in looks)
         obj.visible, obj.opacity = Steps.per_frame(original.on_screen()), Track.constant(1)
+    for node in layer.nodes:
+        node.filters, node.blend_mode = (), "normal"
     # The page holds the program too, whose definitions have the same IDs.
     text = write_svg(layer).decode().replace(' id="', ' id="layer-')
+    text = text.replace("url(#", "url(#layer-")
     return re.sub(r'xlink:href(" values)?="[^"]*', lambda m: m[0].replace("#", "#layer-"), text)
+
+
+def _marked(shape: Shape) -> Shape:
+    """In the marker's colour, with the keys that change its form."""
+    paints = "fill", "fill_opacity", "stroke.color", "stroke.opacity"
+    return replace(
+        without_tracks(shape, *paints),
+        fill=shape.fill and _MARKER,
+        fill_opacity=1.0,
+        stroke=shape.stroke and replace(shape.stroke, color=_MARKER, opacity=1.0),
+    )
 
 
 def _silhouette(appearance: Appearance) -> Drawing:
     if isinstance(appearance, Drawing):
-        return Drawing(
-            tuple(
-                Shape(
-                    shape.geometry,
-                    shape.fill and _MARKER,
-                    shape.stroke and replace(shape.stroke, color=_MARKER),
-                )
-                for shape in appearance.shapes
-            )
-        )
+        return Drawing(tuple(map(_marked, appearance.shapes)))
     ink = silhouette(appearance)
     contours = []
     for ring in cv2.findContours(ink.mask.view(np.uint8), cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[

@@ -78,7 +78,8 @@ function timeline(object) {
 
 function listObjects() {
   for (const object of data.objects) {
-    const facts = [`ID ${object.id}`, object.kind, object.redraws.length && "redrawn", object.group];
+    const facts = [`ID ${object.id}`, object.kind, object.redraws.length && "redrawn", object.group,
+      object.parent && `follows ${object.parent}`];
     const picture = make("img", { src: object.thumbnail, alt: "", class: object.pale ? "pale" : "" });
     const label = make("button", {}, picture, make("span"), make("small", {}, facts.filter(Boolean).join(" · ")));
     const line = timeline(object);
@@ -124,9 +125,7 @@ function listFindings() {
   byId("doubts-note").textContent = !data.doubtCount ? "None found." : more ? `And ${more} lesser ones.` : "";
 
   for (const object of data.objects.filter((object) => object.redraws.length)) {
-    const button = make("button", {}, object.name);
-    button.onclick = () => jumpTo(object.redraws[0], [object.id]);
-    byId("redrawn").append(button);
+    byId("redrawn").append(jumpButton(object.name, object.redraws[0], [object.id]));
     byId("redrawn-section").hidden = false;
   }
 
@@ -144,6 +143,29 @@ function listFindings() {
   byId("curve").setAttribute("viewBox", `0 0 ${frameCount} 1`);
   byId("curve").append(make("path", { class: "error", d: `M0 1${steps}V1z` }), make("path", { class: "doubt", d: marks }));
   byId("curve-scale").textContent = `error, 0 to ${top.toFixed(2)}`;
+}
+
+function jumpButton(text, frame, ids = []) {
+  return Object.assign(make("button", {}, text), { onclick: () => jumpTo(frame, ids) });
+}
+
+function showVerdict() {
+  const { grade, wrong, worst_frame: frame, worst_wrong: worst, patched } = data.verdict;
+  const held = patched >= 0.05 ? `, and patches hold ${patched.toFixed(1)}%` : "";
+  byId("verdict").append(make("b", { class: grade }, grade), ` ${wrong.toFixed(1)}% of the picture is wrong${held}. `);
+  if (worst) byId("verdict").append(jumpButton(`Worst: ${worst.toFixed(1)}% on frame ${frame}`, frame));
+}
+
+function listStretches() {
+  const span = (first, last) => (last > first ? `${first}–${last}` : `${first}`);
+  const patches = data.objects.filter((object) => object.kind === "patch").map((object) => object.id);
+  byId("shots").append(...data.shots.map(({ name, first, last }) => jumpButton(`${name}: ${span(first, last)}`, first)));
+  byId("patched").append(...data.patched.map(([first, last]) => jumpButton(span(first, last), first, patches)));
+  byId("shots-section").hidden = !data.shots.length;
+  byId("patched-section").hidden = !data.patched.length;
+  const bars = data.patched.map(([first, last]) => `M${first} .92h${last - first + 1}V1H${first}z`).join("");
+  const cuts = data.shots.slice(1).map(({ first }) => `M${first} 0V1`).join("");
+  byId("curve").append(make("path", { class: "patched", d: bars }), make("path", { class: "cut", d: cuts }));
 }
 
 function endMask(keep) {
@@ -208,6 +230,8 @@ function wireControls() {
 document.body.style.setProperty("--aspect", data.size[0] / data.size[1]);
 listObjects();
 listFindings();
+showVerdict();
+listStretches();
 wireControls();
 refresh();
 player.seek(0);

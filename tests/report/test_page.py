@@ -9,7 +9,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from motionvec_engine.cli import main
-from motionvec_engine.program import Bitmap, Looks, MotionVecError, Steps
+from motionvec_engine.program import Bitmap, Ellipse, Looks, MotionVecError, Steps
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.render import Renderer
 from motionvec_engine.report import write_report
@@ -23,6 +23,8 @@ from tests.vectorize.corrections.stage import (
     scene_of,
     wrong_pixels,
 )
+from tests.vectorize.corrections.test_scene_trees import by_id, tree
+from tests.vectorize.layers.designs import drawn, film
 
 AWKWARD = '</script><img src=x onerror="document.title=1"> $& {0} é'
 BALL, BLOCK = [(disc(10), RED)], [(box(30, 30), GREEN)]
@@ -205,7 +207,8 @@ def test_the_command_sums_up_and_names_what_is_redrawn(folder, capsys):
     arguments = ["report", folder / "clip.svg", "--video", folder / "clip.mp4"]
     with pytest.raises(SystemExit, match="0"):
         main([*map(str, arguments), "-o", str(folder / "again.html")])
-    first, second = capsys.readouterr().out.splitlines()
+    first, second, last = capsys.readouterr().out.splitlines()
+    assert last.startswith("Result: check"), "a square is missing"
     assert first.endswith("2 doubtful moments") and second.endswith("appearance changes: morph")
     renderer = Renderer(load(folder / "clip.svg"))
     apart = [renderer.frame(f)[..., :3] / 255 - SCENE.frame(f) / 255 for f in range(FRAMES)]
@@ -222,3 +225,30 @@ def test_the_wrong_video_or_output_is_refused(folder):
     assert not out.exists()
     with pytest.warns(MotionVecWarning, match="The video has 6 frames and the program 16"):
         assert write_report(program_of(), video, out, end=0.2).doubts == 1
+
+
+def test_a_scene_tree_shows_its_verdict_shots_and_patched_frames(page, tmp_path):
+    program = tree()
+    for number, shot in enumerate(program.shots, 1):
+        shot.name = f"shot {number}"
+    patch = program.add(drawn(Ellipse(0, 0, 9, 9), INK, 150, 112, range(3, 6), role="patch"))
+    video = film(program, tmp_path)
+    program.remove(by_id(program)["block"])
+    found = write_report(program, video, tmp_path / "tree.html")
+    assert found.verdict.grade == "poor" and found.verdict.patched > 1
+    assert found.verdict.worst_frame >= 8 and patch.name not in found.redrawn
+
+    page.goto((tmp_path / "tree.html").as_uri())
+    assert page.locator("#verdict b").text_content() == "poor"
+    page.click("#verdict button")
+    assert page.input_value("#scrubber") == str(found.verdict.worst_frame)
+    assert page.locator("#shots button").all_text_contents() == ["shot 1: 0–7", "shot 2: 8–15"]
+    page.click("#patched button:text('3–5')")
+    assert (page.input_value("#scrubber"), selected(page)) == ("3", [patch.id])
+
+    scrub(page, 15)
+    # Only the morph's last form reaches here, and a shot's backdrop is nothing to select.
+    for point, expected in [((0, 12.5), ["body"]), ((0, 30), [])]:
+        x, y = by_id(program)["body"].transform(15).apply(point) * SIZE[0] / program.size[0]
+        click(page, x, y)
+        assert selected(page) == expected
