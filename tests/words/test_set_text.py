@@ -165,6 +165,16 @@ def test_patches_of_the_old_letters_go_and_others_stay():
     assert patch.visible.keys == ((0, True), (5, False))
 
 
+def test_scraps_of_the_old_letters_go_and_a_sparkle_stays():
+    word = title(animate=lambda made: arrive(made, "x", 230, every=4))
+    program = word.program
+    for color, place in (NAVY, (635, 120)), ("#8a8fa7", (360, 120)), ("gold", (360, 120)):
+        mv.create(program, color, place, size=20, frames=(14, 17), name=str(color))
+    mv.create(program, NAVY, (40, 40), size=20, frames=(14, 17), name="far")
+    mv.set_text(word, "UP")
+    assert [obj.name for obj in program.objects if not obj.letter] == ["gold", "far"]
+
+
 def test_a_mask_is_widened_for_a_longer_word():
     word = title(animate=lambda made: arrive(made, "y", 70))
     word.masks = (Mask(Track.constant(Rectangle(230, 80, 180, 65))),)

@@ -13,6 +13,11 @@ from motionvec_engine.queries.frames import Flags
 from motionvec_engine.transform.words.donors import IN_STEP, Donor
 
 USUALLY = 0.85  # share of the time for which old letters must keep apart, to make it a rule
+_EDGES = (0, -1), (0, 1), (1, -1), (1, 1)
+
+
+def crosses_an_edge(obj: Object) -> bool:
+    return any(_beyond(obj, axis, side).any() for axis, side in _EDGES)
 
 
 def keep_outside(
@@ -20,7 +25,7 @@ def keep_outside(
 ) -> None:
     """Lengthen each flight that began or ended beyond an edge, so that the new one does too."""
     gains: dict[tuple[Mover, str, int], float] = {}
-    for axis, side in (0, -1), (0, 1), (1, -1), (1, 1):
+    for axis, side in _EDGES:
         away = np.array([_beyond(donor.obj, axis, side) for _, donor in heirs])
         if as_one:
             away &= (away | [~footprint(donor.obj).shown for _, donor in heirs]).all(axis=0)

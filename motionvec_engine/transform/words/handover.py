@@ -19,9 +19,15 @@ from motionvec_engine.program.affine import Floats
 from motionvec_engine.transform.timeline.links import bare_copy
 from motionvec_engine.transform.words import donors as old
 from motionvec_engine.transform.words.donors import Donor
-from motionvec_engine.transform.words.flights import keep_in_order, keep_outside
+from motionvec_engine.transform.words.flights import crosses_an_edge, keep_in_order, keep_outside
 from motionvec_engine.transform.words.masks import moved, refit_masks
-from motionvec_engine.transform.words.paints import fading_in, is_outlined, painted
+from motionvec_engine.transform.words.paints import (
+    SAME_COLOR,
+    fading_in,
+    is_outlined,
+    is_redrawn,
+    painted,
+)
 from motionvec_engine.transform.words.spreading import spread
 from motionvec_engine.typesetting import glyphs
 from motionvec_engine.typesetting.boxes import around, corners, middle, union
@@ -55,7 +61,9 @@ def hand_over(
     as_one, carried = old.move_as_one(donors, em), donors[0].carried[frame]
     if as_one:
         old.carry_on_off_screen(donors, em)
-    lags = old.delays(donors, frame, em)
+    stand_ins = _stand_ins(donors, as_one)
+    sound = sorted(set(stand_ins))
+    lags = np.interp(range(len(donors)), sound, old.delays([donors[n] for n in sound], frame, em))
     outlined = is_outlined([donor.obj for donor in donors], frame)
     rigid = [old.turns_with_others(donors, index, frame) for index in range(len(donors))]
     rigid = [any(rigid)] * len(rigid) if as_one else rigid
@@ -68,7 +76,7 @@ def hand_over(
         word.text or "", donors, lags, block.text, sorted((p.start, p.end) for p in pieces)
     )
     for piece, along in zip(in_turn, places.tolist(), strict=True):
-        index = int(along + 0.5)
+        index = stand_ins[int(along + 0.5)]
         later = float(np.interp(along, range(len(lags)), lags) - lags[index])
         if dots and piece.is_dotted and (parted := _without_dot(piece)):
             piece, dot = parted
@@ -81,7 +89,7 @@ def hand_over(
         _delay(heir, later, as_one)
     if not (as_one or any(rigid) or block.rows > 1):
         stems = [heir for heir, donor, _ in heirs if donor in donors]
-        keep_in_order([donor.obj for donor in donors], stems, frame, em)
+        keep_in_order([donors[n].obj for n in sound], stems, frame, em)
     before, after = union([d.box for d in donors]), union([piece.box for piece in pieces])
     for node in word, *(group for group in word.program.groups if word in group.enclosing):
         to_own = Affine.from_matrix(np.linalg.pinv(node.matrices([frame])[0]) @ carried)
@@ -91,6 +99,23 @@ def hand_over(
         place = Affine.translate(*(-origin).tolist()) @ heir.letter.place
         heir.letter = replace(heir.letter, place=place)
     return [heir for heir, _, _ in heirs]
+
+
+def _stand_ins(donors: Sequence[Donor], as_one: bool) -> list[int]:
+    """For each donor, itself; or its nearest neighbour of one colour, if it was badly tracked.
+
+    That shows where it alone is redrawn, or alone does not come through an edge.
+    """
+    sound = np.ones(len(donors), bool)
+    steady = [not is_redrawn(donor.obj) for donor in donors]
+    for usual in steady, [as_one or crosses_an_edge(donor.obj) for donor in donors]:
+        sound &= usual if np.mean(usual) > 0.6 else True
+    colors = np.array([donor.obj.color.rgb for donor in donors])
+    alike = sound & (np.abs(colors - colors[:, None]).max(axis=2) <= SAME_COLOR)
+    return [
+        min(np.flatnonzero(others).tolist(), key=lambda n: abs(n - index), default=index)
+        for index, others in enumerate(alike)
+    ]
 
 
 def _pieces(block: Block, origin: Floats) -> list[Piece]:

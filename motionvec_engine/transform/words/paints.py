@@ -56,10 +56,17 @@ def painted(layers: Sequence[glyphs.Layer], old: Object, frame: int, outlined: b
     return Looks.constant(Drawing((*[shape] * bool(chains), *emoji)))
 
 
+def is_redrawn(obj: Object) -> bool:
+    """Whether its outline changes, as against its pose or its colour."""
+    arts = [look.appearance for look in obj.appearance.keys]
+    forms = {a if isinstance(a, Bitmap) else tuple(s.geometry for s in a.shapes) for a in arts}
+    keyed = (name for name in obj.tracks() if name.startswith("appearance"))
+    return len(forms) > 1 or any("geometry" in name or "trim" in name for name in keyed)
+
+
 def fading_in(old: Object, frame: int) -> Track[float]:
     """Its opacity, lowered while it is being drawn or wiped on, which no other outline can copy."""
-    reshaped = any("geometry" in name or "trim" in name for name in old.tracks())
-    if len(old.appearance.keys) == 1 and not reshaped:
+    if not is_redrawn(old):
         return old.opacity
     where, frames = footprint(old), np.arange(old.program.frame_count)
     boxes = np.array([old.appearance.at(each).bounds for each in frames.tolist()])

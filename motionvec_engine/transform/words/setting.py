@@ -32,6 +32,7 @@ from motionvec_engine.transform.words.naming import name_for, name_letters
 from motionvec_engine.transform.words.patches import clear_patches
 from motionvec_engine.transform.words.placing import FITS, Fit, Wishes, place
 from motionvec_engine.transform.words.regrouping import gather, gather_words, scatter_words
+from motionvec_engine.transform.words.scraps import scraps_of
 from motionvec_engine.typesetting.fonts import named
 from motionvec_engine.typesetting.layout import tidy
 
@@ -114,7 +115,9 @@ def _set(word: Group, text: str, wishes: Wishes) -> None:
     block, origin = place(word, donors, text, wishes, frame, pose)
     check_object_count(len(program.objects) + len(block.clusters))
     scatter_words(word)
-    heirs = hand_over(word, donors, block, origin, frame, old.size * math.hypot(pose.c, pose.d))
+    em = old.size * math.hypot(pose.c, pose.d)
+    replaced += scraps_of(replaced, em) if old.text and old.match < 1 else []
+    heirs = hand_over(word, donors, block, origin, frame, em)
     clear_patches([*replaced, *heirs])
     for obj in replaced:
         program.remove(obj)
