@@ -22,7 +22,11 @@ from motionvec_engine.words.lines import Line, alignment, make_group
 from motionvec_engine.words.marks import Mark, marks_of
 from motionvec_engine.words.reading import Reader
 from motionvec_engine.words.rows import Row, Stage, find_rows, slants
-from motionvec_engine.words.screening import looks_like_letters, looks_like_strokes
+from motionvec_engine.words.screening import (
+    is_worth_reading,
+    looks_like_letters,
+    looks_like_strokes,
+)
 
 MOST_MISREAD = 16  # rows that turn out to be no words, after which the shorter ones are not tried
 MOST_SLANTS = 3
@@ -64,6 +68,8 @@ class _Search:
         for row in rows:
             if self._is_spent or not taken.isdisjoint(row.marks) or not looks_like_letters(row):
                 continue
+            if not is_worth_reading(row):
+                continue
             # The letters of a smaller line close by are not this one's dots and commas.
             others = [r for r in rows if r.one_color and len(r.marks) > 2 and _apart(r, row)]
             theirs = {mark for r in others if looks_like_letters(r) for mark in r.marks}
@@ -80,7 +86,7 @@ class _Search:
             known = {mark for line in inside for mark in line.marks}
             if not known <= set(band.marks) or (len(inside) == 1 and known == set(band.marks)):
                 continue
-            if self._is_spent or not looks_like_strokes(band):
+            if self._is_spent or not (looks_like_strokes(band) and is_worth_reading(band)):
                 continue
             line = self._read(band, stacked(band.marks, band.frame))
             if line and set(line.marks) >= known and _says_more(line, inside):

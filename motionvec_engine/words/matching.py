@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
+from string import ascii_letters, digits
 from typing import NamedTuple
 
 import numpy as np
 
 from motionvec_engine.program import Affine
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.typesetting.faces import Font, harfbuzz
+from motionvec_engine.typesetting.faces import Font, harfbuzz, read_fonts
+from motionvec_engine.typesetting.fonts import open_set_folders
+from motionvec_engine.words.glyphs import Glyph
 from motionvec_engine.words.spelling import Spelled
 
 TILE = 32  # pixels along each side of a character, once it is stretched to a square
 MOST_GLYPHS = 12  # that are compared
 MOST_DRAWN = 160  # fonts: those whose proportions are nearest
+_LETTERS = ascii_letters + digits
 
 
 class Match(NamedTuple):
@@ -63,15 +67,48 @@ def likeness(each: Spelled, font: Font) -> float:
     return float(_overlaps(each, [font])[0] * aspects[0] / aspects[1])
 
 
+def likeness_to_any_letter(glyph: Glyph) -> float:
+    """From 0 to 1, against the Latin letters and digits of a few styles. It needs no OCR."""
+    tiles, aspects = _alphabet()
+    if not len(tiles):
+        return 1.0
+    width, height = glyph.box[2:] - glyph.box[:2] + 1e-6
+    own = width / height + 0.15
+    fit = np.minimum(aspects, own) / np.maximum(aspects, own)
+    return float((_shared(tiles, _stretched(glyph, TILE)) * np.sqrt(fit)).max())
+
+
+@cache
+def _alphabet() -> tuple[np.ndarray, Floats]:
+    """Only the open set is read, since a machine's own fonts may take a second to list."""
+    files = (f for folder in open_set_folders() for f in folder.iterdir() if _is_sample(f.name))
+    styles = [font for file in files for font in read_fonts(file) if font.weight in (300, 500, 800)]
+    runs = [(font, c, run) for font in styles for c in _LETTERS if (run := _run(font, c))]
+    tiles = np.frombuffer(b"".join(_tile(font, c) for font, c, _ in runs), np.uint8)
+    return tiles.reshape(-1, TILE**2), np.array(
+        [run.ink[2] / run.ink[3] + 0.15 for *_, run in runs]
+    )
+
+
+def _is_sample(file: str) -> bool:
+    return file.startswith(("Montserrat", "Oswald", "RobotoSlab", "PlayfairDisplay"))
+
+
 def _overlaps(each: Spelled, fonts: Sequence[Font]) -> Floats:
-    left, top, right, bottom = each.glyph.box
-    width = TILE * len(each.text)
-    stretch = Affine.scale(width / max(right - left, 1e-6), TILE / max(bottom - top, 1e-6))
-    ink = each.glyph.coverage(stretch @ Affine.translate(-left, -top), (width, TILE))
-    seen = (ink[::-1] * 255).astype(np.uint8).ravel()
     tiles = np.frombuffer(b"".join(_tile(font, each.text) for font in fonts), np.uint8)
-    tiles = tiles.reshape(len(fonts), -1)
+    return _shared(tiles.reshape(len(fonts), -1), _stretched(each.glyph, TILE * len(each.text)))
+
+
+def _shared(tiles: np.ndarray, seen: np.ndarray) -> Floats:
     return np.minimum(tiles, seen).sum(axis=1) / (np.maximum(tiles, seen).sum(axis=1) + 1)
+
+
+def _stretched(glyph: Glyph, width: int) -> np.ndarray:
+    """As `_tile` draws a font's."""
+    left, top, right, bottom = glyph.box
+    stretch = Affine.scale(width / max(right - left, 1e-6), TILE / max(bottom - top, 1e-6))
+    ink = glyph.coverage(stretch @ Affine.translate(-left, -top), (width, TILE))
+    return (ink[::-1] * 255).astype(np.uint8).ravel()
 
 
 @lru_cache(maxsize=100_000)

@@ -11,10 +11,13 @@ from motionvec_engine.program import Appearance
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.queries.raster import once_per_appearance
 from motionvec_engine.queries.silhouette import silhouette
+from motionvec_engine.words.glyphs import Glyph, Part
 from motionvec_engine.words.marks import CONVEX
+from motionvec_engine.words.matching import likeness_to_any_letter
 from motionvec_engine.words.rows import BENT, Row
 
 ALIKE = 0.88  # share of their area that two shapes have in common, to be the same one
+MOST_TRIED = 6  # marks of a row that are compared with letters
 
 
 class _Form(NamedTuple):
@@ -52,6 +55,22 @@ def looks_like_strokes(band: Row) -> bool:
     is_even = np.mean(np.abs(np.log(strokes / usual)) < 0.5) > 0.7
     is_dense = stems >= max(4, 1.2 * width / height)
     return bool(0.02 < usual / height < 0.25 and is_even and is_dense and not _all_alike(forms))
+
+
+def is_worth_reading(row: Row) -> bool:
+    """The last and dearest test: it has shapes like Latin letters, or as many strokes as a word."""
+    boxes, forms = row.boxes, [_form(mark.art(row.frame)) for mark in row.marks]
+    width, height = np.ptp(boxes[:, ::2]), np.ptp(boxes[:, 1::2])
+    stems, stroke = sum(form.stems for form in forms), np.median(_thicknesses(row)) / height
+    if width < 0.9 * height or stroke > 0.35:
+        return False
+    is_joined = stems >= max(3.5, 1.7 * len(forms))
+    if width > 1.8 * height and 0.045 < stroke < 0.2 and (is_joined or stems >= 8):
+        return True
+    bent = [Part(row.marks[n], boxes[n]) for n, form in enumerate(forms) if not form.is_convex]
+    tried = [Glyph((part,), row.frame, row.angle) for part in bent[:MOST_TRIED]]
+    least = 0.68 if len(forms) == 2 else 0.6 if len(forms) < 5 else 0.56
+    return bool(tried and np.median([*map(likeness_to_any_letter, tried)]) > least)
 
 
 def _thicknesses(row: Row) -> Floats:

@@ -181,6 +181,11 @@ def test_shapes_that_are_no_letters_never_reach_the_ocr(monkeypatch):
         mv.create(program, ring, (100 + 45 * n, 100))
         bar = mv.program.Rectangle(0, 0, 14, 30 + 3 * n)
         mv.create(program, Drawing((Shape(bar, NAVY),)), (100 + 25 * n, 200 - 1.5 * n))
+    # A row of unlike zigzags, of one colour and one thickness.
+    for n in range(3):
+        corners = [(12 * k, 36 * (k % 2) * (1 if k > n else 0.3)) for k in range(4)]
+        zigzag = Outline((Contour.polygon(corners, closed=False),))
+        mv.create(program, Drawing((Shape(zigzag, None, Stroke(NAVY, 1.5)),)), (450 + 50 * n, 190))
     assert mv.find_words(program) == [] and program.groups == []
 
 
