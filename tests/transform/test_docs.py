@@ -74,6 +74,10 @@ def test_the_gallery(follow):
     for name in pictures:
         assert mv.load(ROOT / "docs/gallery" / name).size == mv.load(f"out/{name}").size
 
+    [word] = mv.load("out/afternoon.svg").select(text="Good afternoon")
+    assert word.lettering.family == "Poppins"
+    assert all(obj.on_screen().argmax() > 0 for obj in word.members)
+
     [ball] = mv.load("out/bounce.svg").select(color="blue")
     hits = ball.collisions()
     assert [hit.frame for hit in hits] == [16, 36, 51, 62]

@@ -175,6 +175,16 @@ def test_scraps_of_the_old_letters_go_and_a_sparkle_stays():
     assert [obj.name for obj in program.objects if not obj.letter] == ["gold", "far"]
 
 
+def test_a_letter_that_the_tracker_cut_in_time_is_replaced_throughout():
+    program = stage(40)
+    made = write(program, "BROKEN")
+    later = mv.duplicate(made[2])
+    made[2].visible, later.visible = (Steps([(0, on), (25, not on)]) for on in (True, False))
+    mv.find_words(program)
+    mv.set_text(program, "MENDED")
+    assert len(program.objects) == 6 and all(obj.on_screen().all() for obj in program.objects)
+
+
 def test_a_mask_is_widened_for_a_longer_word():
     word = title(animate=lambda made: arrive(made, "y", 70))
     word.masks = (Mask(Track.constant(Rectangle(230, 80, 180, 65))),)

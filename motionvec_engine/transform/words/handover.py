@@ -19,15 +19,14 @@ from motionvec_engine.program.affine import Floats
 from motionvec_engine.transform.timeline.links import bare_copy
 from motionvec_engine.transform.words import donors as old
 from motionvec_engine.transform.words.donors import Donor
-from motionvec_engine.transform.words.flights import crosses_an_edge, keep_in_order, keep_outside
+from motionvec_engine.transform.words.flights import keep_in_order, keep_outside
 from motionvec_engine.transform.words.masks import moved, refit_masks
 from motionvec_engine.transform.words.paints import (
-    SAME_COLOR,
     fading_in,
     is_outlined,
-    is_redrawn,
     painted,
 )
+from motionvec_engine.transform.words.soundness import stand_ins
 from motionvec_engine.transform.words.spreading import spread
 from motionvec_engine.typesetting import glyphs
 from motionvec_engine.typesetting.boxes import around, corners, middle, union
@@ -58,14 +57,17 @@ def hand_over(
 
     `frame` is the word's rest, and `em` its old size in pixels.
     """
-    as_one, carried = old.move_as_one(donors, em), donors[0].carried[frame]
+    # Only a vectorizer's letters may be badly tracked: any others are as someone made them.
+    is_traced = word.lettering is not None and word.lettering.match < 1
+    givers = stand_ins(donors, em) if is_traced else list(range(len(donors)))
+    places_of_sound = sorted(set(givers))
+    sound = [donors[index] for index in places_of_sound]
+    as_one, carried = old.move_as_one(sound, em), donors[0].carried[frame]
     if as_one:
-        old.carry_on_off_screen(donors, em)
-    stand_ins = _stand_ins(donors, as_one)
-    sound = sorted(set(stand_ins))
-    lags = np.interp(range(len(donors)), sound, old.delays([donors[n] for n in sound], frame, em))
+        old.carry_on_off_screen(sound, em)
+    lags = np.interp(range(len(donors)), places_of_sound, old.delays(sound, frame, em))
     outlined = is_outlined([donor.obj for donor in donors], frame)
-    rigid = [old.turns_with_others(donors, index, frame) for index in range(len(donors))]
+    rigid = [old.turns_with_others(sound, places_of_sound.index(n), frame) for n in givers]
     rigid = [any(rigid)] * len(rigid) if as_one else rigid
     heirs: list[tuple[Object, Donor, float]] = []
     dots = [accent for donor in donors for accent in donor.accents[:1] if _is_dot(accent, donor)]
@@ -76,7 +78,7 @@ def hand_over(
         word.text or "", donors, lags, block.text, sorted((p.start, p.end) for p in pieces)
     )
     for piece, along in zip(in_turn, places.tolist(), strict=True):
-        index = stand_ins[int(along + 0.5)]
+        index = givers[int(along + 0.5)]
         later = float(np.interp(along, range(len(lags)), lags) - lags[index])
         if dots and piece.is_dotted and (parted := _without_dot(piece)):
             piece, dot = parted
@@ -89,7 +91,7 @@ def hand_over(
         _delay(heir, later, as_one)
     if not (as_one or any(rigid) or block.rows > 1):
         stems = [heir for heir, donor, _ in heirs if donor in donors]
-        keep_in_order([donors[n].obj for n in sound], stems, frame, em)
+        keep_in_order([donor.obj for donor in sound], stems, frame, em)
     before, after = union([d.box for d in donors]), union([piece.box for piece in pieces])
     for node in word, *(group for group in word.program.groups if word in group.enclosing):
         to_own = Affine.from_matrix(np.linalg.pinv(node.matrices([frame])[0]) @ carried)
@@ -99,23 +101,6 @@ def hand_over(
         place = Affine.translate(*(-origin).tolist()) @ heir.letter.place
         heir.letter = replace(heir.letter, place=place)
     return [heir for heir, _, _ in heirs]
-
-
-def _stand_ins(donors: Sequence[Donor], as_one: bool) -> list[int]:
-    """For each donor, itself; or its nearest neighbour of one colour, if it was badly tracked.
-
-    That shows where it alone is redrawn, or alone does not come through an edge.
-    """
-    sound = np.ones(len(donors), bool)
-    steady = [not is_redrawn(donor.obj) for donor in donors]
-    for usual in steady, [as_one or crosses_an_edge(donor.obj) for donor in donors]:
-        sound &= usual if np.mean(usual) > 0.6 else True
-    colors = np.array([donor.obj.color.rgb for donor in donors])
-    alike = sound & (np.abs(colors - colors[:, None]).max(axis=2) <= SAME_COLOR)
-    return [
-        min(np.flatnonzero(others).tolist(), key=lambda n: abs(n - index), default=index)
-        for index, others in enumerate(alike)
-    ]
 
 
 def _pieces(block: Block, origin: Floats) -> list[Piece]:

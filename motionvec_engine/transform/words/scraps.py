@@ -5,14 +5,13 @@ A letter half through the frame's edge may be one for a few frames, or be touche
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from motionvec_engine.program import Color, Object
+from motionvec_engine.program import Color, Group, Object
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.queries.footprint import footprint
 from motionvec_engine.queries.frames import Flags
+from motionvec_engine.queries.words import letters, word_of
 
 LONGEST = 0.3  # seconds that a scrap lasts
 REACH = 0.2  # seconds, before or after, within which a letter is where its scrap is
@@ -20,31 +19,46 @@ NEAR = 0.35  # ems
 SAME_COLOR = 45  # RGB distance
 
 
-def scraps_of(letters: Sequence[Object], em: float) -> list[Object]:
-    """The brief objects that lie on the letters or on their way, in their colour or a paler one."""
-    program, rate = letters[0].program, float(letters[0].program.frame_rate)
-    prints = [footprint(obj) for obj in letters]
+def scraps_of(word: Group, em: float) -> list[Object]:
+    """The objects outside a text that are parts of its letters, or are its letters for a while."""
+    program, own = word.program, letters(word)
+    prints = [footprint(obj) for obj in own]
     boxes, shown = np.array([p.bounds for p in prints]), np.array([p.shown for p in prints])
-    inks = np.array([*{obj.color.rgb for obj in letters}], float)
-    ground, reach, found = program.background, max(round(REACH * rate), 2), []
+    inks, rate = np.array([*{obj.color.rgb for obj in own}], float), float(program.frame_rate)
+    longest = min(max(LONGEST * rate, 3), program.frame_count / 3)
+    reach, found = max(round(REACH * rate), 2), []
     for obj in program.objects:
-        own = footprint(obj)
-        frames = np.flatnonzero(own.shown)
-        brief = 0 < len(frames) <= min(max(LONGEST * rate, 3), program.frame_count / 3)
-        if (
-            obj.letter
-            or not brief
-            or (own.bounds[frames, 2:] - own.bounds[frames, :2]).max() > 2 * em
-        ):
+        frames, line = np.flatnonzero(footprint(obj).shown), word_of(obj)
+        # Some letters that a tracker took for new ones may have been read as a text of their own.
+        is_echo = line is None or (line is not word and _is_part(line, word))
+        box = footprint(obj).bounds[frames]
+        if not (is_echo and len(frames)) or (box[:, 2:] - box[:, :2]).max() > 2 * em:
             continue
-        near = slice(max(frames[0] - reach, 0), frames[-1] + reach + 1)
-        places = boxes[:, near][shown[:, near]] + NEAR * em * np.array([-1, -1, 1, 1])
-        box = own.bounds[frames, None]
-        touches = (box[..., :2] < places[:, 2:]) & (box[..., 2:] > places[:, :2])
-        on_them = touches.all(axis=2).any(axis=1) | _in_lane(box[:, 0], places, program.size, em)
-        if on_them.mean() > 0.75 and _is_blend(obj.color, inks, ground):
-            found.append(obj)
+        if len(frames) <= longest and line is None:
+            near = slice(max(frames[0] - reach, 0), frames[-1] + reach + 1)
+            places = boxes[:, near][shown[:, near]] + NEAR * em * np.array([-1, -1, 1, 1])
+            touches = (box[:, None, :2] < places[:, 2:]) & (box[:, None, 2:] > places[:, :2])
+            on_them = touches.all(axis=2).any(axis=1) | _in_lane(box, places, program.size, em)
+            if on_them.mean() > 0.75 and _is_blend(obj.color, inks, program.background):
+                found.append(obj)
+                continue
+        if _stands_in(box, boxes[:, frames], shown[:, frames], em).mean() > 0.75:
+            found += [obj] * _is_blend(obj.color, inks, None)
     return found
+
+
+def _is_part(line: Group, word: Group) -> bool:
+    return line.text != word.text and f"{line.text}" in f"{word.text}"
+
+
+def _stands_in(box: Floats, boxes: Floats, shown: Flags, em: float) -> Flags:
+    """On each frame, whether it lies within the text, or near it at a missing letter's size."""
+    there = np.where(shown[..., None], boxes, np.nan)
+    low, high = np.fmin.reduce(there[..., :2]), np.fmax.reduce(there[..., 2:])
+    out = np.maximum(low - box[:, :2], box[:, 2:] - high).max(axis=1)
+    unlike = np.abs(boxes[..., 2:] - boxes[..., :2] - (box[:, 2:] - box[:, :2])).max(axis=2)
+    is_missing = (~shown & (unlike < 0.1 * em)).any(axis=0) & (out < 4 * em)
+    return (shown.mean(axis=0) > 0.35) & ((out < 0.1 * em) | is_missing)
 
 
 def _in_lane(boxes: Floats, places: Floats, size: tuple[int, int], em: float) -> Flags:

@@ -116,7 +116,7 @@ def _set(word: Group, text: str, wishes: Wishes) -> None:
     check_object_count(len(program.objects) + len(block.clusters))
     scatter_words(word)
     em = old.size * math.hypot(pose.c, pose.d)
-    replaced += scraps_of(replaced, em) if old.text and old.match < 1 else []
+    replaced += scraps_of(word, em) if old.text and old.match < 1 else []
     heirs = hand_over(word, donors, block, origin, frame, em)
     clear_patches([*replaced, *heirs])
     for obj in replaced:
