@@ -155,6 +155,17 @@ def test_a_dot_with_a_life_of_its_own_goes_to_a_new_i():
     assert new is not dot and word.text[new.letter.start] == "i" and np.ptp(new.y.values) == 80
 
 
+def test_an_ordinary_dot_stays_on_its_letter():
+    def drop(made):
+        for obj in made:
+            start = (obj.x.at(0) - 200) // 12
+            obj.y = Track([(start, obj.y.at(0) - 60), (start + 6, obj.y.at(0))])
+
+    word = title("Morning", drop)
+    mv.set_text(word, "Night")
+    assert len(word.members) == 5
+
+
 def test_patches_of_the_old_letters_go_and_others_stay():
     word = title()
     blots = [Shape(Rectangle(x, 100, 20, 20), NAVY) for x in (10, 300)]

@@ -64,8 +64,8 @@ def path(carried: Floats, point: Floats) -> Floats:
 
 def move_as_one(donors: Sequence[Donor], em: float) -> bool:
     """Whether each letter stays where its neighbour would have it. `em` is in pixels."""
-    strays = [_strays(a, b, a.carried) for a, b in pairwise(donors)]
-    return all(np.percentile(stray, 95) < IN_STEP * em + 1 for stray in strays if len(stray))
+    apart = [strays(a, b, a.carried) for a, b in pairwise(donors)]
+    return all(np.percentile(stray, 95) < IN_STEP * em + 1 for stray in apart if len(stray))
 
 
 def turns_with_others(donors: Sequence[Donor], index: int, frame: int) -> bool:
@@ -82,8 +82,7 @@ def turns_with_others(donors: Sequence[Donor], index: int, frame: int) -> bool:
         not beside
         or donor.end - donor.start > 1
         or any(
-            _strays(donor, other, donor.carried).sum()
-            < _strays(donor, other, shifted).sum() / 2 - 1
+            strays(donor, other, donor.carried).sum() < strays(donor, other, shifted).sum() / 2 - 1
             for other in beside
         )
     )
@@ -129,7 +128,7 @@ def _is_cut(boxes: Floats, size: Floats) -> Flags:
     return np.any((boxes[:, :2] < 0) | (boxes[:, 2:] > size), axis=1)
 
 
-def _strays(donor: Donor, other: Donor, carried: Floats) -> Floats:
+def strays(donor: Donor, other: Donor, carried: Floats) -> Floats:
     """Pixels between `other` and where `carried` would have it, on the frames that show both."""
     both, point = footprint(donor.obj).shown & footprint(other.obj).shown, middle(other.box)
     return np.hypot(*(path(carried, point) - path(other.carried, point))[both].T)

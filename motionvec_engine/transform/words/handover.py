@@ -22,6 +22,7 @@ from motionvec_engine.transform.words.donors import Donor
 from motionvec_engine.transform.words.flights import keep_in_order, keep_outside
 from motionvec_engine.transform.words.masks import moved, refit_masks
 from motionvec_engine.transform.words.paints import (
+    SAME_COLOR,
     fading_in,
     is_outlined,
     painted,
@@ -70,7 +71,8 @@ def hand_over(
     rigid = [old.turns_with_others(sound, places_of_sound.index(n), frame) for n in givers]
     rigid = [any(rigid)] * len(rigid) if as_one else rigid
     heirs: list[tuple[Object, Donor, float]] = []
-    dots = [accent for donor in donors for accent in donor.accents[:1] if _is_dot(accent, donor)]
+    dots = {d: d.accents[0] for d in donors if d.accents and _is_dot(d.accents[0], d)}
+    lively = [dot for stem, dot in dots.items() if _has_own_life(dot, stem, em)]
     pieces = _pieces(block, origin)
     # Right-to-left letters appear in their own order, unless they would fly through each other.
     in_turn = sorted(pieces, key=lambda piece: piece.start) if as_one else pieces
@@ -80,9 +82,11 @@ def hand_over(
     for piece, along in zip(in_turn, places.tolist(), strict=True):
         index = givers[int(along + 0.5)]
         later = float(np.interp(along, range(len(lags)), lags) - lags[index])
-        if dots and piece.is_dotted and (parted := _without_dot(piece)):
-            piece, dot = parted
-            heirs.append((_heir(dots[0], dot, frame, rigid[index], outlined), dots.pop(0), 0.0))
+        if piece.is_dotted and (lively or donors[index] in dots) and (parted := _parted(piece)):
+            giver, delay = (lively.pop(0), 0.0) if lively else (dots[donors[index]], later)
+            dots = {stem: dot for stem, dot in dots.items() if dot is not giver}
+            piece = parted[0]
+            heirs.append((_heir(giver, parted[1], frame, rigid[index], outlined), giver, delay))
         heirs.append(
             (_heir(donors[index], piece, frame, rigid[index], outlined), donors[index], later)
         )
@@ -155,7 +159,12 @@ def _is_dot(accent: Donor, stem: Donor) -> bool:
     return bool(is_above and 0.7 < width / height < 1.4 and stem_width < 0.6 * stem_height)
 
 
-def _without_dot(piece: Piece) -> tuple[Piece, Piece] | None:
+def _has_own_life(dot: Donor, stem: Donor, em: float) -> bool:
+    unlike = np.abs(np.subtract(dot.obj.color.rgb, stem.obj.color.rgb)).max() > SAME_COLOR
+    return bool(unlike or np.sum(old.strays(stem, dot, stem.carried) > em / 2) > 3)
+
+
+def _parted(piece: Piece) -> tuple[Piece, Piece] | None:
     """An "i" or a "j" as its stem and its dot, so that a dot with a life of its own keeps it."""
     chains = [chain for layer in piece.layers for chain in layer.chains]
     dot, *stem = sorted(chains, key=lambda chain: chain[:, 1].max())
