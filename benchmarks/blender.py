@@ -1,6 +1,6 @@
 """The Blender add-on's speed and fidelity. Run `make bpy` first.
 
-    python benchmarks/blender.py speed [--against OLDER.zip]
+    python benchmarks/blender.py speed [images|curves|flipbooks...] [--against OLDER.zip]
     python benchmarks/blender.py lottie [NAME...] [--samples N] [--sheets FOLDER]
     python benchmarks/blender.py programs [PROGRAM.svg...]
 
@@ -25,60 +25,24 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
 import motionvec_engine as mv  # noqa: E402
-from motionvec_engine.program import Bitmap, Color, Looks, Object, Program, Track  # noqa: E402
 from tests.blender.host import Blender  # noqa: E402
 from tests.blender.measures import corner_gap  # noqa: E402
 from tests.support.browser import Player, error, launch_chromium  # noqa: E402
-from tests.support.programs import box  # noqa: E402
 
 CORPUS = Path(os.environ.get("MOTIONVEC_CORPUS", ROOT.parent / "shared" / "corpus"))
 LOTTIE_FILES, MOST_WRONG = 30, 2
-FRAMES = 500
 RENDERED_FRAMES, SAMPLES_A_PIXEL = 3, 4
-# Where each channel's random walk starts, and how far a step goes.
-WALKS = {
-    "x": (640, 9),
-    "y": (360, 6),
-    "rotation": (0, 4),
-    "scale_x": (1, 0.01),
-    "scale_y": (1, 0.01),
-    "skew": (0, 0.5),
-}
+# Objects, the looks of each, and whether those are images.
+CROWDS = {"images": (200, 1, True), "curves": (200, 1, False), "flipbooks": (10, 300, True)}
 
 
-def crowd(count: int, cuts: int = 1, images: bool = True) -> Program:
-    """Objects with a key on every frame of all six pose channels."""
-    chance = np.random.default_rng(0)
-
-    def art():
-        if images:
-            return Bitmap.from_pixels(chance.integers(0, 256, (32, 32, 4), np.uint8))
-        return box(fill=Color(*chance.integers(0, 256, 3).tolist()), radius=4)
-
-    def walk(start: float, step: float) -> Track:
-        return Track.from_arrays(range(FRAMES), start + chance.normal(0, step, FRAMES).cumsum())
-
-    objects = [
-        Object(
-            appearance=Looks((frame, art()) for frame in range(cuts)),
-            **{name: walk(*numbers) for name, numbers in WALKS.items()},
-        )
-        for _ in range(count)
-    ]
-    return Program((1280, 720), 30, FRAMES, Color(255, 255, 255), objects)
-
-
-def print_speed(blenders: dict[str, Blender], folder: Path) -> None:
-    """CPU seconds, the least of two turns, with the add-ons taking turns."""
-    print(f"| {FRAMES} frames of | Add-on | Import | Step a frame | Export |\n" + "|---" * 5 + "|")
-    for label, program in {
-        "200 images": crowd(200),
-        "200 curves": crowd(200, images=False),
-        "10 objects with 300 images each": crowd(10, cuts=300),
-    }.items():
-        source = folder / "crowd.svg"
-        program.save(source)
+def print_speed(blenders: dict[str, Blender], folder: Path, names: list[str]) -> None:
+    """CPU seconds, the less of two turns. Each add-on saves the program in its own format."""
+    print("| 500 frames of | Add-on | Import | Step a frame | Export |\n" + "|---" * 5 + "|")
+    source = folder / "crowd.svg"
+    for label in names or CROWDS:
         for name, blender in blenders.items():
+            blender.call("crowds.save", source, *CROWDS[label])
             turns = [blender.call("jobs.timed", source, folder / "out.svg") for _ in range(2)]
             cells = (f"{cpu:.2f}" for _, cpu in np.min(turns, axis=0))
             print(f"| {label} | {name} | {' | '.join(cells)} |", flush=True)
@@ -166,7 +130,7 @@ def main() -> None:
         if arguments.against:
             blenders["other"] = stack.enter_context(Blender(other, arguments.against.absolute()))
         if arguments.what == "speed":
-            print_speed(blenders, folder)
+            print_speed(blenders, folder, arguments.names)
         elif arguments.what == "lottie":
             print_lottie(blenders["this"], folder, arguments)
         else:

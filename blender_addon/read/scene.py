@@ -70,6 +70,8 @@ def read_site(site: Site, first_frame: int = 0) -> Reading:
     _read_timeline(site, program, stage)
     for obj in present:
         draws = obj.type not in ("EMPTY", "CAMERA", "LIGHT", "ARMATURE") or obj.instance_collection
+        if stored.role(obj) in (stored.LOOK, stored.SHADOW) and obj in rendered and not obj.parent:
+            notes.add(obj, "A look or a shadow that has lost its object is left out")
         if draws and obj in rendered and not obj.hide_render and stored.role(obj) is None:
             notes.add(obj, "Objects that were not imported are left out")
     objects = {node.id: obj for obj, node in nodes.items()}

@@ -30,12 +30,12 @@ def register() -> None:
     for menu, draw in MENU_ITEMS:
         menu.append(draw)
     bpy.types.Scene.motionvec_transformer = bpy.props.PointerProperty(type=settings.Transformer)
-    bpy.app.handlers.depsgraph_update_post.append(style.follow_material_slots)
+    bpy.app.handlers.depsgraph_update_post.append(style.follow_edits)
 
 
 def unregister() -> None:
     background.stop()
-    bpy.app.handlers.depsgraph_update_post.remove(style.follow_material_slots)
+    bpy.app.handlers.depsgraph_update_post.remove(style.follow_edits)
     del bpy.types.Scene.motionvec_transformer
     for menu, draw in MENU_ITEMS:
         menu.remove(draw)

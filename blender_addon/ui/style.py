@@ -12,7 +12,7 @@ from ..site import Site, Style
 from ..write.materials import Surface
 from ..write.modifiers import follow_slots
 from ..write.scene import dropping_unused
-from ..write.solids import write_solids
+from ..write.solids import take_over_extrusion, write_solids
 from ..write.stage import set_up_shading
 from .controls import typed
 from .reporting import attempt, can_read_site, site_of
@@ -109,12 +109,12 @@ def palette(site: Site) -> list[Any]:
 
 
 @bpy.app.handlers.persistent
-def follow_material_slots(_scene: Any, graph: Any) -> None:
-    """So that a material which the user puts in a slot is the one that is drawn."""
-    for change in graph.updates:
-        obj = change.id.original
+def follow_edits(_scene: Any, graph: Any) -> None:
+    """So that a slot's material and a curve's extrusion work as ever, where modifiers draw."""
+    for obj in [change.id.original for change in graph.updates if change.is_updated_geometry]:
         if isinstance(obj, bpy.types.Object) and obj.is_editable and stored.role(obj):
             follow_slots(obj)
+            take_over_extrusion(obj)
 
 
 def _materials(site: Site) -> list[Any]:

@@ -47,6 +47,17 @@ def write_solids(
     clear_camera(site, stage, len(simpler.nodes) * stage.spacing + tallest * style.thickness)
 
 
+def take_over_extrusion(look: Any) -> None:
+    """A curve's own extrusion, set by hand, would spoil what our modifiers draw from it."""
+    curve = look.data
+    if look.type != "CURVE" or not (curve.extrude or curve.bevel_depth):
+        return
+    if rig.modifiers(look, stored.SHAPE, *WIRED):
+        old = rig.modifier(look, stored.SOLID)
+        had = [compat.get_modifier_input(old, name) if old else 0 for name in ("Extrude", "Bevel")]
+        _extrude(look, Style(extrude=curve.extrude or had[0], bevel=curve.bevel_depth or had[1]))
+
+
 def _extrude(look: Any, style: Style) -> None:
     """By the curve's own settings where they serve, since those are what a user looks for."""
     curve, bevel = look.data, style.bevel if style.extrude else 0.0

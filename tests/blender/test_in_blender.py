@@ -68,7 +68,8 @@ def test_in_blender(blender, programs, tmp_path, check):
 def test_cycles_shows_what_chromium_shows(blender, programs, player, tmp_path, name):
     svg, frames = programs / f"{name}.svg", [4, 8]
     blender.call("jobs.render", svg, frames, tmp_path, SAMPLES_A_PIXEL)
-    assert_renders_match(player, svg, frames, tmp_path)
+    # Where a mask's edge lies on a shape's, Chromium multiplies two coverages and thins the edge.
+    assert_renders_match(player, svg, frames, tmp_path, 0.007 if name == "masks" else 0.005)
 
 
 @pytest.mark.parametrize("name", SCENES)

@@ -50,7 +50,7 @@ def timed(svg, output):
 
     return [
         measure(bring_in),
-        measure(lambda: bpy.context.scene.frame_set(bpy.context.scene.frame_current + 1), 20),
+        measure(lambda: bpy.context.scene.frame_set(bpy.context.scene.frame_current + 1), 5),
         measure(lambda: bpy.ops.export_scene.motion_program(filepath=output)),
     ]
 

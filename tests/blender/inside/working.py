@@ -142,13 +142,17 @@ def check_each_colour_has_one_material_and_the_palette_edits_it(desk):
     assert len(bpy.data.materials) == count - 1
 
 
-def check_a_material_put_in_a_slot_is_drawn(desk):
+def check_a_slot_and_an_extrusion_set_by_hand_are_drawn(desk):
     desk.bring_in("outlines")
     spinner = bpy.data.objects["spinner"]
     spinner.active_material = bpy.data.materials["Material"]
     bpy.context.view_layer.update()
     mesh = spinner.evaluated_get(bpy.context.evaluated_depsgraph_get()).to_mesh()
     assert {mesh.materials[face.material_index].name for face in mesh.polygons} == {"Material"}
+    flat = np.ptp(vertices("spinner"), axis=0)
+    spinner.data.extrude = 0.1
+    bpy.context.view_layer.update()
+    assert np.allclose(np.ptp(vertices("spinner"), axis=0), (*flat[:2], 0.2), atol=1e-3)
 
 
 def check_every_look_can_be_picked_and_edited(desk):
