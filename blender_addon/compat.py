@@ -62,6 +62,14 @@ def set_modifier_input(modifier: Any, name: str, value: Any) -> None:
         owner.value = value
 
 
+def let_go_of_inputs(modifier: Any) -> None:
+    """From 5.2, a material or a collection still counts a removed modifier among its users."""
+    if hasattr(modifier, "properties"):
+        for item in modifier.node_group.interface.items_tree:
+            if getattr(item, "socket_type", "") in ("NodeSocketMaterial", "NodeSocketCollection"):
+                set_modifier_input(modifier, item.name, None)
+
+
 def get_modifier_input(modifier: Any, name: str) -> Any:
     owner, path = modifier_input(modifier, name)
     return modifier.get(path[2:-2]) if owner is modifier else owner.value

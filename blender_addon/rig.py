@@ -128,7 +128,7 @@ def paint_addresses(paint: Any) -> tuple[Kind, list[Address]] | None:
         return "flat", [*_at(decoder.inputs["sRGB"], 3), *_at(alpha)]
     shape = source(ramp.inputs[0]) if ramp.type == "VALTORGB" else None
     kind = _GRADIENTS.get(node_role(shape))
-    if kind is None:
+    if shape is None or kind is None:
         return None
     addresses = [a for socket in shape.inputs for a in _at(socket, 1 + (socket.type == "VECTOR"))]
     for index in range(len(ramp.color_ramp.elements)):

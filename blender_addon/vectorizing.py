@@ -95,7 +95,14 @@ class Correcting(Run):
         self.before, self._after, lines = (self.folder / n for n in ("in.svg", "out.svg", "c.txt"))
         self.before.write_bytes(svg)
         lines.write_text(f"{CORRECTIONS_HEADER}\n{line}\n", "utf-8")
-        given = [self.before, lines, "--video", _existing(video), "-o", self._after]
+        given: list[str | Path] = [
+            self.before,
+            lines,
+            "--video",
+            _existing(video),
+            "-o",
+            self._after,
+        ]
         self.start([command, "correct", *given, *origin.options])
 
     def result(self) -> Path:

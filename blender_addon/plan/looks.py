@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Final
 
 import numpy as np
 
@@ -45,8 +46,9 @@ SHAPE_INPUTS = {
 }
 DASH_INPUTS = ("Dash 1", "Gap 1", "Dash 2", "Gap 2", "Dash 3", "Gap 3")
 # The modifiers take these by their index.
-CAPS, JOINS = ("butt", "round", "square"), ("miter", "round", "bevel")
-MASK_MODES = ("add", "subtract", "intersect")
+CAPS: Final = ("butt", "round", "square")
+JOINS: Final = ("miter", "round", "bevel")
+MASK_MODES: Final = ("add", "subtract", "intersect")
 
 Inputs = dict[str, Channel | float]
 
@@ -205,7 +207,7 @@ def _morphs(outlines: Sequence[_Outlines]) -> list[Morph]:
     timings: dict[object, list[_Outlines]] = {}
     for outline in outlines:
         timings.setdefault((outline.track.frames, outline.track.easings), []).append(outline)
-    morphs = []
+    morphs: list[Morph] = []
     for together in timings.values():
         keys, count = together[0].track.keys, len(morphs)
         poses = [

@@ -41,7 +41,7 @@ class PaintPlan:
         return _color([channel.first for channel in self.numbers]) if is_still else None
 
 
-def plan_paint(paints: Track[Paint], space: Space) -> PaintPlan:
+def plan_paint(paints: Track, space: Space) -> PaintPlan:
     kind = _kind(paints.values)
     rows = [_numbers(paint, kind, space) for paint in paints.values]
     return PaintPlan(kind, Channel.columns(paints, rows))

@@ -83,7 +83,7 @@ class CurveReader:
             properties["fill"] = self._paint(materials["Fill Material"])
         if setting("Stroke"):
             parts.add("stroke")
-            ends = {"cap": CAPS[setting("Cap")], "join": JOINS[setting("Join")]}
+            ends: dict[str, Any] = {"cap": CAPS[setting("Cap")], "join": JOINS[setting("Join")]}
             line = replace(_LINE, miter_limit=round(setting("Miter Limit"), 4), **ends)
             base = replace(base, stroke=line)
             properties["stroke.color"] = self._paint(materials["Stroke Material"])

@@ -42,7 +42,7 @@ def _shown_image(material: Any, notes: Notes) -> Any:
         return None
     paint = rig.paint_node(material)
     color, alpha = rig.paint_sockets(paint) if paint else (None, None)
-    texture = color and rig.source(color)
+    texture: Any = color and rig.source(color)
     is_plain = (
         texture
         and texture.type == "TEX_IMAGE"

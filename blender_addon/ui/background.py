@@ -85,7 +85,7 @@ class Waiting:
         # Esc also stops playback, and that must not throw minutes of work away.
         is_playing = context.screen and context.screen.is_animation_playing
         is_escape = event.type == "ESC" and event.value == "PRESS" and not is_playing
-        run = self._task.run
+        task, run = self._task, self._task.run
         if is_escape or _task is not self._task:
             self.cancel(context)
             self.report({"WARNING"}, f"{run.title}: cancelled")
@@ -96,7 +96,7 @@ class Waiting:
             status = run.status if run.is_running else "leave this mode to go on"
             _show_status(context, f"{run.title}: {status}. Esc cancels.")
             return {"PASS_THROUGH"}
-        return self._go_on(context, self._task.advance)
+        return self._go_on(context, task.advance)
 
     def cancel(self, context: Any) -> None:
         """Blender also calls this when it quits, or opens another file."""

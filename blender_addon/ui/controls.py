@@ -63,7 +63,7 @@ def _is_optional_color(parameter: Parameter) -> bool:
 
 def _property(parameter: Parameter) -> Any:
     # With no options a control cannot be keyed, which would mean nothing here.
-    common = {
+    common: dict[str, Any] = {
         "name": title(parameter.name),
         "description": parameter.doc.rstrip("."),
         "options": set(),

@@ -84,7 +84,7 @@ class Materials:
     ) -> None:
         """Packs the image files that will be asked for, by name. `palette` is there already."""
         self._surface, self._clock = Surface.of(site), clock
-        self._made: dict[object, Any] = {**palette}
+        self._made: dict[object, Any] = dict(palette.items())
         self._images = {data: _packed(data, name) for data, name in images.items()}
         self._layouts: dict[object, Any] = {}
 

@@ -44,6 +44,7 @@ def remove_modifiers(obj: Any, *roles: str) -> None:
         for remove in (remove_curves, remove_drivers):
             remove(obj, lambda address: address[0].startswith(paths))
         for modifier in found:
+            compat.let_go_of_inputs(modifier)
             obj.modifiers.remove(modifier)
 
 

@@ -120,7 +120,7 @@ class MoverWriter:
 
     def _collection(self, shot: MoverPlan | None) -> Any:
         """The program's collection, or that of one of its shots."""
-        key = shot and shot.id
+        key = shot.id if shot else None
         if key not in self._collections:
             if shot is None and self.site.root:
                 return self.site.root.users_collection[0]

@@ -57,7 +57,7 @@ def _grid(graph: GeometryGraph, mesh: Any, sigma: Any) -> tuple[Any, Any]:
     margin = graph.multiply(sigma, 2 * REACH)
     sides = [graph.add(side, margin) for side in graph.xyz(graph.vector("SUBTRACT", high, low))[:2]]
     cell = graph.most(graph.divide(sigma, CELLS), graph.divide(graph.most(*sides), MOST_CELLS))
-    inputs = {}
+    inputs: dict[str, Any] = {}
     for axis, side in zip("XY", sides, strict=True):
         count = graph.math("CEIL", graph.divide(side, cell))
         inputs |= {

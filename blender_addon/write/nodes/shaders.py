@@ -37,7 +37,10 @@ def fill_paint(graph: Graph, table: Any) -> None:
     toe = graph.vector("MINIMUM", color, _grey(KNEE_LIGHT))
     encoded = graph.vector("MULTIPLY_ADD", toe, _grey(12.92), curved)
     if table is None:
-        settings = {"attribute_type": "VIEW_LAYER", "attribute_name": stored.BLEND_IN_SRGB}
+        settings: dict[str, Any] = {
+            "attribute_type": "VIEW_LAYER",
+            "attribute_name": stored.BLEND_IN_SRGB,
+        }
         shown = _mix(graph, color, encoded, graph.out("ShaderNodeAttribute", **settings))
     else:
         # White may need sixteen times its light, and must not shine that on its neighbours.

@@ -35,7 +35,6 @@ def check_every_effect_runs_from_its_controls(desk):
         "parent": {"to": "box"},
         "stagger": {"order": "right"},
         "palette-swap": {"palette": "red=blue"},
-        "set-text": {"text": "Hi"},
         "replace": {"text": "Hi", "use_color": True},
         "replace-keeping-collisions": {"text": "o", "scale": 0.5},
     }
