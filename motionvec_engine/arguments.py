@@ -90,7 +90,6 @@ def _fits(value: Any, kind: Any) -> bool:
         return False
     if isinstance(value, Mapping) and len(parts) == 2:
         return all(_fits(key, parts[0]) and _fits(item, parts[1]) for key, item in value.items())
-    listed = isinstance(value, tuple | list | set | dict | str | bytes | np.ndarray) and parts
-    return not listed or (
-        not isinstance(value, str) and all(_fits(item, parts[0]) for item in value)
-    )
+    if not parts or not isinstance(value, tuple | list | set | dict | str | bytes | np.ndarray):
+        return True
+    return not isinstance(value, str) and all(_fits(item, parts[0]) for item in value)

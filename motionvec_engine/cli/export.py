@@ -76,5 +76,5 @@ def export(
     with terminal.progress_bar() as progress:
         files = write_output(loaded, output, progress=progress, **options)
     name = files[0] if len(files) == 1 else f"{files[0]} to {files[-1].name}"
-    size = sum(file.stat().st_size for file in files)
-    print(terminal.printable(f"{name}: {terminal.file_size(size)}"))
+    written = sum(file.stat().st_size for file in files)
+    print(terminal.printable(f"{name}: {terminal.file_size(written)}"))
