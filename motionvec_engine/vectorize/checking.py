@@ -10,7 +10,7 @@ import numpy as np
 
 from motionvec_engine.program import Program
 from motionvec_engine.render import Renderer
-from motionvec_engine.vectorize.compiled import Array, leaf
+from motionvec_engine.vectorize.compiled import Array, as_int, leaf
 from motionvec_engine.vectorize.footage import REPEAT_LEVELS, over_key
 from motionvec_engine.vectorize.reels import Projector, side_by_side
 
@@ -84,8 +84,8 @@ def _mark_wrong(true: Array, ours: Array, commonest: Array, wrong: Array) -> int
         for x in range(width):
             apart = plain = 0
             for k in range(3):
-                apart += (np.int64(true[y, x, k]) - np.int64(ours[y, x, k])) ** 2
-                plain += (np.int64(true[y, x, k]) - np.int64(commonest[k])) ** 2
+                apart += (as_int(true[y, x, k]) - as_int(ours[y, x, k])) ** 2
+                plain += (as_int(true[y, x, k]) - as_int(commonest[k])) ** 2
             if apart > VISIBLE_LEVELS**2:
                 wrong[y, x] = (
                     max(_beyond(true, ours, x, y), _beyond(ours, true, x, y)) > VISIBLE_LEVELS**2
@@ -115,6 +115,6 @@ def _mean_distance(first: Array, second: Array) -> float:
         for x in range(first.shape[1]):
             square = 0
             for k in range(3):
-                square += (np.int64(first[y, x, k]) - np.int64(second[y, x, k])) ** 2
+                square += (as_int(first[y, x, k]) - as_int(second[y, x, k])) ** 2
             total += np.sqrt(np.float32(square))
     return total / (first.shape[0] * first.shape[1])

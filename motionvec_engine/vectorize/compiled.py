@@ -1,14 +1,18 @@
 """The decorator for hot loops, and the small helpers that they share."""
 
 import math
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
+import numpy as np
 from numpy.typing import NDArray
 
 from motionvec_engine.jit import kernel
 
 Array = NDArray[Any]
+as_int = cast(Callable[[Any], int], np.int64)
+"""A 64-bit integer. In a kernel, `int` would leave a pixel's level as narrow as it is."""
 leaf = partial(kernel, _nrt=False)
 """A kernel that makes no array, and so need not count references to those that it is given."""
 

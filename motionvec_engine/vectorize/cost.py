@@ -12,7 +12,7 @@ PIECES_PER_PERCENT = 0.35
 IMAGE_PIECES = 3
 """An image counts as this many shapes."""
 SURELY_BETTER = 0.9
-"""Whole shapes take edits better than sprites, so they stay unless those cost less than this share."""
+"""Whole shapes take edits better, so they stay unless sprites cost less than this share."""
 RIGID_SHARE, TURNOVER = 0.75, 1.12
 """Sprites are tried if this share of the art is rigid, yet it is in this many times the pieces that
 ever show at once."""
@@ -37,8 +37,14 @@ def may_be_sprites(program: Program, verdict: Verdict) -> bool:
 
 def _pieces(program: Program) -> int:
     """Each distinct look of each object."""
-    looks = [{id(look.appearance): look.appearance for look in obj.appearance.keys} for obj in program.objects if obj.role != "patch"]
-    return sum(IMAGE_PIECES if isinstance(look, Bitmap) else 1 for own in looks for look in own.values())
+    looks = [
+        {id(look.appearance): look.appearance for look in obj.appearance.keys}
+        for obj in program.objects
+        if obj.role != "patch"
+    ]
+    return sum(
+        IMAGE_PIECES if isinstance(look, Bitmap) else 1 for own in looks for look in own.values()
+    )
 
 
 def _side(obj: Object) -> float:
@@ -49,7 +55,14 @@ def _side(obj: Object) -> float:
 def _is_rigid(obj: Object) -> bool:
     """Whether no path or trim of it has keys for most of the time that it shows."""
     spans = [
-        max((track.frames[-1] - track.frames[0] for name, track in shape.tracks if name.startswith(("geometry", "trim"))), default=0)
+        max(
+            (
+                track.frames[-1] - track.frames[0]
+                for name, track in shape.tracks
+                if name.startswith(("geometry", "trim"))
+            ),
+            default=0,
+        )
         for look in obj.appearance.keys
         if isinstance(look.appearance, Drawing)
         for shape in look.appearance.shapes

@@ -78,7 +78,9 @@ def find_groups(
         program.add_group(Group(), [letter.obj for letter in letters])
 
 
-def find_camera(program: Program, objects: list[Object], tolerance: float) -> tuple[Floats, Floats] | None:
+def find_camera(
+    program: Program, objects: list[Object], tolerance: float
+) -> tuple[NDArray[np.intp], Floats] | None:
     """Frames, and a matrix for each, of a pan, zoom or roll in which most of `objects` stand still.
 
     What tells it from a figure that moves is that it takes things past the picture's edge.
@@ -86,16 +88,27 @@ def find_camera(program: Program, objects: list[Object], tolerance: float) -> tu
     bodies = [body for body in map(_measure, objects) if body.shown.sum() > _LAG]
     weights = {body: body.size**0.5 * body.shown.sum() for body in bodies}
     bodies = sorted(bodies, key=weights.__getitem__, reverse=True)[:_CAMERA_BODIES]
-    leaders = [body for body in bodies if _travels(place(body.matrices[body.shown], body.corners[:1])[:, 0], tolerance)]
+    leaders = [
+        body
+        for body in bodies
+        if _travels(place(body.matrices[body.shown], body.corners[:1])[:, 0], tolerance)
+    ]
     best, most = None, _CAMERA_SHARE * sum(weights[body] for body in bodies)
     if len(leaders) < _LEAST_IN_VIEW or sum(weights[body] for body in leaders) < 1.5 * most:
         return None
     for leader, model in product(leaders[:3], (0, 1)):
         motion = _shared_motion(bodies, leader, model, tolerance)
         riders = [body for body in bodies if _rides(body, motion, body.shown, tolerance)]
-        cropped = [((b.boxes[b.shown, :2] < 0) | (b.boxes[b.shown, 2:] > program.size)).any(axis=1) for b in riders]
+        cropped = [
+            ((b.boxes[b.shown, :2] < 0) | (b.boxes[b.shown, 2:] > program.size)).any(axis=1)
+            for b in riders
+        ]
         share = sum(weights[body] for body in riders)
-        if len(riders) >= _LEAST_IN_VIEW and share > most and sum(c.any() and not c.all() for c in cropped) > 1:
+        if (
+            len(riders) >= _LEAST_IN_VIEW
+            and share > most
+            and sum(c.any() and not c.all() for c in cropped) > 1
+        ):
             frames = np.flatnonzero(np.any([body.shown for body in riders], axis=0))
             best, most = (frames, motion[frames]), 1.1 * share
     return best

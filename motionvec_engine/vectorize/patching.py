@@ -52,12 +52,15 @@ class Patcher:
         if not large.any():
             return False
         place = cv2.resize(
-            np.uint8(large)[blots], self._projector.size, interpolation=cv2.INTER_NEAREST
+            large.astype(np.uint8)[blots], self._projector.size, interpolation=cv2.INTER_NEAREST
         )
         place = cv2.dilate(
             place, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * MARGIN + 1,) * 2)
         )
-        is_lost = self._projector.key is None and cv2.countNonZero(comparison.wrong) > LOST_SHARE * comparison.ink
+        is_lost = (
+            self._projector.key is None
+            and cv2.countNonZero(comparison.wrong) > LOST_SHARE * comparison.ink
+        )
         if is_lost and isinstance(self._last, Bitmap):
             self._last = self._pictured(comparison.picture, place)
         else:
@@ -86,7 +89,9 @@ class Patcher:
         left, top, width, height = cv2.boundingRect(place)
         box = np.multiply([left, top, width, height], self._projector.shrink).tolist()
         crop = picture[top : top + height, left : left + width]
-        return Bitmap.from_pixels(crop, box[0], box[1], (box[2], box[3]), "JPEG", quality=_QUALITY, subsampling=0)
+        return Bitmap.from_pixels(
+            crop, box[0], box[1], (box[2], box[3]), "JPEG", quality=_QUALITY, subsampling=0
+        )
 
     def _traced(self, picture: Array, place: Array, is_lost: bool) -> Appearance | None:
         whole, (left, top, width, height) = place, cv2.boundingRect(place)

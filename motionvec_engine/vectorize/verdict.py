@@ -10,7 +10,7 @@ GOOD_PERCENT, POOR_PERCENT = 1.0, 5.0
 GOOD_WORST_PERCENT = 12.0
 """And in the worst frame of a good one, against the ink of a typical frame."""
 PATCHED_PERCENT, LOST_PERCENT = 3.0, 40.0
-"""A picture that needs patches for this much of its ink is to be checked, and for this much, poor."""
+"""A picture that needs patches for this much of its ink is to check, and for this much, poor."""
 
 
 @dataclass(frozen=True)

@@ -122,7 +122,9 @@ def _is_bar(layer: Layer, frame_count: int, stage: Stage) -> bool:
     low, high = layer.boxes[0, :2] < 1, layer.boxes[0, 2:] > np.subtract(stage.size, 1)
     is_still = len(layer.frames) == frame_count and not np.ptp(layer.boxes, axis=0).any()
     is_black = mean_colors(layer.paints)[:, 0].max() < BAR_LEVEL
-    return bool(low.sum() + high.sum() == 3 and is_still and is_black and layer.templates[0].segments == 4)
+    return bool(
+        low.sum() + high.sum() == 3 and is_still and is_black and layer.templates[0].segments == 4
+    )
 
 
 def _key_groups(program: Program, pieces: list[_Piece], rigger: Rigger) -> None:

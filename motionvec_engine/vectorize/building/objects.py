@@ -68,7 +68,7 @@ def rigid_object(layer: Layer, stage: Stage) -> Object:
     else:
         turn = Affine.translate(form.x, form.y) @ Affine.rotate(math.degrees(form.angle))
         placing = (turn @ Affine.scale(1 / scale)).matrix
-        geometry = replace(form.moved(np.linalg.inv(placing)), x=0.0, y=0.0).upright()
+        geometry = replace(form.moved(np.linalg.inv(placing).astype(float)), x=0.0, y=0.0).upright()
     places = layer.poses[rows] @ placing
     paint = stage.palette.track(slots, layer.paints[rows], layer.doubts[rows], places)
     shape = _painted(

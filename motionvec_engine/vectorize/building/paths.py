@@ -8,12 +8,17 @@ import numpy as np
 
 from motionvec_engine.program import Contour, Outline, Track
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.keyframes.blends import BlendKey, best_values, fit_blends, scalar_track
+from motionvec_engine.vectorize.keyframes.blends import (
+    BlendKey,
+    best_values,
+    fit_blends,
+    scalar_track,
+)
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.template import Template
 
 KEY_SLACK = 2.3
-"""Tolerances by which a keyed path may pass from the measured one, before its keys are evened out."""
+"""Tolerances by which a keyed path may pass from the measured one, before keys are evened out."""
 FINE_GIRTH = 2.0
 """A shape with less area than this for each pixel of outline keeps finer numbers."""
 SLIDING = 0.08
@@ -86,7 +91,8 @@ class Morph:
 
     def geometry(self, poses: Array, keys: list[BlendKey]) -> Track:
         controls, zooms = (
-            best_values(self.slots, _within(self.controls, poses), keys), np.abs(poses[:, :2, :2]).sum(axis=2).max(axis=1),
+            best_values(self.slots, _within(self.controls, poses), keys),
+            np.abs(poses[:, :2, :2]).sum(axis=2).max(axis=1),
         )
         return Track(
             (

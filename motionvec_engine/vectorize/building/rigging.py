@@ -57,19 +57,34 @@ class Rigger:
         """Key a group that every object may hang from, wherever it is."""
         # Keyed by where it takes what is in view, which is more than one picture of the world.
         width, height = self.program.size
-        corners = np.linalg.inv(matrices) @ np.array([[0, width, 0, width], [0, 0, height, height], [1, 1, 1, 1]])
-        (left, top), (right, bottom) = corners[:, :2].min(axis=(0, 2)), corners[:, :2].max(axis=(0, 2))
+        corners = np.linalg.inv(matrices) @ np.array(
+            [[0, width, 0, width], [0, 0, height, height], [1, 1, 1, 1]]
+        )
+        (left, top), (right, bottom) = (
+            corners[:, :2].min(axis=(0, 2)),
+            corners[:, :2].max(axis=(0, 2)),
+        )
         world = Rectangle(left, top, right - left, bottom - top)
         stand_in = self._keyed(world, frames, matrices, 0.7 * self.tolerance)
-        camera = Group(name="camera", role="camera", **{name: getattr(stand_in, name) for name in (*CHANNELS, "anchor")})
+        camera = Group(
+            name="camera",
+            role="camera",
+            **{name: getattr(stand_in, name) for name in (*CHANNELS, "anchor")},
+        )
         self._camera = [(self.program.add_group(camera, ()), camera.matrices(self._clock))]
 
     def _keyed(self, geometry: Geometry, slots: Array, matrices: Array, tolerance: float) -> Object:
         """An object of no program, with keys that take `geometry` through `matrices`."""
         count = self.program.frame_count
-        stand_in = Object(appearance=Looks.constant(Drawing((Shape(geometry),))), visible=during(slots, count))
+        stand_in = Object(
+            appearance=Looks.constant(Drawing((Shape(geometry),))), visible=during(slots, count)
+        )
         set_poses(stand_in, slots, matrices)
-        fit_objects(Program(self.program.size, self.program.frame_rate, count, None, [stand_in]), [stand_in], tolerance)
+        fit_objects(
+            Program(self.program.size, self.program.frame_rate, count, None, [stand_in]),
+            [stand_in],
+            tolerance,
+        )
         return stand_in
 
     def key_rigid(self, obj: Object, slots: Array, boxes: Array, beside: Mover | None) -> None:
@@ -121,7 +136,7 @@ class Rigger:
 
     def _own_pose(self, morphs: Morphs) -> Object:
         """A keyed turn and shift that follow the path as a whole."""
-        poses, turn, centre = [], 0.0, 0j
+        poses, turn, centre = list[tuple[complex, complex]](), 0.0, 0j
         for run in morphs.runs:
             marks = run.marks @ (1, 1j)
             weights = (
@@ -141,7 +156,9 @@ class Rigger:
         matrices = np.concatenate(
             [np.transpose(rows, (2, 0, 1)), np.tile([[[0, 0, 1]]], (len(shifts), 1, 1))], axis=1
         )
-        return self._keyed(Ellipse(0, 0, reach, reach / 2), morphs.slots, matrices, LOOSE * self.tolerance)
+        return self._keyed(
+            Ellipse(0, 0, reach, reach / 2), morphs.slots, matrices, LOOSE * self.tolerance
+        )
 
     def _carrying(self, node: Mover, slots: Array, squash: float) -> list[tuple[Mover, Array]]:
         """A node's carrier, if it has one that is fit to carry others during `slots`."""

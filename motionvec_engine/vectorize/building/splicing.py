@@ -80,7 +80,7 @@ def _looks_alike(a: Drawing, b: Drawing, tolerance: float) -> bool:
         sum(shape.stroke.width for shape in drawing.shapes if shape.stroke) for drawing in (a, b)
     ]
     near = np.allclose([*shapes[0], widths[0]], [*shapes[1], widths[1]], rtol=0, atol=tolerance)
-    return near and np.allclose(*paints, rtol=0, atol=_SAME_LEVELS)
+    return near and np.allclose(paints[0], paints[1], rtol=0, atol=_SAME_LEVELS)
 
 
 def _shifted(shape: Shape, dx: float, dy: float) -> Shape:

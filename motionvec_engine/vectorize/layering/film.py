@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel, leaf
+from motionvec_engine.vectorize.compiled import Array, as_int, kernel, leaf
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.tracklets import find_tracklets, link_frames
 from motionvec_engine.vectorize.segmentation import Segmentation
@@ -209,7 +209,7 @@ def _fill_states(
     for y in range(max(top, 0), min(top + len(states), len(covered))):
         begin = 0
         for run in range(starts[y], starts[y + 1]):
-            end, state = np.int64(runs[run, 0]), INSIDE if own[runs[run, 1]] else OUTSIDE
+            end, state = as_int(runs[run, 0]), INSIDE if own[runs[run, 1]] else OUTSIDE
             for x in range(max(begin, left), min(end, left + states.shape[1])):
                 if not covered[y, x >> 3] >> (x & 7) & 1:
                     states[y - top, x - left] = state
@@ -223,7 +223,7 @@ def _cover_runs(
     for y in range(top, bottom):
         x = 0
         for run in range(starts[y], starts[y + 1]):
-            end = np.int64(runs[run, 0])
+            end = as_int(runs[run, 0])
             while chosen[runs[run, 1]] and x < end:
                 bits = min(8 - (x & 7), end - x)
                 covered[y, x >> 3] |= ((1 << bits) - 1) << (x & 7)

@@ -27,9 +27,15 @@ def find_ground(film: Film, key: Array | None = None) -> Array:
         return paints
     borders = [_border_shares(frame) for frame in film.frames]
     # Bars have much of the frame's edge, but the picture between them has its middle.
-    borders = [share * (frame.areas / frame.areas.sum()) ** 0.5 for share, frame in zip(borders, film.frames, strict=True)]
+    borders = [
+        share * (frame.areas / frame.areas.sum()) ** 0.5
+        for share, frame in zip(borders, film.frames, strict=True)
+    ]
     clearest = max(range(len(film)), key=lambda index: borders[index].max())
-    chosen = min((_followed(film, borders, start) for start in dict.fromkeys([clearest, 0, len(film) - 1])), key=lambda found: found[0])[1]
+    chosen = min(
+        (_followed(film, borders, start) for start in dict.fromkeys([clearest, 0, len(film) - 1])),
+        key=lambda found: found[0],
+    )[1]
     paints = np.array([film.frames[index].paints[chosen[index]] for index in range(len(film))])
     for index, frame in enumerate(film.frames):
         film.pending[index] &= ~_showing(frame, paints[index], borders[index] > 0)

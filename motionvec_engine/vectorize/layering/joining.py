@@ -14,7 +14,7 @@ from motionvec_engine.vectorize.layering.views import Loop, Views
 LEAST_CHAIN = 9
 """Points that an outline must show, for its direction to count."""
 MOST_TURN, MOST_SKEW = math.radians(50), math.radians(7)
-"""An outline goes on into another if each turns less than this toward the gap, and alike within this."""
+"""Outlines join if each turns less than this toward the gap, and both alike within this."""
 LONGEST_GAP = 2.5
 """Times the lengths of the two outlines together."""
 _MOST_STRETCHES = 8
@@ -24,7 +24,7 @@ def joined(first: Loop, second: Loop, views: Views) -> Loop | None:
     """Two even loops as one, if an outline of one goes on smoothly and unseen into the other's."""
     if not all(loop.seen.any() and not loop.seen.all() for loop in (first, second)):
         return None
-    options = []
+    options: list[tuple[float, int, list[tuple[Array, Array]], list[tuple[Array, Array]]]] = []
     for one, other in ((first, second), (second, first)):
         ours, theirs = stretches(one), stretches(other)
         for i, j in product(

@@ -48,7 +48,7 @@ class Layer:
     doubts: Array
     """Levels by which each frame's colour may be off."""
     behinds: Array | None = None
-    """If its colour changes, the one colour around it in each frame; no number if there are more."""
+    """If its colour changes, the one colour around it in each frame, or no number."""
     spans: Array | None = None
     """If it is a trimmed stroke, the shares of its path between which each frame shows it."""
     overruns: bool = False

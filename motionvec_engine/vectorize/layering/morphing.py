@@ -89,7 +89,9 @@ class MorphFollower(Follower):
             segments = firsts[edges[:, rims.CURVE].astype(int)] + edges[:, rims.SEGMENT].astype(int)
             found.append(np.zeros(template.segments))
             np.maximum.at(
-                found[-1], segments, np.minimum(1.5 * self.film.tolerance / np.maximum(rows[:, SLACK], 0.7 * depths), 1)
+                found[-1],
+                segments,
+                np.minimum(1.5 * self.film.tolerance / np.maximum(rows[:, SLACK], 0.7 * depths), 1),
             )
         return found
 

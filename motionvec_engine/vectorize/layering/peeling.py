@@ -77,7 +77,9 @@ class Peeler:
         """Out of turn, but for those that are plainly behind something still to be explained."""
         for tracklet in tracklets if depth < DEEPEST else ():
             votes = self._votes.get(tracklet, {})
-            against = sum(-vote for other, vote in votes.items() if vote < 0 and other not in self._begun)
+            against = sum(
+                -vote for other, vote in votes.items() if vote < 0 and other not in self._begun
+            )
             if against < PLAIN_VOTES * len(tracklet.regions):
                 self._explain(tracklet, depth + 1)
 
@@ -147,7 +149,7 @@ class Peeler:
         rigid, fits = self._rigidly(seed, first)
         if not fits and depth < DEEPEST and self._bring_forward(rigid, depth):
             again = self._seed(seed.tracklet)
-            return again and self._follow(again, depth + 2)
+            return None if again is None else self._follow(again, depth + 2)
         found: tuple[Follower, Layer] | None = None
         if fits:
             family = simplify_poses(rigid.sightings)

@@ -16,7 +16,7 @@ from motionvec_engine.vectorize.layering.views import IDENTITY, View, Views, eve
 LAYER_PRICE = 14.0
 """The wrong pixels, over all its frames, that a layer must put right to be worth having."""
 CALM_BIRTHS = 2.0
-"""Where more tracklets than this start in each frame, the price rises as the square of their number."""
+"""Where more tracklets than this start in a frame, the price rises as their number squared."""
 BUSY_BIRTHS, LASTING_FRAMES = 14.0, 15
 """Where more than this do, only what lasts most of the film is followed, and patches do the rest.
 Elsewhere what lasts this many frames pays the least price."""
@@ -41,7 +41,9 @@ def worth_following(film: Film) -> list[Tracklet]:
         rate, frames = births[tracklet.frames].mean(), len(tracklet.regions)
         price = LAYER_PRICE * max(rate / CALM_BIRTHS, 1) ** 2
         if frames >= min(LASTING_FRAMES, len(film)):
-            is_kept = value >= LAYER_PRICE and (rate < BUSY_BIRTHS or (2 * frames > len(film) and value >= price))
+            is_kept = value >= LAYER_PRICE and (
+                rate < BUSY_BIRTHS or (2 * frames > len(film) and value >= price)
+            )
         else:
             is_kept = rate < BUSY_BIRTHS and value >= price
         if is_kept:
@@ -94,7 +96,7 @@ def with_pieces(follower: Follower, first: Sighting) -> Sighting | None:
     others = others[
         np.argsort(np.linalg.norm(frame.centres[others] - frame.centres[region], axis=1))
     ]
-    regions, whole = [], None
+    regions, whole = list[int](), None
     for other in dict.fromkeys([region, *others[:MOST_PIECES]]):
         views = Views(film, [View(target.frame, np.array([other]), target.own, IDENTITY)])
         loop = evenly(views.loops[0])

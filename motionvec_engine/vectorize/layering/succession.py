@@ -9,9 +9,9 @@ from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.segmentation.paints import mean_colors
 
 HANDOVER_FRAMES, HANDOVER_LEVELS = 2, 14.0
-"""One layer takes over from another within this many frames, and this many levels past its doubt."""
+"""A layer takes over from another within this many frames, and these levels past its doubt."""
 RETURN_OVERLAP = 0.55
-"""One that comes back later keeps to a box that overlaps the other's by this share of their union."""
+"""One that comes back later keeps to a box that shares this much of a union with the other's."""
 
 
 def chains(layers: list[Layer], size: tuple[int, int]) -> list[list[Layer]]:
@@ -23,11 +23,12 @@ def chains(layers: list[Layer], size: tuple[int, int]) -> list[list[Layer]]:
     lives = np.array(
         [[*layer.boxes[:, :2].min(axis=0), *layer.boxes[:, 2:].max(axis=0)] for layer in layers]
     )
-    colors = np.array(
-        [mean_colors(layer.paints[[0, -1, layer.doubts.argmin()]]) for layer in layers]
+    marks = [[0, -1, int(layer.doubts.argmin())] for layer in layers]
+    colors = np.array([mean_colors(x.paints[at]) for x, at in zip(layers, marks, strict=True)])
+    doubts = np.array([x.doubts[at] for x, at in zip(layers, marks, strict=True)])
+    within: Array = np.asarray(
+        ((ends[..., 2:] > 2) & (ends[..., :2] < np.subtract(size, 2))).all(axis=2)
     )
-    doubts = np.array([layer.doubts[[0, -1, layer.doubts.argmin()]] for layer in layers])
-    within = ((ends[..., 2:] > 2) & (ends[..., :2] < np.subtract(size, 2))).all(axis=2)
     offers = []
     for a in range(len(layers)):
         later = np.flatnonzero(spans[:, 0] > spans[a, 1])

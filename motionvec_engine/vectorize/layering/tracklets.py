@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel
+from motionvec_engine.vectorize.compiled import Array, as_int, kernel
 from motionvec_engine.vectorize.segmentation import Segmentation
 from motionvec_engine.vectorize.segmentation.boundaries import LENGTH
 
@@ -50,7 +50,7 @@ class Links:
 
 
 def link_frames(frames: list[Segmentation]) -> list[Links]:
-    links, described = [], [features(frame) for frame in frames]
+    links, described = list[Links](), [features(frame) for frame in frames]
     velocities = np.zeros((len(frames[0]), 2))
     for before, after in itertools.pairwise(frames):
         shared = _overlaps(before.starts, before.runs, after.starts, after.runs, len(after))
@@ -84,10 +84,10 @@ def find_tracklets(frames: list[Segmentation], links: list[Links]) -> list[list[
         for region, source in enumerate(link.backward.tolist()):
             new.append(old[source] if source and region not in broken else Tracklet(index + 1))
             new[-1].regions.append(region)
-        for whole in np.unique(b[joins]):
-            _relate(new[whole], [old[n] for n in (link.backward[whole], *a[joins & (b == whole)])])
-        for whole in np.unique(a[leaves]):
-            _relate(old[whole], [new[n] for n in (link.forward[whole], *b[leaves & (a == whole)])])
+        for union in np.unique(b[joins]):
+            _relate(new[union], [old[n] for n in (link.backward[union], *a[joins & (b == union)])])
+        for union in np.unique(a[leaves]):
+            _relate(old[union], [new[n] for n in (link.forward[union], *b[leaves & (a == union)])])
         owners.append(new)
     return owners
 
@@ -122,8 +122,8 @@ def _overlaps(
     for y in range(len(starts) - 1):
         i, j, left = starts[y], next_starts[y], 0
         while i < starts[y + 1]:
-            right = np.int64(min(runs[i, 0], next_runs[j, 0]))
-            found[size, 0] = np.int64(runs[i, 1]) * count + np.int64(next_runs[j, 1])
+            right = as_int(min(runs[i, 0], next_runs[j, 0]))
+            found[size, 0] = as_int(runs[i, 1]) * count + as_int(next_runs[j, 1])
             found[size, 1] = right - left
             size, left = size + 1, right
             i, j = i + (runs[i, 0] == right), j + (next_runs[j, 0] == right)

@@ -177,7 +177,7 @@ def _continued(stroke: Template, reach: float, tolerance: float) -> Template:
         or np.abs(np.hypot(*(arms - (x, y)).T) - radius).max() > 1.4 * tolerance
     ):
         return stroke
-    circle = Primitive(True, *np.add(points.mean(axis=0), (x, y)).tolist(), radius, radius)
+    circle = Primitive(True, x + points[:, 0].mean(), y + points[:, 1].mean(), radius, radius)
     return replace(stroke, curves=(circle.curve(),), primitive=circle)
 
 

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel, leaf
+from motionvec_engine.vectorize.compiled import Array, as_int, kernel, leaf
 from motionvec_engine.vectorize.segmentation.paints import color_at
 
 OFF_FRAME = 0
@@ -37,11 +37,11 @@ def encode_runs(labels: Array) -> tuple[Array, Array]:
 def label_at(starts: Array, runs: Array, x: float, y: float) -> int:
     if not (0 <= y < len(starts) - 1 and 0 <= x < runs[-1, 0]):
         return OFF_FRAME
-    low, high = np.int64(starts[int(y)]), np.int64(starts[int(y) + 1]) - 1
+    low, high = as_int(starts[int(y)]), as_int(starts[int(y) + 1]) - 1
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if runs[middle, 0] <= x else (low, middle)
-    return np.int64(runs[low, 1])
+    return as_int(runs[low, 1])
 
 
 @kernel
@@ -59,7 +59,7 @@ def measure_runs(starts: Array, runs: Array, count: int) -> tuple[Array, Array]:
     for y in range(len(starts) - 1):
         left = 0
         for run in range(starts[y], starts[y + 1]):
-            right, label = np.int64(runs[run, 0]), runs[run, 1]
+            right, label = as_int(runs[run, 0]), runs[run, 1]
             if sums[label, 0] == 0:
                 boxes[label, 0], boxes[label, 1] = left, y
             boxes[label, 0], boxes[label, 2] = (
@@ -93,7 +93,7 @@ def trace_boundaries(
     cracks, count, found = np.empty((room, 5)), 0, 0
     for top in range(height):
         for run in range(starts[top], starts[top + 1]):
-            x = np.int64(runs[run - 1, 0]) if run > starts[top] else 0
+            x = as_int(runs[run - 1, 0]) if run > starts[top] else 0
             y, dx, dy, label, size = top, -1, 0, labels[top, x], 0
             # Walk with an inside pixel (x, y), and the step (dx, dy) to its outside neighbour.
             while not (dx == -1 and seen[y, x]):
@@ -131,14 +131,14 @@ def trace_boundaries(
 @leaf
 def _label(labels: Array, x: int, y: int) -> int:
     inside = 0 <= y < labels.shape[0] and 0 <= x < labels.shape[1]
-    return np.int64(labels[y, x]) if inside else OFF_FRAME
+    return as_int(labels[y, x]) if inside else OFF_FRAME
 
 
 @leaf
 def _crossing(
     picture: Array, labels: Array, paints: Array, x: int, y: int, dx: int, dy: int, tint: float
 ) -> tuple[float, float, float]:
-    """How far the edge is from one pixel's centre to its neighbour's, its contrast and its clarity."""
+    """How far the edge is from one pixel's centre to the next, its contrast and its clarity."""
     own, other = _label(labels, x, y), _label(labels, x + dx, y + dy)
     if other == OFF_FRAME:
         return 0.5, 255.0, 255.0

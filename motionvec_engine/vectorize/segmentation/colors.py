@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel, leaf
+from motionvec_engine.vectorize.compiled import Array, as_int, kernel, leaf
 from motionvec_engine.vectorize.segmentation.boundaries import CONTRAST, LENGTH
 from motionvec_engine.vectorize.segmentation.growing import MIXED
 from motionvec_engine.vectorize.segmentation.paints import COLORS, FLAT, KIND, STOPS, color_at
@@ -22,7 +22,7 @@ OVERSHOOT = 0.1
 CHROMA_PIXELS = 80
 """A tint on fewer pixels than this is as likely to be the codec's."""
 _PRIOR, _SPECK_PRIOR = 0.02, 3.0
-"""The weight of the chroma that is seen, against what undoing the blur makes of it: more for a speck."""
+"""The weight of the chroma that is seen, against what unblurring makes of it: more for a speck."""
 
 
 @kernel
@@ -39,9 +39,9 @@ def interior_sums(picture: Array, labels: Array, count: int) -> Array:
                     break
                 label, pixels, luma, blue, red, squares = labels[y, x], 0, 0, 0, 0, 0
             a, b, c = (
-                np.int64(picture[y, x, 0]),
-                np.int64(picture[y, x, 1]),
-                np.int64(picture[y, x, 2]),
+                as_int(picture[y, x, 0]),
+                as_int(picture[y, x, 1]),
+                as_int(picture[y, x, 2]),
             )
             pixels, luma, blue, red = pixels + 1, luma + a, blue + b, red + c
             squares += a * a + b * b + c * c

@@ -58,7 +58,7 @@ class Segmentation:
         return len(self.areas)
 
     def labels(self) -> Array:
-        lengths = np.diff(self.runs[:, 0].astype(np.int32), prepend=0)
+        lengths: Array = np.diff(self.runs[:, 0].astype(np.int32), prepend=0)
         lengths[self.starts[:-1]] = self.runs[self.starts[:-1], 0]
         return np.repeat(self.runs[:, 1], lengths).reshape(len(self.starts) - 1, -1)
 
