@@ -49,7 +49,7 @@ def _pieces(program: Program) -> int:
 
 def _side(obj: Object) -> float:
     left, top, right, bottom = obj.appearance.keys[0].appearance.bounds
-    return right - left + bottom - top
+    return ((right - left) * (bottom - top)) ** 0.5
 
 
 def _is_rigid(obj: Object) -> bool:

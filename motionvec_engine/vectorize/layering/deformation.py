@@ -147,8 +147,8 @@ def _pulls(
             )
         t = rim[edge, rims.START] + share * (rim[edge, rims.END] - rim[edge, rims.START])
         row = (
-            rim[edge, rims.SEGMENT], min(max(t, 1e-6), 1 - 1e-6), distance * nx, distance * ny, -ny, nx,
-            weight, rim[edge, rims.CURVE], distance,
+            rim[edge, rims.SEGMENT], min(max(t, 1e-6), 1 - 1e-6), distance * nx, distance * ny,
+            -ny, nx, weight, rim[edge, rims.CURVE], distance,
         )  # fmt: skip
         for k in range(9):
             pulls[count, k] = row[k]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from itertools import product
 
+import cv2
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
@@ -37,30 +38,31 @@ def joined(first: Loop, second: Loop, views: Views) -> Loop | None:
     for _, _, ours, theirs in sorted(options)[:2]:
         way = arc(ours[-1][0], theirs[0][0], 1.0)
         if views.allows(way).all():
-            inward = (
-                way[::-1] + 1.0 * np.gradient(way, axis=0)[::-1, ::-1] * (-1, 1)
-                if len(way) > 1
-                else way
+            back = _way_back(theirs[-1][1], way, ours[-1][1], views)
+            parts = (
+                [*(part for pair in ours for part in pair)][:-1]
+                + [way]
+                + [*(part for pair in theirs for part in pair)][:-1]
+                + [back]
             )
-            # The way back is a thread beside the bridge. Completing the loop fills it out.
-            parts = [
-                *(p for pair in ours[:-1] for p in pair),
-                ours[-1][0],
-                way,
-                *(p for pair in theirs for p in pair),
-                inward,
-                ours[-1][1],
-            ]
-            flags = [
-                *[True, False] * (len(ours) - 1),
-                True,
-                True,
-                *[True, False] * len(theirs),
-                False,
-                False,
-            ]
+            flags = [*[True, False] * (len(ours) - 1), True, True, *[True, False] * len(theirs)]
             return Loop(np.concatenate(parts), np.repeat(flags, [len(part) for part in parts]))
     return None
+
+
+def _way_back(theirs: Array, bridge: Array, ours: Array, views: Views) -> Array:
+    """Along one hidden edge, across to the other as far from the bridge as can be, and along that."""
+    points = np.concatenate([theirs, ours])
+    hull = cv2.convexHull(points.astype(np.float32), returnPoints=False)[:, 0]
+    for a, b in zip(hull, np.roll(hull, -1), strict=True):
+        if a < len(theirs) <= b:
+            across = np.linspace(points[a], points[b], int(np.hypot(*(points[b] - points[a]))) + 3)
+            if views.allows(across).all():
+                return np.concatenate([points[:a], across, points[b + 1 :]])
+    # A thread beside the bridge, which completing the loop fills out.
+    return np.concatenate(
+        [theirs, bridge[::-1] + np.gradient(bridge, axis=0)[::-1, ::-1] * (-1, 1), ours]
+    )
 
 
 def _bend(before: Array, after: Array) -> float | None:

@@ -8,18 +8,21 @@ from collections import defaultdict
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel, leaf
+from motionvec_engine.vectorize.compiled import Array, kernel
 from motionvec_engine.vectorize.layering.film import Film
+from motionvec_engine.vectorize.layering.shading import is_shade
 from motionvec_engine.vectorize.layering.tracklets import Links, Tracklet
 from motionvec_engine.vectorize.segmentation import Segmentation
 
-JUNCTION_VOTES, HALF_TURN_VOTES, HOLE_VOTES, MOTION_VOTES = 1.0, 0.7, 1.5, 8.0
+JUNCTION_VOTES, HALF_TURN_VOTES, HOLE_VOTES, MOTION_VOTES = 1.0, 0.7, 1.5, 5.0
 """For a boundary that runs straight past a junction; that bulges by half a turn; that fills a
 hole; and for keeping one's area while the other's changes."""
+SMALLER_VOTES, WITHIN_VOTES = 0.4, 2.5
+"""For being much the smaller, as details are; and for lying within the other's box too."""
 ENCLOSED_VOTES = 12.0
 """For having one neighbour all round. Behind it, a shape would show no outline of its own."""
-SHADING_VOTES, SHADE_LEVELS = 1.6, 55.0
-"""For the smaller of two colours this near, whose outlines run on into each other, being on top."""
+SHADING_VOTES = 1.6
+"""For the smaller of two shades of a colour, whose outlines run on into each other, being on top."""
 _STRAIGHT = math.radians(22)
 _LEAST_GROUND = 200
 _ARM = 4
@@ -29,8 +32,21 @@ Votes = dict[Tracklet, dict[Tracklet, float]]
 
 
 def front_to_back(film: Film, tracklets: list[Tracklet], votes: Votes) -> list[Tracklet]:
+    """Lineages stay together, since a layer may go on from one tracklet into the next."""
+    size: dict[Tracklet, float] = defaultdict(float)
+    members: dict[Tracklet, list[tuple[float, Tracklet]]] = defaultdict(list)
+    for tracklet in tracklets:
+        own = sum(film.frames[f].areas[tracklet.region(f)] ** 0.5 for f in tracklet.frames)
+        size[tracklet.lineage] += own
+        members[tracklet.lineage].append((-own, tracklet))
+    ranked = _least_doubted_first(list(size), size, votes)
+    return [t for lineage in ranked for _, t in sorted(members[lineage], key=lambda row: row[0])]
+
+
+def _least_doubted_first(
+    tracklets: list[Tracklet], size: dict[Tracklet, float], votes: Votes
+) -> list[Tracklet]:
     """Each time, the one that least of the evidence puts behind those that are left."""
-    size = {t: sum(film.frames[f].areas[t.region(f)] ** 0.5 for f in t.frames) for t in tracklets}
     against = {t: sum(max(-v, 0) for v in votes[t].values()) for t in tracklets}
 
     def entry(index: int, depth: int) -> tuple[float, int, float, int]:
@@ -55,7 +71,7 @@ def front_to_back(film: Film, tracklets: list[Tracklet], votes: Votes) -> list[T
 
 
 def depth_votes(film: Film, wanted: set[Tracklet]) -> Votes:
-    """votes[a][b] is for a in front of b, less those for the opposite."""
+    """votes[a][b] is for lineage a in front of b, less those for the opposite."""
     votes: Votes = defaultdict(lambda: defaultdict(float))
     for index, frame in enumerate(film.frames):
         rows = [
@@ -70,6 +86,7 @@ def depth_votes(film: Film, wanted: set[Tracklet]) -> Votes:
         ]
         if index < len(film.links):
             rows.append(_motion_votes(frame, film.frames[index + 1], film.links[index]))
+        rows.append(_within_votes(frame, rows[0][:, :2].astype(np.int64)))
         table = np.concatenate(rows)
         regions = table[:, :2].astype(np.int64)
         table[:, 2] *= film.pending[index][regions].all(axis=1)
@@ -80,9 +97,16 @@ def depth_votes(film: Film, wanted: set[Tracklet]) -> Votes:
         ):
             a, b = owners[pair // len(frame)], owners[pair % len(frame)]
             if vote and a in wanted and b in wanted:
-                votes[a][b] += vote
-                votes[b][a] -= vote
+                votes[a.lineage][b.lineage] += vote
+                votes[b.lineage][a.lineage] -= vote
     return votes
+
+
+def _within_votes(frame: Segmentation, contacts: Array) -> Array:
+    a, b = np.divmod(np.unique(contacts @ (len(frame), 1)), len(frame))
+    inner, outer = frame.boxes[a], frame.boxes[b]
+    is_within = ((inner[:, :2] > outer[:, :2]) & (inner[:, 2:] < outer[:, 2:])).all(axis=1)
+    return np.column_stack([a, b, WITHIN_VOTES * (is_within & (frame.areas[a] < frame.areas[b]))])
 
 
 def _motion_votes(before: Segmentation, after: Segmentation, link: Links) -> Array:
@@ -92,8 +116,8 @@ def _motion_votes(before: Segmentation, after: Segmentation, link: Links) -> Arr
     a, b, traded = a[real], b[real], traded[real]
     change = np.abs(after.areas[link.forward] - before.areas)
     steady_a, steady_b = (change[n] < 0.1 * traded + 3 for n in (a, b))
-    vote = (steady_a & (change[b] > 0.3 * traded + 8)) * 1.0
-    vote -= steady_b & (change[a] > 0.3 * traded + 8)
+    vote = (steady_a & (np.abs(change[b] - traded) < 0.7 * traded - 5)) * 1.0
+    vote -= steady_b & (np.abs(change[a] - traded) < 0.7 * traded - 5)
     return np.column_stack([a, b, MOTION_VOTES * vote * np.minimum(traded / 60, 1)])
 
 
@@ -134,9 +158,12 @@ def _shape_votes(
                         math.exp(-((bend / _STRAIGHT) ** 2)),
                         beyond[first + end % size],
                     )
-                    vote += JUNCTION_VOTES * straightness
-                    if at == end and (area < 0 or is_ground[loops[loop, 0]]):
-                        shade = _is_shade(colors, other, third) * np.sign(
+                    # Two shades of one thing that end on the same line need nothing in front.
+                    beside = third if at == end else beyond[first + (start - 1) % size]
+                    is_flush = other > 0 and beside > 0 and is_shade(colors, other, beside)
+                    vote += JUNCTION_VOTES * straightness * (0.2 if is_flush or area < 0 else 1.0)
+                    if at == end and (area < 0 or is_ground[loops[loop, 0]] or bend < -0.05):
+                        shade = is_shade(colors, other, third) * np.sign(
                             areas[third] - areas[other]
                         )
                         votes[count, 0], votes[count, 1], votes[count, 2] = (
@@ -149,16 +176,11 @@ def _shape_votes(
                 HALF_TURN_VOTES * turned / math.pi
                 - HOLE_VOTES * (area < 0) * (length / size) ** 0.5
             )
+            vote += SMALLER_VOTES * math.tanh(
+                math.log((areas[other] + 1) / (areas[loops[loop, 0]] + 1)) / 2
+            )
             vote += ENCLOSED_VOTES * (area > 0) * (length / size) ** 6
             votes[count, 0], votes[count, 1] = loops[loop, 0], other
             votes[count, 2] = vote * length / (length + 4)
             count, start = count + 1, end
     return votes[:count]
-
-
-@leaf
-def _is_shade(colors: Array, a: int, b: int) -> bool:
-    gap = 0.0
-    for k in range(3):
-        gap += (colors[a, k] - colors[b, k]) ** 2 * (1 + 2 * (k > 0))
-    return gap < SHADE_LEVELS**2

@@ -35,6 +35,8 @@ class Peeler:
         self.layers: list[Layer] = []
         self._begun: set[Tracklet] = set()
         self._votes: Votes = {}
+        self._reached: set[Tracklet] = set()
+        """The lineages of those that are begun."""
         self._tried: set[Tracklet] = set()
 
     def peel(self, progress: Callable[[int, int], None]) -> list[Layer]:
@@ -57,6 +59,7 @@ class Peeler:
         if tracklet in self._begun:
             return
         self._begun.add(tracklet)
+        self._reached.add(tracklet.lineage)
         self._explain_early(self._sooner(tracklet), depth)
         while seed := self._seed(tracklet):
             found = self._follow(seed, depth)
@@ -76,9 +79,9 @@ class Peeler:
     def _explain_early(self, tracklets: list[Tracklet], depth: int) -> None:
         """Out of turn, but for those that are plainly behind something still to be explained."""
         for tracklet in tracklets if depth < DEEPEST else ():
-            votes = self._votes.get(tracklet, {})
+            votes = self._votes.get(tracklet.lineage, {})
             against = sum(
-                -vote for other, vote in votes.items() if vote < 0 and other not in self._begun
+                -vote for other, vote in votes.items() if vote < 0 and other not in self._reached
             )
             if against < PLAIN_VOTES * len(tracklet.regions):
                 self._explain(tracklet, depth + 1)

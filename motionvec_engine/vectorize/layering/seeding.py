@@ -18,8 +18,9 @@ LAYER_PRICE = 14.0
 CALM_BIRTHS = 2.0
 """Where more tracklets than this start in a frame, the price rises as their number squared."""
 BUSY_BIRTHS, LASTING_FRAMES = 14.0, 15
-"""Where more than this do, only what lasts most of the film is followed, and patches do the rest.
-Elsewhere what lasts this many frames pays the least price."""
+"""Where fewer than this do, it does not rise for those that last this long."""
+LOST_BIRTHS = 40.0
+"""Where more than this do, only what lasts most of the film is followed. Patches do the rest."""
 SLIVER_WIDTH = 2.2
 """Pixels. What shows no wider than this beside something in front says nothing of a hidden part."""
 PRIMITIVE_SPREAD = 0.36
@@ -40,13 +41,9 @@ def worth_following(film: Film) -> list[Tracklet]:
     for tracklet, value in worth.items():
         rate, frames = births[tracklet.frames].mean(), len(tracklet.regions)
         price = LAYER_PRICE * max(rate / CALM_BIRTHS, 1) ** 2
-        if frames >= min(LASTING_FRAMES, len(film)):
-            is_kept = value >= LAYER_PRICE and (
-                rate < BUSY_BIRTHS or (2 * frames > len(film) and value >= price)
-            )
-        else:
-            is_kept = rate < BUSY_BIRTHS and value >= price
-        if is_kept:
+        is_lasting = frames >= min(LASTING_FRAMES, len(film)) and rate < BUSY_BIRTHS
+        is_lost = rate > LOST_BIRTHS and 2 * frames < len(film)
+        if value >= (LAYER_PRICE if is_lasting else price) and not is_lost:
             kept.append(tracklet)
     return kept
 
@@ -54,7 +51,8 @@ def worth_following(film: Film) -> list[Tracklet]:
 def first_sighting(follower: Follower, frame: int, region: int) -> Sighting | None:
     """A region traced as it is, in the frame's coordinates."""
     film, target = follower.film, follower.alone(frame, region)
-    views, best = Views(film, [View(frame, target.regions, target.own, IDENTITY)]), None
+    view, best = View(frame, target.regions, target.own, IDENTITY), None
+    views = Views(film, [view], under_shading=True)
     own = target.evidence[target.evidence[:, KIND] == OWN]
     # A faint edge is placed less well, and following its wobble would only add nodes.
     tolerance = (
@@ -73,7 +71,7 @@ def first_sighting(follower: Follower, frame: int, region: int) -> Sighting | No
     for cautious in (
         (True,) if is_sliver and 4 * len(own) < 3 * len(target.evidence) else (False, True)
     ):
-        template = trace(views, tolerance, cautious)
+        template = trace(Views(film, [view]) if cautious else views, tolerance, cautious)
         if template is None:
             break
         widened = follower.widened(target, template.rim)

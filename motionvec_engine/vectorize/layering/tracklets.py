@@ -29,6 +29,12 @@ class Tracklet:
     parts: list[list[Tracklet]] = field(default_factory=list)
     """Those that it was joined from, and those that it falls into."""
     wholes: list[Tracklet] = field(default_factory=list)
+    forebear: Tracklet | None = None
+    """The first of the tracklets that lead up to it, link by link."""
+
+    @property
+    def lineage(self) -> Tracklet:
+        return self.forebear or self
 
     @property
     def frames(self) -> range:
@@ -82,7 +88,9 @@ def find_tracklets(frames: list[Segmentation], links: list[Links]) -> list[list[
         broken = {*b[joins].tolist(), *link.forward[a[leaves]].tolist()}
         old, new = owners[-1], []
         for region, source in enumerate(link.backward.tolist()):
-            new.append(old[source] if source and region not in broken else Tracklet(index + 1))
+            forebear = old[source].lineage if source else None
+            is_new = not source or region in broken
+            new.append(Tracklet(index + 1, forebear=forebear) if is_new else old[source])
             new[-1].regions.append(region)
         for union in np.unique(b[joins]):
             _relate(new[union], [old[n] for n in (link.backward[union], *a[joins & (b == union)])])

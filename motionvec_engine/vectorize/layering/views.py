@@ -7,10 +7,12 @@ from functools import cached_property
 
 import cv2
 import numpy as np
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 from scipy.spatial import cKDTree
 
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.film import INSIDE, KIND, OUTSIDE, OWN, Film
+from motionvec_engine.vectorize.layering.shading import with_shading
 from motionvec_engine.vectorize.segmentation.boundaries import label_at
 from motionvec_engine.vectorize.tracing.edges import (
     SPACING,
@@ -23,6 +25,8 @@ from motionvec_engine.vectorize.tracing.edges import (
 IDENTITY = np.eye(3)
 LEAST_REMNANT = 8.0
 """Pixels. Less than this, left over from a region that others share, is their fringe."""
+LEAST_SEEN = 9
+"""Points. A shorter stretch between two hidden ones is the tip of a wedge, and no outline."""
 _SNAP = 1.3
 """Pixels from a loop of whole pixels to the measured boundary that it stands for."""
 _MOST_PIXELS = 16e6
@@ -62,12 +66,18 @@ def evenly(loop: Loop) -> Loop:
             np.convolve(np.take(seen, np.arange(-2, len(seen) + 2), mode="wrap"), [1] * 5, "valid")
             > 2
         )
+    if seen.sum() > 4 * LEAST_SEEN and not seen.all():
+        seen = maximum_filter1d(
+            minimum_filter1d(seen, LEAST_SEEN, mode="wrap"), LEAST_SEEN, mode="wrap"
+        )
     return Loop(points, seen)
 
 
 class Views:
-    def __init__(self, film: Film, views: list[View]) -> None:
-        self.film, self.views = film, views
+    """With `under_shading`, the layer goes on beneath any darker or lighter patch that it borders."""
+
+    def __init__(self, film: Film, views: list[View], under_shading: bool = False) -> None:
+        self.film, self.views, self._under_shading = film, views, under_shading
 
     def allows(self, points: Array, reach: float = 0.7) -> Array:
         """Whether no view shows something behind the layer at each point."""
@@ -96,6 +106,11 @@ class Views:
             bounds = frame.loops[frame.first_loops[region] : frame.first_loops[region + 1]]
             for part in np.split(rows, np.cumsum(bounds[:-1, 2] - bounds[:-1, 1])):
                 loops.append(Loop(part[:, :2].copy(), part[:, KIND] == OWN))
+            if self._under_shading:
+                outer = len(loops) - len(bounds)
+                loops[outer] = Loop(
+                    *with_shading(self.film, first.frame, region, first.own, loops[outer].seen)
+                )
         return loops
 
     @cached_property

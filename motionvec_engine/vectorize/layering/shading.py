@@ -1,0 +1,56 @@
+"""Shading: a darker or lighter patch on a base shape, which goes on beneath it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array, leaf
+from motionvec_engine.vectorize.layering.film import OUTSIDE, Film
+
+SHADE_LEVELS = 55.0
+"""Two colours this near are shades of one."""
+LEAST_CONTACT = 0.25
+"""The share of a patch's boundary that it has in common with its base."""
+MOST_AREA = 1.3
+"""Times that of its base."""
+
+
+def with_shading(
+    film: Film, index: int, region: int, own: Array, seen: Array
+) -> tuple[Array, Array]:
+    """A region's outer loop, taken round the shading in front of it, and where that is seen."""
+    frame = film.frames[index]
+    _, first, end = frame.loops[frame.first_loops[region]]
+    points, beyond = frame.points[first:end].astype(float), frame.beyond[first:end]
+    for patch in np.unique(beyond[~seen & (beyond > 0)]).tolist():
+        _, first, end = frame.loops[frame.first_loops[patch]]
+        theirs, is_shared = frame.points[first:end].astype(float), frame.beyond[first:end] == region
+        is_patch = is_shade(frame.colors, region, patch) and not film.pending[index][patch]
+        is_patch &= frame.areas[patch] < MOST_AREA * frame.areas[region]
+        if is_patch and LEAST_CONTACT < is_shared.mean() < 1 and 0 < (beyond == patch).mean() < 1:
+            ours, rest = _longest_run(beyond != patch), _longest_run(~is_shared)
+            if np.abs(points[ours[[-1, 0]], :2] - theirs[rest[[0, -1]], :2]).max() < 5:
+                outside = (
+                    film.states(index, own, theirs[rest, :2] + 1.2 * theirs[rest, 2:4]) == OUTSIDE
+                )
+                points, seen = (
+                    np.concatenate([points[ours], theirs[rest]]),
+                    np.concatenate([seen[ours], outside]),
+                )
+                beyond = np.concatenate([beyond[ours], frame.beyond[first:end][rest]])
+    return points[:, :2].copy(), seen
+
+
+def _longest_run(flags: Array) -> Array:
+    """Its indices, round a loop that is not all true."""
+    stops = np.flatnonzero(~flags)
+    lengths = np.diff(stops, append=stops[0] + len(flags))
+    return (stops[lengths.argmax()] + np.arange(1, lengths.max())) % len(flags)
+
+
+@leaf
+def is_shade(colors: Array, a: int, b: int) -> bool:
+    gap = 0.0
+    for k in range(3):
+        gap += (colors[a, k] - colors[b, k]) ** 2 * (1 + 2 * (k > 0))
+    return gap < SHADE_LEVELS**2
