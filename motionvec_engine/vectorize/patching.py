@@ -21,6 +21,7 @@ from motionvec_engine.vectorize.building.paints import Palette
 from motionvec_engine.vectorize.checking import Comparison
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.reels import Projector
+from motionvec_engine.video.clip import Clip
 
 WORTH_PATCHING, LEAST_PIXELS = 0.02, 6
 """A frame is patched if this share of its ink is wrong, in blots of this many half-size pixels."""
@@ -148,6 +149,19 @@ class Patcher:
                     )
                 )
         return Drawing(tuple(shapes)) if shapes else None
+
+
+def flipbook(clip: Clip) -> Program:
+    """A transparent clip as one picture for each frame. A patch on top could not take paint away."""
+    looks = []
+    for slot, rows in clip.frames():
+        left, top, width, height = cv2.boundingRect(np.ascontiguousarray(rows[..., 3]))
+        crop = rows[top : top + max(height, 1), left : left + max(width, 1)]
+        looks.append(
+            (slot, Bitmap.from_pixels(crop, left, top, None, "WEBP", quality=_QUALITY, exact=True))
+        )
+    patch = Object(appearance=Looks(looks), role="patch", name="patch")
+    return Program(clip.size, clip.frame_rate, clip.frame_count, None, [patch])
 
 
 def _shades(colors: Array, weights: Array) -> Array:

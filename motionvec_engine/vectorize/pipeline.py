@@ -23,11 +23,12 @@ from motionvec_engine.vectorize.cost import SURELY_BETTER, cost, may_be_sprites
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.ground import find_ground
 from motionvec_engine.vectorize.layering.peeling import Peeler
-from motionvec_engine.vectorize.patching import Patcher
+from motionvec_engine.vectorize.looping import close_loop
+from motionvec_engine.vectorize.patching import Patcher, flipbook
 from motionvec_engine.vectorize.reels import Projector, Reel
 from motionvec_engine.vectorize.screening import is_textured
 from motionvec_engine.vectorize.settings import Settings
-from motionvec_engine.vectorize.verdict import Verdict
+from motionvec_engine.vectorize.verdict import POOR_PERCENT, Verdict
 from motionvec_engine.video.clip import Clip
 from motionvec_engine.words import find_words
 
@@ -54,6 +55,11 @@ def run(
         rival_verdict = check(rival, projector, settings)
         if cost(rival, rival_verdict) < SURELY_BETTER * cost(program, verdict):
             program, verdict = rival, rival_verdict
+    if clip.has_alpha and verdict.wrong > POOR_PERCENT and not settings.wants_sprites:
+        program = flipbook(clip)
+        verdict = replace(check(program, projector, settings), patched=100.0)
+    if not settings.dense_keys:
+        close_loop(program)
     name_objects(program)
     if not settings.dense_keys:
         find_words(program, settings.fonts)

@@ -37,13 +37,13 @@ def worth_following(film: Film) -> list[Tracklet]:
             worth[owners[region]] = worth.get(owners[region], 0) + saliences[region]
     starts = [t.first for t, value in worth.items() if value >= LAYER_PRICE and t.first]
     births = np.convolve(np.bincount(starts, minlength=len(film)), np.ones(9) / 9)[4:]
-    kept = []
+    kept, least = [], LAYER_PRICE * min(len(film) / LASTING_FRAMES, 1)
     for tracklet, value in worth.items():
         rate, frames = births[tracklet.frames].mean(), len(tracklet.regions)
         price = LAYER_PRICE * max(rate / CALM_BIRTHS, 1) ** 2
         is_lasting = frames >= min(LASTING_FRAMES, len(film)) and rate < BUSY_BIRTHS
         is_lost = rate > LOST_BIRTHS and 2 * frames < len(film)
-        if value >= (LAYER_PRICE if is_lasting else price) and not is_lost:
+        if value >= (least if is_lasting else price) and not is_lost:
             kept.append(tracklet)
     return kept
 
@@ -61,6 +61,7 @@ def first_sighting(follower: Follower, frame: int, region: int) -> Sighting | No
     is_sliver = (
         film.frames[frame].areas[region] < SLIVER_WIDTH * target.evidence[:, WEIGHT].sum() / 2
     )
+    is_sliver &= 4 * len(own) < 3 * len(target.evidence)
     if not is_sliver and (template := rough_primitive(views, tolerance)):
         widened = follower.widened(target, template.rim)
         mismatch = measure(template.rim, widened)
@@ -68,9 +69,7 @@ def first_sighting(follower: Follower, frame: int, region: int) -> Sighting | No
             mismatch.length + 1
         ):
             return Sighting(template, IDENTITY, widened, mismatch)
-    for cautious in (
-        (True,) if is_sliver and 4 * len(own) < 3 * len(target.evidence) else (False, True)
-    ):
+    for cautious in (True,) if is_sliver else (False, True):
         template = trace(Views(film, [view]) if cautious else views, tolerance, cautious)
         if template is None:
             break

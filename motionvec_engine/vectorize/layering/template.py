@@ -26,6 +26,8 @@ LEAST_HOLE_SEEN = 7
 """A hole with fewer points of its edge in view than this is only something in front."""
 ROUGH = 2.0
 """Tolerances by which an outline may miss a primitive, for that to be tried."""
+DOT_PIXELS = 14
+"""Anything smaller that is not long is a dot."""
 MOST_JOINED = 9
 """The largest pieces that may be found to be one shape."""
 CAPSULE_LENGTH = 3.0
@@ -132,6 +134,17 @@ def rough_primitive(views: Views, tolerance: float) -> Template | None:
     loops = _worth_tracing(views)
     if len(loops) != 1 or not loops[0].seen.any():
         return None
+    points = views.loops[0].points
+    if (
+        loops[0].seen.all()
+        and (area := signed_area(points)) < DOT_PIXELS
+        and np.ptp(points, axis=0).max() < 2 + area**0.5
+    ):
+        # A loop through the middles of a dot's sides cuts half a pixel off its corners.
+        radius = math.sqrt((max(area, 0) + 0.5) / math.pi)
+        return _from_primitive(
+            Primitive(True, points[:, 0].mean(), points[:, 1].mean(), radius, radius)
+        )
     form = fit_primitive(as_edge(loops[0]), ROUGH * tolerance, views.allows, snap=tolerance)
     return None if form is None else _from_primitive(form)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array, as_int, kernel, leaf
 from motionvec_engine.vectorize.segmentation.boundaries import CONTRAST, LENGTH
-from motionvec_engine.vectorize.segmentation.growing import MIXED
+from motionvec_engine.vectorize.segmentation.growing import MIXED, PURE
 from motionvec_engine.vectorize.segmentation.paints import COLORS, FLAT, KIND, STOPS, color_at
 
 SURE_PIXELS = 40
@@ -52,6 +52,7 @@ def interior_sums(picture: Array, labels: Array, count: int) -> Array:
 def unblur_colors(
     picture: Array,
     kinds: Array,
+    flanks: Array,
     labels: Array,
     paints: Array,
     interiors: Array,
@@ -83,8 +84,12 @@ def unblur_colors(
                         blue -= blur[j] * blur[i] * (color[1] - 128)
                         red -= blur[j] * blur[i] * (color[2] - 128)
             prior = _PRIOR + _SPECK_PRIOR / areas[label]
-            sums[label, 0] += 1
-            sums[label, 1] += picture[y, x, 0]
+            # A thin line fills a pixel, if anywhere, where it stands out most.
+            weight = (
+                1.0 if kinds[y, x] == PURE else (abs(picture[y, x, 0] - flanks[y, x]) / 255) ** 5
+            )
+            sums[label, 0] += weight
+            sums[label, 1] += weight * picture[y, x, 0]
             sums[label, 2] += own * own + prior
             sums[label, 3] += own * (blue - 128) + prior * (picture[y, x, 1] - 128.0)
             sums[label, 4] += own * (red - 128) + prior * (picture[y, x, 2] - 128.0)
@@ -98,20 +103,21 @@ def unblur_colors(
 
 @kernel
 def contacts(labels: Array, pixels: Array) -> Array:
-    """Rows of (region, neighbour, pixel) where one of `pixels` touches another region."""
+    """Rows of (region, neighbour, pixel, whether by a side) where `pixels` touch another."""
     height, width = labels.shape
-    found, count = np.empty((4 * len(pixels), 3), np.int32), 0
+    found, count = np.empty((8 * len(pixels), 4), np.int32), 0
     for pixel in pixels:
         y, x = pixel // width, pixel % width
-        for k in range(4):
-            v, u = y + (k == 0) - (k == 1), x + (k == 2) - (k == 3)
-            if 0 <= v < height and 0 <= u < width and labels[v, u] != labels[y, x]:
-                found[count, 0], found[count, 1], found[count, 2] = (
-                    labels[y, x],
-                    labels[v, u],
-                    pixel,
-                )
-                count += 1
+        for v in range(max(y - 1, 0), min(y + 2, height)):
+            for u in range(max(x - 1, 0), min(x + 2, width)):
+                by_side = v == y or u == x
+                # Only a thin line goes on across a corner.
+                if labels[v, u] != labels[y, x] and (
+                    by_side or labels[v, u] not in (labels[v, x], labels[y, u])
+                ):
+                    found[count, 0], found[count, 1] = labels[y, x], labels[v, u]
+                    found[count, 2], found[count, 3] = pixel, by_side
+                    count += 1
     return found[:count]
 
 
@@ -133,7 +139,9 @@ def join_alike(touching: Array, width: int, paints: Array, interiors: Array, are
             p, q = color_at(paints, a, x, y), color_at(paints, b, x, y)
             thin = max(1 - interiors[a] / (SURE_PIXELS + 0.25 * areas[a]), 0.0)
             tint = ((p[1] - q[1]) ** 2 + (p[2] - q[2]) ** 2) / (1 + 3 * thin)
-            gap = math.sqrt((p[0] - q[0]) ** 2 + tint)
+            # Two hairlines of one colour seldom fill a pixel equally well.
+            are_lines = interiors[b] == 0 and areas[a] > 3
+            gap = math.sqrt((p[0] - q[0]) ** 2 / (1 + 3 * are_lines) + tint)
             gap /= ALIKE_LEVELS + THIN_LEVELS * thin + SPECK_LEVELS / max(areas[a], 1)
             if gap < least[a]:
                 nearest[a], least[a] = b, gap
@@ -158,7 +166,7 @@ def _fringes(touching: Array, roots: Array, paints: Array, interiors: Array, are
     )
     for i in range(len(touching)):
         a, b = roots[touching[i, 0]], roots[touching[i, 1]]
-        if a != b:
+        if a != b and touching[i, 3]:
             sides[a] += 1
             for k in range(3):
                 level = paints[b, COLORS + k + 3 * (STOPS // 2)]

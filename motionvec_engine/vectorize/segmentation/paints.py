@@ -13,7 +13,7 @@ import numpy as np
 from motionvec_engine.vectorize.compiled import Array, leaf
 
 FLAT, LINEAR, RADIAL = range(3)
-STOPS = 7
+STOPS = 13
 KIND, START, END, COLORS = 0, 1, 3, 5
 """Where a row has its kind, the two ends of its axis or radius, and its evenly spaced stops."""
 PAINT_SIZE = COLORS + 3 * STOPS
@@ -83,7 +83,13 @@ def fit_paint(points: Array, colors: Array, area: int) -> Array | None:
     # A gradient through several colours bends the plane that is fitted to it, so look around.
     heading, step = math.atan2(direction[1], direction[0]), 0.2
     best = _linear(points, colors, heading)
-    while step > 0.01 and 0.5 * GRADIENT_LEVELS < best[0] < 4 * GRADIENT_LEVELS:
+    if best[0] > 2 * GRADIENT_LEVELS and area > 8 * NOISY_AREA:
+        # One that returns to its first colour has no slope at all.
+        fits = {
+            angle: _linear(points, colors, angle) for angle in np.arange(0, math.pi, step).tolist()
+        }
+        heading, best = min([(heading, best), *fits.items()], key=lambda fit: fit[1][0])
+    while step > 0.01 and 0.5 * GRADIENT_LEVELS < best[0] < 6 * GRADIENT_LEVELS:
         for turned in (heading - step, heading + step):
             if (other := _linear(points, colors, turned))[0] < best[0]:
                 best, heading = other, turned

@@ -86,7 +86,9 @@ class Segmenter:
         interiors = np.pad(interiors, (0, count - len(interiors)))
         grown = labels.ravel()[pixels]
         areas = interiors + np.bincount(grown, minlength=count)
-        colors.unblur_colors(picture, kinds, labels, paints, interiors, areas, pixels, self._blur)
+        colors.unblur_colors(
+            picture, kinds, flanks, labels, paints, interiors, areas, pixels, self._blur
+        )
         if banded is not None:
             interiors += np.bincount(grown[banded.ravel()[pixels]], minlength=count)
         touching = colors.contacts(labels, pixels)

@@ -66,7 +66,7 @@ def middle_line(edges: list[Edge], tolerance: float) -> tuple[Edge, float] | Non
     starts, across = rim[::stride], inward[::stride]
     far_side = rim[tree.query(starts + width * across)[1]]
     width = float(np.median(((far_side - starts) * across).sum(axis=1)))
-    if width < 0.8 or np.mean(tree.query(starts + width * across)[0] < tolerance + 0.4) < 0.4:
+    if width < 0.5 or np.mean(tree.query(starts + width * across)[0] < tolerance + 0.4) < 0.4:
         return None
     side = np.arange(len(edges[0].points)) if closed else _one_side(edges[0], width)
     plain = side[~_in_elbow(edges[0])[side]]

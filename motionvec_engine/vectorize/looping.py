@@ -1,0 +1,46 @@
+"""A clip whose last frame runs on into its first."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+
+from motionvec_engine.program import Key, Program, Track
+from motionvec_engine.program.blending import blend
+from motionvec_engine.render import Renderer
+
+SEAM_SHARE = 0.3
+"""It loops if going on for a frame leaves at most this share of the jump back to the start."""
+
+
+def close_loop(program: Program) -> None:
+    """If it loops, keep everything moving through the seam."""
+    last = program.frame_count - 1
+    if last < 2:
+        return
+
+    def continued(_: str, track: Track) -> Track:
+        *earlier, before, final = track.keys
+        if final.frame != last or before.easing.hold:
+            return track
+        onward = Key(
+            last + 1,
+            blend(track.at(last - 0.5), final.value, 3.0)
+            if not before.easing.linear
+            else blend(before.value, final.value, 1 + 1 / (last - before.frame)),
+        )
+        return Track([*earlier, before, *([] if before.easing.linear else [final]), onward])
+
+    trial = program.copy()
+    for node in trial.nodes:
+        node.change_tracks(continued)
+    renderer = Renderer(trial)
+    first, held, onward = (renderer.frame(frame) for frame in (0, last, last + 0.999))
+    jump, left = (
+        int(np.count_nonzero(cv2.absdiff(first, other).max(axis=2) > 48))
+        for other in (held, onward)
+    )
+    if jump and left <= SEAM_SHARE * jump:
+        program.loops = True
+        for node in program.nodes:
+            node.change_tracks(continued)
