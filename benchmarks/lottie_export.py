@@ -2,7 +2,7 @@
 
     python benchmarks/lottie_export.py [FOLDER...] [--frames N] [--part play|size|speed]
 
-Each FOLDER holds programs, as NAME.svg or NAME.json. The default is the corpus's published programs.
+Each FOLDER holds programs, as .svg or .json. The default is the corpus's published programs.
 """
 
 import argparse
