@@ -152,7 +152,7 @@ class Patcher:
 
 
 def flipbook(clip: Clip) -> Program:
-    """A transparent clip as one picture for each frame. A patch on top could not take paint away."""
+    """A transparent clip as one picture for each frame. A patch could not take paint away."""
     looks = []
     for slot, rows in clip.frames():
         left, top, width, height = cv2.boundingRect(np.ascontiguousarray(rows[..., 3]))

@@ -97,7 +97,7 @@ class Projector:
                 )
                 # A fade changes everything too, but by as much as it did a frame ago.
                 yield slot, rows, float(np.mean(change > CUT_LEVELS + 2 * before))
-                last, before = rows, float(np.median(change))
+                last, before = rows, 255.0 if last is None else float(np.median(change))
 
 
 def side_by_side(work: Callable[[T], U], items: Iterable[T]) -> Iterator[tuple[T, U]]:

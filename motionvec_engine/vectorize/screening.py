@@ -19,6 +19,8 @@ FLAT_WITHIN = 4
 # the picture.
 TEXTURE_LENGTH = 9.5
 FAINT_LEVELS, SMALL_PIXELS = 28, 1500
+# Or less than this share of it is calm.
+LEAST_CALM = 0.2
 # Or this share of its visible pixels are translucent, away from any edge.
 TRANSLUCENT_SHARE = 0.03
 _SAMPLES = 5
@@ -34,14 +36,16 @@ def is_textured(projector: Projector) -> bool:
         > TRANSLUCENT_SHARE
     ):
         return True
-    lengths = []
+    lengths, calms = [], []
     for _, rows in projector.pictures(slots):
+        ranges = cv2.morphologyEx(rows, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8))
+        calms.append(np.mean(ranges[::2, ::2].max(axis=2) <= 2 * FLAT_WITHIN))
         frame = projector.segment(rows)
         faint = (frame.points[:, CONTRAST] < FAINT_LEVELS) & (
             frame.areas[frame.beyond] < SMALL_PIXELS
         )
         lengths.append(frame.points[:, LENGTH] @ faint / np.sqrt(np.prod(projector.size)))
-    return bool(np.median(lengths) > TEXTURE_LENGTH)
+    return bool(np.median(lengths) > TEXTURE_LENGTH or np.median(calms) < LEAST_CALM)
 
 
 def _translucent_share(rows: Array) -> float:

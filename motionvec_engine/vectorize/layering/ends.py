@@ -98,8 +98,12 @@ def _extended(layer: Layer, last: int, before: int, share: float, gone: bool) ->
 
     paint, spans, behinds = layer.paints[last], layer.spans, layer.behinds
     if behinds is not None:
-        paint = flat_paints(behinds[[last]])[0] if _fades(layer, last, before) else paint
-        behinds = grown(behinds, behinds[last])
+        paint = (
+            flat_paints((2 * behinds[[last]] - behinds[[before]]).clip(0, 255))[0]
+            if _fades(layer, last, before)
+            else paint
+        )
+        behinds = grown(behinds, (2 * behinds[last] - behinds[before]).clip(0, 255))
     if spans is not None:
         spans = grown(spans, spans[last] + share * (spans[last] - spans[before]))
     return replace(

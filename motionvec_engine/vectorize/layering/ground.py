@@ -10,6 +10,7 @@ from motionvec_engine.vectorize.segmentation import Segmentation
 from motionvec_engine.vectorize.segmentation.boundaries import LENGTH, OFF_FRAME
 from motionvec_engine.vectorize.segmentation.paints import FLAT, KIND, colors_at, flat_paints
 
+LEAST_MOVING_FRAMES = 5
 LEAST_BORDER = 0.001
 """The share of the frame's edge that the ground must keep, times the root of its share of the
 picture, to stay the ground."""
@@ -40,7 +41,41 @@ def find_ground(film: Film, key: Array | None = None) -> Array:
     for index, frame in enumerate(film.frames):
         film.pending[index] &= ~_showing(frame, paints[index], borders[index] > 0)
         film.pending[index][chosen[index]] = False
+    _restore_movers(film, borders)
     return paints
+
+
+def _restore_movers(film: Film, borders: list[Array]) -> None:
+    """A hole that moves about in a steady shape is a shape of the ground's colour on top of it."""
+    holes = {
+        film.owners[index][n]: None
+        for index, shares in enumerate(borders)
+        for n in np.flatnonzero(~film.pending[index] & (shares == 0))[1:]
+    }
+    for hole in holes:
+        if len(hole.regions) < LEAST_MOVING_FRAMES or hole.parts or hole.wholes:
+            continue
+        rows = []
+        for index in hole.frames[:: len(hole.regions) // 12 + 1]:
+            frame, region = film.frames[index], hole.region(index)
+            _, first, end = frame.loops[frame.first_loops[region]]
+            host = frame.beyond[first]
+            if (frame.beyond[first:end] == host).mean() > 0.95:
+                rows.append(
+                    [
+                        frame.areas[host],
+                        frame.areas[region],
+                        np.hypot(*(frame.centres[host] - frame.centres[region])),
+                    ]
+                )
+        if len(rows) >= 3:
+            hosts, areas, distances = np.array(rows).T
+            if (
+                np.ptp(hosts + areas) < 0.04 * hosts.mean()
+                and np.ptp(distances) > 2 + 0.1 * hosts.mean() ** 0.5
+            ):
+                for index in hole.frames:
+                    film.pending[index][hole.region(index)] = True
 
 
 def _followed(film: Film, borders: list[Array], start: int) -> tuple[int, dict[int, int]]:

@@ -39,19 +39,15 @@ def joined(first: Loop, second: Loop, views: Views) -> Loop | None:
         way = arc(ours[-1][0], theirs[0][0], 1.0)
         if views.allows(way).all():
             back = _way_back(theirs[-1][1], way, ours[-1][1], views)
-            parts = (
-                [*(part for pair in ours for part in pair)][:-1]
-                + [way]
-                + [*(part for pair in theirs for part in pair)][:-1]
-                + [back]
-            )
+            chains = [[part for pair in pairs for part in pair][:-1] for pairs in (ours, theirs)]
+            parts = [*chains[0], way, *chains[1], back]
             flags = [*[True, False] * (len(ours) - 1), True, True, *[True, False] * len(theirs)]
             return Loop(np.concatenate(parts), np.repeat(flags, [len(part) for part in parts]))
     return None
 
 
 def _way_back(theirs: Array, bridge: Array, ours: Array, views: Views) -> Array:
-    """Along one hidden edge, across to the other as far from the bridge as can be, and along that."""
+    """Along one hidden edge, across to the other as far from the bridge as can be, and on."""
     points = np.concatenate([theirs, ours])
     hull = cv2.convexHull(points.astype(np.float32), returnPoints=False)[:, 0]
     for a, b in zip(hull, np.roll(hull, -1), strict=True):

@@ -47,6 +47,8 @@ class Layer:
     """A row for each frame, in the frame's coordinates."""
     doubts: Array
     """Levels by which each frame's colour may be off."""
+    marks: dict[int, Array]
+    """By frame, a few rows of the evidence that it explains."""
     behinds: Array | None = None
     """If its colour changes, the one colour around it in each frame, or no number."""
     spans: Array | None = None
@@ -81,6 +83,7 @@ def as_layer(sightings: dict[int, Sighting]) -> Layer:
         np.ptp([frame.colors[region] for frame, region in films], axis=0).max() > FADING_LEVELS
     )
     return Layer(
+        marks={target.frame: target.sparse(24, first_only=True) for target in targets},
         behinds=np.array([target.surrounding() for target in targets])[nearest]
         if changes
         else None,

@@ -22,7 +22,7 @@ SMALLER_VOTES, WITHIN_VOTES = 0.4, 2.5
 ENCLOSED_VOTES = 12.0
 """For having one neighbour all round. Behind it, a shape would show no outline of its own."""
 SHADING_VOTES = 1.6
-"""For the smaller of two shades of a colour, whose outlines run on into each other, being on top."""
+"""For the smaller of two shades whose outlines run on into each other."""
 _STRAIGHT = math.radians(22)
 _LEAST_GROUND = 200
 _ARM = 4

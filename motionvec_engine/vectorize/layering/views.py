@@ -74,7 +74,7 @@ def evenly(loop: Loop) -> Loop:
 
 
 class Views:
-    """With `under_shading`, the layer goes on beneath any darker or lighter patch that it borders."""
+    """With `under_shading`, the layer goes on beneath the shading that it borders."""
 
     def __init__(self, film: Film, views: list[View], under_shading: bool = False) -> None:
         self.film, self.views, self._under_shading = film, views, under_shading
