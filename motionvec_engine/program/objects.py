@@ -201,7 +201,7 @@ class Group(Mover):
         """What it spells, if it is a text or a part of one."""
         whole = next((g.lettering for g in (self, *self.enclosing) if g.lettering), None)
         if whole is None or whole is self.lettering:
-            return whole and whole.text
+            return whole.text if whole else None
         own = [obj.letter for obj in self.members if obj.letter]
         return whole.text[min(c.start for c in own) : max(c.end for c in own)] if own else None
 
