@@ -1,8 +1,9 @@
 """Accuracy, size and speed on real clips, scored in Chromium by the judge beside the corpus.
 
-python benchmarks/corpus.py [paper] [wild] [bitmaps] [stages] [altered]
+python benchmarks/corpus.py [studio] [web] [paper] [wild] [bitmaps] [stages] [altered]
 
-The corpus is at MOTIONVEC_CORPUS (default ../shared/corpus). Results go to out/corpus.
+The corpus is at MOTIONVEC_CORPUS (default ../shared/corpus). Results go to out/corpus, one score
+a clip, and changes.py compares two such folders.
 """
 
 import csv
@@ -45,6 +46,11 @@ def score(part: str, *flags: str) -> None:
     subprocess.run([sys.executable, ROOT / "benchmarks" / "keys.py", out], check=True)
 
 
+def studio() -> None:
+    edits = [sys.executable, JUDGE / "edits.py", CORPUS / "studio", OUT / "studio"]
+    subprocess.run(edits, check=True, cwd=ROOT)
+
+
 def stages() -> None:
     seconds: Counter[str] = Counter()
     stage, since = "Opening", 0.0
@@ -81,6 +87,8 @@ def altered() -> None:
 
 def main() -> None:
     parts = {
+        "studio": studio,
+        "web": lambda: score("web"),
         "paper": lambda: score("paper"),
         "wild": lambda: score("wild"),
         "bitmaps": lambda: score("paper", "--bitmaps"),

@@ -25,11 +25,13 @@ from motionvec_engine.video.clip import Clip
 
 WORTH_PATCHING, LEAST_PIXELS = 0.02, 6
 """A frame is patched if this share of its ink is wrong, in blots of this many half-size pixels."""
+PLAIN_PIXELS = 90
+"""A blot of this many is patched in any frame."""
 MARGIN = 4
 """Pixels that a patch reaches past what is wrong, since softening hides a fault's edge."""
 MOST_COLORS = 24
 """A patch with more regions than this shares that many colours among them."""
-LOST_SHARE, MOST_REGIONS = 0.3, 300
+LOST_SHARE, MOST_REGIONS = 0.25, 150
 """With this share of its ink wrong, and more regions than this, a frame is kept as a picture."""
 _QUALITY = 80
 _ROUGHNESS = 0.45
@@ -45,10 +47,12 @@ class Patcher:
     def mend(self, comparison: Comparison) -> bool:
         """Trace what is wrong in one frame. Returns whether anything was."""
         self._looks[comparison.slot] = None
-        if cv2.countNonZero(comparison.wrong) < max(WORTH_PATCHING * comparison.ink, LEAST_PIXELS):
+        wrong = cv2.countNonZero(comparison.wrong)
+        least = LEAST_PIXELS if wrong > WORTH_PATCHING * comparison.ink else PLAIN_PIXELS
+        if wrong < least:
             return False
         _, blots, stats, _ = cv2.connectedComponentsWithStats(comparison.wrong)
-        large = stats[:, cv2.CC_STAT_AREA] >= LEAST_PIXELS
+        large = stats[:, cv2.CC_STAT_AREA] >= least
         large[0] = False
         if not large.any():
             return False
@@ -58,10 +62,7 @@ class Patcher:
         place = cv2.dilate(
             place, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * MARGIN + 1,) * 2)
         )
-        is_lost = (
-            self._projector.key is None
-            and cv2.countNonZero(comparison.wrong) > LOST_SHARE * comparison.ink
-        )
+        is_lost = self._projector.key is None and wrong > LOST_SHARE * comparison.ink
         if is_lost and isinstance(self._last, Bitmap):
             self._last = self._pictured(comparison.picture, place)
         else:

@@ -123,9 +123,10 @@ class Morphs:
     def looks(self, poses: Array, keys: list[list[BlendKey]]) -> Looks:
         looks, layer, to_film = [], self.layer, np.linalg.inv(self.stage.zoom)
         for run, rows, own in zip(self.runs, self._rows, keys, strict=True):
-            slots, placed = run.slots[: len(rows)], poses[run.slots]
+            slots, placed = run.slots, poses[run.slots]
+            rows = np.append(rows, rows[-1] + 1)[: len(slots)]
             paint = self.stage.palette.track(
-                slots, layer.paints[rows], layer.doubts[rows], to_film @ placed[: len(rows)]
+                slots, layer.paints[rows], layer.doubts[rows], to_film @ placed
             )
             widths = run.widths(placed, self.stage.tolerance)
             looks.append(

@@ -13,7 +13,7 @@ from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.template import Template
-from motionvec_engine.vectorize.segmentation.paints import flat_paints, mean_colors
+from motionvec_engine.vectorize.segmentation.paints import FLAT, KIND, flat_paints, mean_colors
 
 FURTHEST = 2.2
 """A layer that would shrink to nothing within this many frames of its end is taken to do so."""
@@ -98,6 +98,8 @@ def _extended(layer: Layer, last: int, before: int, share: float, gone: bool) ->
 
     paint, spans, behinds = layer.paints[last], layer.spans, layer.behinds
     if behinds is not None:
+        if paint[KIND] == layer.paints[before, KIND] == FLAT:
+            paint = (2 * paint - layer.paints[before]).clip(0, 255)
         paint = (
             flat_paints((2 * behinds[[last]] - behinds[[before]]).clip(0, 255))[0]
             if _fades(layer, last, before)

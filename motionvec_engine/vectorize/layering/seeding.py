@@ -15,7 +15,7 @@ from motionvec_engine.vectorize.layering.views import IDENTITY, View, Views, eve
 
 LAYER_PRICE = 14.0
 """The wrong pixels, over all its frames, that a layer must put right to be worth having."""
-CALM_BIRTHS = 2.0
+CALM_BIRTHS = 3.5
 """Where more tracklets than this start in a frame, the price rises as their number squared."""
 BUSY_BIRTHS, LASTING_FRAMES = 14.0, 15
 """Where fewer than this do, it does not rise for those that last this long."""
