@@ -1,0 +1,55 @@
+"""Backgrounds that change and cuts are no objects."""
+
+import numpy as np
+import pytest
+
+from motionvec_engine.program import Ellipse, Rectangle, Track
+from tests.support.clips import BLUE, GREEN, INK, PAPER, RED, YELLOW, flag
+from tests.vectorize.layers.designs import (
+    FORMS,
+    backdrop,
+    design,
+    drawn,
+    gaps,
+    keys,
+    polygon,
+    recovered,
+)
+
+
+def test_a_background_that_changes_colour_has_colour_keys(tmp_path):
+    truth = design(
+        backdrop(keys(PAPER, YELLOW)), drawn(Ellipse(0, 0, 16, 16), BLUE, keys(40, 150), 64)
+    )
+    result = recovered(truth, tmp_path)
+    (ball,), (ground,) = result.objects, result.backdrops
+    assert ball.on_screen().all() and ball.appearance.is_constant
+    assert 2 <= max(map(len, ground.tracks().values())) <= 4
+    assert gaps(result, truth)[:, :30].max() <= 5
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_cuts_give_shots_with_their_own_backgrounds_and_objects(form, tmp_path):
+    spans = range(8), range(8, 16), range(16, 24)
+    grounds = [
+        backdrop(Track.constant(rgb), span)
+        for rgb, span in zip((PAPER, INK, GREEN), spans, strict=True)
+    ]
+    truth = design(
+        *grounds,
+        drawn(Ellipse(0, 0, 18, 18), RED, keys(30, 150, last=23), 40, spans[0]),
+        drawn(polygon(flag(50)), YELLOW, 120, keys(30, 110, last=23), spans[1]),
+        drawn(Rectangle(-30, -12, 60, 24), PAPER, keys(160, 50, last=23), 96, spans[2]),
+        frame_count=24,
+    )
+    result = recovered(truth, tmp_path, form)
+    assert [(marker.frame, marker.duration) for marker in result.markers] == [
+        (0, 8),
+        (8, 8),
+        (16, 8),
+    ]
+    assert len(result.objects) == len(result.backdrops) == 3
+    for shot, span in zip(result.shots, spans, strict=True):
+        (obj,) = shot.members
+        assert np.flatnonzero(obj.on_screen()).tolist() == list(span)
+    assert np.percentile(gaps(result, truth), 98, axis=(1, 2)).max() <= 6
