@@ -10,6 +10,7 @@ from motionvec_engine.program import Drawing, Looks, Object, Outline, Program, S
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.typesetting.boxes import around
 from motionvec_engine.vectorize.corrections.harm import LEAST_HARM, Reach, wrong_within
+from motionvec_engine.vectorize.corrections.takes import Flags
 from motionvec_engine.vectorize.reels import Projector
 
 _OVERHANG = 4
@@ -46,15 +47,12 @@ def drop_patches(program: Program, reach: Reach, projector: Projector) -> None:
 def _outside(art: Drawing, patch: Object, frame: int, boxes: Floats) -> Drawing:
     """Without the contours that lie wholly in one of the boxes."""
     pose, shapes = patch.transform(frame), []
-    low, high = boxes[:, :2] - _OVERHANG, boxes[:, 2:] + _OVERHANG
     for shape in art.shapes:
         contours = shape.geometry.contours
-        own = np.reshape([around(pose.apply(c.points)) for c in contours], (-1, 1, 4))
-        inside = ((low <= own[..., :2]) & (own[..., 2:] <= high)).all(axis=2).any(axis=1)
+        own = np.reshape([around(pose.apply(c.points)) for c in contours], (-1, 4))
+        inside = _within(own, boxes + _OVERHANG * np.array([-1, -1, 1, 1]))
         # A hole stays for as long as a contour around it does.
-        outer = own[~inside, 0]
-        held = ((outer[:, :2] <= own[..., :2]) & (own[..., 2:] <= outer[:, 2:])).all(axis=2)
-        stays = ~inside | held.any(axis=1)
+        stays = ~inside | _within(own, own[~inside])
         if stays.all():
             shapes.append(shape)
         elif stays.any():
@@ -62,3 +60,9 @@ def _outside(art: Drawing, patch: Object, frame: int, boxes: Floats) -> Drawing:
             rule = getattr(shape.geometry, "even_odd", False)
             shapes.append(replace(shape, geometry=Outline(kept, rule)))
     return Drawing(tuple(shapes))
+
+
+def _within(boxes: Floats, others: Floats) -> Flags:
+    """For each box, whether one of the others holds it."""
+    margins = (boxes[:, None] - others) * [1, 1, -1, -1]
+    return np.asarray((margins.min(axis=2) >= 0).sum(axis=1) > 0)
