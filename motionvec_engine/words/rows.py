@@ -80,7 +80,8 @@ class Stage:
 
     def calmest(self, most: int) -> list[int]:
         """A few frames that between them show as many marks at rest as they can."""
-        resting, frames = (self.speed < 0.05) & (self.strength > 0.8), []
+        resting = (self.speed < 0.05) & (self.strength > 0.8)
+        frames: list[int] = []
         waiting = self.bent.copy()
         while len(frames) < most and resting[waiting].any():
             # Of frames that show as many, the one on which they are stillest.

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from motionvec_engine.program import Drawing, Looks, Object, Outline, Shape, Steps
+from motionvec_engine.program import Drawing, Look, Looks, Object, Outline, Shape, Steps
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.tree import has_role
 from motionvec_engine.queries.footprint import footprint
@@ -24,7 +24,8 @@ def clear_patches(letters: Sequence[Object]) -> None:
     boxes, shown = np.array([p.bounds for p in prints]), np.array([p.shown for p in prints])
     boxes = boxes + NEAR_PIXELS * np.array([-1, -1, 1, 1])
     for patch in [obj for obj in program.objects if has_role(obj, "patch") and obj not in letters]:
-        looks, seen = [], patch.visible.sample(np.arange(program.frame_count))
+        looks: list[Look] = []
+        seen = patch.visible.sample(np.arange(program.frame_count))
         for first, last, chain in patch.appearance.runs(program.frame_count):
             art, near = (
                 chain[0].appearance,
@@ -48,11 +49,10 @@ def _outside(shape: Shape, patch: Object, frame: int, places: Floats) -> Shape:
     """Without the contours that touch one of `places`, or their holes."""
     contours, pose = shape.geometry.contours, patch.transform(frame)
     own = np.array([around(pose.apply(c.points)) for c in contours]).reshape(-1, 1, 4)
-    touch = (
-        ((own[..., :2] < places[:, 2:]) & (own[..., 2:] > places[:, :2])).all(axis=2).any(axis=1)
-    )
-    gone = own[touch, 0]
-    within = ((own[..., :2] >= gone[:, :2]) & (own[..., 2:] <= gone[:, 2:])).all(axis=2).any(axis=1)
+    touch = np.all((own[..., :2] < places[:, 2:]) & (own[..., 2:] > places[:, :2]), axis=2)
+    gone = own[np.any(touch, axis=1), 0]
+    inside = np.all((own[..., :2] >= gone[:, :2]) & (own[..., 2:] <= gone[:, 2:]), axis=2)
+    within = np.any(inside, axis=1)
     if not within.any():
         return shape
     kept = tuple(contour for contour, drop in zip(contours, within, strict=True) if not drop)

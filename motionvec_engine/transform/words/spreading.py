@@ -39,7 +39,7 @@ def spread(
         # One object may hold several words, and is then given for the first of them.
         own = np.flatnonzero(given == given[given <= max(unit, given.min())].max())
         # Letters that touch are one donor, and a ligature one letter. Each counts as several.
-        own = np.repeat(own, [_length(old[donors[n].start : donors[n].end]) for n in own])
+        own = np.repeat(own, [_length(old[donors[n].start : donors[n].end]) for n in own.tolist()])
         counts = lengths[taking == unit]
         middles = np.cumsum(counts) - (counts + 1) / 2
         along = middles * (len(own) - 1) / max(counts.sum() - 1, 1)
