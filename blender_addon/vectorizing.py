@@ -50,6 +50,8 @@ class Origin:
     doubts: list[dict[str, Any]] = field(default_factory=list)
     """Each has a `frame`, a `text` and the IDs of its `objects`. The weightiest is first."""
     corrections: int = 0
+    held: dict[str, str] = field(default_factory=dict)
+    """Names by ID of what a merge takes beside the selection, which cannot hold what is hidden."""
 
     @property
     def worst_frame(self) -> int | None:

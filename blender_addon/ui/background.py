@@ -1,6 +1,7 @@
 """Operators that wait for other programs, while the user goes on working."""
 
 from collections.abc import Generator
+from contextlib import nullcontext
 from typing import Any
 
 import bpy
@@ -77,8 +78,12 @@ class Waiting:
         result = self._go_on(context, _task.complete if bpy.app.background else _task.advance)
         if result == {"RUNNING_MODAL"}:
             manager = context.window_manager
-            self._timer = manager.event_timer_add(POLL_INTERVAL, window=context.window)
-            manager.modal_handler_add(self)
+            # A job ends with its window, and that of the preferences is soon closed.
+            is_passing = context.window.screen.is_temporary
+            window = manager.windows[0] if is_passing else context.window
+            self._timer = manager.event_timer_add(POLL_INTERVAL, window=window)
+            with context.temp_override(window=window) if is_passing else nullcontext():
+                manager.modal_handler_add(self)
         return result
 
     def modal(self: Any, context: Any, event: Any) -> set[str]:

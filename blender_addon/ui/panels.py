@@ -83,6 +83,9 @@ class CheckPanel(Sidebar, bpy.types.Panel):
         _draw_choices(layout, review.ShowVideo, "place", review.PLACES)
         layout.label(text="Selected Objects")
         _draw_choices(layout, review.Correct, "action", review.ACTIONS)
+        layout.operator(review.Hold.bl_idname, icon="PINNED" if origin.held else "UNPINNED")
+        if origin.held:
+            _draw_text(layout, f"A merge also takes {', '.join(origin.held.values())}.", context)
 
 
 class LookPanel(ProgramSidebar, bpy.types.Panel):

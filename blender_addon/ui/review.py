@@ -93,6 +93,27 @@ class GoTo(bpy.types.Operator):
         ours = (obj for obj in site.objects() if stored.role(obj) == stored.OBJECT)
         if meant := [obj for obj in ours if obj[stored.KEY]["id"] in doubt["objects"]]:
             select_only(context, meant)
+        origin.held = {obj[stored.KEY]["id"]: obj.name for obj in meant if not obj.visible_get()}
+        save_origin(site, origin)
+        return {"FINISHED"}
+
+
+class Hold(bpy.types.Operator):
+    """Keep the selection for a merge with what shows on another frame. With none, keep nothing"""
+
+    bl_idname = "motionvec.hold_for_merge"
+    bl_label = "Hold for Merge"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return _has_video(cls, context)
+
+    def execute(self, context: Any) -> set[str]:
+        site, origin = _chosen(context)
+        reading = read_site(site)
+        origin.held = {key: reading.objects[key].name for key in selected_ids(reading)}
+        save_origin(site, origin)
         return {"FINISHED"}
 
 
@@ -135,9 +156,11 @@ class Correct(background.Waiting, bpy.types.Operator):
     def work(self) -> background.Work:
         site, origin = _chosen(bpy.context)
         reading = read_site(site)
-        drawn = {obj.id for obj in reading.program.objects}
+        picked = {*selected_ids(reading), *(origin.held if self.action == "MERGE" else ())}
         frame = math.floor(reading.stage.clock.to_program(site.scene.frame_current))
-        line = correction(self.action, [i for i in selected_ids(reading) if i in drawn], frame)
+        line = correction(
+            self.action, [o.id for o in reading.program.objects if o.id in picked], frame
+        )
         # Undo replaces all of Blender's data, so nothing of it may be kept across a wait.
         svg, names = write_svg(reading.program), (site.scene.name, site.holder.name)
         with Correcting(engine.command(), svg, line, origin) as run:
@@ -151,9 +174,9 @@ class Correct(background.Waiting, bpy.types.Operator):
         if write_svg(reading.program) != svg:
             raise MotionVecError("The program was edited meanwhile. Make the correction again.")
         changed = write_back(site, reading, before, after)
-        origin.corrections += 1
+        origin.corrections, origin.held = origin.corrections + 1, {}
         save_origin(site, origin)
         return f"Changed {changed or 'nothing'}"
 
 
-CLASSES = [GoTo, ShowVideo, Correct]
+CLASSES = [GoTo, Hold, ShowVideo, Correct]

@@ -147,7 +147,8 @@ def test_a_video_is_vectorized_checked_and_mended(blender, tmp_path):
     video = tmp_path / "three shapes.mp4"
     scene = clips.three_shapes()
     clips.encode(map(scene.frame, range(scene.frame_count)), video)
-    moves, _, controls, counts = blender.call("jobs.import_and_mend_video", COMMAND, video)
+    moves, verdict, controls, counts = blender.call("jobs.import_and_mend_video", COMMAND, video)
+    assert verdict.startswith(("good", "check"))
     assert counts == [3, 4, 3]
     assert controls.count("motionvec.correct") == 4
     assert any(name.startswith("red") for name in moves)
