@@ -16,7 +16,7 @@ from motionvec_engine.vectorize.layering.joining import joined
 from motionvec_engine.vectorize.layering.tidying import tidied
 from motionvec_engine.vectorize.layering.views import Loop, Views, evenly
 from motionvec_engine.vectorize.tracing.curves import Curve, fit_curve
-from motionvec_engine.vectorize.tracing.edges import signed_area
+from motionvec_engine.vectorize.tracing.edges import girth, signed_area
 from motionvec_engine.vectorize.tracing.primitives import Primitive, fit_primitive
 from motionvec_engine.vectorize.tracing.strokes import fit_stroke
 
@@ -145,6 +145,8 @@ def rough_primitive(views: Views, tolerance: float) -> Template | None:
         return _from_primitive(
             Primitive(True, points[:, 0].mean(), points[:, 1].mean(), radius, radius)
         )
+    if girth(loops[0].points) < tolerance * ROUGH:
+        return None
     form = fit_primitive(as_edge(loops[0]), ROUGH * tolerance, views.allows, snap=tolerance)
     return None if form is None else _from_primitive(form)
 

@@ -17,6 +17,10 @@ ALIKE_LEVELS, THIN_LEVELS, SPECK_LEVELS = 3.2, 10.0, 45.0
 """Neighbours are one region within: this; this more, with no interior; this over its area more."""
 FRINGE_WIDTH = 1.7
 """Pixels. A wider band between two colours was drawn there."""
+LEAST_SIDE = 0.12
+"""A neighbour along less than this share of a region's boundary is not what it lies between."""
+EDGE_PIXELS = 120
+"""A thin region of this area, on the edge between two others, counts for half."""
 OVERSHOOT = 0.1
 """Of the contrast at an edge: how far ringing and clipping take its pixels past its colours."""
 CHROMA_PIXELS = 80
@@ -168,7 +172,8 @@ def _fringes(touching: Array, roots: Array, paints: Array, interiors: Array, are
         a, b = roots[touching[i, 0]], roots[touching[i, 1]]
         if a != b and touching[i, 3]:
             sides[a] += 1
-            for k in range(3):
+            # A speck on a line's end is no side of it.
+            for k in range(3 * (interiors[b] > 0 or 2 * areas[b] > areas[a])):
                 level = paints[b, COLORS + k + 3 * (STOPS // 2)]
                 low[a, k], high[a, k] = min(low[a, k], level), max(high[a, k], level)
     found = np.zeros(len(areas), np.bool_)
@@ -201,13 +206,17 @@ def saliences(points: Array, beyond: Array, loops: Array, colors: Array, areas: 
     """
     low, high = np.full((len(areas), 3), 255.0), np.zeros((len(areas), 3))
     plain, lengths = np.zeros(len(areas)), np.zeros(len(areas))
+    touches = np.zeros(len(areas))
     for loop in range(len(loops)):
-        region, last = loops[loop, 0], 0
-        for i in range(loops[loop, 1], loops[loop, 2]):
+        region, first, end = loops[loop, 0], loops[loop, 1], loops[loop, 2]
+        for i in range(first, end):
+            touches[beyond[i]] += 1
+        for i in range(first, end):
             lengths[region] += points[i, LENGTH]
             plain[region] += points[i, LENGTH] * min((points[i, CONTRAST] / 16) ** 2, 1.0)
-            if beyond[i] and beyond[i] != last:
-                last = beyond[i]
+            last, share = beyond[i], touches[beyond[i]] / (end - first)
+            touches[last] = 0
+            if last and share > LEAST_SIDE:
                 for k in range(3):
                     low[region, k] = min(low[region, k], colors[last, k])
                     high[region, k] = max(high[region, k], colors[last, k])
@@ -225,6 +234,6 @@ def saliences(points: Array, beyond: Array, loops: Array, colors: Array, areas: 
             )
             > 20
         )
-        found[region] *= areas[region] / (areas[region] + 25 * between)
+        found[region] *= areas[region] / (areas[region] + EDGE_PIXELS * between)
         found[region] += inner * (plain[region] / (lengths[region] + 1e-9)) ** 2
     return found

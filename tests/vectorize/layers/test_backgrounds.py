@@ -1,4 +1,4 @@
-"""Backgrounds that change and cuts are no objects."""
+"""Backgrounds that change, cuts and fades are no objects."""
 
 import numpy as np
 import pytest
@@ -7,6 +7,7 @@ from motionvec_engine.program import Ellipse, Rectangle, Track
 from tests.support.clips import BLUE, GREEN, INK, PAPER, RED, YELLOW, flag
 from tests.vectorize.layers.designs import (
     FORMS,
+    SIZE,
     backdrop,
     design,
     drawn,
@@ -16,19 +17,20 @@ from tests.vectorize.layers.designs import (
     recovered,
 )
 
+pytestmark = pytest.mark.parametrize("form", FORMS)
 
-def test_a_background_that_changes_colour_has_colour_keys(tmp_path):
+
+def test_a_background_that_changes_colour_has_colour_keys(form, tmp_path):
     truth = design(
         backdrop(keys(PAPER, YELLOW)), drawn(Ellipse(0, 0, 16, 16), BLUE, keys(40, 150), 64)
     )
-    result = recovered(truth, tmp_path)
+    result = recovered(truth, tmp_path, form)
     (ball,), (ground,) = result.objects, result.backdrops
     assert ball.on_screen().all() and ball.appearance.is_constant
     assert 2 <= max(map(len, ground.tracks().values())) <= 4
     assert gaps(result, truth)[:, :30].max() <= 5
 
 
-@pytest.mark.parametrize("form", FORMS)
 def test_cuts_give_shots_with_their_own_backgrounds_and_objects(form, tmp_path):
     spans = range(8), range(8, 16), range(16, 24)
     grounds = [
@@ -53,3 +55,12 @@ def test_cuts_give_shots_with_their_own_backgrounds_and_objects(form, tmp_path):
         (obj,) = shot.members
         assert np.flatnonzero(obj.on_screen()).tolist() == list(span)
     assert np.percentile(gaps(result, truth), 98, axis=(1, 2)).max() <= 6
+
+
+def test_a_fade_from_black_keeps_one_of_each_object(form, tmp_path):
+    veil = drawn(Rectangle(0, 0, *SIZE), (0, 0, 0), opacity=Track([(0, 1), (9, 0)]))
+    ball = drawn(Ellipse(0, 0, 18, 18), RED, keys(40, 100), 44)
+    truth = design(ball, drawn(Rectangle(110, 80, 60, 26), BLUE), veil)
+    result = recovered(truth, tmp_path, form)
+    assert len(result.objects) == 2
+    assert np.percentile(gaps(result, truth), 98, axis=(1, 2)).max() <= 12
