@@ -41,7 +41,7 @@ from motionvec_engine.transform.words.setting import set_text
 from motionvec_engine.vectorize import vectorize
 from motionvec_engine.words import find_words
 
-provide(*map(explained, METHODS), write_svg)
+provide(*(explained(method) for method in METHODS), write_svg)
 
 __all__ = [
     "Affine",

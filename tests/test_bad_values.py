@@ -103,7 +103,9 @@ def test_junk_for_each_attribute(name):
     assert found == {}
 
 
-@pytest.mark.parametrize("value", [None, 5, ("a", "b"), object()], ids=repr)
+@pytest.mark.parametrize(
+    "value", [None, 5, ("a", "b"), object()], ids=lambda junk: type(junk).__name__
+)
 @pytest.mark.parametrize(
     "call",
     [mv.load, mv.vectorize, mv.find_beats, scene().save, lambda v: scene().select(color=[v])],

@@ -23,13 +23,11 @@ def close_loop(program: Program) -> None:
         *earlier, before, final = track.keys
         if final.frame != last or before.easing.hold:
             return track
-        onward = Key(
-            last + 1,
-            blend(track.at(last - 0.5), final.value, 3.0)
-            if not before.easing.linear
-            else blend(before.value, final.value, 1 + 1 / (last - before.frame)),
-        )
-        return Track([*earlier, before, *([] if before.easing.linear else [final]), onward])
+        if before.easing.linear:
+            onward = blend(before.value, final.value, 1 + 1 / (last - before.frame))
+            return Track([*earlier, before, Key(last + 1, onward)])
+        onward = blend(track.at(last - 0.5), final.value, 3.0)
+        return Track([*track.keys, Key(last + 1, onward)])
 
     trial = program.copy()
     for node in trial.nodes:

@@ -33,6 +33,8 @@ def lift_holes(regions: Regions, frame: Array, backdrop: Array) -> Regions:
         near = np.s_[y - 1 : y + height + 1, x - 1 : x + width + 1]
         mask = (gaps[near] == gap).view(np.uint8)
         around = np.bincount(labels[near][cv2.dilate(mask, None) > mask], minlength=len(hosts))
+        # An earlier hole may touch this one at a corner, and is no region yet.
+        around = around[: len(hosts)]
         around[0] = 0
         # Edge pixels take on the colours around, so they are left out if any others remain.
         inner = cv2.erode(mask, None, iterations=2)

@@ -1,0 +1,70 @@
+"""Loops, trims, a camera and soft alpha, with the default settings."""
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import motionvec_engine as mv
+from motionvec_engine.program import Color, Ellipse, Rectangle, Shape, Stroke, Track, Trim
+from motionvec_engine.program.geometry import Contour, Outline
+from motionvec_engine.render import Renderer
+from tests.support.clips import BLUE, GREEN, INK, RED, YELLOW
+from tests.vectorize.layers.designs import FRAMES, design, drawn, keys, recovered
+
+
+def test_a_loop_keeps_moving_through_its_seam(tmp_path):
+    turn = Track([(0, 0), (FRAMES, 360)])
+    truth = design(drawn(Rectangle(10, -8, 40, 16), BLUE, 96, 64, rotation=turn))
+    result = recovered(truth, tmp_path, "png")
+    assert result.loops
+    seam = [FRAMES - 0.5]
+    assert result.objects[0].positions(FRAMES - 1) == pytest.approx(
+        truth.objects[0].positions(FRAMES - 1), abs=0.6
+    )
+    assert result.objects[0].matrices(seam)[0] @ [*result.objects[0].center, 1] == pytest.approx(
+        truth.objects[0].matrices(seam)[0] @ [30, 0, 1], abs=1.5
+    )
+
+
+def test_a_slide_is_no_loop(tmp_path):
+    truth = design(drawn(Ellipse(0, 0, 12, 12), RED, keys(30, 160), 64))
+    assert not recovered(truth, tmp_path, "png").loops
+
+
+def test_a_line_drawn_on_is_one_trimmed_stroke(tmp_path):
+    tick = Outline((Contour.polygon([(40, 60), (80, 100), (150, 25)], closed=False),))
+    shape = Shape(tick, stroke=Stroke(Color(*INK), 9), trim=Trim()).keyed("trim.end", keys(0.15, 1))
+    [line] = recovered(design(drawn(shape)), tmp_path).objects
+    assert [name.rpartition("0.")[2] for name in line.tracks()] in (["trim.end"], ["trim.start"])
+    assert max(map(len, line.tracks().values())) <= 3
+
+
+def test_a_pan_is_one_camera_over_a_still_world(tmp_path):
+    colors = RED, GREEN, BLUE, YELLOW, INK
+    places = [(30 + 52 * n, 30 + 33 * (n % 3)) for n in range(5)]
+    boxes = [Rectangle(x - 9 - n, y - 12, 18 + 2 * n, 24) for n, (x, y) in enumerate(places)]
+    truth = design(*(drawn(box, c, keys(0, -90)) for box, c in zip(boxes, colors, strict=True)))
+    result = recovered(truth, tmp_path)
+    [camera] = [group for group in result.groups if group.role == "camera"]
+    assert len(camera.members) == 5 and len(camera.x) == 2
+    assert [obj.tracks() for obj in camera.members] == [{}] * 5
+
+
+def test_a_soft_glow_keeps_its_colour_and_alpha(tmp_path):
+    radius = np.hypot(*np.mgrid[-48:48, -48:48])
+    rows = np.empty((96, 96, 4), np.uint8)
+    rows[..., :3], rows[..., 3] = YELLOW, 255 * np.exp(-np.square((radius - 12).clip(0) / 14))
+    Image.fromarray(rows).save(tmp_path / "glow.png")
+    program = mv.vectorize(tmp_path / "glow.png", on_verdict=lambda verdict: None)
+    shown = Renderer(program).frame(0).astype(int)
+    assert np.abs(shown[..., 3] - rows[..., 3]).max() <= 2
+    assert np.abs(shown[rows[..., 3] > 40, :3] - YELLOW).max() <= 6
+
+
+def test_sprites_lift_two_holes_that_touch_at_a_corner(tmp_path):
+    rows = np.full((96, 128, 3), 255, np.uint8)
+    rows[10:86, 14:114] = BLUE
+    rows[34:48, 50:64] = rows[48:62, 64:78] = 255
+    Image.fromarray(rows).save(tmp_path / "holes.png")
+    shown = Renderer(mv.vectorize(tmp_path / "holes.png", bitmaps=True)).frame(0)
+    assert shown[[40, 55], [56, 70], :3].min() > 245
