@@ -36,18 +36,15 @@ def compare(
     program: Program, projector: Projector, slots: Iterable[int] | None = None
 ) -> Iterator[Comparison]:
     """A pixel is wrong if one picture has a colour there that the other has nowhere next to it."""
-    renderer = Renderer(program, projector.size)
+    renderer, projector = Renderer(program, projector.size), projector.rekeyed()
+    is_opaque = projector.key is None and program.background is not None
     key = np.zeros(3, np.float32) if projector.key is None else projector.key
 
     def pairs() -> Iterator[tuple[int, Array, Array]]:
         last = None
         for slot, rows in projector.pictures(slots):
             shown = renderer.frame(slot)
-            shown = (
-                cv2.cvtColor(shown, cv2.COLOR_RGBA2RGB)
-                if program.background
-                else over_key(shown, key)
-            )
+            shown = cv2.cvtColor(shown, cv2.COLOR_RGBA2RGB) if is_opaque else over_key(shown, key)
             if (
                 slots is not None
                 or last is None

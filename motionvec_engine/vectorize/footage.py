@@ -30,7 +30,7 @@ class Footage:
         shrink = min(1.0, math.sqrt(WORKING_PIXELS / (width * height)))
         self.size = max(round(width * shrink), 1), max(round(height * shrink), 1)
         slots = np.linspace(0, clip.frame_count - 1, SAMPLE_FRAMES).round().astype(int)
-        self.key = key_color(clip) if clip.has_alpha else None
+        self.key = key_colors(clip)[0] if clip.has_alpha else None
         self.samples = [self.shrink(rows) for _, rows in self.frames(slots)]
 
     @property
@@ -77,15 +77,16 @@ def over_key(rows: Array, key: Array) -> Array:
     return np.rint(key + (rows[..., :3] - key) * alpha).astype(np.uint8)
 
 
-def key_color(clip: Clip) -> Array:
-    """The colour that is furthest from those of a transparent clip."""
+def key_colors(clip: Clip) -> tuple[Array, Array]:
+    """The two colours that are furthest from those of a transparent clip, and from each other."""
     slots = np.linspace(0, clip.frame_count - 1, SAMPLE_FRAMES).round().astype(int)
     samples = [rows[::8, ::8].copy() for _, rows in clip.frames(slots)]
     pixels = np.concatenate([sample[sample[..., 3] > 127][:, :3] for sample in samples])
     used = np.unique(pixels // 16, axis=0) * 16 + 8.0
     choices = np.array(list(product((0, 128, 255), repeat=3)), np.float32)
     gaps = np.linalg.norm(choices[:, None] - used, axis=2).min(axis=1, initial=np.inf)
-    return choices[gaps.argmax()]
+    first = choices[gaps.argmax()]
+    return first, choices[np.minimum(gaps, np.linalg.norm(choices - first, axis=1) / 2).argmax()]
 
 
 def ahead(items: Iterator[T], depth: int = 3) -> Iterator[T]:

@@ -40,7 +40,7 @@ _ROUGHNESS = 0.45
 
 class Patcher:
     def __init__(self, projector: Projector) -> None:
-        self._projector, self._palette = projector, Palette(projector.segment.from_rgb)
+        self._projector, self._palette = projector.rekeyed(), Palette(projector.segment.from_rgb)
         self._looks: dict[int, Appearance | None] = {}
         self._last: Appearance | None = None
 

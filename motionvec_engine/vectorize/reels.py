@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import os
 from collections import deque
@@ -14,7 +15,7 @@ import cv2
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.footage import REPEAT_LEVELS, key_color, over_key
+from motionvec_engine.vectorize.footage import REPEAT_LEVELS, key_colors, over_key
 from motionvec_engine.vectorize.segmentation import Segmentation, Segmenter
 from motionvec_engine.vectorize.segmentation.boundaries import OFF_FRAME
 from motionvec_engine.video.clip import Clip
@@ -49,9 +50,15 @@ class Projector:
         self.clip, recording = clip, clip.recording
         self.shrink = math.ceil(math.sqrt(clip.size[0] * clip.size[1] / MOST_PIXELS))
         self.size = -(-clip.size[0] // self.shrink), -(-clip.size[1] // self.shrink)
-        self.key = key_color(clip) if clip.has_alpha else None
+        self.key, self._other_key = key_colors(clip) if clip.has_alpha else (None, None)
         blur = SUBSAMPLED_BLUR / self.shrink if max(recording.chroma_subsampling) > 1 else 0.0
         self.segment = Segmenter(recording.luma_weights, blur)
+
+    def rekeyed(self) -> Projector:
+        """Over another colour, which shows where the first was taken for paint."""
+        twin = copy.copy(self)
+        twin.key = self._other_key
+        return twin
 
     def pictures(self, slots: Iterable[int] | None = None) -> Iterator[tuple[int, Array]]:
         for slot, rows in self.clip.frames(slots):

@@ -109,6 +109,14 @@ class Palette:
 def _keyed(slots: Array, levels: Array, doubts: Array) -> Track:
     """Keys for n×stops×3 levels, each value as one row."""
     rows = levels.reshape(len(levels), -1).astype(float)
+    # A sliver at the picture's edge, or a shape shrunk to a speck, shows its colour poorly.
+    is_poor, sure_rows = (
+        doubts > doubts.min() + ALIKE_LEVELS,
+        np.flatnonzero(doubts <= doubts.min() + ALIKE_LEVELS),
+    )
+    nearest = rows[sure_rows[np.abs(np.arange(len(rows))[:, None] - sure_rows).argmin(axis=1)]]
+    is_poor &= np.abs(rows - nearest).max(axis=1) < 1.3 * (doubts - doubts.min())
+    rows[is_poor] = nearest[is_poor]
     if len(rows) > 4:
         # A thin region's colour may be well off, but mostly by the same in every frame.
         jitter = np.median(np.abs(np.diff(rows, 2, axis=0)).max(axis=1))
