@@ -77,7 +77,7 @@ class RigidFollower(Follower):
             region, joined = self.successor(
                 frame, step, seen.target, rims.place(self.template.rim, predicted)
             )
-            company |= joined
+            company, known = company or joined, (self.template, self.views)
             found = self._place(frame, step, region, seen, predicted, company) if region else None
             if not (found and self._is_right(found, company)):
                 rival = None if hidden else self._rival(frame, step, region, seen, predicted)
@@ -90,6 +90,9 @@ class RigidFollower(Follower):
                 if frame in self.seed.frames and not (found and self._is_forgiven(found)):
                     return False
                 found = rival or (found if frame in self.seed.frames else None)
+                # What a frame that is not taken seemed to reveal is forgotten.
+                if rival or not found:
+                    self.template, self.views = known
             if found:
                 assert found.mismatch
                 company &= found.mismatch.lack > found.mismatch.noise
