@@ -45,11 +45,13 @@ def programs(tmp_path_factory):
     return folder
 
 
-def assert_renders_match(player, svg, frames, folder, limit=0.005):
-    player.open(svg)
+def assert_renders_match(player, svg, frames, folder, zoom=1):
     for frame in frames:
-        pictures = np.asarray(Image.open(folder / f"{frame}.png")), player.frame(frame)
-        assert error(*pictures) < limit
+        rendered = Image.open(folder / f"{frame}.png")
+        player.open(svg, (zoom * rendered.width, zoom * rendered.height))
+        played = Image.fromarray(player.frame(frame)).reduce(zoom)
+        pictures = np.asarray(rendered), np.asarray(played)
+        assert error(*pictures) < 0.005
         assert gross_share(*pictures) < 0.005
 
 
@@ -68,8 +70,9 @@ def test_in_blender(blender, programs, tmp_path, check):
 def test_cycles_shows_what_chromium_shows(blender, programs, player, tmp_path, name):
     svg, frames = programs / f"{name}.svg", [4, 8]
     blender.call("jobs.render", svg, frames, tmp_path, SAMPLES_A_PIXEL)
-    # Where a mask's edge lies on a shape's, Chromium multiplies two coverages and thins the edge.
-    assert_renders_match(player, svg, frames, tmp_path, 0.007 if name == "masks" else 0.005)
+    # Chromium thins an edge that a mask shares, and places a dash's end only to a pixel. Played
+    # larger and reduced, it is the better reference for those.
+    assert_renders_match(player, svg, frames, tmp_path, 4 if name in ("outlines", "masks") else 1)
 
 
 @pytest.mark.parametrize("name", SCENES)

@@ -77,6 +77,7 @@ def test_the_suffix_picks_the_format(suffix, motionvec):
     magic = {
         ".svg": b"<svg", ".json": b'{"', ".lottie": b"PK", ".jsx": b"addComp", ".aep": b"RIFX",
         ".mp4": b"avc1", ".mov": b"ap4h", ".webm": b"V_VP9", ".gif": b"GIF89a", ".png": b"IHDR",
+        ".tgs": b"\x1f\x8b\x08",
     }  # fmt: skip
     assert magic[suffix] in written.read_bytes()
 
