@@ -18,7 +18,12 @@ RIGID_SHARE, TURNOVER = 0.75, 1.12
 ever show at once."""
 
 
-def cost(program: Program, verdict: Verdict) -> float:
+def is_better(sprites: tuple[Program, Verdict], layers: tuple[Program, Verdict]) -> bool:
+    has_no_more = len(sprites[0].objects) <= len(layers[0].objects)
+    return has_no_more and _cost(*sprites) < SURELY_BETTER * _cost(*layers)
+
+
+def _cost(program: Program, verdict: Verdict) -> float:
     return max(_pieces(program), 1) * (1 + PIECES_PER_PERCENT * (verdict.wrong + verdict.patched))
 
 
@@ -32,7 +37,8 @@ def may_be_sprites(program: Program, verdict: Verdict) -> bool:
     if weights @ [_is_rigid(obj) for obj in objects] < RIGID_SHARE * weights.sum():
         return False
     is_wrong = verdict.wrong + verdict.patched > 2 * GOOD_PERCENT
-    return is_wrong or _pieces(program) > TURNOVER * shown.sum(axis=0).max() + 2
+    at_once = shown.sum(axis=0).max()
+    return is_wrong or len(objects) > at_once + 1 or _pieces(program) > TURNOVER * at_once + 2
 
 
 def _pieces(program: Program) -> int:

@@ -19,7 +19,7 @@ from motionvec_engine.vectorize.building.shots import Shot, add_shots, split_lay
 from motionvec_engine.vectorize.checking import compare
 from motionvec_engine.vectorize.corrections import apply_corrections
 from motionvec_engine.vectorize.corrections.syntax import Line
-from motionvec_engine.vectorize.cost import SURELY_BETTER, cost, may_be_sprites
+from motionvec_engine.vectorize.cost import is_better, may_be_sprites
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.ground import find_ground
 from motionvec_engine.vectorize.layering.peeling import Peeler
@@ -53,7 +53,7 @@ def run(
 
         rival = sprites.run(clip, replace(settings, force=True))
         rival_verdict = check(rival, projector, settings)
-        if cost(rival, rival_verdict) < SURELY_BETTER * cost(program, verdict):
+        if is_better((rival, rival_verdict), (program, verdict)):
             program, verdict = rival, rival_verdict
     if clip.has_alpha and verdict.wrong > POOR_PERCENT and not settings.wants_sprites:
         program = flipbook(clip)

@@ -21,6 +21,9 @@ TEXTURE_LENGTH = 9.5
 FAINT_LEVELS, SMALL_PIXELS = 28, 1500
 # Or less than this share of it is calm.
 LEAST_CALM = 0.2
+# Or this share of it is squares of this side with no calm pixel, whose steps are gentler than
+# those of dense line art.
+PHOTOGRAPH_SHARE, PHOTOGRAPH_SIDE, LINE_ART_LEVELS = 0.025, 15, 85
 # Or this share of its visible pixels are translucent, away from any edge.
 TRANSLUCENT_SHARE = 0.03
 _SAMPLES = 5
@@ -36,16 +39,25 @@ def is_textured(projector: Projector) -> bool:
         > TRANSLUCENT_SHARE
     ):
         return True
-    lengths, calms = [], []
+    lengths, calms, photographs = [], [], []
     for _, rows in projector.pictures(slots):
         ranges = cv2.morphologyEx(rows, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8))
         calms.append(np.mean(ranges[::2, ::2].max(axis=2) <= 2 * FLAT_WITHIN))
+        photographs.append(_photographed_share(rows))
         frame = projector.segment(rows)
         faint = (frame.points[:, CONTRAST] < FAINT_LEVELS) & (
             frame.areas[frame.beyond] < SMALL_PIXELS
         )
         lengths.append(frame.points[:, LENGTH] @ faint / np.sqrt(np.prod(projector.size)))
-    return bool(np.median(lengths) > TEXTURE_LENGTH or np.median(calms) < LEAST_CALM)
+    is_grainy = np.median(lengths) > TEXTURE_LENGTH or np.median(calms) < LEAST_CALM
+    return bool(is_grainy or np.median(photographs) > PHOTOGRAPH_SHARE)
+
+
+def _photographed_share(rows: Array) -> float:
+    ranges = cv2.morphologyEx(rows, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)).max(axis=2)
+    square = np.ones((PHOTOGRAPH_SIDE, PHOTOGRAPH_SIDE), np.uint8)
+    busy = cv2.morphologyEx((ranges > FLAT_WITHIN + 2).astype(np.uint8), cv2.MORPH_OPEN, square) > 0
+    return float(busy.mean()) if busy.any() and np.median(ranges[busy]) < LINE_ART_LEVELS else 0.0
 
 
 def _translucent_share(rows: Array) -> float:

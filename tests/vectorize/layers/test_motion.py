@@ -68,3 +68,16 @@ def test_sprites_lift_two_holes_that_touch_at_a_corner(tmp_path):
     Image.fromarray(rows).save(tmp_path / "holes.png")
     shown = Renderer(mv.vectorize(tmp_path / "holes.png", bitmaps=True)).frame(0)
     assert shown[[40, 55], [56, 70], :3].min() > 245
+
+
+def test_a_photograph_among_flat_shapes_stays_an_image(tmp_path):
+    grain = np.random.default_rng(0).normal(0, 14, (40, 40, 1))
+    for frame in range(4):
+        rows = np.full((128, 192, 3), 240, np.uint8)
+        rows[20:50, 130:170] = RED
+        rows[60:100, 20 + 9 * frame : 60 + 9 * frame] = (grain + np.array([90, 110, 70])).clip(
+            0, 255
+        )
+        Image.fromarray(rows).save(tmp_path / f"frame{frame}.png")
+    looks = [obj.appearance.at(0) for obj in mv.vectorize(tmp_path).objects]
+    assert sorted(type(look).__name__ for look in looks) == ["Bitmap", "Drawing"]
