@@ -71,7 +71,7 @@ def test_sprites_lift_two_holes_that_touch_at_a_corner(tmp_path):
 
 
 def test_a_photograph_among_flat_shapes_stays_an_image(tmp_path):
-    grain = np.random.default_rng(0).normal(0, 14, (40, 40, 1))
+    grain = np.random.default_rng(0).normal(0, 14, (40, 40, 3))
     for frame in range(4):
         rows = np.full((128, 192, 3), 240, np.uint8)
         rows[20:50, 130:170] = RED
