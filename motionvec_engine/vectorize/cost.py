@@ -16,6 +16,8 @@ SURELY_BETTER = 0.9
 RIGID_SHARE, TURNOVER = 0.75, 1.12
 """Sprites are tried if this share of the art is rigid, yet it is in this many times the pieces that
 ever show at once."""
+SPECK_SHARE, SPECK_TURNOVER = 0.9, 3
+"""Or if this share of the objects are rigid, and number this many times those shown at once."""
 
 
 def is_better(sprites: tuple[Program, Verdict], layers: tuple[Program, Verdict]) -> bool:
@@ -34,10 +36,11 @@ def may_be_sprites(program: Program, verdict: Verdict) -> bool:
         return False
     shown = np.array([obj.visible.sample(np.arange(program.frame_count)) for obj in objects])
     weights = shown.sum(axis=1) * [_side(obj) for obj in objects]
-    if weights @ [_is_rigid(obj) for obj in objects] < RIGID_SHARE * weights.sum():
-        return False
+    rigid, at_once = np.array([_is_rigid(obj) for obj in objects]), shown.sum(axis=0).max()
+    if weights @ rigid < RIGID_SHARE * weights.sum():
+        # Grain on a shape comes back as a crowd of specks, and makes the shape seem to deform.
+        return bool(rigid.mean() > SPECK_SHARE and len(objects) > SPECK_TURNOVER * at_once)
     is_wrong = verdict.wrong + verdict.patched > 2 * GOOD_PERCENT
-    at_once = shown.sum(axis=0).max()
     return is_wrong or len(objects) > at_once + 1 or _pieces(program) > TURNOVER * at_once + 2
 
 
