@@ -41,7 +41,7 @@ def may_be_sprites(program: Program, verdict: Verdict) -> bool:
         # Grain on a shape comes back as a crowd of specks, and makes the shape seem to deform.
         return bool(rigid.mean() > SPECK_SHARE and len(objects) > SPECK_TURNOVER * at_once)
     is_wrong = verdict.wrong + verdict.patched > 2 * GOOD_PERCENT
-    return is_wrong or len(objects) > at_once + 1 or _pieces(program) > TURNOVER * at_once + 2
+    return is_wrong or _pieces(program) > TURNOVER * at_once + 2
 
 
 def _pieces(program: Program) -> int:
