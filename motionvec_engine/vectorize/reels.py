@@ -50,7 +50,8 @@ class Projector:
         self.clip, recording = clip, clip.recording
         self.shrink = math.ceil(math.sqrt(clip.size[0] * clip.size[1] / MOST_PIXELS))
         self.size = -(-clip.size[0] // self.shrink), -(-clip.size[1] // self.shrink)
-        self.key, self._other_key = key_colors(clip) if clip.has_alpha else (None, None)
+        keys: tuple[Array | None, ...] = key_colors(clip) if clip.has_alpha else (None, None)
+        self.key, self._other_key = keys
         blur = SUBSAMPLED_BLUR / self.shrink if max(recording.chroma_subsampling) > 1 else 0.0
         self.segment = Segmenter(recording.luma_weights, blur)
 
