@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import cv2
@@ -26,7 +27,11 @@ from motionvec_engine.vectorize.layering.peeling import Peeler
 from motionvec_engine.vectorize.looping import close_loop
 from motionvec_engine.vectorize.patching import Patcher, flipbook
 from motionvec_engine.vectorize.reels import Projector, Reel
-from motionvec_engine.vectorize.screening import is_textured
+from motionvec_engine.vectorize.scenes.joining import join
+from motionvec_engine.vectorize.scenes.pacing import paced
+from motionvec_engine.vectorize.scenes.pictures import keep_as_pictures, or_pictures
+from motionvec_engine.vectorize.scenes.survey import Scene, find_scenes
+from motionvec_engine.vectorize.scenes.textured import solve_textured
 from motionvec_engine.vectorize.settings import Settings
 from motionvec_engine.vectorize.verdict import POOR_PERCENT, Verdict
 from motionvec_engine.video.clip import Clip
@@ -36,25 +41,11 @@ from motionvec_engine.words import find_words
 def run(
     clip: Clip, settings: Settings, corrections: Sequence[Line] = ()
 ) -> tuple[Program, Verdict]:
-    projector, patcher = Projector(clip), None
-    if clip.recording.pixel_size and settings.background is None and not settings.bitmaps:
-        from motionvec_engine.vectorize.pixel_art import vectorize_pixel_art
-
-        program = vectorize_pixel_art(clip, settings.progress)
-    elif settings.wants_sprites or is_textured(projector):
-        from motionvec_engine.vectorize import sprites
-
-        program = sprites.run(clip, settings)
-    else:
-        program, patcher = draft(projector, settings), Patcher(projector)
-    verdict = check(program, projector, settings, patcher)
-    if patcher and settings.regions == "auto" and may_be_sprites(program, verdict):
-        from motionvec_engine.vectorize import sprites
-
-        rival = sprites.run(clip, replace(settings, force=True))
-        rival_verdict = check(rival, projector, settings)
-        if is_better((rival, rival_verdict), (program, verdict)):
-            program, verdict = rival, rival_verdict
+    projector = Projector(clip)
+    program, verdict = join(
+        (scene, *or_pictures(scene, solve(scene, projector.of(scene.clip), own), own))
+        for scene, own in paced(find_scenes(projector, settings), settings)
+    )
     if clip.has_alpha and verdict.wrong > POOR_PERCENT and not settings.wants_sprites:
         program = flipbook(clip)
         verdict = replace(check(program, projector, settings), patched=100.0)
@@ -68,7 +59,30 @@ def run(
             name: getattr(settings, name) for name in ("bitmaps", "dense_keys", "fonts")
         }
         apply_corrections(program, corrections, clip, settings.tolerance, **options)
-        verdict = check(program, projector, settings)
+        verdict = replace(check(program, projector, settings), footage=verdict.footage)
+    return program, verdict
+
+
+def solve(scene: Scene, projector: Projector, settings: Settings) -> tuple[Program, Verdict]:
+    """One scene, by the draft that suits it, on a clock that starts with it."""
+    judge = partial(check, projector=projector, settings=settings)
+    if scene.kind == "footage":
+        return keep_as_pictures(scene, settings)
+    if scene.kind == "textured":
+        return solve_textured(scene, settings, judge)
+    if scene.kind == "pixel art":
+        from motionvec_engine.vectorize.pixel_art import vectorize_pixel_art
+
+        program = vectorize_pixel_art(scene.clip, settings.progress)
+        return program, judge(program)
+    program = draft(projector, settings)
+    verdict = judge(program, patcher=Patcher(projector))
+    if settings.regions == "auto" and may_be_sprites(program, verdict):
+        from motionvec_engine.vectorize import sprites
+
+        rival = sprites.run(scene.clip, settings)
+        if is_better(second := (rival, judge(rival)), (program, verdict)):
+            return second
     return program, verdict
 
 

@@ -55,6 +55,12 @@ class Projector:
         blur = SUBSAMPLED_BLUR / self.shrink if max(recording.chroma_subsampling) > 1 else 0.0
         self.segment = Segmenter(recording.luma_weights, blur)
 
+    def of(self, part: Clip) -> Projector:
+        """For a part of the same clip."""
+        twin = copy.copy(self)
+        twin.clip = part
+        return twin
+
     def rekeyed(self) -> Projector:
         """Over another colour, which shows where the first was taken for paint."""
         twin = copy.copy(self)

@@ -1,18 +1,15 @@
-"""Telling flat art from textured art, and that from camera footage, before the work starts."""
+"""Telling flat art from textured art, before the work starts."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from motionvec_engine.program import MotionVecError
-from motionvec_engine.vectorize.background import MIN_CONTRAST, Backdrop, distance
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.vectorize.segmentation.boundaries import CONTRAST, LENGTH
 
-# Footage has at least this share of the picture in motion...
-MOVING_SHARE = 0.15
-# ...and less than this share of that in flat colour.
-FLAT_SHARE = 0.25
 # RGB levels across five pixels, within which a colour is flat.
 FLAT_WITHIN = 4
 # Textured art has more than this length of faint boundaries between small regions, in sides of
@@ -26,31 +23,49 @@ LEAST_CALM = 0.2
 PHOTOGRAPH_SHARE, PHOTOGRAPH_SIDE, LINE_ART_LEVELS = 0.025, 15, 85
 # Or this share of its visible pixels are translucent, away from any edge.
 TRANSLUCENT_SHARE = 0.03
-_SAMPLES = 5
+SAMPLES = 5
+
+
+class Texture(NamedTuple):
+    """What is measured of one picture."""
+
+    faint_length: float
+    calm_share: float
+    photographed_share: float
+
+    @property
+    def is_textured(self) -> bool:
+        is_grainy = self.faint_length > TEXTURE_LENGTH or self.calm_share < LEAST_CALM
+        return bool(is_grainy or self.photographed_share > PHOTOGRAPH_SHARE)
 
 
 def is_textured(projector: Projector) -> bool:
     """Whether images would hold it better than flat shapes: photographs, grain and soft alpha."""
     clip = projector.clip
-    slots = ((np.arange(_SAMPLES) + 0.5) * clip.frame_count // _SAMPLES).astype(int)
-    if (
-        clip.has_alpha
-        and np.median([_translucent_share(rows) for _, rows in clip.frames(slots)])
-        > TRANSLUCENT_SHARE
-    ):
-        return True
-    lengths, calms, photographs = [], [], []
-    for _, rows in projector.pictures(slots):
+    if clip.has_alpha:
+        samples = clip.frames(_spread(clip.frame_count, SAMPLES))
+        if np.median([_translucent_share(rows) for _, rows in samples]) > TRANSLUCENT_SHARE:
+            return True
+    return Texture(*np.median(list(textures(projector, SAMPLES)), axis=0)).is_textured
+
+
+def textures(projector: Projector, count: int) -> Iterator[Texture]:
+    """Of this many evenly spaced frames."""
+    for _, rows in projector.pictures(_spread(projector.clip.frame_count, count)):
         ranges = cv2.morphologyEx(rows, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8))
-        calms.append(np.mean(ranges[::2, ::2].max(axis=2) <= 2 * FLAT_WITHIN))
-        photographs.append(_photographed_share(rows))
         frame = projector.segment(rows)
         faint = (frame.points[:, CONTRAST] < FAINT_LEVELS) & (
             frame.areas[frame.beyond] < SMALL_PIXELS
         )
-        lengths.append(frame.points[:, LENGTH] @ faint / np.sqrt(np.prod(projector.size)))
-    is_grainy = np.median(lengths) > TEXTURE_LENGTH or np.median(calms) < LEAST_CALM
-    return bool(is_grainy or np.median(photographs) > PHOTOGRAPH_SHARE)
+        yield Texture(
+            frame.points[:, LENGTH] @ faint / np.sqrt(np.prod(projector.size)),
+            float(np.mean(ranges[::2, ::2].max(axis=2) <= 2 * FLAT_WITHIN)),
+            _photographed_share(rows),
+        )
+
+
+def _spread(frame_count: int, count: int) -> Array:
+    return ((np.arange(count) + 0.5) * frame_count // count).astype(int)
 
 
 def _photographed_share(rows: Array) -> float:
@@ -65,19 +80,3 @@ def _translucent_share(rows: Array) -> float:
     return cv2.countNonZero(cv2.erode(between, np.ones((3, 3), np.uint8))) / max(
         int((rows[..., 3] > 11).sum()), 1
     )
-
-
-def refuse_camera_footage(samples: list[Array], backdrop: Backdrop) -> None:
-    if backdrop.plain:
-        return
-    moving, flat = 0.0, 0.0
-    for sample in samples:
-        differs = distance(sample, backdrop.picture) > 2 * MIN_CONTRAST
-        change = cv2.morphologyEx(sample, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8))
-        moving += differs.mean() / len(samples)
-        flat += (differs & (change.max(axis=2) <= FLAT_WITHIN)).mean() / len(samples)
-    if moving > MOVING_SHARE and flat < FLAT_SHARE * moving:
-        raise MotionVecError(
-            "This looks like camera footage, not a motion graphic: much of the picture moves, and "
-            "little of it is flat colour. Add --force (force=True in Python) to go on anyway."
-        )

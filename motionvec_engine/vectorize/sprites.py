@@ -14,7 +14,6 @@ from motionvec_engine.vectorize.refinement.depth import order_in_depth
 from motionvec_engine.vectorize.refinement.grids import lay_out_sprites
 from motionvec_engine.vectorize.refinement.sweep import Sweeper
 from motionvec_engine.vectorize.regions import find_regions
-from motionvec_engine.vectorize.screening import refuse_camera_footage
 from motionvec_engine.vectorize.settings import Settings
 from motionvec_engine.vectorize.stacking import gather_groups
 from motionvec_engine.vectorize.tracing import compress_bitmaps, trace_program
@@ -28,8 +27,6 @@ def run(clip: Clip, settings: Settings) -> Program:
     settings.progress("Finding the background", 0, 1)
     footage = Footage(clip)
     backdrop = find_backdrop(footage, settings.background)
-    if not settings.force:
-        refuse_camera_footage(footage.samples, backdrop)
     with closing(Reel()) as reel:
         slots, trails = track(footage, backdrop, reel, settings)
         program = refine(footage, backdrop, reel, slots, trails, settings)

@@ -24,6 +24,8 @@ class Verdict:
     error: float
     """The mean RGB distance from the video."""
     samples: int
+    footage: tuple[tuple[int, int], ...] = ()
+    """The first and last frame of each shot of camera footage, which is kept as pictures."""
 
     @property
     def grade(self) -> Literal["good", "check", "poor"]:
@@ -38,7 +40,12 @@ class Verdict:
             said += f", at worst {self.worst_wrong:.1f}% on frame {self.worst_frame}"
         if self.patched >= 0.05:
             said += f"; patches, traced frame by frame, hold {self.patched:.1f}%"
-        return said + _ADVICE[self.grade]
+        return said + _ADVICE[self.grade] + (f" {self.footage_note}" if self.footage else "")
+
+    @property
+    def footage_note(self) -> str:
+        spans = ", ".join(f"{first} to {last}" for first, last in self.footage)
+        return f"Frames {spans} are camera footage, and are kept as pictures."
 
 
 _ADVICE = {

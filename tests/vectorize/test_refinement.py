@@ -195,15 +195,6 @@ def test_the_default_result_is_what_a_designer_would_build(tmp_path):
     assert long_one.transform(0).apply(long_one.anchor) == pytest.approx((60, 68), abs=0.7)
 
 
-def test_camera_footage_is_refused_unless_forced(tmp_path):
-    world = photograph(size=(320, 96)) + np.random.default_rng(1).normal(0, 12, (96, 320, 1))
-    pan = [world[:, 20 * f : 20 * f + 160].clip(0, 255).astype(np.uint8) for f in range(6)]
-    video = encode(pan, tmp_path / "pan.mp4")
-    with pytest.raises(mv.MotionVecError, match=r"camera footage.*--force"):
-        mv.vectorize(video)
-    assert mv.vectorize(video, force=True, bitmaps=True).frame_count == 6
-
-
 def test_a_translucent_shape_in_a_clip_with_alpha(tmp_path):
     glass = Sprite([(box(40, 30), RED)], lambda f: pose(40 + 5 * f, 48), opacity=0.5)
     for frame, rows in enumerate(Scene([glass], background=None).frames()):
