@@ -1,8 +1,11 @@
-"""Reading and changing words: python benchmarks/words.py [paper] [fonts] [cards]
+"""Reading and changing words: python benchmarks/words.py [paper] [fonts] [cards] [FOLDER]...
 
-paper  vectorizes the paper's clips, from MOTIONVEC_CORPUS, and lists their texts.
-fonts  films a title in each of 20 styles, vectorizes it, and sets the same word again.
-cards  makes 50 cards from a table, and checks that each name is inside its card.
+paper    vectorizes the paper's clips, from MOTIONVEC_CORPUS, and checks their texts.
+fonts    films a title in each of 20 styles, vectorizes it, and sets the same word again.
+cards    makes 50 cards from a table, and checks that each name is inside its card.
+FOLDER   checks the texts of finished SVGs that are named after their clips. It exits with 1 if
+         more than one of the nine texts is missed, or if a clip without words has any.
+--again  finds the words anew, in place of reading them from the files, and times that.
 Results go to out/words. A program that is already there is not vectorized again.
 """
 
@@ -11,6 +14,7 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +31,19 @@ from tests.words import titles
 
 CORPUS = Path(os.environ.get("MOTIONVEC_CORPUS", ROOT.parent / "shared" / "corpus"))
 OUT = ROOT / "out" / "words"
+NINE = {
+    "kapptivate": ["kapptivate"],
+    "deconstruct": ["DECONSTRUCT"],
+    "beautiful": ["beautiful"],
+    "eyes": ["EYES", "GUYS"],
+    "filmRadio": ["FILM AND RADIO"],
+    "confetti": ["It's Nice That"],
+    "sydney": ["Sydney", "Book a flight from SFO today"],
+}
+# The other clips of the corpus that show words, model-labelled. A text in any other is false.
+WORDED = (
+    "5k book2 hype1 pingpong logo_sting_bw movis_title pop_type qr_explainer reel_opener toaster"
+)
 STYLES = (
     "Arimo Bold; Bebas Neue; DejaVu Sans; DejaVu Sans Mono Bold; DejaVu Serif; Inter SemiBold; "
     "Jost Medium; Libre Franklin Black; Lora Italic; Montserrat; Nunito ExtraBold; Oswald; "
@@ -46,20 +63,38 @@ NAMES = (
 )
 
 
-def vectorized(video: Path) -> mv.Program:
+def vectorized(video: Path) -> Path:
     if not (path := OUT / f"{video.stem}.svg").exists():
         mv.vectorize(video, force=True).save(path)
-    return mv.load(path)
+    return path
 
 
-def paper() -> None:
-    for row in csv.DictReader((CORPUS / "paper/clips.csv").read_text("utf-8").splitlines()):
-        program = vectorized(CORPUS / "paper" / row["file"])
-        for group in [group for group in program.groups if group.lettering]:
-            forget(group)
-        began = time.process_time()
-        found = [(word.text, word.lettering.font) for word in mv.find_words(program)]
-        print(f"{row['file']:18}{time.process_time() - began:5.2f} s  {found}", flush=True)
+def paper() -> list[Path]:
+    rows = csv.DictReader((CORPUS / "paper/clips.csv").read_text("utf-8").splitlines())
+    return [vectorized(CORPUS / "paper" / row["file"]) for row in rows]
+
+
+def check_texts(paths: Sequence[Path], again: bool) -> bool:
+    asked, wordless, missed, false = 0, 0, [], []
+    for path in paths:
+        program, spent = mv.load(path), ""
+        if again:
+            for group in [group for group in program.groups if group.lettering]:
+                forget(group)
+            began = time.process_time()
+            mv.find_words(program)
+            spent = f"{time.process_time() - began:5.2f} s"
+        said = [group.text.replace("’", "'") for group in program.groups if group.lettering]
+        wanted = NINE.get(path.stem, [])
+        asked += len(wanted)
+        missed += [text for text in wanted if text not in said]
+        if not wanted and path.stem not in WORDED.split():
+            wordless += 1
+            false += [path.stem] * bool(said)
+        print(f"{path.stem:28}{spent}  {said or ''}", flush=True)
+    print(f"Found {asked - len(missed)} of the {asked} texts asked for. Missed: {missed}")
+    print(f"{len(false)} of {wordless} clips without words have a text: {false}")
+    return len(missed) <= 1 and not false
 
 
 def font_titles() -> None:
@@ -72,7 +107,7 @@ def font_titles() -> None:
         title = titles.paste(true, text, style, 72, (240, 105))
         titles.arrive([title], "y", 30)
         write_output(true, video := OUT / f"{style}.mp4")
-        program = vectorized(video)
+        program = mv.load(vectorized(video))
         words = [group for group in program.groups if group.lettering]
         found = [(word.text, word.lettering.font, word.lettering.match) for word in words]
         right += len(words) == 1 and words[0].lettering.family == fonts.named(style).family
@@ -108,8 +143,18 @@ def cards() -> None:
     print(f"{inside} of {len(names)} are inside the card and under the greeting.")
 
 
-if __name__ == "__main__":
+def main(arguments: list[str]) -> int:
     OUT.mkdir(parents=True, exist_ok=True)
-    parts = {"paper": paper, "fonts": font_titles, "cards": cards}
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    parts, programs = {"paper": paper, "fonts": font_titles, "cards": cards}, []
+    for name in [each for each in arguments if each != "--again"] or parts:
+        if name in parts:
+            programs += parts[name]() or []
+        elif found := sorted(Path(name).glob("*.svg")):
+            programs += found
+        else:
+            sys.exit(f"{name} is no folder of SVGs, nor one of: {', '.join(parts)}.")
+    return int(bool(programs) and not check_texts(programs, "--again" in arguments))
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
