@@ -4,7 +4,16 @@ import numpy as np
 import pytest
 
 import motionvec_engine as mv
-from motionvec_engine.program import Bitmap, Group, LinearGradient, Mask, Rectangle, Track
+from motionvec_engine.program import (
+    Bitmap,
+    Drawing,
+    Group,
+    LinearGradient,
+    Mask,
+    Rectangle,
+    Shape,
+    Track,
+)
 from motionvec_engine.render import Renderer
 from tests.support.programs import BLUE, EASE, GREEN, RED, box, disc, drawn, thing
 from tests.support.trees import random_tree
@@ -51,6 +60,21 @@ def test_what_came_in_by_an_edge_comes_by_the_new_one_with_the_same_keys(size, s
 
 
 @pytest.mark.parametrize("size", [TALL, WIDE])
+def test_a_row_that_came_in_as_one_still_does(size):
+    row = [thing(box(20, 30), x=[(0, 340 + 25 * n), (20, 110 + 25 * n)], y=120) for n in range(5)]
+    mv.reframe(stage(*row), size)
+    gaps = np.diff([obj.positions()[:, 0] for obj in row], axis=0)
+    assert np.ptp(gaps) < 0.01 and not row[0].on_screen()[0]
+
+
+def test_what_played_by_an_edge_is_still_seen_there():
+    ball = thing(disc(6), x=[(0, -10), (5, 12), (25, 20), (40, 160)], y=[(0, 40), (40, 80)])
+    program = stage(thing(box(200, 40), x=160, y=120), ball)
+    mv.reframe(program, TALL)
+    assert (ball.bounds((5, 25))[:, 0] > 0).all()
+
+
+@pytest.mark.parametrize("size", [TALL, WIDE])
 def test_falling_things_fall_through_the_whole_new_frame_and_stay_round(size):
     flakes = [thing(disc(5), x=20 + 40 * n, y=[(n, -5), (n + 40, 245)]) for n in range(8)]
     program = stage(thing(box(100, 30), x=160, y=120), *flakes)
@@ -91,6 +115,36 @@ def test_two_things_side_by_side_are_stacked_unless_that_is_declined():
     assert first.bounds(0)[0, 3] < second.bounds(0)[0, 1]
     assert left.bounds(0)[0, 2] < right.bounds(0)[0, 0]
     assert first.sizes(0)[0, 0] > 1.5 * left.sizes(0)[0, 0]
+
+
+def test_things_far_apart_that_share_a_group_are_arranged_apart():
+    both = Group(y=Track([(0, 0), (71, 40)]))
+    first, second = (thing(disc(40), x=x, y=100, group=both) for x in (50, 270))
+    mv.reframe(stage(first, second), TALL)
+    assert (first.bounds()[:, 3] < second.bounds()[:, 1]).all()
+
+
+def test_scraps_stay_on_what_they_touch_up():
+    flakes = [thing(disc(9, BLUE), x=20 + 40 * n, y=[(n, -9), (n + 40, 249)]) for n in range(8)]
+    title = thing(box(200, 60, RED), x=160, y=120)
+    brief = [(0, False), (18, True), (21, False)]
+    on_title = thing(box(6, 6, RED), x=100, y=[(18, 96), (20, 110)], visible=brief)
+    on_flake = thing(box(4, 4, BLUE), x=20, y=[(0, -4), (40, 254)], visible=brief)
+    mv.reframe(stage(title, *flakes, on_title, on_flake), TALL)
+    for scrap, host in (on_title, title), (on_flake, flakes[0]):
+        own, under = scrap.bounds((18, 20)), host.bounds((18, 20))
+        assert (own[:, :2] > under[:, :2]).all() and (own[:, 2:] < under[:, 2:]).all()
+
+
+def test_a_patch_goes_blot_by_blot_with_what_it_mends():
+    left, right = thing(disc(55), x=70, y=120), thing(box(110, 110), x=250, y=120)
+    blots = Drawing(tuple(Shape(Rectangle(x - 5, 115, 10, 10), GREEN) for x in (70, 250)))
+    program = stage(left, right, thing(blots, role="patch"))
+    mv.reframe(program, TALL)
+    picture = Renderer(program).frame(0)
+    assert left.bounds(0)[0, 3] < right.bounds(0)[0, 1]
+    for x, y in (obj.positions(0)[0].astype(int) for obj in (left, right)):
+        assert tuple(picture[y, x, :3]) == GREEN.rgb
 
 
 def test_a_figure_that_the_frame_cuts_stays_on_that_edge():

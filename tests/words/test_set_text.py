@@ -96,6 +96,38 @@ def test_what_flew_in_from_an_edge_still_does(text, tracked):
     assert not (np.diff(places, axis=0) < 0).any()
 
 
+@pytest.mark.parametrize("text", ["HUH", "HUHUHUHUHUHUHU"])
+def test_letters_from_a_stuttering_recording_slide_in_evenly(text):
+    def fly(made):
+        clock = np.repeat(np.arange(0, 40, 4), 4)
+        for n, obj in enumerate(made):
+            x = obj.x.at(0) + (560 + 90 * n) * (1 - clock / 32).clip(0) ** 2
+            seen = np.flatnonzero(x < 660)
+            obj.x, obj.visible = Track.from_arrays(seen, x[seen]), Steps.per_frame(x < 660)
+
+    word = title("HORSES", fly, at=(60, 140), anchor="ls")
+    mv.set_text(word, text)
+    new = letters(word)
+    slides = np.array([obj.positions()[:, 0] - obj.positions(39)[0, 0] for obj in new])
+    for frame in range(16, 32):
+        gaps = np.diff(slides[:, frame])
+        assert np.ptp(gaps) < 0.1 * gaps.mean() + 1
+    for obj in new:
+        assert obj.visible.at(int((obj.bounds()[:, 0] < 640).argmax()))
+
+
+def test_a_dot_that_bounces_to_its_letter_starts_where_it_did():
+    program = stage(40)
+    made = write(program, "bandit", at=(200, 140), anchor="ls")
+    dot = min(made, key=lambda obj: obj.sizes(0).max())
+    dot.x = Track([(0, 20), (10, 120), (25, dot.x.at(0))])
+    [word] = mv.find_words(program)
+    mv.set_text(word, "in", align="left")
+    new, stem, _ = sorted(word.members, key=lambda obj: obj.sizes(39).prod())
+    assert new.positions()[[0, 10], 0] == pytest.approx([20, 120], abs=3)
+    assert new.positions(39)[0, 0] == pytest.approx(stem.positions(39)[0, 0], abs=1)
+
+
 def test_a_word_that_scrolls_through_keeps_all_its_letters():
     def scroll(made):
         for obj in made:

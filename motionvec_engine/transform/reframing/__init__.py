@@ -1,7 +1,8 @@
 """Fitting a program to a frame of another shape, shot by shot.
 
 `figures` sorts what is drawn by how it meets the frame's edges, `layout` finds a place for what
-stays in view, and `paths` carries each kind of figure to the new frame.
+stays in view, and `paths` carries each kind of figure to the new frame. `riders` keeps scraps and
+patches on what they touch up.
 """
 
 from __future__ import annotations
@@ -24,8 +25,10 @@ from motionvec_engine.transform.reframing.figures import (
     Kind,
     drop_frame_masks,
     figures_by_shot,
+    patches,
 )
 from motionvec_engine.transform.reframing.layout import Fit, Frames, lay_out
+from motionvec_engine.transform.reframing.riders import carry_patch, ride_along
 from motionvec_engine.transform.timeline.poses import adjust
 
 SAME_SHAPE = 0.01  # the difference in aspect up to which a frame is only scaled
@@ -59,6 +62,7 @@ def reframe(
     popping = []
     if not is_alike:
         drop_frame_masks(program)
+        plans: dict[Figure, Floats] = {}
         for shot, figures in figures_by_shot(program).items():
             main, planned = _plan(figures, frames, rearrange)
             tops = (
@@ -69,6 +73,9 @@ def reframe(
             moves |= dict.fromkeys(tops, main.matrix)
             moves |= {node: planned[figure] for figure in figures for node in figure.roots}
             popping += [f for f in figures if paths.pops_in(f, planned[f], frames)]
+            plans |= planned
+        for patch in patches(program):
+            carry_patch(patch, plans, moves.setdefault(patch, main.matrix))
     # From the top down, so that what only rides along keeps its keys as they are.
     wanted = {node: matrices @ placements(node) for node, matrices in moves.items()}
     for node in sorted(wanted, key=lambda node: len(carriers(node))):
@@ -96,7 +103,7 @@ def _plan(
     backdrops = [each for each in figures if each.kind is Kind.BACKDROP]
     stretches = all(each.can_stretch for each in backdrops)
     in_line = paths.lanes(figures, box, frames, main)
-    planned = {}
+    planned = paths.from_the_new_edges(fits, frames)
     for figure in figures:
         if figure.kind is Kind.BACKDROP:
             planned[figure] = frames.stretch if stretches else frames.cover(box, main).matrix
@@ -106,8 +113,7 @@ def _plan(
             planned[figure] = paths.extended(figure, frames, main, box, figures)
         elif figure.kind is Kind.PASSING:
             planned[figure] = paths.spread(figure, frames, main, in_line)
-        else:
-            planned[figure] = paths.from_the_new_edges(figure, frames, fits[figure])
+    ride_along(planned)
     return main, planned
 
 

@@ -22,7 +22,7 @@ TOUCHING = 1.0  # pixels from an edge
 RESTING = 0.03  # frame diagonals a second
 TRAVELS = 0.1  # frame diagonals, from which a group's own motion may be what takes it out of view
 CROWD = 6  # passing figures, from which they are particles and no actors
-SCATTERED = 0.2  # the share of a group's box under which its members are no one picture
+APART = 0.1  # frame diagonals: the least gap that makes two things of a group that stays in view
 SMOOTH = 1.5  # mean levels of curvature in a 32-pixel thumbnail, under which an image is a gradient
 OUTWARD = np.array([-1.0, -1.0, 1.0, 1.0])
 """The sign of the way out at the left, top, right and bottom: the order of all four-item arrays."""
@@ -60,6 +60,8 @@ class Figure:
         """Whether a camera moves it, so that it must keep its place in the world."""
         self.held = self._rests()
         """The frames on which its place matters."""
+        self.riding = np.zeros_like(self.seen)
+        """The frames on which it goes where another figure does."""
         self.kind = self._kind()
 
     @cached_property
@@ -155,8 +157,9 @@ class Figure:
 def figures_by_shot(program: Program) -> dict[Mover | None, list[Figure]]:
     """Those that are in no shot are under `None`."""
     carried: dict[Mover | None, list[Mover]] = {}
+    skipped = patches(program)
     for node in program.nodes:
-        if node.role != "matte":
+        if node.role != "matte" and node not in skipped:
             carried.setdefault(node.carrier, []).append(node)
     found: dict[Mover | None, list[Figure]] = {}
     for figure in _figures(carried, None, None):
@@ -176,6 +179,12 @@ def figures_by_shot(program: Program) -> dict[Mover | None, list[Figure]]:
     return found
 
 
+def patches(program: Program) -> list[Object]:
+    """Those that mend other things, and so are no figures of their own."""
+    found = [obj for obj in program.objects if obj.role == "patch" and not obj.followers]
+    return found if len(found) < len(program.objects) else []
+
+
 def _figures(
     carried: dict[Mover | None, list[Mover]], top: Mover | None, family: Mover | None
 ) -> Iterator[Figure]:
@@ -193,7 +202,11 @@ def _figures(
             yield from _figures(carried, node, None)
         elif isinstance(node, Group) and _opens(node, figure):
             is_all = len(figure.parts) > 0.8 * len(tree.objects) and not node.lettering
-            yield from _figures(carried, node, family or (None if is_all else node))
+            is_loose = is_all or _is_scattered(node, figure)
+            members = [*_figures(carried, node, family or (None if is_loose else node))]
+            if node.lettering:
+                _share_ways(members)
+            yield from members
         else:
             yield figure
 
@@ -202,15 +215,50 @@ def _opens(group: Group, figure: Figure) -> bool:
     """Whether it is its members that meet the edges, each in its own way, and not the group."""
     if figure.kind is Kind.BACKDROP or not is_plain(group) or len(group.enclosing) > 50:
         return False
+    if _is_scattered(group, figure):
+        return True
     if not (figure.beyond[figure.shown] > -TOUCHING).any() and not figure.crosses.any():
         return not is_moving(group) and len(figure.parts) == len(group.program.objects)
-    if not group.lettering and not figure.held.any() and len(figure.parts) > 1:
-        # Things that are far apart only happen to move alike, as snowflakes do.
-        areas = [np.prod(b[:, 2:] - b[:, :2], axis=1) * on for b, on in map(unmasked, figure.parts)]
-        if (np.sum(areas, axis=0) < SCATTERED * figure.sizes.prod(axis=1))[figure.shown].any():
-            return True
     path = placements(group)[:, :2] @ [*group.center, 1]
     return bool(np.ptp(path, axis=0).max() < TRAVELS * np.hypot(*group.program.size))
+
+
+def _is_scattered(group: Group, figure: Figure) -> bool:
+    """Whether its members are far apart, and only happen to move alike, as snowflakes do."""
+    if group.lettering or len(figure.parts) < 2 or not figure.seen.any() or figure.held.all():
+        return False
+    frames = np.flatnonzero(figure.seen)[:: 1 + figure.seen.sum() // 16]
+    boxes, shown = (
+        np.array(each)[:, frames] for each in zip(*map(unmasked, figure.parts), strict=True)
+    )
+    is_passing, apart = figure.crosses.any() and not figure.held.any(), []
+    for own in (boxes[on, n] for n, on in enumerate(shown.T) if on.sum() > 1):
+        sizes = (own[:, 2:] - own[:, :2]).max(axis=1)
+        widest = max(_widest_gap(own[:, 0::2]), _widest_gap(own[:, 1::2]))
+        if is_passing:
+            apart.append(widest > sizes.max() / 3 or (_clearances(own) > sizes / 2).any())
+        else:
+            apart.append(widest > max(sizes.max(), APART * np.hypot(*group.program.size)))
+    return bool(apart) and bool(np.mean(apart) > (0.25 if is_passing else 0.9))
+
+
+def _widest_gap(spans: Floats) -> float:
+    starts, ends = spans[spans[:, 0].argsort()].T
+    return float((starts[1:] - np.maximum.accumulate(ends)[:-1]).max())
+
+
+def _clearances(boxes: Floats) -> Floats:
+    """From each box to the nearest other."""
+    gaps = (boxes[:, None, :2] - boxes[:, 2:]).max(axis=2)
+    np.fill_diagonal(gaps, np.inf)
+    return np.maximum(gaps, gaps.T).min(axis=1)
+
+
+def _share_ways(letters: list[Figure]) -> None:
+    """A letter that was first tracked on its way came by the edge that the others came by."""
+    usual = np.mean([each.crosses for each in letters], axis=0) > 0.5
+    for letter in letters:
+        letter.crosses = letter.crosses | (usual & letter.held.any() & ~letter.bleeds)
 
 
 def _tell_actors_from_particles(figures: list[Figure]) -> None:
@@ -233,9 +281,10 @@ def _tell_actors_from_particles(figures: list[Figure]) -> None:
     largest = 1.5 * max(np.median(each.sizes[each.seen]) for each in passing)
     drift = np.median([_velocity(each) for each in passing], axis=0)
     for figure in figures:
-        if figure.kind is Kind.SUBJECT and np.median(figure.sizes[figure.seen]) < largest:
+        stays = figure.kind in (Kind.SUBJECT, Kind.SCENERY)
+        if stays and np.median(figure.sizes[figure.seen]) < largest:
             drifts = _velocity(figure) @ drift > 0.3 * drift @ drift > 0
-            if figure.held.sum() < figure.seen.sum() / 2 and (drifts or figure.seen.sum() < 4):
+            if figure.seen.sum() < 4 or (drifts and figure.held.sum() < figure.seen.sum() / 2):
                 figure.kind = Kind.PASSING
 
 

@@ -12,23 +12,37 @@ from motionvec_engine.transform.reframing.layout import Fit, Frames
 from motionvec_engine.transform.timeline.poses import translations
 
 NARROW = 0.4  # of the frame
+MOST_SHORTENED = 0.5  # of a way in or out
 
 
-def from_the_new_edges(figure: Figure, frames: Frames, fit: Fit) -> Floats:
-    """Its ways in and out grow longer, in step with how far along them it is, so eases are kept."""
-    offsets = np.zeros_like(figure.middles)
-    edges = np.array([0, 0, *frames.old])
-    gaps = (np.array([0, 0, *frames.new]) - fit.box(edges)) * OUTWARD
-    for side in np.flatnonzero(figure.crosses & (gaps > 0)).tolist() if figure.held.any() else ():
-        axis, sign = side % 2, OUTWARD[side]
-        along = sign * _track_of(figure)[:, axis]
-        rest = along[figure.held].max()
-        # Where it is just out of sight, or else the furthest that it gets.
-        hidden = figure.sizes[:, axis] - figure.beyond[:, side]
-        out = min((along + hidden)[figure.seen].max(), along[figure.shown].max())
-        if out > rest + TOUCHING:
-            offsets[:, axis] += sign * gaps[side] * ((along - rest) / (out - rest)).clip(0)
-    return translations(offsets) @ fit.matrix
+def from_the_new_edges(fits: dict[Figure, Fit], frames: Frames) -> dict[Figure, Floats]:
+    """Ways in and out change length, in step with how far along a figure is, so eases are kept."""
+    offsets = {figure: np.zeros_like(figure.middles) for figure in fits}
+    for side in range(4):
+        crossing = (f for f in fits if f.crosses[side] and f.held.any())
+        ways = {f: way for f in crossing if (way := _way(f, side, frames, fits[f]))}
+        travels = np.array([np.where(f.seen, along, np.nan) for f, (along, _) in ways.items()])
+        gains = np.array([gain for _, gain in ways.values()])
+        for (figure, (along, _)), travel in zip(ways.items(), travels, strict=True):
+            # Those that travel as one, like the letters of a line, must go on doing so.
+            both = (travels > TOUCHING) & (travel > TOUCHING)
+            as_one = both.any(axis=1) & ~(np.abs(travels - travel) > 2 * TOUCHING).any(axis=1)
+            gain = gains[as_one].max(initial=ways[figure][1])
+            offsets[figure][:, side % 2] += OUTWARD[side] * gain * along
+    return {figure: translations(offsets[figure]) @ fit.matrix for figure, fit in fits.items()}
+
+
+def _way(figure: Figure, side: int, frames: Frames, fit: Fit) -> tuple[Floats, float] | None:
+    """How far it is from its rest toward a side, and the new pixels to add for each of those."""
+    gap = (np.array([0, 0, *frames.new]) - fit.box(np.array([0, 0, *frames.old]))) * OUTWARD
+    along = OUTWARD[side] * _track_of(figure)[:, side % 2]
+    along = along - along[figure.held].max()
+    # Where it is just out of sight, or else the furthest that it gets.
+    hidden = figure.sizes[:, side % 2] - figure.beyond[:, side]
+    out = min((along + hidden)[figure.seen].max(), along[figure.shown].max())
+    if out <= TOUCHING:
+        return None
+    return along.clip(0), max(float(gap[side] / out), -MOST_SHORTENED * fit.scale)
 
 
 def lanes(figures: list[Figure], box: Floats, frames: Frames, main: Fit) -> Flags:
@@ -99,7 +113,8 @@ def pops_in(figure: Figure, matrices: Floats, frames: Frames) -> bool:
         return False
     count = len(figure.shown)
     matrices = np.broadcast_to(matrices, (count, 3, 3))
-    for frame in (f for run in true_runs(figure.shown) for f in run if 0 < f < count - 1):
+    ends = (f for run in true_runs(figure.shown) for f in run if 0 < f < count - 1)
+    for frame in (f for f in ends if not figure.riding[f]):
         corners = (
             figure.boxes[frame].reshape(2, 2) @ matrices[frame, :2, :2].T + matrices[frame, :2, 2]
         )

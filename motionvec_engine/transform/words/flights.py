@@ -6,13 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from motionvec_engine.program import LINEAR, Group, Mover, Object, Track
+from motionvec_engine.program import Group, Mover, Object, Track
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.queries.footprint import carriers, footprint, placements
+from motionvec_engine.queries.footprint import carriers, footprint
 from motionvec_engine.queries.frames import Flags
-from motionvec_engine.transform.words.donors import IN_STEP, Donor
+from motionvec_engine.transform.timeline.poses import adjust, translations
+from motionvec_engine.transform.words.donors import Donor, path
+from motionvec_engine.typesetting.boxes import middle
 
-USUALLY = 0.85  # share of the time for which old letters must keep apart, to make it a rule
+TOLERANCE = 0.25  # pixels by which the keys of a changed flight may miss it
 _EDGES = (0, -1), (0, 1), (1, -1), (1, 1)
 
 
@@ -49,35 +51,25 @@ def keep_outside(
             setattr(node, name, Track.from_arrays(track.frames, values, track.easings))
 
 
-def keep_in_order(old: Sequence[Object], new: Sequence[Object], frame: int, em: float) -> None:
-    """If old letters slid along the line and never ran into each other, nor do the new."""
-    before, now = _slides(old, frame), _slides(new, frame)
-    closing = -np.diff(before, axis=0)[np.abs(before[1:]) + np.abs(before[:-1]) > IN_STEP * em]
-    if not len(closing) or np.mean(closing < IN_STEP * em) < USUALLY:
-        return
-    # A letter on its way from the right waits behind the one before it, and the other way about.
-    from_right = np.fmax.accumulate(now.clip(0), axis=0)
-    from_left = np.fmin.accumulate(now.clip(None, 0)[::-1], axis=0)[::-1]
-    for obj, push in zip(new, np.nan_to_num(from_right + from_left - now), strict=True):
-        frames = np.flatnonzero(np.abs(push) > IN_STEP * em)
-        if not len(frames) or obj.motion_path is not None:
-            continue
-        if obj.carrier is not None:
-            zoom = placements(obj.carrier)[:, 0, 0]
-            push = np.divide(push, zoom, out=np.zeros_like(push), where=np.abs(zoom) > 0.05)
-        span = range(max(frames[0] - 1, 0), min(frames[-1] + 2, len(push)))
-        keys = [key for key in obj.x.split(span).keys if not span[0] <= key.frame < span[-1]]
-        values = obj.x.sample(span) + push[span] * np.isin(span, frames)
-        moved = [(at, value, LINEAR) for at, value in zip(span[:-1], values.tolist(), strict=False)]
-        obj.x = Track(sorted([*keys, *moved], key=lambda key: key[0]))
+def keep_course(dot: Object, old: Donor, stem: Donor, ends: Floats, frame: int, em: float) -> None:
+    """A dot that travels to its letter keeps its old course as far as the word.
 
-
-def _slides(objects: Sequence[Object], frame: int) -> Floats:
-    """m×n: how far to the right of its rest each is on each frame; NaN where it is hidden."""
-    prints = map(footprint, objects)
-    return np.array(
-        [np.where(p.shown, p.positions[:, 0] - p.positions[frame, 0], np.nan) for p in prints]
-    )
+    So it still shows from the start, and meets what it met. `ends` are the left and right of the
+    old word, and then of the new, in pixels.
+    """
+    was, now = footprint(old.obj).positions[:, 0], footprint(dot).positions[:, 0]
+    apart = was - path(stem.carried, middle(old.box))[:, 0]
+    strays = (np.abs(apart) > em) & footprint(old.obj).shown
+    width = dot.program.size[0]
+    knots = np.array([[0, 0], ends[:, 0], [was[frame], now[frame]], ends[:, 1], [width, width]])
+    if (np.diff(knots, axis=0) < 0).any():
+        knots = knots[::2]
+    push = np.zeros((len(was), 2))
+    for side in np.s_[:frame], np.s_[frame:]:
+        if strays[side].any():
+            push[side, 0] = (was + np.interp(was, knots[:, 0], np.diff(knots)[:, 0]) - now)[side]
+    if push.any():
+        adjust(dot, 0, before=translations(push), tolerance=TOLERANCE)
 
 
 def _reach(obj: Object, axis: int, side: int) -> Floats:
@@ -90,8 +82,8 @@ def _beyond(obj: Object, axis: int, side: int) -> Flags:
     """The frames on which it is past an edge, or is first or last seen within a step of it."""
     where, reach = footprint(obj), _reach(obj, axis, side)
     shown, length = where.shown, where.bounds[:, 2 + axis] - where.bounds[:, axis]
-    steps = np.pad(np.abs(np.diff(reach)) * (shown[1:] & shown[:-1]), 3)
-    speed = np.lib.stride_tricks.sliding_window_view(steps, 6).max(axis=1)
+    steps = np.pad(np.abs(np.diff(reach)) * (shown[1:] & shown[:-1]), 4)
+    speed = np.lib.stride_tricks.sliding_window_view(steps, 8).max(axis=1)
     speed[[0, -1]] = 0  # What the clip starts or ends with has not come through an edge.
     ends = ~(np.append(shown[1:], False) & np.insert(shown[:-1], 0, False))
     return shown & ((reach <= 0) | (ends & (reach < length + speed)))

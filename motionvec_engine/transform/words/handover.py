@@ -19,7 +19,7 @@ from motionvec_engine.program.affine import Floats
 from motionvec_engine.transform.timeline.links import bare_copy
 from motionvec_engine.transform.words import donors as old
 from motionvec_engine.transform.words.donors import Donor
-from motionvec_engine.transform.words.flights import keep_in_order, keep_outside
+from motionvec_engine.transform.words.flights import keep_course, keep_outside
 from motionvec_engine.transform.words.masks import moved, refit_masks
 from motionvec_engine.transform.words.paints import (
     SAME_COLOR,
@@ -27,6 +27,7 @@ from motionvec_engine.transform.words.paints import (
     is_outlined,
     painted,
 )
+from motionvec_engine.transform.words.sliding import slide_in_order
 from motionvec_engine.transform.words.soundness import stand_ins
 from motionvec_engine.transform.words.spreading import spread
 from motionvec_engine.typesetting import glyphs
@@ -72,7 +73,8 @@ def hand_over(
     rigid = [any(rigid)] * len(rigid) if as_one else rigid
     heirs: list[tuple[Object, Donor, float]] = []
     dots = {d: d.accents[0] for d in donors if d.accents and _is_dot(d.accents[0], d)}
-    lively = [dot for stem, dot in dots.items() if _has_own_life(dot, stem, em)]
+    roaming = {dot: stem for stem, dot in dots.items() if _has_own_life(dot, stem, em)}
+    lively = [*roaming]
     pieces = _pieces(block, origin)
     # Right-to-left letters appear in their own order, unless they would fly through each other.
     in_turn = sorted(pieces, key=lambda piece: piece.start) if as_one else pieces
@@ -95,8 +97,15 @@ def hand_over(
         _delay(heir, later, as_one)
     if not (as_one or any(rigid) or block.rows > 1):
         stems = [heir for heir, donor, _ in heirs if donor in donors]
-        keep_in_order([donor.obj for donor in sound], stems, frame, em)
+        placed = [*zip(places.tolist(), stems, strict=True)]
+        slide_in_order({n: donors[n].obj for n in places_of_sound}, placed, frame, em)
     before, after = union([d.box for d in donors]), union([piece.box for piece in pieces])
+    ends = np.array(
+        [around(Affine.from_matrix(carried).apply(corners(b))) for b in (before, after)]
+    )
+    for heir, donor, _ in heirs:
+        if donor in roaming:
+            keep_course(heir, donor, roaming[donor], ends[:, ::2], frame, em)
     for node in word, *(group for group in word.program.groups if word in group.enclosing):
         to_own = Affine.from_matrix(np.linalg.pinv(node.matrices([frame])[0]) @ carried)
         refit_masks(node, to_own.apply(corners(before)), to_own.apply(corners(after)), frame)
