@@ -17,6 +17,7 @@ from motionvec_engine.queries.words import word_of
 from motionvec_engine.typesetting.boxes import union
 from motionvec_engine.typesetting.fonts import in_folder
 from motionvec_engine.words.bands import find_bands
+from motionvec_engine.words.fusing import fused
 from motionvec_engine.words.glyphs import Glyph, glyphs_of, stacked
 from motionvec_engine.words.lines import Line, alignment, make_group
 from motionvec_engine.words.marks import Mark, marks_of
@@ -41,7 +42,7 @@ def find(program: Program, folder: PathLike | None) -> list[Group]:
     marks = marks_of(obj for obj in unread if not has_role(obj, "patch"))
     if not marks:
         return []
-    search = _Search(Stage(marks), Reader(folder))
+    search = _Search(fused(Stage(marks)), Reader(folder))
     calm = search.stage.calmest(MOST_RESTS)
     search.read_rows(_rows(search.stage, calm))
     for frame in calm:
@@ -132,12 +133,12 @@ def _apart(other: Row, row: Row) -> bool:
 def _texts(lines: list[Line], marks: list[Mark]) -> list[list[Line]]:
     """Each line alone, but for those that share an object. In reading order."""
     pieces = Counter(mark.obj for mark in marks)
-    read = Counter(mark.obj for line in lines for mark in line.marks)
+    read = Counter(obj for line in lines for obj in line.objects)
     texts: list[list[Line]] = []
     for line in sorted(lines, key=lambda line: union(line.boxes)[1::-1].tolist()):
-        objects = {mark.obj for mark in line.marks}
+        objects = set(line.objects)
         if all(read[obj] >= WHOLE * pieces[obj] for obj in objects):
-            shared = [t for t in texts if objects & {m.obj for each in t for m in each.marks}]
+            shared = [t for t in texts if objects & {obj for each in t for obj in each.objects}]
             texts = [text for text in texts if not any(text is each for each in shared)]
             texts.append([*(each for text in shared for each in text), line])
     return [[line.at(text[0].glyphs[0].frame) for line in text] for text in texts]

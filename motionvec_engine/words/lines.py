@@ -41,6 +41,11 @@ class Line:
         return [part.mark for glyph in self.glyphs for part in glyph.parts]
 
     @property
+    def objects(self) -> list[Object]:
+        """Each once for every piece of it."""
+        return [obj for mark in self.marks for obj in mark.objects]
+
+    @property
     def boxes(self) -> Floats:
         return np.array([glyph.box for glyph in self.glyphs])
 
@@ -106,8 +111,8 @@ def make_group(lines: Sequence[Line], align: Align) -> Group:
         for glyph, said in zip(line.glyphs, line.texts, strict=True):
             start, text = len(text) + len(said) - len(said.lstrip()), text + said
             slots.append(Slot(start, len(text), glyph.box))
-            for part in glyph.parts:
-                spans.setdefault(part.mark.obj, []).extend([start, len(text)])
+            for obj in (obj for part in glyph.parts for obj in part.mark.objects):
+                spans.setdefault(obj, []).extend([start, len(text)])
     match = max((line.match for line in lines if line.match), key=lambda m: m.score, default=None)
     style, origin = _measure(text, slots, lines, match, align)
     frame, angle = lines[0].glyphs[0].frame, lines[0].glyphs[0].angle

@@ -3,13 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import cv2
 import numpy as np
 
-from motionvec_engine.program import Affine, Appearance, Bitmap, Contour, Drawing, Object, Outline
+from motionvec_engine.program import (
+    Affine,
+    Appearance,
+    Bitmap,
+    Color,
+    Contour,
+    Drawing,
+    Object,
+    Outline,
+)
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.queries.footprint import boxes_of, footprint, unmasked
 from motionvec_engine.queries.frames import Flags
@@ -32,6 +41,13 @@ class Mark:
     """n×4: left, top, right and bottom on each frame."""
     strength: Floats
     """On each frame: 0 if it cannot be seen, and 1 if it is opaque and wholly inside the frame."""
+    parts: tuple[Mark, ...] = ()
+    """The marks that it is made of, if it is a letter in pieces."""
+    _colors: dict[object, Color] = field(default_factory=dict, repr=False)
+
+    @property
+    def objects(self) -> list[Object]:
+        return [part.obj for part in self.parts or [self]]
 
     @cached_property
     def is_blob(self) -> bool:
@@ -60,7 +76,16 @@ class Mark:
         return around(Affine.rotate(-angle).apply(self.points(frame)))
 
     def color(self, frame: int) -> tuple[int, int, int]:
-        return main_color(self.obj.appearance.at(frame)).rgb
+        art = self.obj.appearance.at(frame)
+        if isinstance(art, Bitmap):
+            return main_color(art).rgb
+        # Which paint covers most takes drawing it, so that is done once for each set of paints.
+        every = (paint for s in art.shapes for paint in (s.fill, s.stroke and s.stroke.color))
+        paints = frozenset(filter(None, every))
+        if paints not in self._colors:
+            only = next(iter(paints)) if len(paints) == 1 else None
+            self._colors[paints] = only if isinstance(only, Color) else main_color(art)
+        return self._colors[paints].rgb
 
 
 def marks_of(objects: Iterable[Object]) -> list[Mark]:

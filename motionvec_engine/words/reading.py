@@ -38,7 +38,7 @@ class Reader:
 
     def read(self, row: Row, glyphs: list[Glyph]) -> Line | None:
         """Ornaments at its ends, and specks that say nothing, are left out."""
-        for _ in range(3):
+        for _ in range(4):
             characters = ocr.read(glyphs)
             if len(characters) < 2:
                 return None
@@ -55,6 +55,10 @@ class Reader:
                 return Line([each.glyph for each in said], texts, match)
             if 2 * len(kept) <= len(spelled):
                 return None
+            # An ornament at an end may have taken a letter's character: so the ends go first.
+            if len(inner := _between(glyphs, _marks(kept), spelled)) < len(glyphs):
+                glyphs = inner
+                continue
             # A mark taken from between two letters would leave a gap that reads as a space.
             within = kept[0].box[0] < row.boxes[:, 0], row.boxes[:, 2] < kept[-1].box[2]
             if not _marks(kept) >= {*compress(row.marks, within[0] & within[1])}:
@@ -65,6 +69,13 @@ class Reader:
 
 def _marks(glyphs: Sequence[Glyph]) -> set[Mark]:
     return {part.mark for glyph in glyphs for part in glyph.parts}
+
+
+def _between(glyphs: list[Glyph], kept: set[Mark], spelled: Sequence[Spelled]) -> list[Glyph]:
+    """From the first glyph to the last that shares a character with any `kept` mark."""
+    marks = _marks([each.glyph for each in spelled if _marks([each.glyph]) & kept])
+    inside = [n for n, glyph in enumerate(glyphs) if _marks([glyph]) & marks]
+    return glyphs[inside[0] : inside[-1] + 1]
 
 
 def _pruned(each: Spelled, font: Font) -> Spelled:

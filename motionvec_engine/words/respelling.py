@@ -14,6 +14,7 @@ from motionvec_engine.transform.words.regrouping import scatter_words
 from motionvec_engine.typesetting import characters, fonts
 from motionvec_engine.typesetting.boxes import middle
 from motionvec_engine.typesetting.layout import tidy
+from motionvec_engine.words.fusing import fused
 from motionvec_engine.words.glyphs import stacked
 from motionvec_engine.words.lines import Line, alignment, make_group
 from motionvec_engine.words.marks import marks_of
@@ -31,7 +32,7 @@ def respell(objects: Sequence[Object], text: str, folder: PathLike | None = None
     text = " ".join(tidy(text).split())
     if characters.base_level(text):
         raise MotionVecError("Only text that runs from left to right can be spelled out.")
-    stage, old = Stage(marks_of(objects)), word_of(objects[0])
+    stage, old = fused(Stage(marks_of(objects))), word_of(objects[0])
     is_whole = old is not None and set(letters(old)) == set(objects)
     frame, angle = _straightest(stage), 0.0
     if old is not None and is_whole:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from motionvec_engine.program import Appearance
+from motionvec_engine.program import Appearance, Drawing
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.queries.raster import once_per_appearance
+from motionvec_engine.queries.raster import cell_size, layers, once_per_appearance
 from motionvec_engine.queries.silhouette import silhouette
 from motionvec_engine.words.glyphs import Glyph, Part
 from motionvec_engine.words.marks import CONVEX
@@ -31,6 +31,8 @@ class _Form(NamedTuple):
 
 def looks_like_letters(row: Row) -> bool:
     """Letters are made of strokes of about one thickness, and are not all one shape."""
+    if not _is_wide(row):
+        return False
     arts = [mark.art(row.frame) for mark in row.marks]
     forms = [_form(art) for art in arts]
     bent = [index for index, form in enumerate(forms) if not form.is_convex]
@@ -62,7 +64,7 @@ def is_worth_reading(row: Row) -> bool:
     boxes, forms = row.boxes, [_form(mark.art(row.frame)) for mark in row.marks]
     width, height = np.ptp(boxes[:, ::2]), np.ptp(boxes[:, 1::2])
     stems, stroke = sum(form.stems for form in forms), np.median(_thicknesses(row)) / height
-    if width < 0.9 * height or stroke > 0.35:
+    if stroke > 0.35:
         return False
     is_joined = stems >= max(3.5, 1.7 * len(forms))
     if width > 1.8 * height and 0.045 < stroke < 0.2 and (is_joined or stems >= 8):
@@ -71,6 +73,11 @@ def is_worth_reading(row: Row) -> bool:
     tried = [Glyph((part,), row.frame, row.angle) for part in bent[:MOST_TRIED]]
     least = 0.68 if len(forms) == 2 else 0.6 if len(forms) < 5 else 0.56
     return bool(tried and np.median([*map(likeness_to_any_letter, tried)]) > least)
+
+
+def _is_wide(row: Row) -> bool:
+    boxes = row.boxes
+    return bool(np.ptp(boxes[:, ::2]) >= 0.9 * np.ptp(boxes[:, 1::2]))
 
 
 def _thicknesses(row: Row) -> Floats:
@@ -88,19 +95,24 @@ def _all_alike(forms: list[_Form]) -> bool:
 
 @once_per_appearance
 def _form(art: Appearance) -> _Form:
-    outline = silhouette(art)
-    mask, (wide, tall) = np.pad(outline.mask, 1).astype(np.uint8), outline.cell
+    if isinstance(art, Drawing):
+        # A drawing's silhouette would trace its edge too, which takes as long again.
+        cells, (wide, tall) = [each for _, each in layers(art)], cell_size(art)
+    else:
+        cells, (wide, tall) = [silhouette(art).mask], silhouette(art).cell
+    mask = np.pad(np.any(cells, axis=0), 1).astype(np.uint8) if cells else np.zeros(1, np.uint8)
     if not mask.any():
         return _Form(np.zeros(144, np.float32), True, 1e-6, 0)
     x, y, width, height = cv2.boundingRect(mask)
     ink = mask[y : y + height, x : x + width]
-    corners = cv2.convexHull(cv2.findNonZero(ink))
+    rims = cv2.findContours(ink, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
+    corners = cv2.convexHull(np.concatenate(rims))
     hull = cv2.fillConvexPoly(np.zeros_like(ink), corners, 1)
     across, down = np.diff(mask, axis=1) != 0, np.diff(mask, axis=0) != 0
     edge = (across.sum() * tall + down.sum() * wide) * np.pi / 4
     return _Form(
         cv2.resize(ink.astype(np.float32), (12, 12), interpolation=cv2.INTER_AREA).ravel(),
         bool(ink.sum() > CONVEX * hull.sum()),
-        float(2 * outline.area / edge),
+        float(2 * cv2.countNonZero(mask) * wide * tall / edge),
         float(across[y + height // 3 : y + 2 * height // 3 + 1].sum(axis=1).mean() / 2),
     )

@@ -9,6 +9,9 @@ from motionvec_engine.program import Contour, Drawing, Looks, Outline, Shape, St
 from motionvec_engine.queries.words import letters, rest
 from motionvec_engine.typesetting import fonts
 from motionvec_engine.words import ocr
+from motionvec_engine.words.fusing import fused
+from motionvec_engine.words.marks import marks_of
+from motionvec_engine.words.rows import Stage
 from tests.words.titles import NAVY, arrive, paste, pictures, stage, texts, write
 
 
@@ -105,7 +108,8 @@ def test_letters_that_share_an_object(text, make):
     assert word.text == text and set(word.members) == set(program.objects)
 
 
-def test_letters_drawn_by_pen_along_their_middles():
+@pytest.mark.parametrize("in_pieces", [False, True])
+def test_letters_drawn_by_pen_along_their_middles(in_pieces):
     strokes = {
         "H": [[(0, 0), (0, 60)], [(0, 30), (36, 30)], [(36, 0), (36, 60)]],
         "E": [[(34, 0), (0, 0), (0, 60), (34, 60)], [(0, 30), (30, 30)]],
@@ -114,14 +118,46 @@ def test_letters_drawn_by_pen_along_their_middles():
     }
     program = stage(1)
     for n, lines in enumerate(strokes.values()):
-        outline = Outline(tuple(Contour.polygon(line, closed=False) for line in lines))
-        mv.create(program, Drawing((Shape(outline, None, Stroke(NAVY, 9)),)), (220 + 58 * n, 120))
+        for own in [[line] for line in lines] if in_pieces else [lines]:
+            outline = Outline(tuple(Contour.polygon(line, closed=False) for line in own))
+            looks = Looks.constant(Drawing((Shape(outline, None, Stroke(NAVY, 9)),)))
+            x, y = Track.constant(200 + 58 * n), Track.constant(90)
+            program.add(mv.Object(appearance=looks, x=x, y=y))
     [word] = mv.find_words(program)
-    assert word.text == "HEAT"
+    assert word.text == "HEAT" and set(word.members) == set(program.objects)
     mv.set_text(word, "cold")
     assert {(s.fill, s.stroke) for o in word.members for s in o.appearance.at(0).shapes} == {
         (NAVY, None)
     }
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+def test_letters_that_came_back_in_halves(axis):
+    program = stage(12)
+    for n, whole in enumerate(write(program, "Season")):
+        shape = whole.appearance.at(0).shapes[0]
+        for limits in (None, 0.0), (0.0, None):
+            loops = [np.array(contour.points[::3]) for contour in shape.geometry.contours]
+            for loop in loops:
+                loop[:, axis] = loop[:, axis].clip(*limits)
+            half = Outline(tuple(Contour.polygon([*map(tuple, p.tolist())]) for p in loops))
+            looks = Looks.constant(Drawing((replace(shape, geometry=half),)))
+            y = Track([(n, whole.y.at(0) - 40), (n + 4, whole.y.at(0))])
+            program.add(mv.Object(appearance=looks, x=whole.x, y=y))
+        program.remove(whole)
+    [word] = mv.find_words(program)
+    assert (word.text, word.lettering.family) == ("Season", "Poppins")
+    assert [obj.letter.start for obj in letters(word)] == [n // 2 for n in range(12)]
+
+
+def test_letters_that_touch_keep_their_own_motion():
+    program = stage(24)
+    made = write(program, "HELD")
+    for n, obj in enumerate(made):
+        before = made[n - 1].bounds(0)[0, 2] if n else obj.bounds(0)[0, 0]
+        obj.x = Track.constant(obj.x.at(0) + before - obj.bounds(0)[0, 0] + 0.2)
+    arrive(made, "y", -40)
+    assert len(fused(Stage(marks_of(made))).marks) == 4
 
 
 def test_counters_that_are_objects_belong_to_their_letters():
