@@ -42,7 +42,9 @@ NINE = {
 }
 # The other clips of the corpus that show words, model-labelled. A text in any other is false.
 WORDED = (
-    "5k book2 hype1 pingpong logo_sting_bw movis_title pop_type qr_explainer reel_opener toaster"
+    "5k book2 hype1 pingpong logo_sting_bw movis_title pop_type qr_explainer reel_opener toaster "
+    "atm_link banner_animation coding_ape day_of_the_dead happy2016 in_app_purchasing payme "
+    "spinner_loading swipe_menu win_result_2"
 )
 STYLES = (
     "Arimo Bold; Bebas Neue; DejaVu Sans; DejaVu Sans Mono Bold; DejaVu Serif; Inter SemiBold; "

@@ -17,7 +17,7 @@ from motionvec_engine.typesetting.boxes import around, corners
 SAFE_MARGIN = 0.05  # of the frame's shorter side
 # The rest are ems.
 PADDING = 0.3  # inside a panel
-CLEARANCE = 0.15  # from a neighbour
+CLEARANCE = 0.25  # from a neighbour
 SPECK = 0.35  # under which a neighbour is decoration, to be passed over
 STILL = 0.01  # a frame; what moves faster is only passing by
 _STEPS = 400

@@ -31,14 +31,14 @@ def slide_in_order(
     closing = -np.diff(before, axis=0)[np.abs(before[1:]) + np.abs(before[:-1]) > IN_STEP * em]
     if not len(closing) or np.mean(closing < IN_STEP * em) < USUALLY:
         return
-    if np.median([len(obj.x) for obj in donors]) >= MANY_KEYS:
+    is_traced = np.median([len(obj.x) for obj in donors]) >= MANY_KEYS
+    if is_traced and np.mean([*map(crosses_an_edge, donors)]) > 0.5:
         # Such slides stutter together. Delayed, they would stutter in turn, and the letters bunch.
         earlier, later = _unbroken(before[:, frame::-1], em), _unbroken(before[:, frame:], em)
         whole = np.hstack([earlier[:, :0:-1], later])
         between = np.array([np.interp([at for at, _ in new], [*old], each) for each in whole.T]).T
-        by_an_edge = np.mean([*map(crosses_an_edge, donors)]) > 0.5
         for heir, slide in zip(heirs, between, strict=True):
-            _slide(heir, slide, frame, by_an_edge)
+            _slide(heir, slide, frame)
     _hold_back(heirs, frame, em)
 
 
@@ -63,13 +63,13 @@ def _unbroken(slides: Floats, em: float) -> Floats:
     return slides
 
 
-def _slide(obj: Object, slide: Floats, frame: int, by_an_edge: bool) -> None:
+def _slide(obj: Object, slide: Floats, frame: int) -> None:
     x = footprint(obj).positions[:, 0]
     push = np.column_stack([slide - (x - x[frame]), np.zeros_like(x)])
     adjust(obj, 0, before=translations(push), tolerance=TOLERANCE)
     boxes, shown = footprint(obj).bounds, obj.visible.sample(np.arange(len(x))).astype(bool)
     inside = (boxes[:, 2] > 0) & (boxes[:, 0] < obj.program.size[0])
-    for first, last in true_runs(inside) if by_an_edge else ():
+    for first, last in true_runs(inside):
         if first <= frame <= last:
             shown[first:frame] |= first > 0
             shown[frame : last + 1] |= last < len(x) - 1
