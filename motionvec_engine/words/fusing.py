@@ -9,7 +9,6 @@ import cv2
 import numpy as np
 
 from motionvec_engine.program import Affine, Color, Drawing, Outline, Shape
-from motionvec_engine.program.affine import Floats
 from motionvec_engine.queries.footprint import footprint, overlap, union
 from motionvec_engine.transform.words.masks import moved
 from motionvec_engine.typesetting.boxes import middle
@@ -85,14 +84,14 @@ def _touch(first: Mark, second: Mark, frame: int) -> bool:
     window = overlap(first.boxes[frame], second.boxes[frame]) + SEAM * np.array([-2, -2, 2, 2])
     zoom = float(np.clip(CELLS / (window[2:] - window[:2]).max(), 1, 1 / SEAM))
     onto = Affine.scale(zoom) @ Affine.translate(*(-window[:2]).tolist())
-    size = np.ceil((window[2:] - window[:2]) * zoom).astype(int) + 1
-    inks = [_ink(mark, frame, onto, size) for mark in (first, second)]
+    width, height = (np.ceil((window[2:] - window[:2]) * zoom).astype(int) + 1).tolist()
+    inks = [_ink(mark, frame, onto, (height, width)) for mark in (first, second)]
     return bool((inks[0] & inks[1]).any())
 
 
-def _ink(mark: Mark, frame: int, onto: Affine, size: Floats) -> np.ndarray:
+def _ink(mark: Mark, frame: int, onto: Affine, size: tuple[int, int]) -> np.ndarray:
     """Roughly, which is ten times quicker than the renderer. An image has none."""
-    ink, art, matrix = np.zeros(size[::-1], np.uint8), mark.art(frame), onto @ mark.pose(frame)
+    ink, art, matrix = np.zeros(size, np.uint8), mark.art(frame), onto @ mark.pose(frame)
     for shape in art.shapes if isinstance(art, Drawing) else ():
         lines = [(16 * matrix.apply(c.flatten(4))).astype(np.int32) for c in shape.contours]
         if shape.fill and lines:

@@ -49,7 +49,9 @@ def align(glyphs: Sequence[Glyph], characters: Sequence[Character]) -> list[Spel
             return 0.5 + (right - left) / height
         outside = sum(max(0.0, left - slack - x, x - right - slack) for x in places[j : j + n])
         unlike = abs(right - left - (ends[j + n] - ends[j]))
-        return (2 * outside + unlike) / height + 0.3 * (m > 1) + 0.3 * (n > 1)
+        # The parts of one character lie close together. A scrap beside a letter need not.
+        gaps = (boxes[i + 1 : i + m, 0] - boxes[i : i + m - 1, 2]).clip(0).sum()
+        return (2 * outside + unlike + gaps) / height + 0.3 * (m > 1) + 0.3 * (n > 1)
 
     best: dict[tuple[int, int], tuple[float, int, int]] = {(0, 0): (0.0, 0, 0)}
     for i in range(len(glyphs)):

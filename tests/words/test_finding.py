@@ -186,16 +186,16 @@ def test_an_emblem_beside_a_word_and_letters_of_many_colours():
     assert (word.text, word.lettering.align, emblem.group) == ("SHINE", "left", None)
 
 
-@pytest.mark.parametrize("gap", [10, 16])
-def test_a_scrap_in_line_does_not_take_the_first_letter_with_it(gap):
+@pytest.mark.parametrize("text", ["It's Nice", "little", "Italy"])
+def test_scraps_in_line_do_not_take_letters_with_them(text):
     program = stage(1)
-    made = write(program, "It's Nice", "Oswald Medium", 100, (150, 160), anchor="ls")
-    corners = [(0, 0), (36, -6), (14, -18), (30, -40), (4, -34)]
-    scrap = Drawing((Shape(Outline((Contour.polygon(corners),)), mv.Color(250, 60, 50)),))
-    x, y = Track.constant(made[0].bounds(0)[0, 0] - 36 - gap), Track.constant(160)
-    program.add(mv.Object(appearance=Looks.constant(scrap), x=x, y=y))
+    made = write(program, text, "Oswald Medium", 100, (150, 160), anchor="ls")
+    kite = Outline((Contour.polygon([(0, -10), (13, 0), (26, -24), (8, -40)]),))
+    for x in made[0].bounds(0)[0, 0] - 40, made[-1].bounds(0)[0, 2] + 45:
+        looks = Looks.constant(Drawing((Shape(kite, NAVY),)))
+        program.add(mv.Object(appearance=looks, x=Track.constant(x), y=Track.constant(160)))
     [word] = mv.find_words(program)
-    assert word.text == "It's Nice"
+    assert word.text == text and set(word.members) == set(made)
 
 
 def test_regrouping_keeps_the_picture_whatever_the_letters_hang_from():
