@@ -17,6 +17,8 @@ KEY = "motionvec"
 BLEND_IN_SRGB = "motionvec_blend_in_srgb"
 # Custom properties of what holds a program: its shading and depth, and the video that it came from.
 STYLE, SOURCE = "motionvec_style", "motionvec_source"
+# Another, if a video came in without its backgrounds: those, as an SVG program, for corrections.
+BACKGROUNDS = "motionvec_backgrounds"
 # Custom properties of a root: the scene's frame on which its program starts, and its length.
 FIRST_FRAME, FRAME_COUNT = "first_frame", "frame_count"
 # Custom properties of a node. The first two are its own, where drivers add in those of its groups.

@@ -54,6 +54,11 @@ class Origin:
     """Names by ID of what a merge takes beside the selection, which cannot hold what is hidden."""
 
     @property
+    def figures(self) -> str:
+        """The verdict's second sentence. The advice after it is for those at a terminal."""
+        return "".join(re.split(r"(?<=\.) ", self.verdict)[1:2])
+
+    @property
     def worst_frame(self) -> int | None:
         found = re.search(r"frame (\d+)", self.verdict)
         return int(found[1]) if found else None

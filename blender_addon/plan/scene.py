@@ -126,6 +126,8 @@ class ScenePlan:
     shutter: float
     program: Program = field(compare=False)
     """As lowered, for what is planned only when it is built."""
+    front_first: list[str] = field(compare=False)
+    """The IDs of all that is drawn, by the nearest that each comes to the front."""
 
 
 def plan_scene(
@@ -145,8 +147,11 @@ def plan_scene(
     top = max((max(steps.values) for steps in heights.values()), default=0) * spacing
     has_curves = any(map(shapes_of, nodes))
     markers = [*program.markers]
+    drawn = [node for node in nodes if isinstance(node, Object)]
+    drawn.sort(key=lambda obj: -max(heights.get(obj, GROUND).values))
+    ids = [obj.id for obj in drawn]
     return ScenePlan(
-        stage, movers, top, has_curves, markers, program.loops, program.shutter, simpler
+        stage, movers, top, has_curves, markers, program.loops, program.shutter, simpler, ids
     )
 
 

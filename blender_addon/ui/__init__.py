@@ -22,6 +22,7 @@ MODULES = (
 )  # fmt: skip
 CLASSES = [cls for module in MODULES for cls in module.CLASSES]
 MENU_ITEMS = [item for module in MODULES for item in getattr(module, "MENU_ITEMS", [])]
+HANDLERS = (style.follow_edits, style.follow_colors)
 
 
 def register() -> None:
@@ -30,12 +31,13 @@ def register() -> None:
     for menu, draw in MENU_ITEMS:
         menu.append(draw)
     bpy.types.Scene.motionvec_transformer = bpy.props.PointerProperty(type=settings.Transformer)
-    bpy.app.handlers.depsgraph_update_post.append(style.follow_edits)
+    bpy.app.handlers.depsgraph_update_post.extend(HANDLERS)
 
 
 def unregister() -> None:
     background.stop()
-    bpy.app.handlers.depsgraph_update_post.remove(style.follow_edits)
+    for handler in HANDLERS:
+        bpy.app.handlers.depsgraph_update_post.remove(handler)
     del bpy.types.Scene.motionvec_transformer
     for menu, draw in MENU_ITEMS:
         menu.remove(draw)

@@ -10,6 +10,7 @@ from motionvec_engine.loading import PROGRAM_SUFFIXES, load
 from motionvec_engine.program import MotionVecError, Program
 from motionvec_engine.svg.reading.xml import parse
 
+from ..backgrounds import without_backgrounds
 from ..plan.checks import check_for_blender, check_transparency
 from ..plan.scene import plan_scene
 from ..plan.space import Clock
@@ -20,6 +21,7 @@ from ..write.stage import new_root, new_scene
 from .controls import typed
 from .reporting import attempt, counted, in_object_mode
 from .style import Styled
+from .viewport import select_only, show_scene
 
 HIDDEN = {"HIDDEN", "SKIP_SAVE"}
 
@@ -92,9 +94,7 @@ class Importer(Styled):
     def bring_in(self: Any, context: Any, program: Program) -> tuple[Site, str]:
         """Build the program's objects and show them. Also gives the sentence to report."""
         if not self.background:
-            program.ground = None
-            for backdrop in program.backdrops:
-                program.remove(backdrop)
+            program = without_backgrounds(program)
         check_for_blender(program.nodes, program.ground)
         scene, clock, style = context.scene, Clock(), self.style
         if is_current := self.target == "CURRENT":
@@ -113,7 +113,7 @@ class Importer(Styled):
         if is_current:
             select_only(context, [site.root])
         else:
-            _show(context, site.scene)
+            show_scene(context, site.scene)
         count, frames = len(program.objects), program.frame_count
         return site, f"Imported {counted(count, 'object')} over {counted(frames, 'frame')}"
 
@@ -160,44 +160,12 @@ class DropProgram(bpy.types.FileHandler):
         return context.area is not None and context.area.type in ("VIEW_3D", "OUTLINER")
 
 
-def select_only(context: Any, objects: list[Any]) -> None:
-    """As far as they show on this frame. The first becomes the active object."""
-    layer = context.view_layer
-    layer.update()
-    for obj in list(layer.objects.selected):
-        obj.select_set(False)
-    for obj in [obj for obj in reversed(objects) if obj.visible_get()]:
-        obj.select_set(True)
-        layer.objects.active = obj
-
-
 def _is_plain_svg(path: Path) -> bool:
     try:
         root = parse(path.read_bytes()) if path.suffix.lower() == ".svg" else None
     except (OSError, MotionVecError):
         return False
     return root is not None and not {"data-motionvec", "data-duration"} & set(root.attrib)
-
-
-def _show(context: Any, scene: Any) -> None:
-    """Switch to the scene, and look through its camera with materials on."""
-    window = context.window or next(iter(context.window_manager.windows), None)
-    if window is None:
-        return
-    window.scene = scene
-    # The switch evaluates the scene, but leaves the `matrix_world` of still objects unset.
-    for obj in scene.objects:
-        obj.update_tag(refresh={"OBJECT"})
-    context.evaluated_depsgraph_get()
-    views = [area for area in window.screen.areas if area.type == "VIEW_3D"]
-    if views and not bpy.app.background:
-        area = max(views, key=lambda area: area.width * area.height)
-        space = area.spaces.active
-        space.shading.type = "MATERIAL"
-        space.region_3d.view_perspective = "CAMERA"
-        region = next(region for region in area.regions if region.type == "WINDOW")
-        with context.temp_override(window=window, area=area, region=region):
-            bpy.ops.view3d.view_center_camera()
 
 
 def _menu_item(menu: Any, _context: Any) -> None:

@@ -63,17 +63,19 @@ class CheckPanel(Sidebar, bpy.types.Panel):
         return review.origin_of(chosen_site(context)) is not None
 
     def draw(self, context: Any) -> None:
-        layout, origin = self.layout, review.origin_of(chosen_site(context))
+        layout, site = self.layout, chosen_site(context)
+        origin = review.origin_of(site)
+        assert site is not None
         assert origin is not None
         if origin.verdict:
             word, box = origin.verdict.split()[0].rstrip(".,:;"), layout.box()
             title = f"{word.title()}, before corrections" if origin.corrections else word.title()
             box.label(text=title, icon=VERDICT_ICONS.get(word, "INFO"))
-            _draw_text(box, origin.verdict.removeprefix(word).lstrip(" .,:;-"), context)
+            _draw_text(box, origin.figures, context)
             if origin.worst_frame is not None:
                 box.operator(review.GoTo.bl_idname, text="Go to the Worst Frame").doubt = -1
         for index, doubt in enumerate(origin.doubts[:MOST_DOUBTS]):
-            box, moment = layout.box(), f"Frame {doubt['frame']}"
+            box, moment = layout.box(), f"Frame {review.scene_frame(site, doubt['frame'])}"
             box.operator(review.GoTo.bl_idname, text=moment, icon="TIME").doubt = index
             _draw_text(box, doubt["text"], context)
         more = len(origin.doubts) - MOST_DOUBTS

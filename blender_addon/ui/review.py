@@ -11,19 +11,22 @@ from typing import Any
 import bpy
 from bpy.props import EnumProperty, IntProperty
 
+from motionvec_engine.program import Program
 from motionvec_engine.program.errors import MotionVecError, MotionVecWarning
-from motionvec_engine.svg import load, write_svg
+from motionvec_engine.svg import load, read_svg, write_svg
 
 from .. import stored
-from ..read.scene import read_site
+from ..backgrounds import backgrounds_alone, with_backgrounds, without_loan
+from ..plan.space import Clock
+from ..read.scene import Reading, read_site
 from ..running import Run
 from ..site import Site, chosen_site, sites
 from ..vectorizing import Checking, Correcting, Origin, correction
-from ..write.video import show_video
+from ..write.video import BESIDE, show_video
 from . import background, engine
-from .importing import select_only
 from .reporting import attempt, site_of
 from .transformers import selected_ids, write_back
+from .viewport import fit_camera_view, select_only
 
 PLACES = [
     ("BEHIND", "Behind", "Behind the objects, in front of the background"),
@@ -45,6 +48,17 @@ def origin_of(site: Site | None) -> Origin | None:
 
 def save_origin(site: Site, origin: Origin) -> None:
     site.holder[stored.SOURCE] = json.dumps(asdict(origin))
+
+
+def keep_backgrounds(site: Site, program: Program) -> None:
+    """Without them, the engine would find all of the picture wrong."""
+    site.holder[stored.BACKGROUNDS] = write_svg(backgrounds_alone(program)).decode()
+
+
+def scene_frame(site: Site, frame: int) -> int:
+    """The first of the scene's frames that shows this one of the video."""
+    start = site.root.get(stored.FIRST_FRAME, 0) if site.root else 0
+    return math.ceil(Clock(start, site.record.get("step", 1.0)).to_scene(frame))
 
 
 def find_doubts(program: Path, video: Path) -> Generator[Run, None, list[dict[str, Any]]]:
@@ -72,6 +86,12 @@ def _chosen(context: Any) -> tuple[Site, Origin]:
     return site, origin
 
 
+def _picked(reading: Reading) -> list[str]:
+    """The IDs of the selected objects. A group stands for all that is in it."""
+    ids = set(selected_ids(reading))
+    return [o.id for o in reading.program.objects if any(n.id in ids for n in (o, *o.enclosing))]
+
+
 class GoTo(bpy.types.Operator):
     """Go to this frame, and select the objects in doubt"""
 
@@ -89,7 +109,7 @@ class GoTo(bpy.types.Operator):
         site, origin = _chosen(context)
         worst: dict[str, Any] = {"frame": origin.worst_frame or 0, "objects": []}
         doubt = dict(enumerate(origin.doubts)).get(self.doubt, worst)
-        site.scene.frame_set(math.ceil(site.load_stage(0).clock.to_scene(doubt["frame"])))
+        site.scene.frame_set(scene_frame(site, doubt["frame"]))
         ours = (obj for obj in site.objects() if stored.role(obj) == stored.OBJECT)
         if meant := [obj for obj in ours if obj[stored.KEY]["id"] in doubt["objects"]]:
             select_only(context, meant)
@@ -112,7 +132,7 @@ class Hold(bpy.types.Operator):
     def execute(self, context: Any) -> set[str]:
         site, origin = _chosen(context)
         reading = read_site(site)
-        origin.held = {key: reading.objects[key].name for key in selected_ids(reading)}
+        origin.held = {key: reading.objects[key].name for key in _picked(reading)}
         save_origin(site, origin)
         return {"FINISHED"}
 
@@ -135,6 +155,8 @@ class ShowVideo(bpy.types.Operator):
 
         def work() -> str:
             show_video(site, Path(origin.video), self.place)
+            if not site.root:
+                fit_camera_view(context.window, 1 + BESIDE * (self.place == "BESIDE"))
             return f"The video is {self.place.lower()}"
 
         return attempt(self, work)
@@ -156,17 +178,24 @@ class Correct(background.Waiting, bpy.types.Operator):
     def work(self) -> background.Work:
         site, origin = _chosen(bpy.context)
         reading = read_site(site)
-        picked = {*selected_ids(reading), *(origin.held if self.action == "MERGE" else ())}
+        picked = {*_picked(reading), *(origin.held if self.action == "MERGE" else ())}
         frame = math.floor(reading.stage.clock.to_program(site.scene.frame_current))
         line = correction(
             self.action, [o.id for o in reading.program.objects if o.id in picked], frame
         )
         # Undo replaces all of Blender's data, so nothing of it may be kept across a wait.
         svg, names = write_svg(reading.program), (site.scene.name, site.holder.name)
-        with Correcting(engine.command(), svg, line, origin) as run:
+        whole = svg
+        if kept := site.holder.get(stored.BACKGROUNDS):
+            whole = write_svg(with_backgrounds(reading.program, read_svg(kept.encode())))
+        with Correcting(engine.command(), whole, line, origin) as run:
             yield run
             before, after = load(run.before), load(run.result())
             origin.doubts = yield from find_doubts(run.result(), Path(origin.video))
+            for notice in run.notices:
+                warnings.warn(notice, MotionVecWarning, stacklevel=1)
+        if kept:
+            before, after = (without_loan(p, reading.program.ground) for p in (before, after))
         found = (site for scene in bpy.data.scenes for site in sites(scene))
         same = [site for site in found if (site.scene.name, site.holder.name) == names]
         site = same[0] if same else site_of(bpy.context)

@@ -117,6 +117,18 @@ def follow_edits(_scene: Any, graph: Any) -> None:
             take_over_extrusion(obj)
 
 
+@bpy.app.handlers.persistent
+def follow_colors(_scene: Any, graph: Any) -> None:
+    """So that a change in the palette shows in Solid shading too, which ignores the nodes."""
+    changed = {change.id.original for change in graph.updates}
+    for material in changed:
+        is_meant = isinstance(material, bpy.types.Material) and material.node_tree in changed
+        if is_meant and material.is_editable and (paint := rig.paint_node(material)):
+            color = rig.paint_sockets(paint)[0]
+            if not color.is_linked and color.default_value[:3] != material.diffuse_color[:3]:
+                material.diffuse_color[:3] = color.default_value[:3]
+
+
 def _materials(site: Site) -> list[Any]:
     ours = (obj for obj in site.objects() if stored.role(obj))
     uses = Counter(slot.material for obj in ours for slot in obj.material_slots if slot.material)

@@ -15,7 +15,7 @@ from ..plan.thinning import thin_new_keys
 from ..read.scene import Reading, read_site
 from ..site import Site
 from ..transforming import run_effect, run_script
-from ..write.scene import update
+from ..write.scene import gist, update
 from ..write.solids import write_solids
 from . import controls
 from .reporting import attempt, can_read_site, counted, site_of
@@ -72,7 +72,9 @@ def write_back(site: Site, reading: Reading, program: Program, result: Program) 
         for look in (node, *parts.of(node, stored.LOOK)):
             if look.visible_get():
                 look.select_set(True)
-    return counted(len(changed), "object")
+    # Adding or removing one object shifts the heights of all in front of it.
+    only_lifted = {key for key in old.keys() & new.keys() if gist(old[key]) == gist(new[key])}
+    return counted(len(changed - only_lifted or changed), "object")
 
 
 def selected_ids(reading: Reading) -> list[str]:

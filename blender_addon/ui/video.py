@@ -60,7 +60,10 @@ class ImportVideo(background.Waiting, bpy.types.Operator, Importer):
             origin.doubts = yield from review.find_doubts(path, video)
             for notice in notices:
                 warnings.warn(notice, MotionVecWarning, stacklevel=1)
-            site, done = self.bring_in(bpy.context, load(path))
+            program = load(path)
+        site, done = self.bring_in(bpy.context, program)
+        if not self.background:
+            review.keep_backgrounds(site, program)
         review.save_origin(site, origin)
         return f"{done}. Result: {origin.verdict}" if origin.verdict else done
 

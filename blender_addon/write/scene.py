@@ -34,6 +34,7 @@ def build(site: Site, plan: ScenePlan) -> dict[str, Any]:
         objects = {mover.id: writer.create(mover) for mover in plan.movers}
         _connect(writer, objects, {})
     _hold_meshes_still(site, plan)
+    _list_as_layers(site, plan, objects)
     return objects
 
 
@@ -56,7 +57,7 @@ def update(
     new = {mover.id: mover for mover in after.movers}
     old = {key: m for key, m in old.items() if key in new and bool(m.art) == bool(new[key].art)}
     for key in baked:
-        if key in new and (key not in old or _gist(old[key]) != _gist(new[key])):
+        if key in new and (key not in old or gist(old[key]) != gist(new[key])):
             raise MotionVecError(
                 f"{found[key].name} is moved by more than its own keys (a constraint, a driver, "
                 "an NLA strip, a parent or a 3D turn), so it cannot be changed. Remove that, or "
@@ -101,7 +102,7 @@ def _images(movers: list[MoverPlan]) -> dict[bytes, str]:
     }
 
 
-def _gist(plan: MoverPlan) -> MoverPlan:
+def gist(plan: MoverPlan) -> MoverPlan:
     """All but its name and its height."""
     return replace(plan, name="", channels={a: c for a, c in plan.channels.items() if a != Z})
 
@@ -144,6 +145,20 @@ def _connect(writer: MoverWriter, objects: Mapping[str, Any], old: Mapping[str, 
         if is_moved or mover.filters != (was.filters if was else ()):
             write_filters(writer.parts, obj, mover, stage, writer.materials)
     Wiring(writer, objects).connect()
+
+
+def _list_as_layers(site: Site, plan: ScenePlan, objects: Mapping[str, Any]) -> None:
+    """Put the front at the top, for an outliner that does not sort by name."""
+    drawn = [objects[key] for key in plan.front_first]
+    places = {obj: place for place, obj in enumerate(drawn)}
+    for place, obj in enumerate(drawn):  # A group or a path stands where its frontmost does.
+        while (obj := obj.parent) is not None and obj not in places:
+            places[obj] = place
+    top = site.root.users_collection[0] if site.root else site.scene.collection
+    for collection in (top, *top.children_recursive):
+        for obj in sorted(filter(places.__contains__, collection.objects), key=places.__getitem__):
+            collection.objects.unlink(obj)
+            collection.objects.link(obj)
 
 
 def _remove(parts: rig.Parts, nodes: list[Any]) -> None:

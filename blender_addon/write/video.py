@@ -23,6 +23,9 @@ def show_video(site: Site, path: Path, place: str) -> None:
     with dropping_unused():
         image = None if place == "OFF" else _movie(path)
         bpy.data.batch_remove([obj for obj in site.objects() if stored.role(obj) == stored.VIDEO])
+        if not site.root and stored.role(camera := site.scene.camera) == stored.CAMERA:
+            # That would darken all that is outside the frame.
+            camera.data.show_passepartout = place != "BESIDE"
         if image is None:
             return
         screen = bpy.data.objects.new(path.name, None)
@@ -36,9 +39,12 @@ def show_video(site: Site, path: Path, place: str) -> None:
     start, step, player = int(stage.clock.start), stage.clock.step, screen.image_user
     player.use_auto_refresh, player.frame_start = True, start
     player.frame_duration = round(stage.frame_count * step)
+    elapsed = f"floor((frame - {start}) / {step} + 0.001)"
     if step != 1:  # Blender shows one frame of a movie for each of the scene's.
-        expression = f"floor((frame - {start}) / {step} + 0.001) - frame + {start}"
-        drive(screen, "image_user.frame_offset", -1, expression, {})
+        drive(screen, "image_user.frame_offset", -1, f"{elapsed} - frame + {start}", {})
+    # Blender works this out only as time moves, and shows the first frame after any other change.
+    shown = f"min(max({elapsed} + 1, 1), {stage.frame_count})"
+    drive(screen, "image_user.frame_current", -1, shown, {})
 
 
 def _movie(path: Path) -> bpy.types.Image:

@@ -146,12 +146,30 @@ def test_a_file_that_is_no_video_gets_the_commands_own_message(blender, tmp_path
     assert "Traceback" not in report
 
 
-def test_a_video_is_vectorized_checked_and_mended(blender, tmp_path):
-    video = tmp_path / "three shapes.mp4"
+@pytest.fixture
+def video(tmp_path):
     scene = clips.three_shapes()
-    clips.encode(map(scene.frame, range(scene.frame_count)), video)
+    return clips.encode(map(scene.frame, range(scene.frame_count)), tmp_path / "three shapes.mp4")
+
+
+def test_a_video_is_vectorized_checked_and_mended(blender, video):
     moves, verdict, controls, counts = blender.call("jobs.import_and_mend_video", COMMAND, video)
     assert verdict.startswith(("good", "check"))
     assert counts == [3, 4, 3]
     assert controls.count("motionvec.correct") == 4
     assert any(name.startswith("red") for name in moves)
+
+
+def test_a_video_in_my_scene_is_mended_without_its_background(blender, video, tmp_path):
+    job = "jobs.swap_and_delete_in_my_scene"
+    doubts, on_swap, on_delete = blender.call(job, COMMAND, video, tmp_path)
+    split, swapped, deleted = (mv.load(tmp_path / f"{n}.svg") for n in ("SPLIT", "SWAP", "DELETE"))
+    assert not any("picture is wrong" in doubt for doubt in doubts)
+    assert (split.background, swapped.background, len(split.objects)) == (None, None, 4)
+    (flag,) = split.select(color="blue")
+    (twin,) = (obj for obj in swapped.objects if obj.id == flag.id)
+    assert np.allclose(twin.positions()[5], flag.positions()[5], atol=1)
+    assert np.allclose(twin.positions()[6], (20 + 4.3 * 6, 18), atol=2)
+    assert "Changed 2 objects" in on_swap
+    assert "Warning" in on_delete  # The engine's note that the picture is now worse.
+    assert (len(deleted.objects), deleted.select(color="green", allow_empty=True)) == (3, [])

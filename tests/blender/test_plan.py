@@ -8,6 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import motionvec_engine as mv
+from blender_addon.backgrounds import (
+    backgrounds_alone,
+    with_backgrounds,
+    without_backgrounds,
+    without_loan,
+)
 from blender_addon.package import ADDON, ROOT
 from blender_addon.plan.checks import check_for_blender
 from blender_addon.plan.depth import levels
@@ -29,6 +35,8 @@ from motionvec_engine.program import (
     Rectangle,
     Track,
 )
+from motionvec_engine.render import Renderer
+from motionvec_engine.svg import read_svg, write_svg
 from tests.blender.scenes import masks, rigs
 from tests.support.programs import EASE, SAMPLES, box, disc, thing
 
@@ -163,3 +171,15 @@ def test_the_manuals_example_is_a_template_that_the_tests_run():
     manual = (ROOT / "docs" / "blender.md").read_text("utf-8")
     (example,) = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
     assert (ADDON / "templates" / "select_by_color.py").read_text("utf-8").endswith(example)
+
+
+@pytest.mark.parametrize("build", [rigs, masks])
+def test_backgrounds_that_are_lent_back_give_the_same_picture(build):
+    program = build()
+    bare, kept = without_backgrounds(program), read_svg(write_svg(backgrounds_alone(program)))
+    assert (bare.background, kept.objects) == (None, [])
+    whole = read_svg(write_svg(with_backgrounds(bare, kept)))
+    for frame in (2, 9):
+        assert np.array_equal(Renderer(whole).frame(frame), Renderer(program).frame(frame))
+    ids = [node.id for node in read_svg(write_svg(bare)).nodes]
+    assert [n.id for n in without_loan(whole, None).nodes] == ids

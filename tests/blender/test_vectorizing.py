@@ -69,6 +69,11 @@ def test_the_verdict_and_its_worst_frame_are_read(tmp_path):
         assert (run.verdict, Origin("", verdict=run.verdict).worst_frame) == (verdict, 17)
 
 
+def test_the_panel_gets_a_verdicts_figures_without_advice_for_the_terminal():
+    verdict = "poor. 7.5% of the picture is wrong. Use a part of it with --crop."
+    assert Origin("", verdict=verdict).figures == "7.5% of the picture is wrong."
+
+
 def test_corrections_are_spelt_as_the_engine_reads_them(tmp_path):
     odd = 'a "b" #c'
     asked = {"MERGE": ["1", odd], "SPLIT": ["2"], "SWAP": ["3", "4"], "DELETE": [odd]}

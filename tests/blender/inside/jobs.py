@@ -55,11 +55,11 @@ def timed(svg, output):
     ]
 
 
-def import_video(command, video):
+def import_video(command, video, **options):
     """Whether each object of the new scene moves, or the report if the import is refused."""
     bpy.context.preferences.addons[ADDON].preferences.command = command
     try:
-        bpy.ops.import_scene.motion_video(filepath=video)
+        bpy.ops.import_scene.motion_video(filepath=video, **options)
     except RuntimeError as error:
         return str(error)
     return {obj.name: obj.animation_data is not None for obj in bpy.context.scene.objects}
@@ -78,7 +78,9 @@ def import_and_mend_video(command, video):
     bpy.ops.motionvec.show_video(place="BESIDE")
     (screen,) = (obj for obj in bpy.context.scene.objects if obj.empty_display_type == "IMAGE")
     assert (screen.data.source, screen.location.x > 0) == ("MOVIE", True)
+    assert not bpy.context.scene.camera.data.show_passepartout
     bpy.ops.motionvec.show_video(place="OFF")
+    assert bpy.context.scene.camera.data.show_passepartout
     assert "MOVIE" not in {image.source for image in bpy.data.images}
     bpy.context.scene.frame_set(6)
     select(first[0])
@@ -88,6 +90,41 @@ def import_and_mend_video(command, video):
     assert bpy.context.scene.frame_current == 6
     bpy.ops.motionvec.correct(action="MERGE")
     return moves, origin.verdict, controls, [len(first), split, len(names())]
+
+
+def swap_and_delete_in_my_scene(command, video, folder):
+    """With no background, from frame 100. Leaves a program in FOLDER after each step."""
+
+    def correct(action, *names):
+        select(*names)
+        with contextlib.redirect_stdout(io.StringIO()) as said:
+            bpy.ops.motionvec.correct(action=action)
+        bpy.ops.export_scene.motion_program(filepath=f"{folder}/{action}.svg")
+        site = addon("site").chosen_site(bpy.context)
+        return said.getvalue(), addon("ui.review").origin_of(site).doubts
+
+    scene = bpy.context.scene
+    scene.view_settings.view_transform = "Standard"
+    moves = import_video(command, video, target="CURRENT", start_frame=100, background=False)
+    red, blue = (next(name for name in moves if name.startswith(c)) for c in ("red", "blue"))
+    scene.frame_set(addon("ui.review").scene_frame(addon("site").chosen_site(bpy.context), 6))
+    bpy.ops.motionvec.show_video(place="BEHIND")
+    graph = bpy.context.evaluated_depsgraph_get()
+    (screen,) = (obj for obj in graph.objects if obj.empty_display_type == "IMAGE")
+    assert screen.image_user.frame_current == 7  # A movie's frames count from 1.
+    bpy.ops.motionvec.show_video(place="OFF")
+    _, doubts = correct("SPLIT", red)
+    (later,) = set(scene.objects.keys()) - set(moves)
+    swapped, _ = correct("SWAP", later, blue)
+    settings = scene.motionvec_transformer
+    settings.source, settings.text = "TEXT", bpy.data.texts.new("grouping.py")
+    settings.text.from_string(
+        "import motionvec_engine as mv\n"
+        "def transform(program): mv.group(program.select(color='green'), 'set')"
+    )
+    bpy.ops.motionvec.run_transformer()
+    deleted, _ = correct("DELETE", "set")
+    return [doubt["text"] for doubt in doubts], swapped, deleted
 
 
 def through_blender(source, frames, size, folder, samples):

@@ -46,6 +46,22 @@ def check_the_outliner_follows_the_tree(desk):
     assert bpy.context.scene.render.use_motion_blur
 
 
+def check_the_outliner_lists_the_front_first(desk):
+    for target in ("NEW", "CURRENT"):
+        bpy.ops.wm.read_homefile(use_factory_startup=True)
+        desk.bring_in("rigs", target=target)
+        listed = bpy.data.collections["rigs"].objects
+
+        def under(name, listed=listed):
+            return [obj.name for obj in listed if obj.parent == listed[name]]
+
+        assert under("fading") == ["gate", "door", "house", "twin", "bee path"]
+        assert under("camera") == ["card", "fading"]
+        assert listed[-1].name == "Background"
+        (outliner,) = (area for area in bpy.context.screen.areas if area.type == "OUTLINER")
+        assert outliner.spaces.active.use_sort_alpha == (target == "CURRENT")
+
+
 def check_edits_of_groups_paths_and_effects_show_and_export(desk):
     desk.bring_in("rigs")
     objects = bpy.data.objects
@@ -134,6 +150,8 @@ def check_each_colour_has_one_material_and_the_palette_edits_it(desk):
     swatches = addon("ui.style").palette(site)
     assert len(swatches) == len({tuple(socket.default_value) for socket in swatches}) == 6
     swatches[0].default_value = (1, 0, 1, 1)
+    bpy.context.view_layer.update()
+    assert [tuple(m.diffuse_color) for m in bpy.data.materials].count((1, 0, 1, 1)) == 1
     shapes = [s for obj in desk.exported().objects for s in obj.appearance.at(0).shapes]
     assert Counter(s.stroke and s.stroke.color for s in shapes)[Color(255, 0, 255)] == 7
     count = len(bpy.data.materials)
