@@ -32,20 +32,31 @@ from tests.support.browser import Player, error, launch_chromium  # noqa: E402
 CORPUS = Path(os.environ.get("MOTIONVEC_CORPUS", ROOT.parent / "shared" / "corpus"))
 LOTTIE_FILES, MOST_WRONG = 30, 2
 RENDERED_FRAMES, SAMPLES_A_PIXEL = 3, 4
+TURNS = 5
 # Objects, the looks of each, and whether those are images.
 CROWDS = {"images": (200, 1, True), "curves": (200, 1, False), "flipbooks": (10, 300, True)}
 
 
 def print_speed(blenders: dict[str, Blender], folder: Path, names: list[str]) -> None:
-    """CPU seconds, the less of two turns. Each add-on saves the program in its own format."""
+    """CPU seconds, the least of several turns. Each add-on saves the program in its own format."""
     print("| 500 frames of | Add-on | Import | Step a frame | Export |\n" + "|---" * 5 + "|")
-    source = folder / "crowd.svg"
     for label in names or CROWDS:
         for name, blender in blenders.items():
-            blender.call("crowds.save", source, *CROWDS[label])
-            turns = [blender.call("jobs.timed", source, folder / "out.svg") for _ in range(2)]
-            cells = (f"{cpu:.2f}" for _, cpu in np.min(turns, axis=0))
-            print(f"| {label} | {name} | {' | '.join(cells)} |", flush=True)
+            blender.call("crowds.save", folder / f"{name}.svg", *CROWDS[label])
+        # The add-ons take turns, so that a busy spell of the machine falls on both.
+        turns = [
+            [
+                b.call("jobs.timed", folder / f"{n}.svg", folder / "out.svg")
+                for n, b in blenders.items()
+            ]
+            for _ in range(TURNS)
+        ]
+        least = np.min(turns, axis=0)[..., 1]
+        rows = dict(zip(blenders, least, strict=True))
+        if len(least) == 2:
+            rows["ratio"] = least[0] / least[1]
+        for name, row in rows.items():
+            print(f"| {label} | {name} | {' | '.join(f'{n:.2f}' for n in row)} |", flush=True)
 
 
 def print_lottie(blender: Blender, folder: Path, arguments: argparse.Namespace) -> None:
@@ -123,6 +134,11 @@ def main() -> None:
     parser.add_argument("--samples", type=int, default=8, help="of Cycles, for each pixel")
     parser.add_argument("--sheets", type=Path, help="a folder for pictures of each comparison")
     arguments = parser.parse_args()
+    needs_corpus = arguments.what == "lottie" or (
+        arguments.what == "programs" and not arguments.names
+    )
+    if needs_corpus and not CORPUS.is_dir():
+        parser.error(f"There is no corpus in {CORPUS}. Set MOTIONVEC_CORPUS to its folder.")
     authors = [CORPUS / "paper" / "programs" / f"{name}.svg" for name in ("giftbox1", "confetti")]
     with ExitStack() as stack:
         folder, other = (Path(stack.enter_context(tempfile.TemporaryDirectory())) for _ in "ab")

@@ -52,6 +52,8 @@ class Origin:
     corrections: int = 0
     held: dict[str, str] = field(default_factory=dict)
     """Names by ID of what a merge takes beside the selection, which cannot hold what is hidden."""
+    is_held_by_hand: bool = False
+    """If so, going to a doubt leaves `held` as it is."""
 
     @property
     def figures(self) -> str:

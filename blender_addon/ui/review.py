@@ -113,7 +113,9 @@ class GoTo(bpy.types.Operator):
         ours = (obj for obj in site.objects() if stored.role(obj) == stored.OBJECT)
         if meant := [obj for obj in ours if obj[stored.KEY]["id"] in doubt["objects"]]:
             select_only(context, meant)
-        origin.held = {obj[stored.KEY]["id"]: obj.name for obj in meant if not obj.visible_get()}
+        if not (origin.held and origin.is_held_by_hand):
+            hidden = {obj[stored.KEY]["id"]: obj.name for obj in meant if not obj.visible_get()}
+            origin.held, origin.is_held_by_hand = hidden, False
         save_origin(site, origin)
         return {"FINISHED"}
 
@@ -133,6 +135,7 @@ class Hold(bpy.types.Operator):
         site, origin = _chosen(context)
         reading = read_site(site)
         origin.held = {key: reading.objects[key].name for key in _picked(reading)}
+        origin.is_held_by_hand = True
         save_origin(site, origin)
         return {"FINISHED"}
 

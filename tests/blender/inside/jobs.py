@@ -100,8 +100,10 @@ def swap_and_delete_in_my_scene(command, video, folder):
         with contextlib.redirect_stdout(io.StringIO()) as said:
             bpy.ops.motionvec.correct(action=action)
         bpy.ops.export_scene.motion_program(filepath=f"{folder}/{action}.svg")
-        site = addon("site").chosen_site(bpy.context)
-        return said.getvalue(), addon("ui.review").origin_of(site).doubts
+        return said.getvalue(), origin().doubts
+
+    def origin():
+        return addon("ui.review").origin_of(addon("site").chosen_site(bpy.context))
 
     scene = bpy.context.scene
     scene.view_settings.view_transform = "Standard"
@@ -115,6 +117,10 @@ def swap_and_delete_in_my_scene(command, video, folder):
     bpy.ops.motionvec.show_video(place="OFF")
     _, doubts = correct("SPLIT", red)
     (later,) = set(scene.objects.keys()) - set(moves)
+    select(blue)
+    bpy.ops.motionvec.hold_for_merge()
+    bpy.ops.motionvec.go_to_doubt(doubt=0)
+    assert [*origin().held.values()] == [blue]
     swapped, _ = correct("SWAP", later, blue)
     settings = scene.motionvec_transformer
     settings.source, settings.text = "TEXT", bpy.data.texts.new("grouping.py")
