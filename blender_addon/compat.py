@@ -97,3 +97,21 @@ def new_plain_world(name: str, grey: float) -> Any:
         background = next(node for node in world.node_tree.nodes if node.type == "BACKGROUND")
         background.inputs["Color"].default_value = (grey, grey, grey, 1)
     return world
+
+
+def stop_sorting_by_name(outliner: Any) -> None:
+    if hasattr(outliner, "use_sort_alpha"):
+        outliner.use_sort_alpha = False
+    elif outliner.sort_method == "ALPHA":
+        outliner.sort_method = "CUSTOM"
+
+
+def list_in_order(collection: Any, objects: list[Any]) -> None:
+    """Move these to the end of a collection, for an outliner that does not sort by name."""
+    for obj in objects:
+        collection.objects.unlink(obj)
+        collection.objects.link(obj)
+    # The Custom order of Blender 5.3 is kept apart from that of the links.
+    if "sort_index" in bpy.types.CollectionObject.bl_rna.properties:
+        for index, entry in enumerate(collection.collection_objects):
+            entry.sort_index = entry.parented_sort_index = index

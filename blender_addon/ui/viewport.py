@@ -5,6 +5,8 @@ from typing import Any
 
 import bpy
 
+from .. import compat
+
 # The share of the free part of a viewport that the picture fills.
 FILL = 0.94
 
@@ -32,7 +34,7 @@ def show_scene(context: Any, scene: Any) -> None:
     context.evaluated_depsgraph_get()
     for area in window.screen.areas:
         if area.type == "OUTLINER":
-            area.spaces.active.use_sort_alpha = False
+            compat.stop_sorting_by_name(area.spaces.active)
     if (area := _largest_viewport(window)) and not bpy.app.background:
         area.spaces.active.shading.type = "MATERIAL"
         area.spaces.active.region_3d.view_perspective = "CAMERA"

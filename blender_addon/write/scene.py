@@ -156,9 +156,8 @@ def _list_as_layers(site: Site, plan: ScenePlan, objects: Mapping[str, Any]) -> 
             places[obj] = place
     top = site.root.users_collection[0] if site.root else site.scene.collection
     for collection in (top, *top.children_recursive):
-        for obj in sorted(filter(places.__contains__, collection.objects), key=places.__getitem__):
-            collection.objects.unlink(obj)
-            collection.objects.link(obj)
+        listed = filter(places.__contains__, collection.objects)
+        compat.list_in_order(collection, sorted(listed, key=places.__getitem__))
 
 
 def _remove(parts: rig.Parts, nodes: list[Any]) -> None:

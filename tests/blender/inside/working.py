@@ -59,7 +59,13 @@ def check_the_outliner_lists_the_front_first(desk):
         assert under("camera") == ["card", "fading"]
         assert listed[-1].name == "Background"
         (outliner,) = (area for area in bpy.context.screen.areas if area.type == "OUTLINER")
-        assert outliner.spaces.active.use_sort_alpha == (target == "CURRENT")
+        if hasattr(space := outliner.spaces.active, "use_sort_alpha"):
+            assert space.use_sort_alpha == (target == "CURRENT")
+        else:
+            places = [
+                e.parented_sort_index for e in bpy.data.collections["rigs"].collection_objects
+            ]
+            assert (space.sort_method, places) == ("CUSTOM", list(range(len(listed))))
 
 
 def check_edits_of_groups_paths_and_effects_show_and_export(desk):
