@@ -128,3 +128,11 @@ def test_a_tiny_program_plays_its_paths_right_when_it_is_enlarged(player):
     for frame in (1, 3.5, 8):
         apart = distance(player.frame(frame), Renderer(program, size).frame(frame))
         assert apart.reshape(120, 6, 120, 6).mean(axis=(1, 3)).max() < 0.5
+
+
+def test_a_blend_mode_leaves_the_page_behind_a_clear_program_alone(player):
+    program = Program((40, 40), 10, 2, None)
+    program.add(thing(disc(), x=20, y=20, blend_mode="multiply"))
+    on_white = player.open(program).frame(0)[20, 20]
+    player.page.evaluate("document.documentElement.style.background = '#444'")
+    assert player.frame(0)[20, 20].tolist() == on_white.tolist()

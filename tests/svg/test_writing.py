@@ -10,6 +10,7 @@ from lxml import etree
 
 import motionvec_engine as mv
 from motionvec_engine.program import (
+    HOLD,
     Bitmap,
     Color,
     Contour,
@@ -17,7 +18,9 @@ from motionvec_engine.program import (
     Group,
     Outline,
     Program,
+    Rectangle,
     Shape,
+    Stroke,
     Track,
     Trim,
     limits,
@@ -118,6 +121,36 @@ def test_a_key_on_every_frame_needs_no_key_times():
 def test_a_cut_between_drawings_costs_little_more_than_its_drawing():
     program = stage(thing([(frame, disc(frame + 1)) for frame in range(100)]))
     assert len(write_svg(program)) < 100 * 60
+
+
+def test_holds_among_other_keys_spell_each_value_twice():
+    keys = [(0, 1), (4, 2, HOLD), (5, 3, HOLD), (6, 4, HOLD), (9, 5)]
+    program = stage(thing(disc(), x=keys))
+    data = write_svg(program)
+    assert b'values="1;2;2;3;3;4;4;5;5"' in data
+    assert read_svg(data).objects[0].x == program.objects[0].x
+
+
+@pytest.mark.parametrize("rules", [(True, True, False), (False, False, True)])
+def test_only_paths_of_the_rarer_fill_rule_state_it(rules):
+    art = Drawing(tuple(Shape(Outline((TRIANGLE,), rule), Color(1, 2, 3)) for rule in rules))
+    data = write_svg(stage(thing(art)))
+    assert len(etree.fromstring(data).xpath("//*[@d][@fill-rule]")) == 1
+    assert read_svg(data).objects[0].appearance.at(0) == art
+
+
+def test_the_keys_of_a_radius_that_is_always_clamped_come_back():
+    radius = Track([(0, 30), (9, 40)])
+    art = Shape(Rectangle(0, 0, 20, 20), Color(1, 2, 3)).keyed("geometry.radius", radius)
+    [obj] = read_svg(write_svg(stage(thing(Drawing((art,)))))).objects
+    assert obj.appearance.keys[0].appearance.shapes == (art,)
+
+
+def test_a_dash_that_just_fits_on_its_line_is_not_rounded_off_it():
+    line = Contour(((0, 0), (0, 0), (19.004, 0), (19.004, 0)), closed=False)
+    art = Shape(Outline((line,)), None, Stroke(Color(1, 2, 3), 9, "round", dashes=(1, 18.002)))
+    [shape] = read_svg(write_svg(stage(thing(Drawing((art,)))))).objects[0].appearance.at(0).shapes
+    assert shape.contours[0].points[-1][0] > sum(shape.stroke.dashes)
 
 
 def test_programs_without_smil_get_a_frame_with_everything_in_it():

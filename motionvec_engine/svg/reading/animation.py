@@ -179,8 +179,12 @@ def _with_holds(entries: list[_Entry]) -> list[_Entry]:
             level, jump, landing = *following[:2], following[-1]
             if level.row == key.row and level.tick == jump.tick:
                 key = key._replace(easing=HOLD)
-                came_early = jump.row == landing.row and landing.tick - jump.tick <= EARLY
-                index += 1 + (len(following) == 3 and jump.row != key.row and came_early)
+                index += 1
+                if jump.row != key.row and jump.row == landing.row:
+                    if len(following) == 3 and landing.tick - jump.tick <= EARLY:
+                        index += 1
+                    elif (jump.tick + EARLY) % TICKS == 0:
+                        entries[index] = jump._replace(tick=jump.tick + EARLY)
         keys.append(key)
     return keys
 

@@ -121,9 +121,11 @@ class ShapeReader:
         return for_dashes(geometry, place.style) if shows else geometry
 
     def _keyed_geometry(self, shape: Shape, element: Element, place: Place) -> Shape:
-        if self._attributes is None or not self._document.animations(element):
+        if self._attributes is None:
             return shape
         own = self._plain(element)
+        if not (self._document.animations(element) or "data-radius" in own):
+            return shape
         noted = read_note(own["data-radius"]) if "data-radius" in own else None
         if noted is not None:
             self.taken.append((element, "rx"))

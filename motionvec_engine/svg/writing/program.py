@@ -79,7 +79,11 @@ def _root(given: Program) -> Node:
     if isinstance(ground, Color):
         children = [Node("rect", {"data-background": "color", "width": width, "height": height})]
         PaintWriter(animator, definitions).color(children[0], "fill", Track.constant(0), [ground])
-    children += TreeWriter(program, digits, looks, animator, definitions).stack()
+    stack = TreeWriter(program, digits, looks, animator, definitions).stack()
+    if ground is None and any(node.blend_mode != "normal" for node in digits):
+        # Inside a web page, it would blend with the page.
+        stack = [Node("g", {"style": "isolation:isolate"}, stack)]
+    children += stack
     if definitions.nodes:
         children.insert(0, definitions.node())
     attributes = {
@@ -92,7 +96,24 @@ def _root(given: Program) -> Node:
         "data-frame-rate": _spell_rate(clock.frame_rate),
         "data-frame-count": str(program.frame_count),
     }
-    return Node("svg", attributes | _clip_labels(program) | INHERITED, children)
+    root = Node("svg", attributes | _clip_labels(program) | INHERITED, children)
+    _inherit_commoner_fill_rule(root)
+    return root
+
+
+def _inherit_commoner_fill_rule(root: Node) -> None:
+    paths, waiting = {}, [root]
+    while waiting:
+        node = waiting.pop()
+        if node.tag == "path":
+            paths[id(node.attributes)] = node.attributes
+        # A clip path goes by `clip-rule`.
+        waiting += node.children if node.tag != "clipPath" else []
+    if 2 * sum(path.get("fill-rule") == "nonzero" for path in paths.values()) > len(paths):
+        del root.attributes["fill-rule"]
+        for path in paths.values():
+            if path.pop("fill-rule", "evenodd") == "evenodd":
+                path["fill-rule"] = "evenodd"
 
 
 def _clip_labels(program: Program) -> dict[str, str]:

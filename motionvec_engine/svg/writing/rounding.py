@@ -17,6 +17,7 @@ from motionvec_engine.lowering.shapes import (
 from motionvec_engine.program import (
     Blur,
     Color,
+    Drawing,
     Filter,
     Geometry,
     Look,
@@ -70,7 +71,8 @@ def rounded_program(program: Program) -> tuple[Program, dict[Mover, Digits]]:
         finest[obj.source] = max(finest.get(obj.source, 0), digits[obj].own)
     for node in nodes:
         if isinstance(node, Object):
-            digits[node] = digits[node]._replace(own=finest.get(node.source, digits[node].own))
+            own = finest.get(node.source, digits[node].own) + _has_capped_dashes(node, count)
+            digits[node] = digits[node]._replace(own=own)
             _round_looks(node, digits[node].own, count)
             node.depth = Steps(key for key in node.depth.keys if key[0] < count)
         _round_node(node, digits[node], count)
@@ -103,6 +105,13 @@ def _digits(nodes: list[Mover]) -> dict[Mover, Digits]:
         for link in reversed(line):
             zooms[link] = min(zooms[link.carrier] * own[link], 1e100)
     return {node: Digits(enough(zooms[node.carrier]), enough(zooms[node])) for node in nodes}
+
+
+def _has_capped_dashes(obj: Object, count: int) -> bool:
+    """A dash that rounding moves off the end of its path takes a whole cap with it."""
+    looks = (look.appearance for *_, run in obj.appearance.runs(count) for look in run)
+    strokes = (s.stroke for look in looks if isinstance(look, Drawing) for s in look.shapes)
+    return any(stroke and stroke.dashes and stroke.cap != "butt" for stroke in strokes)
 
 
 def _round_node(node: Mover, digits: Digits, count: int) -> None:
