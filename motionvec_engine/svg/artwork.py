@@ -14,6 +14,7 @@ from motionvec_engine.program import (
     Shape,
 )
 from motionvec_engine.program.errors import MotionVecWarning
+from motionvec_engine.svg.art.conics import replace_conic_gradients
 from motionvec_engine.svg.art.pieces import NOTHING, Piece, clipped, drawn, isolated, stacked
 from motionvec_engine.svg.art.raster import rasterized
 from motionvec_engine.svg.art.reader import ArtReader, Place
@@ -37,10 +38,10 @@ class Artwork:
     """
 
     def __init__(self, data: bytes, name: str = "The art") -> None:
-        self._document, self._name = Document(parse(data), is_art=True), name
+        self._document, self._name = _opened(data), name
         self._images, self._texts = ImageReader(), TextReader(self._document)
         root = self._document.root
-        self._check_links()
+        _check_links(self._document, self._images)
         with blaming(root):
             self._size, viewport, matrix, self._has_page = _page(self._document.properties(root))
         try:
@@ -81,20 +82,35 @@ class Artwork:
             warnings.warn(message, MotionVecWarning, stacklevel=3)
         return image
 
-    def _check_links(self) -> None:
-        """What no way of drawing it could mend: a link to another file, or a damaged image."""
-        for element in self._document.root.iter("image", "feImage", "use"):
-            own = self._document.properties(element)
-            with blaming(element):
-                link = own.get("href", "").strip()
-                if _PLAIN_IMAGE.match(link):
-                    self._images.file(link)
-                elif link and not link.startswith(("#", "data:")):
-                    self._document.find(link)
-
 
 def read_artwork(data: bytes) -> Appearance:
     return Artwork(data).appearance()
+
+
+def picture_of(data: bytes, long_side: float) -> Bitmap:
+    """The art's page in pixels."""
+    document = _opened(data)
+    _check_links(document, ImageReader())
+    size = _page(document.properties(document.root))[0]
+    return rasterized(document, size, TextReader(document), long_side)
+
+
+def _opened(data: bytes) -> Document:
+    root = parse(data)
+    replace_conic_gradients(root)
+    return Document(root, is_art=True)
+
+
+def _check_links(document: Document, images: ImageReader) -> None:
+    """What no way of drawing it could mend: a link to another file, or a damaged image."""
+    for element in document.root.iter("image", "feImage", "use"):
+        own = document.properties(element)
+        with blaming(element):
+            link = own.get("href", "").strip()
+            if _PLAIN_IMAGE.match(link):
+                images.file(link)
+            elif link and not link.startswith(("#", "data:")):
+                document.find(link)
 
 
 def _page(own: Properties) -> tuple[Viewport, Viewport, Affine, bool]:

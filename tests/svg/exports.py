@@ -40,6 +40,9 @@ DRAWINGS = {
         f'{RED_STAR}<circle cx="100" cy="90" r="25" fill="blue" stroke="#000" stroke-width="6"/>'
         '<rect x="300" width="50" height="50"/>'
     ),
+    "an escaped ID": page(
+        f'{FADE.replace("fade", "渐变")}<path d="{STAR}" fill="url(#%E6%B8%90%E5%8F%98)"/>'
+    ),
     "a frame that clips": page(f"""
         <g clip-path="url(#c)"><rect width="100" height="60" fill="#123"/>{RED_STAR}</g>
         <clipPath id="c"><rect x="10" y="10" width="80" height="80" rx="30"/></clipPath>"""),
@@ -188,6 +191,16 @@ IMAGES = {
     "an inner shadow": through(f"""{HARD_ALPHA}<feOffset dy="9"/><feGaussianBlur stdDeviation="3"/>
         <feComposite in2="hardAlpha" operator="arithmetic" k2="-1" k3="1"/>
         <feBlend in2="SourceGraphic"/>"""),
+    "a shadow with a spread": through("""
+        <feMorphology in="SourceAlpha" operator="dilate" radius="9 4" result="wide"/>
+        <feOffset in="wide" dy="9"/><feBlend in="SourceGraphic"/>"""),
+    "Figma's angular gradient": page("""
+        <clipPath id="c"><circle cx="50" cy="50" r="40"/></clipPath>
+        <g clip-path="url(#c)"><g transform="matrix(0 .04 -.04 0 50 50)">
+        <foreignObject x="-1020" y="-1020" width="2040" height="2040">
+        <div xmlns="http://www.w3.org/1999/xhtml" style="background:conic-gradient(from 90deg,
+        rgba(255, 0, 0, 1) 0deg,rgba(0, 200, 0, .3) 100deg,rgba(0, 0, 255, 1) 360deg);
+        height:100%;width:100%;opacity:0.8"></div></foreignObject></g></g>"""),
     "a pattern": page("""
         <style>g circle{fill:var(--x,color(srgb 0 .5 0))}</style>
         <pattern id="p" width="20" height="20" patternUnits="userSpaceOnUse"><g>

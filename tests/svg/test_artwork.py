@@ -24,6 +24,7 @@ from motionvec_engine.program import (
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.render import Renderer
 from motionvec_engine.svg import read_svg, write_svg
+from motionvec_engine.svg.art import raster
 from motionvec_engine.svg.artwork import Artwork, read_artwork
 from motionvec_engine.svg.numbers import parse_numbers, spell, spell_rows
 from motionvec_engine.svg.reading.path_data import parse_path
@@ -93,10 +94,19 @@ def test_an_export_keeps_its_masks_and_shadows(player, name):
 
 @pytest.mark.parametrize("name", exports.IMAGES)
 def test_what_the_model_cannot_hold_becomes_an_image(player, name):
-    with pytest.warns(MotionVecWarning, match="becomes an image.* on line"):
+    with pytest.warns(MotionVecWarning, match="becomes an image.* on line|on line.* an image"):
         program, obj = in_place(exports.IMAGES[name])
     assert isinstance(obj.appearance.at(0), Bitmap)
     assert_looks_alike(player, exports.IMAGES[name], program)
+
+
+def test_a_wide_spread_is_drawn_in_fewer_pixels_since_each_looks_at_many(monkeypatch):
+    monkeypatch.setattr(raster, "LONG_SIDE", 900)
+    with pytest.warns(MotionVecWarning, match="becomes an image"):
+        spread, plain = (
+            read_artwork(exports.IMAGES[n]) for n in ("a shadow with a spread", "a pattern")
+        )
+    assert max(spread.pixel_size) < max(plain.pixel_size) == 900
 
 
 def test_a_clip_that_cuts_nothing_leaves_the_shapes_as_they_are():

@@ -1,7 +1,9 @@
 """Art as an image, drawn by resvg, for what the model cannot hold."""
 
+import math
 import re
 from contextlib import suppress
+from copy import deepcopy
 
 from lxml import etree
 
@@ -9,6 +11,7 @@ from motionvec_engine.program import Bitmap, MotionVecError
 from motionvec_engine.svg.art.style import inherit
 from motionvec_engine.svg.art.text import TextReader
 from motionvec_engine.svg.dialect import SVG
+from motionvec_engine.svg.numbers import parse_numbers
 from motionvec_engine.svg.reading import values
 from motionvec_engine.svg.reading.document import ANIMATIONS, Document, Properties
 from motionvec_engine.svg.reading.geometry import Viewport
@@ -17,6 +20,9 @@ from motionvec_engine.typesetting import fonts
 
 LONG_SIDE = 2048
 """Pixels. Whoever places the image drops those that would never be seen."""
+_MOST_LOOKS, _LEAST_SIDE = 3e8, 512
+# resvg takes a radius of 0 for 1.
+_NO_RADIUS = 0.0001
 
 _LEFT_OUT = {*ANIMATIONS, "set", "script", "style", "metadata", "title", "desc", "foreignObject"}
 # resvg reads these only from a style, as browsers do.
@@ -24,7 +30,9 @@ _STYLES = ("mix-blend-mode", "isolation", "font-kerning", "font", "image-renderi
 _NAME = re.compile(r"[a-zA-Z][-\w]*|\{http://www.w3.org/XML/1998/namespace\}space", re.ASCII)
 
 
-def rasterized(document: Document, size: Viewport, texts: TextReader) -> Bitmap:
+def rasterized(
+    document: Document, size: Viewport, texts: TextReader, long_side: float = LONG_SIDE
+) -> Bitmap:
     """The page, of `size` units. The document must refer to nothing outside itself."""
     try:
         import resvg_py
@@ -39,8 +47,9 @@ def rasterized(document: Document, size: Viewport, texts: TextReader) -> Bitmap:
         files |= {str(font.path): None for font in fonts.fallbacks(400, False)}
     if root.get("viewBox") is None:
         root.set("viewBox", f"0 0 {size[0]} {size[1]}")
+    long_side = min(long_side, LONG_SIDE, _split_spreads(root))
     for name, side in zip(("width", "height"), size, strict=True):
-        root.set(name, str(max(round(side * LONG_SIDE / max(size)), 1)))
+        root.set(name, str(max(round(side * long_side / max(size)), 1)))
     text = etree.tostring(root, encoding="unicode")
     try:
         data = resvg_py.svg_to_bytes(text, skip_system_fonts=True, font_files=[*files], dpi=96)
@@ -49,6 +58,27 @@ def rasterized(document: Document, size: Viewport, texts: TextReader) -> Bitmap:
     except BaseException as error:  # A panic in Rust is no `Exception`.
         raise MotionVecError(f"It cannot be drawn ({error}). Export it as a PNG.") from None
     return Bitmap(bytes(data), 0, 0, *size)
+
+
+def _split_spreads(root: Element) -> float:
+    """The long side, in pixels, at which the shadows with a spread take a second or two.
+
+    resvg looks at a whole square around each pixel. A row and then a column give the same.
+    """
+    page, reach = max(values.view_box(root.get("viewBox"))[2:]), 0.0
+    for across in list(root.iter(f"{{{SVG}}}feMorphology")):
+        radii = parse_numbers(across.get("radius", "0")).tolist()
+        if not radii or min(radii) <= 0:
+            continue
+        down = deepcopy(across)
+        down.attrib.pop("in", None)
+        across.attrib.pop("result", None)
+        across.set("radius", f"{radii[0]} {_NO_RADIUS}")
+        down.set("radius", f"{_NO_RADIUS} {radii[-1]}")
+        across.addnext(down)
+        reach += (radii[0] + radii[-1]) / page
+    # Each pass looks at two rows or columns, of twice the radius.
+    return max((_MOST_LOOKS / (4 * reach)) ** (1 / 3), _LEAST_SIDE) if reach else math.inf
 
 
 def _resolved(

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from itertools import accumulate
+from urllib.parse import unquote
 
 from motionvec_engine.program import MotionVecError, limits
 from motionvec_engine.svg.dialect import XLINK
@@ -112,9 +113,13 @@ class Document:
             raise MotionVecError(
                 f"It refers to {excerpt(link)}, and nothing outside the file is read. Embed it."
             )
-        if link[1:] not in self._by_id:
+        if (target := self._linked(link)) is None:
             raise MotionVecError(f"It refers to {excerpt(link)}, which is not in the file.")
-        return self._by_id[link[1:]]
+        return target
+
+    def _linked(self, link: str) -> Element | None:
+        """Sketch and others escape an ID that is not ASCII, as in any URL."""
+        return self._by_id.get(link[1:], self._by_id.get(unquote(link[1:])))
 
     @contextmanager
     def following(self, target: Element) -> Iterator[None]:
@@ -161,8 +166,8 @@ class Document:
             for name in _PAINTS + _EFFECTS * self._is_art
             if (url := _URL.match(own.get(name, "")))
         ]
-        names = dict.fromkeys(link.strip()[1:] for link in links if link.strip().startswith("#"))
-        targets = [self._by_id[name] for name in names if name in self._by_id]
+        found = (self._linked(link.strip()) for link in links if link.strip().startswith("#"))
+        targets = [target for target in dict.fromkeys(found) if target is not None]
         if (label := own.get("data-object", own.get("data-node"))) is not None:
             # An object is read once, however many depths it is drawn at.
             targets = [t for t in targets if (label, t) not in self._instanced]

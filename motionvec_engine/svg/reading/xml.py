@@ -33,6 +33,8 @@ _PLAIN_ENTITY = re.compile(
     r"""<!ENTITY\s++([-\w.]++)\s++("[^"<&]{0,1000}+"|'[^'<&]{0,1000}+')\s*+>"""
 )
 _USED = re.compile(r"&([-\w.]++);")
+HTML_STYLE = "data-html-style"
+"""Where a `<foreignObject>` keeps the style of the HTML that was in it."""
 TOO_DEEP = f"Elements nest more than {limits.MAX_XML_DEPTH} deep, which is the limit. Ungroup them."
 
 
@@ -167,4 +169,6 @@ def _keep_svg(root: Element) -> None:
         if tag.startswith(prefix) and "{" not in tag[len(prefix) :]:
             element.tag = tag[len(prefix) :]
         else:
+            if element.getparent().tag == "foreignObject" and element.get("style"):
+                element.getparent().set(HTML_STYLE, element.get("style"))
             element.getparent().remove(element)
