@@ -8,6 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from motionvec_engine.lottie.containers import unpack
+from motionvec_engine.lottie.departures import name_cropped_strokes
 from motionvec_engine.lottie.document import Document
 from motionvec_engine.lottie.drafts import build
 from motionvec_engine.lottie.expansion import check_expansion
@@ -59,6 +60,7 @@ def read_lottie(data: bytes, folder: Path | None = None) -> Program:
     drop_idle_edges(program)
     mark_background(program)
     program.check()
+    name_cropped_strokes(program, document)
     document.warn()
     return program
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from motionvec_engine.lottie import properties
 from motionvec_engine.lottie.curves import Curves, Points
+from motionvec_engine.lottie.departures import departure
 from motionvec_engine.lottie.keys import Keys
 from motionvec_engine.lottie.modifiers import Reshaper, offset_chain
 from motionvec_engine.lottie.poses import Pose, read_poses
@@ -44,11 +45,17 @@ def read_masks(layer: Record, timeline: Timeline) -> tuple[Mask, ...]:
             continue
         if mode == "f":
             timeline.lose("A Difference mask is drawn as an Add mask, as in lottie-web")
+        if mode == "d":
+            timeline.lose(departure("A Darken mask", "adds it"))
         if not properties.point(mask, "f", timeline).is_always(0):
             timeline.lose("The feather of a mask is left out")
         curves = properties.path(mask, "pt", timeline).map(
             lambda c: c if all(c.closed) else Curves()
         )
+        # lottie-web cuts the hole by winding, out of a box from the layer's origin.
+        centred = layer.code("ty") > 2
+        if mask.flag("inv") and (centred or any(map(_is_clockwise, curves.first.chains))):
+            timeline.lose(departure("An inverted mask", "may crop it or fill its hole"))
         if not (expansion := properties.number(mask, "x", timeline)).is_always(0):
             curves = Reshaper(_expanded, [expansion]).apply(curves, timeline)
         opacity = properties.percent(mask, "o", timeline).track()
@@ -78,6 +85,8 @@ def read_effects(layer: Record, timeline: Timeline) -> Effects:
         elif kind == _SHADOW:
             if number(5).first:
                 timeline.lose("Shadow Only is drawn as a shadow with its layer")
+            if "fs" not in effect:
+                timeline.lose(departure("A shadow", "may crop it"))
             found.filters.append(_shadow(color(0), [*map(number, range(1, 5))], timeline))
         elif kind == _FILL:
             found.tints.append(Tint(lambda own, fill: 0 * own + fill, [color(2)]))
@@ -134,5 +143,8 @@ def _tritone(own: Floats, dark: Floats, middle: Floats, bright: Floats) -> Float
 
 
 def _expanded(chain: Points, closed: bool, amount: float) -> Curves:
-    clockwise = (chain[:-1].conj() * chain[1:]).imag.sum() >= 0
-    return offset_chain(chain, closed, amount if clockwise else -amount, 4, 1)
+    return offset_chain(chain, closed, amount if _is_clockwise(chain) else -amount, 4, 1)
+
+
+def _is_clockwise(chain: Points) -> bool:
+    return bool((chain[:-1].conj() * chain[1:]).imag.sum() >= 0)

@@ -36,7 +36,7 @@ def check_expansion(layers: list[Record], assets: dict[str, Record]) -> None:
     def of_layers(layers: list[Record], within: tuple[str | None, ...]) -> _Size:
         _check_depth(len(within))
         total = _Size()
-        named = {layer.number("tp") for layer in layers if "tp" in layer}
+        named = {layer.label("tp") for layer in layers if "tp" in layer}
         for index, layer in enumerate(layers):
             kind, name = layer.code("ty", -1), layer.text("refId")
             total.add(_Size(1, _length(layer, "shapes", "layers"), kind in (1, 2, 5)))
@@ -56,7 +56,7 @@ def check_expansion(layers: list[Record], assets: dict[str, Record]) -> None:
                 known[name] = inner
             # A matte that also shows is made twice.
             over = any(below.flag("tt") for below in layers[index + 1 : index + 2])
-            is_matte = over or ("ind" in layer and layer.number("ind") in named)
+            is_matte = over or ("ind" in layer and layer.label("ind") in named)
             total.add(inner, times=1 + (is_matte and not layer.flag("td")), deeper=1)
         return total
 

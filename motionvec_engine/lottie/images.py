@@ -7,11 +7,14 @@ import binascii
 import io
 import re
 from dataclasses import replace
+from urllib.parse import unquote_to_bytes
 
 from motionvec_engine.lottie.drafts import Draft
 from motionvec_engine.lottie.records import Record, printable
 from motionvec_engine.lottie.timeline import Timeline
 from motionvec_engine.program import Bitmap, Mask, MotionVecError, Rectangle, Track, limits
+
+_SVG_ZOOM = 3
 
 
 def read_image(layer: Record, timeline: Timeline) -> list[Draft]:
@@ -44,9 +47,13 @@ def read_image(layer: Record, timeline: Timeline) -> list[Draft]:
 def _bitmap(asset: Record, timeline: Timeline) -> Bitmap | None:
     """At its size in pixels."""
     path, name = asset.text("p"), repr(printable(asset.text("id")))
+    data: bytes | None
     if path.startswith("data:"):
+        kind, _, content = path.partition(",")
         try:
-            data: bytes | None = base64.b64decode(path.partition(",")[2] + "==")
+            data = (
+                base64.b64decode(content + "==") if "base64" in kind else unquote_to_bytes(content)
+            )
         except (binascii.Error, ValueError):
             data = b""
     else:
@@ -60,15 +67,29 @@ def _bitmap(asset: Record, timeline: Timeline) -> Bitmap | None:
         )
         return None
     try:
-        image = Bitmap(_as_png(data) if data.startswith((b"GIF8", b"BM")) else data, 0, 0, 1, 1)
+        if data.startswith((b"GIF8", b"BM")):
+            data = _as_png(data)
+        elif b"<svg" in data[:2000]:
+            data = _drawn(data, asset, timeline)
+            timeline.lose(f"The SVG image {name} becomes pixels")
+        image = Bitmap(data, 0, 0, 1, 1)
         return Bitmap(image.data, 0, 0, *image.pixel_size)
     except MotionVecError as error:
         if "limit" in str(error):
             raise
         timeline.lose(
-            f"The image {name} is left out, since it is not a sound PNG, JPEG, WebP or GIF"
+            f"The image {name} is left out, since it is not a sound PNG, JPEG, WebP, GIF or SVG"
         )
         return None
+
+
+def _drawn(svg: bytes, asset: Record, timeline: Timeline) -> bytes:
+    """As a PNG, with pixels to spare for being shown larger."""
+    from motionvec_engine.svg.artwork import picture_of
+
+    side = _SVG_ZOOM * max(asset.number("w", 512), asset.number("h", 512), 16)
+    timeline.document.spend(100 + min(side, 2048) ** 2 / 200)
+    return picture_of(svg, side).data
 
 
 def _as_png(data: bytes) -> bytes:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from motionvec_engine.lottie import limits, properties
+from motionvec_engine.lottie.departures import departure
 from motionvec_engine.lottie.drafts import Draft, read_blend_mode
 from motionvec_engine.lottie.effects import read_effects, read_masks
 from motionvec_engine.lottie.images import read_image
@@ -29,12 +30,12 @@ def read_layers(
     layers: list[Record], timeline: Timeline, tints: Sequence[Tint] = ()
 ) -> list[Draft]:
     """From back to front, with an empty draft for each parent that draws nothing."""
-    numbered: dict[float, int] = {}
+    numbered: dict[float | str, int] = {}
     for index, layer in enumerate(layers):
         if "ind" in layer:
-            numbered.setdefault(layer.number("ind"), index)
+            numbered.setdefault(layer.label("ind"), index)
     parents = [
-        numbered.get(layer.number("parent")) if "parent" in layer else None for layer in layers
+        numbered.get(layer.label("parent")) if "parent" in layer else None for layer in layers
     ]
     _check_parents(parents, layers)
     carriers = set(parents)
@@ -55,11 +56,14 @@ def read_layers(
     for index, layer in enumerate(layers):
         if layer.flag("td") or (draft := draft_of(index)).is_empty or not layer.code("tt"):
             continue
-        source = numbered.get(layer.number("tp")) if "tp" in layer else index - 1
+        source = numbered.get(layer.label("tp")) if "tp" in layer else index - 1
         if source is None or source < 0 or source == index or not 1 <= layer.code("tt") <= 4:
             timeline.document.lose("A track matte that names no layer is left out", layer.name)
         elif not (matte := draft_of(source, as_matte=True)).is_empty:
             draft.matte, draft.matte_mode = matte, MATTE_MODES[layer.code("tt") - 1]
+            if draft.matte_mode == "luma-inverted" or layers[source].flag("hd"):
+                what = "A hidden matte" if layers[source].flag("hd") else "An inverted luma matte"
+                timeline.document.lose(departure(what, "ignores it"), layer.name)
         elif layer.code("tt") % 2:
             draft.appearance, draft.children = None, []
     needed = {key: draft for key, draft in drafts.items() if not draft.is_empty}
@@ -90,7 +94,7 @@ def _check_parents(parents: list[int | None], layers: list[Record]) -> None:
 
 
 def _fill(draft: Draft, layer: Record, whole: Timeline, tints: Sequence[Tint], drawn: bool) -> None:
-    draft.visible = whole.showing(layer.number("ip", -np.inf), layer.number("op", np.inf))
+    draft.visible = whole.showing(layer.bound("ip", -np.inf), layer.bound("op", np.inf))
     timeline = whole.during(draft.visible) if drawn else None
     if timeline is None and not draft.is_parent:
         return
@@ -108,6 +112,8 @@ def _fill(draft: Draft, layer: Record, whole: Timeline, tints: Sequence[Tint], d
         draft.opacity = timeline.combine(lambda *o: float(np.prod(o)), *opacities, tolerance=SHARE)
     draft.blend_mode, draft.filters = read_blend_mode(layer, timeline), tuple(effects.filters)
     masks = read_masks(layer, timeline)
+    if masks and effects.filters:
+        timeline.lose(departure("An effect on a masked layer", "masks the effect too"))
     if layer.code("ty") == _PRECOMP and "w" in layer and "h" in layer:
         edge = Track.constant(Rectangle(0, 0, max(layer.number("w"), 0), max(layer.number("h"), 0)))
         masks += (Mask(edge, "intersect" if masks else "add"),)
@@ -150,7 +156,7 @@ def _precomp(layer: Record, timeline: Timeline, tints: Sequence[Tint]) -> list[D
         seconds = properties.number(layer, "tm", timeline, tolerance=1e-4)
         clock = seconds.times(timeline.document.root.number("fr"))
         # lottie-web steps back from the very end, where the precomp's layers would have gone.
-        if (end := layer.number("op", np.inf)) in clock.values:
+        if (end := layer.bound("op", np.inf)) in clock.values:
             clock = timeline.combine(lambda t: end - 1 if t == end else t, clock, tolerance=0.01)
     else:
         start, stretch = layer.number("st", 0), layer.number("sr", 1)

@@ -228,8 +228,9 @@ def _points(rows: list[Any]) -> Points:
     if not rows:
         return np.empty(0, complex)
     try:
-        numbers: Floats = np.array([row[:2] for row in rows], float)
-    except (TypeError, ValueError, KeyError, OverflowError):
+        # A number that the exporter could not work out is null, which players take for 0.
+        numbers: Floats = np.array([(row[0] or 0, row[1] or 0) for row in rows], float)
+    except (TypeError, ValueError, LookupError, OverflowError):
         numbers = np.empty(0)
     if numbers.shape != (len(rows), 2) or not abs(numbers).max() <= MAX_NUMBER:
         raise damaged("a path has a point that is not a pair of numbers")

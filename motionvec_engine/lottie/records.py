@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from typing import Any
 
@@ -33,7 +34,7 @@ def as_number(value: Any, what: str) -> float:
 
 
 class Record:
-    """A field that is null counts as missing."""
+    """A field that is null counts as missing. Some exporters confuse `[]` with `{}`."""
 
     __slots__ = ("fields",)
 
@@ -64,6 +65,20 @@ class Record:
         value = self.fields.get(key)
         return default if isinstance(value, str) else int(self.number(key, default))
 
+    def bound(self, key: str, default: float) -> float:
+        """An in or out point, for which the largest number there is may stand for never."""
+        value = self.fields.get(key)
+        if isinstance(value, int | float) and abs(value) > MAX_NUMBER:
+            return math.inf if value > 0 else -math.inf
+        return self.number(key, default)
+
+    def label(self, key: str) -> float | str:
+        """What a layer is referred to by: a number, or in some exporters' files a word."""
+        try:
+            return self.number(key)
+        except MotionVecError:
+            return self.text(key)
+
     def numbers(self, key: str) -> list[float]:
         return [as_number(value, f'"{key}"') for value in self.items(key)]
 
@@ -77,13 +92,12 @@ class Record:
 
     def items(self, key: str) -> list[Any]:
         value = self.fields.get(key)
-        if value is not None and not isinstance(value, list):
+        if value and not isinstance(value, list):
             raise damaged(f'"{key}" is not a list')
         return value or []
 
     def record(self, key: str) -> Record:
-        value = self.fields.get(key)
-        return Record({} if value is None else value, f'"{key}"')
+        return Record(self.fields.get(key) or {}, f'"{key}"')
 
     def records(self, key: str) -> list[Record]:
         return [

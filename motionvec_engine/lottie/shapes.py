@@ -14,6 +14,7 @@ from itertools import groupby
 
 from motionvec_engine.lottie import modifiers, paths, properties, styles
 from motionvec_engine.lottie.curves import Curves
+from motionvec_engine.lottie.departures import departure
 from motionvec_engine.lottie.drafts import Draft, is_named, read_blend_mode
 from motionvec_engine.lottie.drawing import draw
 from motionvec_engine.lottie.expansion import most_copies
@@ -44,6 +45,7 @@ class _Use:
     poses: tuple[Pose, ...] = ()
     shown: tuple[Steps[bool], ...] = ()
     """A repeater's copy comes and goes."""
+    is_copy: bool = False
 
 
 @dataclass(eq=False)
@@ -77,11 +79,10 @@ class _Reader:
         last = max((n for n, item in enumerate(items) if _repeats(item)), default=-1)
         if last >= 0:
             if any(item.text("ty") == "tm" for item in items[:last]):
-                timeline.lose(
-                    "A repeater's copies are trimmed once, though lottie-web does it twice"
-                )
+                timeline.lose(departure("A trim before a repeater", "applies it twice"))
             for draft in _copies(items[last], timeline):
                 self._enter(draft, items[:last], content, uses)
+            uses = [replace(use, is_copy=True) for use in uses]
         for item in items[last + 1 :]:
             kind = item.text("ty")
             if item.flag("hd"):
@@ -92,6 +93,8 @@ class _Reader:
                 uses.append(_Use(_Slot(paths.read_path(item, timeline))))
             elif kind in styles.KINDS and uses:
                 timeline.document.spend(len(uses))
+                if any(use.is_copy for use in uses):
+                    timeline.lose(departure("A style after a repeater", "paints the original too"))
                 if (style := styles.read_style(item, timeline, self._tints)).opacity.values != (0,):
                     content.append(_Coat(item, style, uses[:]))
             elif kind in modifiers.KINDS and (modifier := modifiers.read_modifier(item, timeline)):
@@ -129,7 +132,9 @@ class _Reader:
         inside, found = self.walk(items)
         content.append(_Branch(draft, inside))
         shown = () if draft.visible.values == (True,) else (draft.visible,)
-        uses += [_Use(use.slot, (*draft.poses, *use.poses), shown + use.shown) for use in found]
+        uses += [
+            replace(use, poses=(*draft.poses, *use.poses), shown=shown + use.shown) for use in found
+        ]
 
     def _modify(self, slots: list[_Slot], modifier: Modifier) -> None:
         self._timeline.document.spend(len(slots))

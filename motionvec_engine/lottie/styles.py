@@ -11,6 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from motionvec_engine.lottie import limits, properties
+from motionvec_engine.lottie.departures import departure
 from motionvec_engine.lottie.keys import Keys
 from motionvec_engine.lottie.records import Record, damaged
 from motionvec_engine.lottie.timeline import Timeline
@@ -108,6 +109,8 @@ def _gradient(item: Record, timeline: Timeline, tints: Sequence[Tint]) -> Track[
         )
         for row in given.values
     )
+    if item.text("ty") == "gs" and numbers > 4 * count:
+        timeline.lose(departure("A gradient stroke with opacity stops", "may crop it"))
     settings = [keys for tint in tints for keys in tint.settings]
 
     def numbers_of(

@@ -78,11 +78,16 @@ class Typeface:
         return Glyph(Curves.joined(paths).moved(Affine.scale(0.01)), char.number("w", 0) / 100)
 
     def _set(self, letter: str) -> Glyph:
-        from motionvec_engine.typesetting import glyphs, shaping
+        from motionvec_engine.typesetting import characters, glyphs, shaping
 
         if self._installed is None:
             return Glyph()
         self._timeline.document.spend(100)
+        if characters.is_cursive(letter[0]) or characters.base_level(letter):
+            self._timeline.lose(
+                "Text with no glyphs in the file is set letter by letter from the left, which "
+                "does not suit its script. set-text sets it anew"
+            )
         try:
             clusters = shaping.shape(letter, shaping.choose_fonts(letter, self._installed))
         except MotionVecError:

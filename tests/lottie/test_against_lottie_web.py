@@ -39,7 +39,7 @@ def played(chromium):
     return dict(zip(FEATURES, np.split(sheet, len(FEATURES)), strict=True))
 
 
-@pytest.mark.filterwarnings("error", "ignore:Layers that turn in 3D")
+@pytest.mark.filterwarnings("error", "ignore:Layers that turn in 3D", "ignore:.*though lottie-web")
 @pytest.mark.parametrize("name", FEATURES)
 def test_it_is_drawn_as_lottie_web_plays_it(played, name):
     renderer = Renderer(opened(FEATURES[name]))

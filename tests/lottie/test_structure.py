@@ -1,7 +1,9 @@
 """What a designer made is still there to edit: names, keys, parents, trims and words."""
 
+import json
 import warnings
 from fractions import Fraction
+from urllib.parse import quote
 
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ import pytest
 import motionvec_engine as mv
 from motionvec_engine.program import Easing, Ellipse, Marker, Rectangle
 from motionvec_engine.svg import read_svg, write_svg
-from tests.lottie.features import FEATURES, GROW, SLIDER, shapes
+from tests.lottie.features import FEATURES, GROW, RAMP, SLIDER, WEDGE, matted, shapes
 from tests.lottie.files import (
     BLUE,
     EVEN,
@@ -17,11 +19,15 @@ from tests.lottie.files import (
     box,
     effect,
     fill,
+    gradient,
     group,
+    image,
     keyed,
     layer,
+    masks,
     opened,
     oval,
+    path,
     precomp,
     props,
     repeater,
@@ -178,6 +184,73 @@ def test_what_is_lost_is_named_with_its_layer(words, document):
     document["layers"][0]["nm"] = "hero"
     with pytest.warns(mv.MotionVecWarning, match=f"{words}.*layer 'hero'"):
         opened(document)
+
+
+def under_a_matte(*items):
+    return animation(layer(box(s=(90, 90)), fill(), td=1), layer(*items, tt=1))
+
+
+@pytest.mark.parametrize(
+    ("words", "document"),
+    [
+        ("A shadow", shapes(box(), fill(), ef=[effect(25, BLUE, 128, 135, 12, 8)])),
+        ("An inverted mask", shapes(box(), fill(), **masks((WEDGE, "a", {"inv": True})))),
+        ("A Darken mask", shapes(box(), fill(), **masks((WEDGE, "d")))),
+        ("An effect on", shapes(box(), fill(), ef=[effect(29, 9)], **masks((WEDGE, "a")))),
+        ("An inverted luma matte", matted(4)),
+        ("A style after", shapes(box(), repeater(2, p=[9, 0]), fill())),
+        ("A trim before", shapes(box(), trim(0, 50), stroke(), repeater(2, p=[9, 0]))),
+        ("A wide stroke", under_a_matte(oval(), stroke(w=20))),
+        ("A gradient stroke", shapes(oval(), gradient("gs", 1, [*RAMP, 0, 1, 1, 0], 3, e=[9, 9]))),
+    ],
+)
+def test_a_known_difference_from_lottie_web_is_named_with_its_layer(words, document):
+    document["layers"][-1]["nm"] = "hero"
+    with pytest.warns(mv.MotionVecWarning, match=f"{words}.*though lottie-web.*layer 'hero'"):
+        opened(document)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_stroke_that_lottie_web_leaves_whole_gets_no_warning():
+    assert opened(under_a_matte(oval(), stroke(w=4))).objects[0].matte
+
+
+@pytest.mark.parametrize(
+    ("usual", "odd"),
+    [
+        ('"assets": []', '"assets": {}, "fonts": [], "markers": {}'),
+        ('"ip": 0, "op": 99', '"ip": -9007199254740991, "op": 1.7976931348623157e308'),
+        ('"o": [[0, 0]', '"o": [[null, null]'),
+        (": 7", ': "arm"'),
+    ],
+)
+def test_other_exporters_spellings_open_the_same(usual, odd):
+    carrier = layer(ty=3, ind=7, pose={"p": [9, 9]})
+    plain = json.dumps(animation(layer(path(WEDGE), fill(), parent=7), carrier))
+    assert usual in plain
+    same = opened(json.loads(plain.replace(usual, odd)))
+    assert write_svg(same) == write_svg(opened(json.loads(plain)))
+
+
+def test_an_svg_image_is_drawn_and_reads_no_other_file():
+    def holding(body):
+        svg = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 6 4">{body}</svg>'
+        asset = image(b"", p=f"data:image/svg+xml,{quote(svg)}")
+        return animation(layer(ty=2, refId="picture"), assets=[asset])
+
+    with pytest.warns(mv.MotionVecWarning, match="becomes pixels"):
+        [obj] = opened(holding('<rect width="3" height="4" fill="red"/>')).objects
+    picture = obj.appearance.at(0)
+    assert picture.bounds == (0, 0, 60, 40)
+    assert picture.pixels[60, [45, 135]].tolist() == [[255, 0, 0, 255], [0, 0, 0, 0]]
+    with pytest.warns(mv.MotionVecWarning, match="is left out"):
+        assert not opened(holding('<image href="photo.png"/>')).objects
+
+
+@pytest.mark.filterwarnings("ignore:.*not installed")
+def test_joined_letters_without_glyphs_get_a_warning():
+    with pytest.warns(mv.MotionVecWarning, match="letter by letter"):
+        opened(animation(layer(ty=5, t=text("سلام"))))
 
 
 @pytest.mark.parametrize("name", FEATURES)
