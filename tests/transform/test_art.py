@@ -1,6 +1,7 @@
 """Replacement art in the forms that users have, and text."""
 
 import io
+import sys
 
 import numpy as np
 import pytest
@@ -150,3 +151,17 @@ def test_text_that_cannot_be_drawn_is_refused(font):
     ]:
         with pytest.raises(mv.MotionVecError, match=message):
             mv.create(stage(), text)
+
+
+@pytest.mark.parametrize("font", [None, "DejaVu Serif Bold"])
+def test_text_is_set_where_harfbuzz_has_no_wheel(monkeypatch, font):
+    def picture():
+        program = mv.Program((300, 120), 1, 1)
+        mv.create(program, mv.Text("Hénd 12\nbig", font, "red", align="right"), (150, 60))
+        return Renderer(program).frame(0)[..., 3] > 127
+
+    shaped = picture()
+    monkeypatch.setitem(sys.modules, "uharfbuzz", None)
+    assert (picture() ^ shaped).sum() < 0.03 * shaped.sum()
+    with pytest.raises(mv.MotionVecError, match="uharfbuzz"):
+        mv.create(mv.Program((99, 99), 1, 1), mv.Text("سلام"))

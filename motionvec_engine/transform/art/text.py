@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Literal
 
 import numpy as np
 
-from motionvec_engine.program import Affine, Appearance, Color, Drawing, Object
+from motionvec_engine.program import Affine, Appearance, Color, Drawing, Object, Shape
 from motionvec_engine.program.affine import Floats, Point
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.program.files import PathLike
 from motionvec_engine.queries.perception import ColorLike, as_color
+from motionvec_engine.transform.art.unshaped import unshaped_chains
 from motionvec_engine.typesetting import fonts, glyphs
 from motionvec_engine.typesetting.layout import Style, set_in_box, set_lines, tidy
 
@@ -42,6 +44,9 @@ class Text:
 
 def draw_text(text: Text, default_color: Color) -> Drawing:
     words = tidy(text.text)
+    color = default_color if text.color is None else as_color(text.color)
+    if find_spec("uharfbuzz") is None:
+        return Drawing((Shape(glyphs.outline(unshaped_chains(words, text)), color),))
     font = fonts.plain() if text.font is None else fonts.named(text.font)
     style = Style(font, text.size, text.align, text.spacing, text.line_height, not text.spacing)
     block = set_lines(words, style) if text.box is None else set_in_box(words, style, text.box)
@@ -55,7 +60,6 @@ def draw_text(text: Text, default_color: Color) -> Drawing:
     ]
     # The letters come first, as one shape, and any emoji after them.
     layers.sort(key=lambda layer: layer.color is not None)
-    color = default_color if text.color is None else as_color(text.color)
     return Drawing(tuple(glyphs.shapes(layers, color)))
 
 
