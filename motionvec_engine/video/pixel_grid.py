@@ -44,6 +44,10 @@ def find_pixel_size(samples: Sequence[Pixels], repairs: PaletteRepairs) -> int |
     for size in range(LARGEST_PIXEL, 1, -1):
         if counts[size] >= fewest and counts[::size].sum() >= ON_GRID * len(lengths):
             return size
+    # Enlarged by 4.5, pixels are 4 or 5 wide, but no two edges in the whole clip are closer.
+    size = _least_gap([*map(packed, samples)])
+    if 1 < size < LARGEST_PIXEL and counts[size : size + 2].sum() >= fewest:
+        return size
     side = max(samples[0].shape[:2])
     if side > SCREEN_SIDE or counts[1] < fewest or repairs.matte:
         return None
@@ -60,6 +64,15 @@ def find_pixel_size(samples: Sequence[Pixels], repairs: PaletteRepairs) -> int |
 def commonest(pictures: Sequence[NDArray[np.uint32]]) -> int:
     values, counts = np.unique([picture[::2, ::2] for picture in pictures], return_counts=True)
     return int(values[counts.argmax()])
+
+
+def _least_gap(pictures: Sequence[NDArray[np.uint32]]) -> int:
+    """Between two columns, or two rows, at which any of the pictures has an edge."""
+    gaps = []
+    for axis in 0, 1:
+        edged = np.any([np.diff(picture, axis=axis).any(axis=1 - axis) for picture in pictures], 0)
+        gaps += np.diff(np.flatnonzero(edged)).tolist()
+    return min(gaps, default=0)
 
 
 def _steps(picture: NDArray[np.uint32]) -> int:

@@ -57,6 +57,15 @@ def test_every_pixel_is_kept_and_the_sprite_is_one_object(scale, sky, stride, tm
     assert set(walker.x.easings[:-1]) <= {HOLD}
 
 
+@pytest.mark.parametrize("width", [125, 216, 500])
+def test_art_enlarged_by_a_fraction_is_kept_too(width, tmp_path):
+    frames = [f.resize((width, width // 2), Image.Resampling.NEAREST) for f in walk(1, SKY, 3)]
+    with pytest.warns(mv.MotionVecWarning, match="pixel art"):
+        renderer = Renderer(mv.vectorize(save_gif(frames, tmp_path / "a.gif")))
+    for slot, frame in enumerate(frames):
+        assert np.array_equal(packed(renderer.frame(slot)), packed(np.asarray(frame)))
+
+
 @pytest.mark.parametrize("side", [100, 320])
 def test_shapes_with_hard_edges_are_not_pixel_art(side, tmp_path):
     frames = [Image.new("RGB", (side, side), "white") for _ in range(6)]
