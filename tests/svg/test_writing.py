@@ -131,6 +131,11 @@ def test_holds_among_other_keys_spell_each_value_twice():
     assert read_svg(data).objects[0].x == program.objects[0].x
 
 
+def test_a_quick_move_after_a_level_hold_is_not_taken_for_a_jump():
+    program = stage(thing(disc(), x=[(0, 1, HOLD), (3.9, 1), (4, 3)]))
+    assert read_svg(write_svg(program)).objects[0].x == program.objects[0].x
+
+
 @pytest.mark.parametrize("rules", [(True, True, False), (False, False, True)])
 def test_only_paths_of_the_rarer_fill_rule_state_it(rules):
     art = Drawing(tuple(Shape(Outline((TRIANGLE,), rule), Color(1, 2, 3)) for rule in rules))

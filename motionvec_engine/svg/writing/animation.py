@@ -209,7 +209,7 @@ def _with_jumps(entries: list[_Entry]) -> list[_Entry]:
     for index, (tick, text, easing) in enumerate(entries):
         # A jump to a value that then stays says all: its key is on the next whole frame.
         stays = easing.hold or index == len(entries) - 1
-        jumped = len(spelled) > 1 and spelled[-1][0] == spelled[-2][0] == tick - EARLY
+        jumped = index and entries[index - 1][2].hold and spelled[-1][0] == tick - EARLY
         if not (stays and jumped and tick % TICKS == 0):
             spelled.append((tick, text, LINEAR if easing.hold else easing))
         if not easing.hold:
