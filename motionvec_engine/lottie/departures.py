@@ -13,6 +13,8 @@ from motionvec_engine.program.affine import Floats
 # Of a masked element's box, which leaves strokes out: how far past it a browser draws.
 _MARGIN = 0.1
 _FRAMES_TRIED = 6
+# Of the frame's longer side: a pixel or less on a phone.
+_HAIRLINE = 0.0025
 # Nodes times the objects in them. Past this, the rest go unchecked.
 _MOST_MEMBERS = 3000
 
@@ -22,7 +24,7 @@ def departure(what: str, instead: str) -> str:
 
 
 def name_cropped_strokes(program: Program, document: Document) -> None:
-    """lottie-web cuts off a wide stroke under a matte, or under any but the plainest masks."""
+    """Under a matte or any but the plainest masks, wide strokes are cut and thin ones resampled."""
 
     @cache
     def boxes(obj: Object, frame: int) -> Floats:
@@ -47,16 +49,25 @@ def name_cropped_strokes(program: Program, document: Document) -> None:
         beyond = np.maximum(low[0] - low[1], high[1] - high[0])
         return bool((beyond > _MARGIN * (high[0] - low[0]) + 1).any())
 
+    def has_hairline(members: list[Object], frame: int) -> bool:
+        corners = np.concatenate([boxes(obj, frame) for obj in members])
+        widths = 2 * abs(corners[:, 1, 0] - corners[:, 0, 0])
+        return bool(((widths > 0) & (widths < _HAIRLINE * max(program.size))).any())
+
     frames = np.unique((np.arange(_FRAMES_TRIED) + 0.5) * program.frame_count // _FRAMES_TRIED)
     left = _MOST_MEMBERS
     for node in filter(_needs_mask_element, program.nodes):
         members = [n for n in program.tree.below([node], "group") if isinstance(n, Object)]
         if (left := left - len(members)) < 0:
             return
-        if any(map(_is_stroked, members)) and any(is_cropped(members, int(f)) for f in frames):
-            document.lose(
-                departure("A wide stroke under a matte or a mask", "may crop it"), node.name
-            )
+        if not any(map(_is_stroked, members)):
+            continue
+        if any(is_cropped(members, int(frame)) for frame in frames):
+            what = departure("A wide stroke under a matte or a mask", "may crop it")
+            document.lose(what, node.name)
+        if any(has_hairline(members, int(frame)) for frame in frames):
+            what = departure("A hairline under a matte or a mask", "may blur it")
+            document.lose(what, node.name)
 
 
 def _needs_mask_element(node: Mover) -> bool:

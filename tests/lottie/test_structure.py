@@ -200,6 +200,7 @@ def under_a_matte(*items):
         ("An inverted luma matte", matted(4)),
         ("A style after", shapes(box(), repeater(2, p=[9, 0]), fill())),
         ("A trim before", shapes(box(), trim(0, 50), stroke(), repeater(2, p=[9, 0]))),
+        ("A hairline", under_a_matte(oval(), stroke(w=0.2))),
         ("A wide stroke", under_a_matte(oval(), stroke(w=20))),
         ("A gradient stroke", shapes(oval(), gradient("gs", 1, [*RAMP, 0, 1, 1, 0], 3, e=[9, 9]))),
     ],
