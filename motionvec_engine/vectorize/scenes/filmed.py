@@ -11,23 +11,31 @@ from motionvec_engine.vectorize.footage import Footage
 from motionvec_engine.vectorize.scenes.cuts import thumbnail
 from motionvec_engine.video.clip import Clip
 
-PAIRS, PAIR_SECONDS, PIXELS = 5, 0.2, 320 * 180
-"""This many pairs of frames, this far apart, are compared at this size."""
+GLANCES, GAP_SECONDS, PIXELS = 5, 0.25, 256 * 144
+"""This many frames are compared, at this size, with those so long before and after."""
 MOTIONS = 3
-"""The pictures that may each slide, turn and zoom between the two."""
-CHANGED_LEVELS, FLAT_LEVELS = 10, 4
-UNEXPLAINED_SHARE = 0.04
-"""In most pairs of footage, this share of the picture is neither flat nor explained by them."""
+"""The pictures that may each slide, turn and zoom meanwhile."""
+CHANGED_LEVELS, FLAT_LEVELS = 8, 4
+SURELY, PERHAPS = 0.12, 0.02
+"""Shares of the picture that are neither flat nor explained by them. The first is footage. Titles
+over a pan reach the second, so it counts only once a draft has failed."""
 MOVING_SHARE, FLAT_SHARE = 0.15, 0.25
 """Footage has this share of the picture in motion, and less than this share of that is flat."""
 
 
+REFUSAL = (
+    "This looks like camera footage, not a motion graphic: much of the picture changes in ways "
+    "that no sliding picture explains. Add --force (force=True in Python) to go on anyway."
+)
+
+
 def is_filmed(shot: Clip) -> bool:
-    return unexplained_share(shot) > UNEXPLAINED_SHARE and _moves_much(Footage(shot).samples)
+    return unexplained_share(shot) > SURELY and moves_much(shot)
 
 
-def _moves_much(samples: list[Array]) -> bool:
+def moves_much(shot: Clip) -> bool:
     """Whether there is no plain ground, and much that is not flat moves over the still one."""
+    samples = Footage(shot).samples
     backdrop = estimate_backdrop(samples)
     moving, flat = 0.0, 0.0
     for sample in samples:
@@ -43,34 +51,33 @@ def _is_flat(rows: Array) -> Array:
 
 
 def unexplained_share(shot: Clip) -> float:
-    gap = min(max(round(PAIR_SECONDS * shot.frame_rate), 1), shot.frame_count // 2)
-    starts = ((np.arange(PAIRS) + 0.5) * (shot.frame_count - gap) // PAIRS).astype(int).tolist()
-    wanted = [*starts, *(start + gap for start in starts)]
+    gap = min(max(round(GAP_SECONDS * shot.frame_rate), 1), shot.frame_count // 3)
+    spare = shot.frame_count - 2 * gap
+    middles = (gap + (np.arange(GLANCES) + 0.5) * spare // GLANCES).astype(int).tolist()
+    wanted = [middle + step for middle in middles for step in (-gap, 0, gap)]
     small = {slot: thumbnail(rows, PIXELS) for slot, rows in shot.frames(wanted)}
-    return float(np.median([_unexplained(small[s], small[s + gap]) for s in starts]))
+    shares = []
+    for middle in middles:
+        # What one neighbour has covered, or not yet in view, the other shows.
+        least = np.minimum(
+            *(_least_gaps(small[middle + step], small[middle]) for step in (-gap, gap))
+        )
+        shares.append(
+            np.mean((cv2.blur(least, (5, 5)) > CHANGED_LEVELS) & ~_is_flat(small[middle]))
+        )
+    return float(np.median(shares))
 
 
-def _unexplained(before: Array, after: Array) -> float:
-    height, width = after.shape[:2]
-    left, whole = ~_is_flat(after), np.ones((height, width), np.uint8)
-    for motion in [np.eye(2, 3), *_motions(before, after)]:
-        moved = cv2.warpAffine(before, motion, (width, height), borderMode=cv2.BORDER_REPLICATE)
-        is_new = cv2.warpAffine(whole, motion, (width, height)) == 0
-        changed = _changed(moved, after)
-        # What comes in at the edge is explained only by a motion that explains the rest.
-        left &= changed & ~(is_new & (changed[~is_new].sum() < 0.5 * (~is_new).sum()))
-    return float(left.mean())
-
-
-def _changed(before: Array, after: Array) -> Array:
-    """Where they differ nearby, once a fade of the whole picture is taken out."""
-    a, b = (cv2.GaussianBlur(rows, (0, 0), 0.8).astype(np.float32) for rows in (before, after))
-    gain = (b.std() + 1) / (a.std() + 1)
-    gaps = (
-        cv2.blur(np.abs(b - guess).max(axis=2), (5, 5))
-        for guess in (a, gain * (a - a.mean(axis=(0, 1))) + b.mean(axis=(0, 1)))
-    )
-    return np.minimum(*gaps) > CHANGED_LEVELS
+def _least_gaps(other: Array, rows: Array) -> Array:
+    """Each pixel's difference from the other picture, under the motion and fade that suit it."""
+    a, b = (cv2.GaussianBlur(each, (0, 0), 0.6).astype(np.float32) for each in (other, rows))
+    least = np.full(rows.shape[:2], 255, np.float32)
+    faded = (a - cv2.mean(a)[:3]) * (b.std() + 1) / (a.std() + 1) + cv2.mean(b)[:3]
+    for motion in [np.eye(2, 3), *_motions(other, rows)]:
+        for guess in a, faded.astype(np.float32):
+            moved = cv2.warpAffine(guess, motion, rows.shape[1::-1])
+            least = np.minimum(least, distance(moved, b))
+    return least
 
 
 def _motions(before: Array, after: Array) -> list[Array]:
@@ -79,9 +86,18 @@ def _motions(before: Array, after: Array) -> list[Array]:
     corners = cv2.goodFeaturesToTrack(first, 400, 0.005, 4)
     if corners is None:
         return []
-    ends, found, _ = cv2.calcOpticalFlowPyrLK(
-        first, second, corners, corners.copy(), winSize=(15, 15), maxLevel=4
-    )
+    # Corners are lost in a fast pan, unless they are looked for where the whole picture went.
+    shift = cv2.phaseCorrelate(first.astype(np.float32), second.astype(np.float32))[0]
+    tries = [
+        cv2.calcOpticalFlowPyrLK(
+            first, second, corners, corners + np.array(start, np.float32), winSize=(15, 15),
+            maxLevel=levels, flags=cv2.OPTFLOW_USE_INITIAL_FLOW,
+        )
+        for start, levels in (((0, 0), 4), (shift, 1))
+    ]  # fmt: skip
+    (ends, found, misses), (others, also_found, other_misses) = tries
+    is_better = (also_found > 0) & ((found == 0) | (other_misses < misses))
+    ends[is_better], found = others[is_better], found | also_found
     starts, ends = corners[found > 0], ends[found > 0]
     motions: list[Array] = []
     while len(motions) < MOTIONS and len(starts) >= 6:

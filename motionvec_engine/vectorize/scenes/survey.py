@@ -11,7 +11,7 @@ from motionvec_engine.program import MotionVecError
 from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.vectorize.scenes.cuts import find_cuts
 from motionvec_engine.vectorize.scenes.excerpt import excerpt
-from motionvec_engine.vectorize.scenes.filmed import is_filmed
+from motionvec_engine.vectorize.scenes.filmed import REFUSAL, is_filmed
 from motionvec_engine.vectorize.screening import SAMPLES, is_textured, textures
 from motionvec_engine.vectorize.settings import Settings
 from motionvec_engine.video.clip import Clip
@@ -31,6 +31,8 @@ class Scene:
     first: int
     end: int
     kind: Kind
+    filmed_frames: int = 0
+    """For footage: how many frames of the film are."""
 
     @property
     def clip(self) -> Clip:
@@ -65,12 +67,9 @@ def find_scenes(projector: Projector, settings: Settings) -> list[Scene]:
         scenes.append(Scene(film, first, end, kind))
         settings.progress("Finding shots", end, film.frame_count)
     if all(scene.kind == "footage" for scene in scenes):
-        raise MotionVecError(
-            "This looks like camera footage, not a motion graphic: much of the picture changes in "
-            "ways that no sliding picture explains. Add --force (force=True in Python) to go on "
-            "anyway."
-        )
-    return scenes
+        raise MotionVecError(REFUSAL)
+    filmed = sum(scene.end - scene.first for scene in scenes if scene.kind == "footage")
+    return [replace(s, filmed_frames=filmed) if s.kind == "footage" else s for s in scenes]
 
 
 def _kind(shot: Clip, settings: Settings) -> Kind:

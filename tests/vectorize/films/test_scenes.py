@@ -3,6 +3,7 @@
 import warnings
 from fractions import Fraction
 
+import cv2
 import numpy as np
 import pytest
 
@@ -56,6 +57,7 @@ def test_each_shot_gets_the_draft_that_suits_it(film):
     program = film[0]
     assert [len(shot.members) for shot in program.shots] == [3, 1, 0, 3]
     for obj in program.objects:
+        assert obj.appearance.is_constant
         assert isinstance(obj.appearance.at(0), Drawing)
     grounds = [[look.appearance for look in obj.appearance.keys] for obj in program.backdrops]
     assert [sum(isinstance(look, Bitmap) for look in own) for own in grounds] == [0, 1, LENGTH, 0]
@@ -94,6 +96,25 @@ def test_camera_footage_alone_is_refused_unless_forced(tmp_path):
         mv.vectorize(video)
     with warnings.catch_warnings(action="ignore"):
         assert mv.vectorize(video, force=True, bitmaps=True).frame_count == 6
+
+
+def test_a_swarm_is_kept_as_pictures_and_called_poor_without_being_tracked(tmp_path):
+    random, verdicts, stages = np.random.default_rng(0), [], []
+    places, speeds = random.uniform(0, 1, (900, 2)) * SIZE, random.normal(0, 2, (900, 2))
+    colors, frames = random.integers(90, 256, (900, 3)).tolist(), []
+    for frame in range(12):
+        frames.append(np.zeros((96, 160, 3), np.uint8))
+        for place, color in zip((places + frame * speeds) % SIZE, colors, strict=True):
+            cv2.circle(frames[-1], place.astype(int).tolist(), 1, color, -1, cv2.LINE_AA)
+    video = clips.encode(frames, tmp_path / "swarm.mp4")
+    program = mv.vectorize(
+        video, on_verdict=verdicts.append, progress=lambda stage, *_: stages.append(stage)
+    )
+    assert "Tracking" not in stages
+    assert (verdicts[0].grade, verdicts[0].footage) == ("poor", ())
+    assert [obj.role for obj in program.objects] == ["patch"]
+    [(_, rows)] = open_clip(video).frames([5])
+    assert np.abs(Renderer(program).frame(5)[..., :3].astype(int) - rows).mean() < 8
 
 
 def test_a_pan_and_a_fade_are_neither_cuts_nor_footage(tmp_path):
