@@ -94,8 +94,10 @@ def polish(collage: Collage) -> None:
         shed_strays(collage, cutout)
     solve_ground(collage, 2 * collage.threshold)
     for cutout in collage.layers[1:]:
-        hold_still(collage, cutout)
-        if not _is_worth_it(collage, cutout) or _join(collage, cutout):
+        # It is judged first, because holding a channel spoils its poses until they are refitted.
+        if is_real := _is_worth_it(collage, cutout):
+            hold_still(collage, cutout)
+        if not is_real or _join(collage, cutout):
             collage.layers.remove(cutout)
             continue
         refit(collage, cutout)
