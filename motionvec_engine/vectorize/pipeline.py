@@ -27,6 +27,7 @@ from motionvec_engine.vectorize.layering.peeling import Peeler
 from motionvec_engine.vectorize.looping import close_loop
 from motionvec_engine.vectorize.patching import Patcher, flipbook
 from motionvec_engine.vectorize.reels import Projector, Reel
+from motionvec_engine.vectorize.revision.reviser import revise
 from motionvec_engine.vectorize.scenes.joining import join
 from motionvec_engine.vectorize.scenes.pacing import paced
 from motionvec_engine.vectorize.scenes.pictures import keep_as_pictures, or_pictures
@@ -111,6 +112,7 @@ def _add_reel(program: Program, reel: Reel, projector: Projector, settings: Sett
     layers = Peeler(film).peel(
         lambda done, total: settings.progress("Following shapes", done, total)
     )
+    layers = revise(film, ground, layers)
     settings.progress("Fitting keys", 0, 1)
     slots = np.array([*reel.slots, reel.end])
     stage = Stage(

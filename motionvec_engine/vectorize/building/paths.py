@@ -14,7 +14,6 @@ from motionvec_engine.vectorize.keyframes.blends import (
     fit_blends,
     scalar_track,
 )
-from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.template import Template
 
 KEY_SLACK = 2.3
@@ -75,10 +74,7 @@ class Morph:
         metrics *= np.repeat(strictness, len(_MARKS), axis=1)[..., None, None] / (
             KEY_SLACK * tolerance
         )
-        rim = templates[len(templates) // 2].rim
-        girth = abs(np.sum(rim[:, 0] * rim[:, 3] - rim[:, 1] * rim[:, 2])) / (
-            2 * rim[:, rims.LENGTH].sum()
-        )
+        girth = templates[len(templates) // 2].area / templates[len(templates) // 2].length
         return cls(
             slots, templates, controls, marks, metrics, tolerance * min(girth / FINE_GIRTH, 1)
         )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.mismatch import Mismatch, Target
 from motionvec_engine.vectorize.layering.template import Template
-from motionvec_engine.vectorize.layering.views import moved
+from motionvec_engine.vectorize.segmentation.paints import mean_colors
 
 FADING_LEVELS = 12
 """A layer whose colour changes by less than this is not fading."""
@@ -59,13 +59,49 @@ class Layer:
     """If it deforms, how well each frame shows each segment, from 0 to 1."""
     exits: dict[int, Template] = field(default_factory=dict)
     """By index, the shape that the template before a cut was heading for."""
+    stretches: list[Template] | None = None
+    """If it is a trimmed stroke, what each frame shows of it."""
+    carrier: Layer | None = None
+    """The layer whose motion it has, if that is known."""
+
+    def __len__(self) -> int:
+        return len(self.frames)
+
+    def between(self, first: int, end: int) -> Layer:
+        """The frames with these indices."""
+        rows = "frames", "poses", "templates", "cuts", "paints", "doubts", "behinds", "spans"
+        parts = {
+            name: values[first:end]
+            for name in (*rows, "strictness", "stretches")
+            if (values := getattr(self, name)) is not None
+        }
+        exits = {n - first: shape for n, shape in self.exits.items() if first < n < end}
+        marks = {frame: self.marks[frame] for frame in parts["frames"] if frame in self.marks}
+        return replace(self, **parts, exits=exits, marks=marks)
+
+    @property
+    def drawn(self) -> list[Template]:
+        return self.stretches or self.templates
+
+    @cached_property
+    def colors(self) -> Array:
+        return mean_colors(self.paints)
+
+    @cached_property
+    def areas(self) -> Array:
+        return np.array([t.area for t in self.drawn]) * np.abs(np.linalg.det(self.poses))
+
+    @cached_property
+    def lengths(self) -> Array:
+        """Of its outline, nearly."""
+        own = np.array([template.length for template in self.drawn])
+        return own * np.sqrt(np.square(self.poses[:, :2, :2]).sum(axis=(1, 2)) / 2)
 
     @cached_property
     def boxes(self) -> Array:
         """Left, top, right and bottom in each frame."""
-        rims = [template.rim[:: len(template.rim) // 24 + 1] for template in self.templates]
-        placed = [moved(rim, pose) for rim, pose in zip(rims, self.poses, strict=True)]
-        return np.array([[*points.min(axis=0), *points.max(axis=0)] for points in placed])
+        placed = self.poses[:, :2] @ np.array([template.extremes for template in self.templates])
+        return np.hstack([placed.min(axis=2), placed.max(axis=2)])
 
     @cached_property
     def deforms(self) -> bool:
@@ -83,7 +119,7 @@ def as_layer(sightings: dict[int, Sighting]) -> Layer:
         np.ptp([frame.colors[region] for frame, region in films], axis=0).max() > FADING_LEVELS
     )
     return Layer(
-        marks={target.frame: target.sparse(24, first_only=True) for target in targets},
+        marks={target.frame: target.sparse(40, first_only=True) for target in targets},
         behinds=np.array([target.surrounding() for target in targets])[nearest]
         if changes
         else None,

@@ -165,7 +165,8 @@ class Peeler:
             trim = TrimFollower(self.film, seed, stroke)
             if trim.follow() and (found is None or len(trim.sightings) >= len(found[1].frames) - 2):
                 layer, (path, spans) = as_layer(trim.sightings), trim.result()
-                return trim, replace(layer, templates=[path] * len(spans), spans=spans)
+                whole = [path] * len(spans)
+                return trim, replace(layer, templates=whole, spans=spans, stretches=layer.templates)
             first = replace(first, template=stroke)
         if found is not None:
             return found

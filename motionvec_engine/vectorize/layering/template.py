@@ -32,6 +32,7 @@ MOST_JOINED = 9
 """The largest pieces that may be found to be one shape."""
 CAPSULE_LENGTH = 3.0
 """A capsule this many times as long as wide is a line."""
+_DIRECTIONS = np.array([f(np.arange(16) * np.pi / 8) for f in (np.cos, np.sin)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,23 @@ class Template:
     def controls(self) -> Array:
         return np.concatenate([curve.controls for curve in self.curves])
 
-    @property
+    @cached_property
+    def area(self) -> float:
+        x, y, dx, dy = self.rim[:, : rims.DY + 1].T
+        return abs(float(x @ dy - y @ dx)) / 2
+
+    @cached_property
+    def length(self) -> float:
+        """Of its rim."""
+        return float(self.rim[:, rims.LENGTH].sum())
+
+    @cached_property
+    def extremes(self) -> Array:
+        """Its farthest point in each of some directions, as columns of (x, y, 1)."""
+        points = self.rim[(self.rim[:, :2] @ _DIRECTIONS).argmax(axis=0), :2]
+        return np.vstack([points.T, np.ones(len(points))])
+
+    @cached_property
     def segments(self) -> int:
         return sum(len(curve.straight) for curve in self.curves)
 

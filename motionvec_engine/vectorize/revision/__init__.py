@@ -1,0 +1,1 @@
+"""Proposals that make a stack of layers simpler, each kept only if the cost falls."""

@@ -1,0 +1,130 @@
+"""The proposal that a rigid layer goes on, where it was lost or taken for something else."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.layering import rims
+from motionvec_engine.vectorize.layering.alignment import FREE, align, freedom
+from motionvec_engine.vectorize.layering.film import KIND, OWN, SLACK
+from motionvec_engine.vectorize.layering.following import is_sound
+from motionvec_engine.vectorize.layering.layer import Layer
+from motionvec_engine.vectorize.revision.motions import carried
+from motionvec_engine.vectorize.revision.stack import Stack
+from motionvec_engine.vectorize.segmentation.paints import mean_colors
+
+HARM_PIXELS, HARM_PER_LENGTH = 1.0, 0.025
+"""A frame may have this many wrong pixels, and this many more for each pixel of outline."""
+LEAST_GAIN, GAIN_PER_HARM = 0.5, 2.5
+"""It is seen in a frame where it puts this many pixels right, and this many for each wrong one."""
+FADING_LEVELS = 16.0
+"""How much its colour may change from one frame to the next, past the region's doubt."""
+MOST_UNSEEN = 40
+"""Frames through which it is carried on unseen."""
+MOST_MISSED = 0.12
+"""It takes over from a piece if no more than this share of that one's outline is off its own."""
+
+Step = tuple[Array, Array, float]
+"""A pose, a paint and its doubt."""
+
+
+def prolonged(stack: Stack, layer: Layer, lesser: Collection[Layer]) -> Layer | None:
+    """With the frames before and after it that show it. Any of `lesser` may be a piece of it."""
+    (before, free), (after, free_too) = (_run(stack, layer, lesser, step) for step in (-1, 1))
+    if not (before or after):
+        return None
+
+    def joined(rows: Array, column: int) -> Array:
+        return np.array([*(s[column] for s in before[::-1]), *rows, *(s[column] for s in after)])
+
+    frames = np.arange(layer.frames[0] - len(before), layer.frames[-1] + 1 + len(after))
+    ends = (len(before), len(after)), (0, 0)
+    return replace(
+        layer, frames=frames, templates=layer.templates[:1] * len(frames), cuts=0 * frames,
+        poses=joined(layer.poses, 0), paints=joined(layer.paints, 1), doubts=joined(layer.doubts, 2),
+        behinds=None if layer.behinds is None else np.pad(layer.behinds, ends, "edge"),
+        carrier=None if free or free_too else layer.carrier,
+    )  # fmt: skip
+
+
+def _run(stack: Stack, layer: Layer, lesser: Collection[Layer], step: int) -> tuple[list[Step], bool]:
+    """Outward from one end, and whether any of it is a motion of its own."""
+    at = -1 if step > 0 else 0
+    steps: list[Step] = [(layer.poses[at], layer.paints[at], layer.doubts[at])]
+    earlier, seen, is_free = layer.poses[at - step * (len(layer) > 1)], 1, False
+    for frame in range(layer.frames[at] + step, len(stack.film) if step > 0 else -1, step):
+        last, paint, doubt = steps[-1]
+        taken = None
+        for pose, is_own in _poses(layer, frame, step, earlier, last, lesser, seen == len(steps)):
+            found = _tried(stack, layer, frame, (pose, paint, doubt), lesser)
+            if found and (found[1] or not is_own):
+                taken = taken if taken and not found[1] else found
+                if found[1]:
+                    seen, is_free = len(steps) + 1, is_free or is_own
+                    break
+        if taken is None or len(steps) - seen > MOST_UNSEEN:
+            break
+        steps.append(taken[0])
+        earlier = last
+    return steps[1:seen], is_free
+
+
+def _poses(
+    layer: Layer,
+    frame: int,
+    step: int,
+    earlier: Array,
+    last: Array,
+    lesser: Collection[Layer],
+    may_stray: bool,
+) -> Iterator[tuple[Array, bool]]:
+    carrier, rim = layer.carrier, layer.templates[0].rim
+    if carrier is not None:
+        yield carried(carrier, np.array([frame]), frame - step)[0] @ last, False
+    elif np.abs(last - earlier).max() < 1e-6:
+        yield last, False
+    if not may_stray:
+        return
+    aim = last @ np.linalg.inv(earlier) @ last
+    aim = aim if is_sound(aim, last) else last
+    placed = rims.place(rim, aim)[:, :2]
+    low, high, speed = placed.min(axis=0), placed.max(axis=0), np.abs(aim - last)[:2, 2].max()
+    color = mean_colors(layer.paints[[-1 if step > 0 else 0]])[0]
+    for piece in lesser:
+        marks, index = piece.marks.get(frame), frame - piece.frames[0]
+        if marks is None or (piece.boxes[index, :2] > high).any():
+            continue
+        if (piece.boxes[index, 2:] < low).any() or (marks[:, KIND] == OWN).sum() < 6:
+            continue
+        if np.linalg.norm(piece.colors[index] - color) > FADING_LEVELS + piece.doubts[index]:
+            continue
+        for resistance in (freedom(0, 1), freedom(0, 1, 2, 3), FREE):
+            pose = align(rim, marks, aim, resistance, min(2 + 0.4 * speed, 8.0), True)
+            misses = rims.match(rims.place(rim, pose), marks, 1.5)[:, rims.DISTANCE]
+            misses = np.where(marks[:, KIND] == OWN, np.abs(misses), misses) > marks[:, SLACK] + 0.3
+            if is_sound(pose, last) and misses.mean() <= MOST_MISSED:
+                yield pose, True
+                break
+
+
+def _tried(
+    stack: Stack, layer: Layer, frame: int, step: Step, lesser: Collection[Layer]
+) -> tuple[Step, bool] | None:
+    """The step with the frame's own paint, and whether it shows there. None if it does harm."""
+    pose, paint, _ = step
+    where = layer, np.array([frame]), layer.templates[:1], pose[None]
+    found, picture = stack.trial(*where, paint[None], lesser), stack.film.frames[frame]
+    region = found.region[0]
+    gap = np.linalg.norm(picture.colors[region] - mean_colors(paint[None])[0])
+    if layer.behinds is not None and region and 2 < gap < FADING_LEVELS + picture.doubts[region]:
+        faded = stack.trial(*where, picture.paints[[region]], lesser)
+        if faded.gain[0] > found.gain[0]:
+            found, step = faded, (pose, picture.paints[region], picture.doubts[region])
+    length = rims.place(layer.templates[0].rim, pose)[:, rims.LENGTH].sum()
+    if found.harm[0] > HARM_PIXELS + HARM_PER_LENGTH * min(length, found.shown[0]):
+        return None
+    return step, bool(found.gain[0] > LEAST_GAIN + GAIN_PER_HARM * found.harm[0])

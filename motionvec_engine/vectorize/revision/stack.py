@@ -1,0 +1,284 @@
+"""All the layers of a film in their order, and what any one of them does for its picture."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array, as_int, kernel, leaf
+from motionvec_engine.vectorize.layering import rims
+from motionvec_engine.vectorize.layering.film import Film
+from motionvec_engine.vectorize.layering.layer import Layer
+from motionvec_engine.vectorize.layering.template import Template
+from motionvec_engine.vectorize.segmentation.paints import PAINT_SIZE, color_at
+
+PLAIN_LEVELS = 8.0
+"""A colour that is off by this much, and by its region's doubt, is half wrong."""
+EDGE_WEIGHT = 0.2
+"""What a pixel on a boundary counts for. It is partly of either side."""
+KIN_LEVELS = 9.0
+"""Two layers this near in colour may be pieces of one."""
+MOST_SAMPLES, MOST_CELLS = 2500, 20_000
+"""A larger layer is weighed on a coarser grid: by its area, and by that of its box."""
+
+_FIRST_EDGE, _END_EDGE, _POSE, _BOX, _PLACE_SIZE = 0, 1, 2, 8, 12
+"""The columns of a place: its template's edges, the two rows of its pose, and its box."""
+_HIDDEN, _GROUND = -2, -1
+
+
+class Worth(NamedTuple):
+    """For each frame. The first three are in pixels."""
+
+    gain: Array
+    """Those that a layer puts right, less `harm`."""
+    harm: Array
+    """Those that it makes wrong."""
+    shown: Array
+    region: Array
+    """The one that most of it lies on, or 0."""
+
+
+class Stack:
+    """`depths` has every layer. A greater depth is in front."""
+
+    def __init__(self, film: Film, ground: Array, layers: list[Layer]) -> None:
+        frames = film.frames
+        self.film, self.depths = film, dict[Layer, float]()
+        self._picture = (
+            np.array([frame.starts for frame in frames]),
+            np.concatenate([frame.runs for frame in frames]),
+            np.cumsum([0, *(len(frame.runs) for frame in frames)]),
+            np.concatenate([frame.paints for frame in frames]),
+            np.concatenate([frame.doubts for frame in frames]),
+            np.cumsum([0, *map(len, frames)]),
+            ground.astype(np.float32),
+        )
+        self._edges, self._places = _Rows(4, np.float32), _Rows(_PLACE_SIZE, float)
+        self._paints = _Rows(PAINT_SIZE, np.float32)
+        self._templates: dict[Template, tuple[int, int]] = {}
+        self._first_places: dict[Layer, int] = {}
+        self._index: tuple[list[Layer], Array] | None = None
+        for depth, layer in enumerate(reversed(layers)):
+            self.add(layer, depth)
+
+    @property
+    def layers(self) -> list[Layer]:
+        """From front to back."""
+        return sorted(self.depths, key=self.depths.__getitem__, reverse=True)
+
+    def add(self, layer: Layer, depth: float) -> None:
+        self.depths[layer], self._index = depth, None
+        self._first_places[layer] = self._places.append(self._placed(layer.drawn, layer.poses))
+        self._paints.append(layer.paints)
+
+    def remove(self, layer: Layer) -> None:
+        del self.depths[layer]
+        self._index = None
+
+    def worth(self, layer: Layer) -> Worth:
+        return self.trial(layer, layer.frames, layer.drawn, layer.poses, layer.paints)
+
+    def trial(
+        self,
+        layer: Layer,
+        frames: Array,
+        templates: list[Template],
+        poses: Array,
+        paints: Array,
+        yielding: Collection[Layer] = (),
+    ) -> Worth:
+        """Of other shapes in the place of `layer`, and of any in `yielding` that is its colour."""
+        if self._index is None:
+            order = self.layers[::-1]
+            rows = [(x.frames[0], x.frames[-1] + 1, self._first_places[x]) for x in order]
+            self._index = order, np.array(rows, np.int64)
+        order, index = self._index
+        yields = np.array([x in yielding for x in order] if yielding else [False] * len(order))
+        places = self._placed(templates, poses)
+        box = (layer.boxes[:, 2:] - layer.boxes[:, :2]).prod(axis=1).max()
+        stride = int(math.sqrt(max(layer.areas.max() / MOST_SAMPLES, box / MOST_CELLS))) + 1
+        found = _weigh(
+            self._picture, self._edges.rows, self._places.rows, self._paints.rows, index, yields,
+            order.index(layer), np.ascontiguousarray(frames, np.int64), places,
+            np.ascontiguousarray(paints, np.float32), stride,
+        )  # fmt: skip
+        return Worth(*found[:3], found[3].astype(int))
+
+    def _placed(self, templates: list[Template], poses: Array) -> Array:
+        for template in set(templates).difference(self._templates):
+            first = self._edges.append(template.rim[:, : rims.DY + 1])
+            self._templates[template] = first, first + len(template.rim)
+        places = np.empty((len(poses), _PLACE_SIZE))
+        places[:, :_POSE] = [self._templates[template] for template in templates]
+        places[:, _POSE:_BOX] = poses[:, :2].reshape(-1, 6)
+        _find_boxes(self._edges.rows, places)
+        return places
+
+
+class _Rows:
+    """An array that grows at its end."""
+
+    def __init__(self, width: int, kind: type) -> None:
+        self.rows: Array = np.empty((1024, width), kind)
+        self._count = 0
+
+    def append(self, rows: Array) -> int:
+        """Returns the index of the first."""
+        first, self._count = self._count, self._count + len(rows)
+        if self._count > len(self.rows):
+            self.rows = np.resize(self.rows, (3 * self._count // 2, self.rows.shape[1]))
+        self.rows[first : self._count] = rows
+        return first
+
+
+@leaf
+def _moved(places: Array, row: int, x: float, y: float) -> tuple[float, float]:
+    return (
+        places[row, _POSE] * x + places[row, _POSE + 1] * y + places[row, _POSE + 2],
+        places[row, _POSE + 3] * x + places[row, _POSE + 4] * y + places[row, _POSE + 5],
+    )
+
+
+@leaf
+def _find_boxes(edges: Array, places: Array) -> None:
+    for row in range(len(places)):
+        left = top = 1e9
+        right = bottom = -1e9
+        for i in range(int(places[row, _FIRST_EDGE]), int(places[row, _END_EDGE])):
+            x, y = _moved(places, row, edges[i, rims.X], edges[i, rims.Y])
+            left, top, right, bottom = min(left, x), min(top, y), max(right, x), max(bottom, y)
+        places[row, _BOX], places[row, _BOX + 1] = left, top
+        places[row, _BOX + 2], places[row, _BOX + 3] = right, bottom
+
+
+@leaf
+def _paint(
+    edges: Array,
+    places: Array,
+    row: int,
+    grid: tuple[int, int, int, int, int],
+    windings: Array,
+    cells: Array,
+    value: int,
+    is_first: bool,
+) -> int:
+    """Give `value` to the cells inside a place: all if `is_first`, else those that show the ground.
+
+    Returns their number. `windings` is clear before and after.
+    """
+    left, top, width, height, stride = grid
+    low, high, count = height, 0, 0
+    for i in range(int(places[row, _FIRST_EDGE]), int(places[row, _END_EDGE])):
+        x, y = _moved(places, row, edges[i, rims.X], edges[i, rims.Y])
+        ex, ey = edges[i, rims.X] + edges[i, rims.DX], edges[i, rims.Y] + edges[i, rims.DY]
+        u, v = _moved(places, row, ex, ey)
+        y, v = (y - top - 0.5003) / stride, (v - top - 0.5003) / stride
+        for j in range(max(math.ceil(min(y, v)), 0), min(math.ceil(max(y, v)), height)):
+            at = (x + (u - x) * (j - y) / (v - y) - left - 0.5) / stride
+            windings[j * (width + 1) + min(max(math.ceil(at), 0), width)] += 1 if v > y else -1
+            low, high = min(low, j), max(high, j + 1)
+    for j in range(low, high):
+        winding = 0
+        for i in range(width):
+            winding += windings[j * (width + 1) + i]
+            windings[j * (width + 1) + i] = 0
+            if winding and (is_first or cells[j * width + i] == _GROUND):
+                cells[j * width + i] = value
+                count += 1
+        windings[j * (width + 1) + width] = 0
+    return count
+
+
+@leaf
+def _gap(a: tuple[float, float, float], b: tuple[float, float, float]) -> float:
+    """Squared."""
+    return (a[0] - b[0]) ** 2 + 0.7 * ((a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2)
+
+
+@kernel
+def _weigh(
+    picture: tuple[Array, Array, Array, Array, Array, Array, Array],
+    edges: Array,
+    places: Array,
+    paints: Array,
+    index: Array,
+    yields: Array,
+    rank: int,
+    frames: Array,
+    own_places: Array,
+    own_paints: Array,
+    stride: int,
+) -> Array:
+    """The rows of a `Worth`. `index` has each layer's frames and first place, from the back."""
+    starts, runs, first_runs, colors, doubts, first_regions, ground = picture
+    size = as_int(runs[-1, 0]), starts.shape[1] - 1
+    room = (size[0] // stride + 3) * (size[1] // stride + 2)
+    windings, cells = np.zeros(room, np.int16), np.empty(room, np.int32)
+    found = np.zeros((4, len(frames)))
+    for n in range(len(frames)):
+        frame, box = frames[n], own_places[n, _BOX:]
+        # The grid shifts from frame to frame, so that no thin thing lies between its lines always.
+        left, top = int(min(max(box[0], 0), size[0])), int(min(max(box[1], 0), size[1]))
+        left, top = left + (frame * 3 - left) % stride, top + (frame - top) % stride
+        width = math.ceil((min(box[2], size[0]) - left) / stride)
+        height = math.ceil((min(box[3], size[1]) - top) / stride)
+        if width <= 0 or height <= 0:
+            continue
+        grid = left, top, width, height, stride
+        for i in range(width * height):
+            cells[i] = _HIDDEN
+        bare = _paint(edges, own_places, n, grid, windings, cells, as_int(_GROUND), n >= 0)
+        mx, my = (box[0] + box[2]) / 2, (box[1] + box[3]) / 2
+        for other in range(len(index) - 1, -1, -1):
+            if other == rank or not bare or not index[other, 0] <= frame < index[other, 1]:
+                continue
+            row = index[other, 2] + frame - index[other, 0]
+            if (
+                max(places[row, _BOX] - box[2], box[0] - places[row, _BOX + 2]) > 0
+                or max(places[row, _BOX + 1] - box[3], box[1] - places[row, _BOX + 3]) > 0
+            ):
+                continue
+            tint = _gap(color_at(paints, row, mx, my), color_at(own_paints, n, mx, my))
+            if not (yields[other] and tint < KIN_LEVELS**2):
+                value = as_int(_HIDDEN) if other > rank else row
+                bare -= _paint(edges, places, row, grid, windings, cells, value, n < 0)
+        leader = lead = 0
+        for j in range(height):
+            y = top + j * stride
+            run = first_runs[frame] + starts[frame, y]
+            above = first_runs[frame] + starts[frame, max(y - 1, 0)]
+            below = first_runs[frame] + starts[frame, min(y + 1, size[1] - 1)]
+            begin = -1
+            for i in range(width):
+                under, x = as_int(cells[j * width + i]), left + i * stride
+                if under == _HIDDEN:
+                    continue
+                while runs[run, 0] <= x:
+                    begin, run = as_int(runs[run, 0]), run + 1
+                while runs[above, 0] <= x:
+                    above += 1
+                while runs[below, 0] <= x:
+                    below += 1
+                label = as_int(runs[run, 1])
+                is_inner = runs[above, 1] == label and runs[below, 1] == label
+                is_inner = is_inner and begin < x < runs[run, 0] - 1
+                region, px, py = first_regions[frame] + label, x + 0.5, y + 0.5
+                true, half = color_at(colors, region, px, py), (PLAIN_LEVELS + doubts[region]) ** 2
+                ours = _gap(true, color_at(own_paints, n, px, py))
+                if under == _GROUND:
+                    theirs = _gap(true, color_at(ground, frame, px, py))
+                else:
+                    theirs = _gap(true, color_at(paints, under, px, py))
+                gain = theirs / (theirs + half) - ours / (ours + half)
+                gain *= stride * stride * (1.0 if is_inner else EDGE_WEIGHT)
+                found[0, n] += gain
+                found[1, n] += max(-gain, 0.0)
+                found[2, n] += stride * stride
+                # The majority, in one pass.
+                leader = leader if lead else label
+                lead += 1 if label == leader else -1
+        found[3, n] = leader
+    return found
