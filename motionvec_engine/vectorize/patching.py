@@ -27,6 +27,10 @@ WORTH_PATCHING, LEAST_PIXELS = 0.02, 6
 """A frame is patched if this share of its ink is wrong, in blots of this many half-size pixels."""
 PLAIN_PIXELS = 90
 """A blot of this many is patched in any frame."""
+NODE_PRICE, MUST_PATCH = 4.0, 0.06
+"""A patch must put this many pixels right for each of its nodes, unless this share is wrong."""
+LEAST_SALIENCE = 2.0
+"""A region that fewer pixels would miss than this is left out of a patch."""
 MARGIN = 4
 """Pixels that a patch reaches past what is wrong, since softening hides a fault's edge."""
 MOST_COLORS = 24
@@ -67,6 +71,10 @@ class Patcher:
             self._last = self._pictured(comparison.picture, place)
         else:
             self._last = self._traced(comparison.picture, place, is_lost)
+        is_plain = wrong > MUST_PATCH * comparison.ink or not isinstance(self._last, Drawing)
+        gain = 4 * stats[large, cv2.CC_STAT_AREA].sum()
+        if not is_plain and gain < NODE_PRICE * _nodes(self._last):
+            self._last = None
         self._looks[comparison.slot] = self._last
         return self._last is not None
 
@@ -120,7 +128,8 @@ class Patcher:
             loops[-1 - shade] = [
                 cv2.approxPolyDP(loop, 1.3, True)[::-1, 0] / 2 + 0.25 for loop in found
             ]
-        for region, first, end in frame.loops[~cut[frame.loops[:, 0]]].tolist():
+        is_drawn = ~cut & (frame.saliences > LEAST_SALIENCE)
+        for region, first, end in frame.loops[is_drawn[frame.loops[:, 0]]].tolist():
             points = frame.points[first:end, :2] + 0.15 * frame.points[first:end, 2:4]
             loops.setdefault(int(shades[region]), []).append(
                 cv2.approxPolyDP(points, _ROUGHNESS, True)[:, 0]
@@ -163,6 +172,11 @@ def flipbook(clip: Clip) -> Program:
         )
     patch = Object(appearance=Looks(looks), role="patch", name="patch")
     return Program(clip.size, clip.frame_rate, clip.frame_count, None, [patch])
+
+
+def _nodes(look: Appearance | None) -> int:
+    shapes = look.shapes if isinstance(look, Drawing) else ()
+    return sum(len(contour.points) // 3 for shape in shapes for contour in shape.geometry.contours)
 
 
 def _shades(colors: Array, weights: Array) -> Array:

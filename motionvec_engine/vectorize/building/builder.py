@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from motionvec_engine.program import Drawing, Looks, Mover, Object, Program, Rectangle, Shape, Steps
 from motionvec_engine.vectorize.building.clock import during
-from motionvec_engine.vectorize.building.objects import Morphs, Stage, rigid_object
+from motionvec_engine.vectorize.building.objects import Morphs, Stage, along_its_stroke, rigid_object
 from motionvec_engine.vectorize.building.rigging import Rigger
 from motionvec_engine.vectorize.building.splicing import splice
 from motionvec_engine.vectorize.compiled import Array
@@ -18,7 +18,7 @@ from motionvec_engine.vectorize.layering.ends import with_ends
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.succession import chains
 from motionvec_engine.vectorize.segmentation.colors import ALIKE_LEVELS
-from motionvec_engine.vectorize.segmentation.paints import mean_colors
+from motionvec_engine.vectorize.segmentation.paints import flat_paints, mean_colors
 
 BAR_LEVEL = 12
 """A letterbox bar is darker than this."""
@@ -44,18 +44,19 @@ def build(
 ) -> list[Object]:
     """Add an object for each chain of layers, keyed and rigged."""
     leads: dict[_Piece, list[_Piece]] = {}
-    for chain in chains(layers, stage.size):
+    seen_through = [[layer] for layer in layers if layer.window is not None]
+    for chain in chains([layer for layer in layers if layer.window is None], stage.size) + seen_through:
         pieces = []
         for before, layer in zip([None, *chain], chain, strict=False):
             is_free = before is None or before.frames[-1] + 1 < layer.frames[0]
-            pieces.append(
-                _piece(with_ends(layer, len(stage.clock.slots) - 1, is_free), depths[layer], stage)
-            )
+            whole = with_ends(along_its_stroke(layer), len(stage.clock.slots) - 1, is_free)
+            pieces.append(_piece(whole, depths[layer], stage))
         leads[max(pieces, key=lambda piece: piece.weight)] = pieces
     for lead in leads:
         program.add(lead.obj)
     rigger = Rigger(program, stage.tolerance)
-    rigid = [lead for lead in leads if not lead.layer.deforms and not stage.dense_keys]
+    _add_mattes(program, list(leads), stage)
+    rigid = [lead for lead in leads if not (lead.layer.deforms or lead.obj.matte or stage.dense_keys)]
     if view := find_camera(program, [lead.obj for lead in rigid], stage.tolerance):
         rigger.add_camera(*view)
     else:
@@ -115,6 +116,22 @@ def _piece(layer: Layer, depth: float, stage: Stage) -> _Piece:
     boxes = np.full((stage.frame_count, 4), np.nan)
     boxes[slots] = layer.boxes[rows] * stage.zoom[0, 0]
     return _Piece(layer, obj, slots, boxes)
+
+
+def _add_mattes(program: Program, pieces: list[_Piece], stage: Stage) -> None:
+    """One for each window, which all that show through it share."""
+    mattes: dict[Layer, Object] = {}
+    for piece in pieces:
+        if (window := piece.layer.window) is not None:
+            if window not in mattes:
+                white = flat_paints(np.tile([255, 128, 128], (len(window), 1)))
+                matte = mattes[window] = rigid_object(replace(window, paints=white, ink=None), stage)
+                matte.role, matte.name = "matte", "window"
+                matte.visible = during(stage.slots(window)[0], stage.frame_count)
+                program.add(matte)
+            piece.obj.matte = mattes[window]
+    if not stage.dense_keys:
+        fit_objects(program, mattes.values(), stage.tolerance)
 
 
 def _is_bar(layer: Layer, frame_count: int, stage: Stage) -> bool:

@@ -56,6 +56,16 @@ def set_poses(obj: Object, slots: Array, matrices: Array) -> None:
         setattr(obj, name, Track.from_arrays(slots, values.round(5) + 0.0))
 
 
+def along_its_stroke(layer: Layer) -> Layer:
+    """With the middle of its ink for a path, since that is where a stroke lies."""
+    if layer.ink is None:
+        return layer
+    width = layer.ink.width
+    paths = {t: replace(t.grown(width / 2), width=width) for t in {*layer.templates, *layer.exits.values()}}
+    exits = {index: paths[template] for index, template in layer.exits.items()}
+    return replace(layer, templates=[paths[t] for t in layer.templates], exits=exits, behinds=None)
+
+
 def rigid_object(layer: Layer, stage: Stage) -> Object:
     """Its own coordinates have the shape's middle at the origin, and a primitive upright."""
     slots, rows = stage.slots(layer)
@@ -71,9 +81,8 @@ def rigid_object(layer: Layer, stage: Stage) -> Object:
         geometry = replace(form.moved(np.linalg.inv(placing).astype(float)), x=0.0, y=0.0).upright()
     places = layer.poses[rows] @ placing
     paint = stage.palette.track(slots, layer.paints[rows], layer.doubts[rows], places)
-    shape = _painted(
-        template, Track.constant(geometry), paint, Track.constant(template.width * scale)
-    )
+    widths = Track.constant(template.width * scale)
+    shape = _painted(template, Track.constant(geometry), paint, widths, _pen(layer, stage))
     if layer.spans is not None:
         shape = _trimmed(shape, slots, layer.spans[rows], template, stage.tolerance / scale)
     obj = Object(appearance=Looks.constant(Drawing((shape,))))
@@ -129,14 +138,9 @@ class Morphs:
                 slots, layer.paints[rows], layer.doubts[rows], to_film @ placed
             )
             widths = run.widths(placed, self.stage.tolerance)
-            looks.append(
-                (
-                    int(slots[0]),
-                    Drawing(
-                        (_painted(run.templates[0], run.geometry(placed, own), paint, widths),)
-                    ),
-                )
-            )
+            geometry, pen = run.geometry(placed, own), _pen(layer, self.stage)
+            shape = _painted(run.templates[0], geometry, paint, widths, pen)
+            looks.append((int(slots[0]), Drawing((shape,))))
         return Looks([(0, looks[0][1]), *looks[1:]])
 
 
@@ -151,8 +155,18 @@ def _trimmed(shape: Shape, slots: Array, spans: Array, path: Template, tolerance
     return shape
 
 
-def _painted(template: Template, geometry: Track, paint: Track, widths: Track) -> Shape:
-    shape = Shape(geometry.values[0]).keyed("geometry", geometry)
+def _pen(layer: Layer, stage: Stage) -> Stroke | None:
+    """For the stroke round a fill, but for its width."""
+    ink = layer.ink
+    return ink and Stroke(stage.palette.color(ink.color), 1, join="miter" if ink.is_mitred else "round")
+
+
+def _painted(
+    template: Template, geometry: Track, paint: Track, widths: Track, pen: Stroke | None
+) -> Shape:
+    shape = Shape(geometry.values[0], stroke=pen).keyed("geometry", geometry)
+    if pen is not None:
+        return shape.keyed("fill", paint).keyed("stroke.width", widths)
     if not template.width:
         return shape.keyed("fill", paint)
     pen = Stroke(paint.values[0], widths.values[0], "round" if template.round_caps else "butt")

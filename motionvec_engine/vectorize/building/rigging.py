@@ -35,6 +35,10 @@ MOST_SQUASH = 1.6
 NUMBERS_PER_KEY = 5
 LOOSE = 3.0
 """Tolerances to which a pose is keyed when a path takes up what it misses."""
+POSE_WORTH = 1.3
+"""A path that travels gets a pose of its own, unless that takes this many times the numbers."""
+LEAST_ZOOM = 1.3
+"""It gets a scale too if its size changes by this ratio."""
 
 
 class Rigger:
@@ -99,6 +103,9 @@ class Rigger:
             marks = np.column_stack([places.real, places.imag, np.ones(3)])
             least = PARENT_GAIN * self._moves(slots, world, marks, self._still[slots])
             for node, matrices in self._near(slots, boxes, MOST_SQUASH) if least else ():
+                # A matte must be in the group of what it cuts.
+                if obj.matte is not None and (node.group or isinstance(node, Group)):
+                    continue
                 moves = self._moves(slots, world, marks, matrices[slots])
                 if moves < least or (node.role == "camera" and moves <= 1 + least / PARENT_GAIN):
                     parent, least = node, min(least, PARENT_GAIN * moves)
@@ -122,11 +129,12 @@ class Rigger:
             if beside is not None or morphs.numbers(tried) < least:
                 carrier, poses, keys, least = node, matrices, tried, morphs.numbers(tried)
         is_complex = max(run.templates[0].segments for run in morphs.runs) > 2
-        if is_complex and sum(map(len, keys)) > len(keys) + 3 and not (beside and carrier):
+        if is_complex and sum(map(len, keys)) > len(keys) + 1 and not (beside and carrier):
             own = self._own_pose(morphs)
             tried = morphs.keys(matrices := own.matrices(self._clock))
             price = NUMBERS_PER_KEY * sum(len(getattr(own, name)) for name in CHANNELS)
-            if morphs.numbers(tried) + price < least:
+            # New art that is put on it follows only its pose, so that is worth some numbers.
+            if morphs.numbers(tried) + price < least * (1 if carrier else POSE_WORTH):
                 carrier, poses, keys = None, matrices, tried
                 for name in (*CHANNELS, "anchor"):
                     setattr(obj, name, getattr(own, name))
@@ -135,8 +143,8 @@ class Rigger:
         obj.appearance = morphs.looks(poses, keys)
 
     def _own_pose(self, morphs: Morphs) -> Object:
-        """A keyed turn and shift that follow the path as a whole."""
-        poses, turn, centre = list[tuple[complex, complex]](), 0.0, 0j
+        """A keyed turn, scale and shift that follow the path as a whole."""
+        poses, spin, centre, reach = list[tuple[complex, complex]](), 1 + 0j, 0j, 1.0
         for run in morphs.runs:
             marks = run.marks @ (1, 1j)
             weights = (
@@ -145,13 +153,15 @@ class Rigger:
             )
             centres = marks @ weights / weights.sum()
             arms = marks - centres[:, None]
-            turns = turn + np.unwrap(np.angle((arms * arms[0].conj()) @ weights))
+            sizes = np.sqrt(np.abs(arms) ** 2 @ weights) + 1e-6
+            turns = np.angle((arms * arms[sizes.argmax()].conj()) @ weights)
+            spins = spin * sizes / sizes[0] * np.exp(1j * (turns - turns[0]))
             centres += (centre - centres[0]) * bool(poses)
-            poses = poses[: run.slots[0] - morphs.slots[0]] + list(
-                zip(centres, np.exp(1j * turns), strict=True)
-            )
-            turn, centre, reach = turns[-1], centres[-1], float(np.abs(arms).max())
+            poses = poses[: run.slots[0] - morphs.slots[0]] + list(zip(centres, spins, strict=True))
+            spin, centre, reach = spins[-1], centres[-1], max(reach, float(np.abs(arms).max()))
         shifts, spins = np.array(poses[: len(morphs.slots)]).T
+        zooms = np.abs(spins) / np.abs(spins).max()
+        spins *= (zooms.clip(0.15) if zooms.min() * LEAST_ZOOM < 1 else 1) / np.abs(spins)
         rows = [[spins.real, -spins.imag, shifts.real], [spins.imag, spins.real, shifts.imag]]
         matrices = np.concatenate(
             [np.transpose(rows, (2, 0, 1)), np.tile([[[0, 0, 1]]], (len(shifts), 1, 1))], axis=1

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+import cv2
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array, as_int, kernel, leaf
@@ -20,6 +23,10 @@ OUTSIDE, INSIDE, UNKNOWN = range(3)
 """What a frame says of a place: that a layer is not there, that it is, or nothing."""
 FAINT_LEVELS = 22.0
 """At this contrast an edge is placed half as well as a strong one, and forgives twice as much."""
+WEB_WIDTH = 14.0
+"""Pixels. A region with holes that is on average no wider than this is made of lines."""
+LEAST_CORE = 5
+"""Pixels, away from its edge, that what is left of a shared region must have."""
 
 
 class Film:
@@ -35,6 +42,8 @@ class Film:
         """One bit a pixel."""
         self.shared = [np.zeros(len(frame), bool) for frame in frames]
         """Whether a layer explains some of each region, but not all."""
+        self.webs = [_is_web(frame) for frame in frames]
+        """Whether each region is lines that go round several others."""
 
     def __len__(self) -> int:
         return len(self.frames)
@@ -81,9 +90,53 @@ class Film:
         top, bottom = int(frame.boxes[regions, 1].min()), int(frame.boxes[regions, 3].max())
         _cover_runs(frame.starts, frame.runs, self.covered[index], chosen, top, bottom)
 
-    def cover_pixels(self, index: int, mask: Array, left: int, top: int) -> None:
+    @contextmanager
+    def supposing_covered(self, regions: dict[int, Array]) -> Iterator[None]:
+        """For a while, take these regions of each frame to be in front of what is left."""
+        known = {index: (self.covered[index].copy(), self.pending[index].copy()) for index in regions}
+        for index, own in regions.items():
+            self.cover(index, own)
+        try:
+            yield
+        finally:
+            for index, (covered, pending) in known.items():
+                self.covered[index], self.pending[index] = covered, pending
+
+    def cover_within(self, index: int, regions: Array, rim: Array) -> None:
+        """Record that these regions are explained inside a placed rim, and a pixel around it."""
+        self.shared[index][regions] = True
+        low = np.clip(np.floor(rim[:, :2].min(axis=0)) - 2, 0, np.subtract(self.size, 1))
+        high = np.clip(np.ceil(rim[:, :2].max(axis=0)) + 2, low + 1, self.size)
+        left, top, right, bottom = (int(side) for side in (*low, *high))
+        own = np.zeros(len(self.frames[index]), bool)
+        own[regions] = True
+        inside = self.mask(index, own, (left, top, right, bottom)) == INSIDE
+        self._cover_pixels(index, inside & _filled(rim, low, inside.shape), left, top)
+
+    def is_used_up(self, index: int, region: int) -> bool:
+        """Whether the layers that share a region leave only slivers of it."""
+        left, top, right, bottom = self.frames[index].boxes[region].tolist()
+        own = np.arange(len(self.frames[index])) == region
+        inside = (self.mask(index, own, (left, top, right, bottom)) == INSIDE).view(np.uint8)
+        return cv2.countNonZero(cv2.erode(inside, np.ones((2, 2), np.uint8))) < LEAST_CORE
+
+    def _cover_pixels(self, index: int, mask: Array, left: int, top: int) -> None:
         bits = np.packbits(np.pad(mask, ((0, 0), (left % 8, 0))), axis=1, bitorder="little")
         self.covered[index, top : top + len(bits), left // 8 : left // 8 + bits.shape[1]] |= bits
+
+
+def _is_web(frame: Segmentation) -> Array:
+    loops = np.diff(frame.first_loops)
+    return (loops > 2) & (2 * frame.areas < WEB_WIDTH * frame.lengths)
+
+
+def _filled(rim: Array, origin: Array, shape: tuple[int, ...]) -> Array:
+    """The pixels within a rim, and those up to a pixel outside it."""
+    ends = rim[:-1, :2] + rim[:-1, rims.DX : rims.DY + 1]
+    breaks = np.flatnonzero(np.abs(ends - rim[1:, :2]).max(axis=1) > 1e-4) + 1
+    loops = np.split(np.rint((rim[:, :2] - origin - 0.5) * 16).astype(np.int32), breaks)
+    mask = cv2.fillPoly(np.zeros(shape, np.uint8), loops, 1, shift=4)
+    return cv2.dilate(mask, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))) > 0
 
 
 @leaf

@@ -84,9 +84,9 @@ def _followed(film: Film, borders: list[Array], start: int) -> tuple[int, dict[i
     for step in (1, -1):
         for index in range(start + step, len(film) if step > 0 else -1, step):
             before, link = chosen[index - step], film.links[min(index, index - step)]
-            alike = _alike(film.frames[index], film.frames[index - step].paints[before])
+            alike = has_paint(film.frames[index], film.frames[index - step].paints[before])
             if successor := (link.forward if step > 0 else link.backward)[before]:
-                alike |= _alike(film.frames[index], film.frames[index].paints[successor])
+                alike |= has_paint(film.frames[index], film.frames[index].paints[successor])
             kept = borders[index] * alike
             changes += kept.sum() <= LEAST_BORDER
             chosen[index] = int((kept if kept.sum() > LEAST_BORDER else borders[index]).argmax())
@@ -104,7 +104,7 @@ def _border_shares(frame: Segmentation) -> Array:
 
 def _showing(frame: Segmentation, paint: Array, on_border: Array) -> Array:
     """The regions of the ground's colour, but for those that lie on top of two other layers."""
-    alike = _alike(frame, paint)
+    alike = has_paint(frame, paint)
     showing = alike & on_border
     order = np.argsort(frame.loops[:, 1])
     own = np.repeat(frame.loops[order, 0], frame.loops[order, 2] - frame.loops[order, 1])
@@ -119,7 +119,7 @@ def _showing(frame: Segmentation, paint: Array, on_border: Array) -> Array:
     return showing
 
 
-def _alike(frame: Segmentation, paint: Array) -> Array:
+def has_paint(frame: Segmentation, paint: Array) -> Array:
     gaps = np.sqrt(np.square(frame.colors - colors_at(paint, frame.centres)) @ (1, 0.5, 0.5))
     allowed = np.minimum(
         frame.doubts + 2000 / (frame.areas + 500), 7 + 300 / (frame.areas + 10)

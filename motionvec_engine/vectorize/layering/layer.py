@@ -34,6 +34,15 @@ class Sighting:
         return self.template.moved(self.pose)
 
 
+@dataclass(frozen=True)
+class Ink:
+    """A stroke that lies just outside a template, and is as wide as this in its coordinates."""
+
+    width: float
+    color: Array
+    is_mitred: bool
+
+
 @dataclass(eq=False)
 class Layer:
     """Frames are counted among the film's distinct ones, and follow each other with no gap."""
@@ -63,6 +72,11 @@ class Layer:
     """If it is a trimmed stroke, what each frame shows of it."""
     carrier: Layer | None = None
     """The layer whose motion it has, if that is known."""
+    ink: Ink | None = None
+    uncut: Layer | None = None
+    """If it deforms or is stretched, the layer that it would be if a window cut it off."""
+    window: Layer | None = None
+    """The layer within whose outline alone it shows."""
 
     def __len__(self) -> int:
         return len(self.frames)
@@ -102,6 +116,10 @@ class Layer:
         """Left, top, right and bottom in each frame."""
         placed = self.poses[:, :2] @ np.array([template.extremes for template in self.templates])
         return np.hstack([placed.min(axis=2), placed.max(axis=2)])
+
+    @cached_property
+    def middles(self) -> Array:
+        return (self.boxes[:, :2] + self.boxes[:, 2:]) / 2
 
     @cached_property
     def deforms(self) -> bool:

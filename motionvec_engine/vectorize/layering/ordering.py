@@ -13,6 +13,7 @@ from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.shading import is_shade
 from motionvec_engine.vectorize.layering.tracklets import Links, Tracklet
 from motionvec_engine.vectorize.segmentation import Segmentation
+from motionvec_engine.vectorize.segmentation.boundaries import labels_at
 
 JUNCTION_VOTES, HALF_TURN_VOTES, HOLE_VOTES, MOTION_VOTES = 1.0, 0.7, 1.5, 5.0
 """For a boundary that runs straight past a junction; that bulges by half a turn; that fills a
@@ -23,6 +24,8 @@ ENCLOSED_VOTES = 12.0
 """For having one neighbour all round. Behind it, a shape would show no outline of its own."""
 SHADING_VOTES = 1.6
 """For the smaller of two shades whose outlines run on into each other."""
+COUNTER_GROUND = 1.5
+"""What a ring lies on is this many times as large as the ring with its hole."""
 _STRAIGHT = math.radians(22)
 _LEAST_GROUND = 200
 _ARM = 4
@@ -84,10 +87,12 @@ def depth_votes(film: Film, wanted: set[Tracklet]) -> Votes:
                 ~film.pending[index] & (frame.areas > _LEAST_GROUND),
             )
         ]
+        if film.webs[index].any():
+            rows.append(_votes_across_lines(frame, film.webs[index]))
         if index < len(film.links):
             rows.append(_motion_votes(frame, film.frames[index + 1], film.links[index]))
         rows.append(_within_votes(frame, rows[0][:, :2].astype(np.int64)))
-        table = np.concatenate(rows)
+        table = _with_counters(frame, np.concatenate(rows), rows[0])
         regions = table[:, :2].astype(np.int64)
         table[:, 2] *= film.pending[index][regions].all(axis=1)
         pairs, inverse = np.unique(regions @ (len(frame), 1), return_inverse=True)
@@ -100,6 +105,41 @@ def depth_votes(film: Film, wanted: set[Tracklet]) -> Votes:
                 votes[a.lineage][b.lineage] += vote
                 votes[b.lineage][a.lineage] -= vote
     return votes
+
+
+def _with_counters(frame: Segmentation, table: Array, contacts: Array) -> Array:
+    """What shows through a hole, as in an o, is more of the thing that the o lies on."""
+    a, b = np.divmod(np.unique(contacts[:, :2].astype(np.int64) @ (len(frame), 1)), len(frame))
+    margins = (frame.boxes[a] - frame.boxes[b]) * (1, 1, -1, -1)
+    is_within = margins.min(axis=1) > 0
+    hosts = np.zeros(len(frame), np.int64)
+    order = np.argsort(frame.areas[b[is_within]])
+    hosts[a[is_within][order]] = b[is_within][order]
+    inner, ring = a[is_within], b[is_within]
+    outer = hosts[ring]
+    tints = np.linalg.norm(frame.colors[inner] - frame.colors[outer], axis=1)
+    is_counter = (outer > 0) & (tints < frame.doubts[inner] + frame.doubts[outer])
+    is_counter &= frame.areas[outer] > COUNTER_GROUND * (frame.areas[inner] + frame.areas[ring])
+    if not is_counter.any():
+        return table
+    inner, ring, outer = inner[is_counter], ring[is_counter], outer[is_counter]
+    pairs = np.column_stack([np.concatenate([ring, outer]), np.tile(inner, 2)])
+    is_other = ~np.isin(table[:, :2], inner).any(axis=1)
+    return np.concatenate([table[is_other], np.insert(pairs * 1.0, 2, ENCLOSED_VOTES, axis=1)])
+
+
+def _votes_across_lines(frame: Segmentation, is_web: Array) -> Array:
+    """Fills that only a drawn line parts are neighbours too."""
+    beyond, places = frame.beyond.copy(), frame.points[:, :4].astype(float)
+    waiting = np.flatnonzero(is_web[beyond])
+    reaches = 1.5 + 2.6 * frame.areas / (frame.lengths + 1)
+    for step in np.arange(2, reaches[is_web].max() + 1, 1.5):
+        labels = labels_at(frame.starts, frame.runs, places[waiting, :2] + step * places[waiting, 2:])
+        is_over = labels != beyond[waiting]
+        beyond[waiting[is_over]], waiting = labels[is_over], waiting[~is_over]
+    rows = _shape_votes(frame.points, beyond, frame.loops, frame.colors, frame.areas, is_web & False)
+    pairs = rows[:, :2].astype(int)
+    return rows[~is_web[pairs].any(axis=1) & (pairs[:, 0] != pairs[:, 1])]
 
 
 def _within_votes(frame: Segmentation, contacts: Array) -> Array:

@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
-import cv2
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
-from motionvec_engine.vectorize.layering.film import INSIDE, KIND, OWN, WEIGHT, Film
+from motionvec_engine.vectorize.layering.film import KIND, OWN, WEIGHT, Film
 from motionvec_engine.vectorize.layering.following import Follower, Seed
-from motionvec_engine.vectorize.layering.layer import Layer, Sighting, as_layer
+from motionvec_engine.vectorize.layering.ground import has_paint
+from motionvec_engine.vectorize.layering.layer import Ink, Layer, Sighting, as_layer
 from motionvec_engine.vectorize.layering.morphing import MorphFollower
 from motionvec_engine.vectorize.layering.ordering import Votes, depth_votes, front_to_back
+from motionvec_engine.vectorize.layering.outlining import find_ink, inked_regions
 from motionvec_engine.vectorize.layering.poses import STRETCH, simplify_poses
 from motionvec_engine.vectorize.layering.pruning import without_pieces
 from motionvec_engine.vectorize.layering.rigid import RigidFollower
 from motionvec_engine.vectorize.layering.seeding import first_sighting, with_pieces, worth_following
 from motionvec_engine.vectorize.layering.tracklets import Tracklet
 from motionvec_engine.vectorize.layering.trimming import TrimFollower, as_stroke
+from motionvec_engine.vectorize.segmentation.boundaries import labels_at
 
 DEEPEST = 8
 """Tracklets that may wait, each for the next to be explained first."""
@@ -28,6 +31,10 @@ PLAIN_VOTES = 1.5
 """In each frame: about as much as one thing that fills a hole in another."""
 BLAME_SHARE = 0.4
 """A neighbour with this share of a shape's misses beside it may be what hides it."""
+DETAIL_RATIO = 3.0
+"""If it is this many times smaller, it need not keep its own shape for that."""
+LEAST_CUT_FRAMES, LEAST_UNCUT = 6, 0.3
+"""A shape may be cut off by a window if it lasts this long, and this share of its outline is not."""
 
 
 class Peeler:
@@ -62,6 +69,11 @@ class Peeler:
         self._begun.add(tracklet)
         self._reached.add(tracklet.lineage)
         self._explain_early(self._sooner(tracklet), depth)
+        for frame in tracklet.frames:
+            region = tracklet.region(frame)
+            is_open = self.film.shared[frame][region] and self.film.pending[frame][region]
+            if is_open and self.film.is_used_up(frame, region):
+                self.film.cover(frame, np.array([region]))
         while seed := self._seed(tracklet):
             found = self._follow(seed, depth)
             if found is None:
@@ -71,10 +83,14 @@ class Peeler:
             for island in self._islands(follower.sightings):
                 self._explain(island, depth + 1)
             self.layers.append(layer)
+            if layer.spans is None:
+                layer.ink = find_ink(self.film, follower.sightings)
             for frame, sighting in follower.sightings.items():
                 self._claim(
                     sighting, frame == follower.seed.frame or isinstance(follower, MorphFollower)
                 )
+            if layer.ink:
+                self._claim_ink(follower.sightings, layer.ink)
             self._explain_early(follower.companions, depth)
 
     def _explain_early(self, tracklets: list[Tracklet], depth: int) -> None:
@@ -169,13 +185,46 @@ class Peeler:
                 return trim, replace(layer, templates=whole, spans=spans, stretches=layer.templates)
             first = replace(first, template=stroke)
         if found is not None:
+            found[1].uncut = self._uncut(seed, found[1])
             return found
         morph = MorphFollower(self.film, seed, first)
         morph.follow()
         layer = as_layer(morph.sightings)
         layer.strictness = morph.strictness()
         layer.exits = {frame - layer.frames[0]: shape for frame, shape in morph.exits().items()}
+        layer.uncut = self._uncut(seed, layer)
         return morph, layer
+
+    def _uncut(self, seed: Seed, layer: Layer) -> Layer | None:
+        """The rigid layer that it is, if what it borders on past its host is a window's edge."""
+        film, region = self.film, seed.tracklet.region(seed.frame)
+        if len(layer) < LEAST_CUT_FRAMES or not (paint := self._beyond_host(layer)).size:
+            return None
+        outside = {f: np.flatnonzero(has_paint(film.frames[f], paint)) for f in layer.frames}
+        with film.supposing_covered({f: own for f, own in outside.items() if len(own)}):
+            if self._seen_share(seed.tracklet, seed.frame) < LEAST_UNCUT:
+                return None
+            first = first_sighting(Follower(film, seed), seed.frame, region)
+            if first is None or not (rigid := RigidFollower(film, seed, first)).follow():
+                return None
+            simplify_poses(rigid.sightings)
+            return as_layer(rigid.sightings)
+
+    def _beyond_host(self, layer: Layer) -> Array:
+        """The paint of its second longest large neighbour, if it has one in a few frames."""
+        contacts: Counter[Tracklet] = Counter()
+        paints = {}
+        for index, marks in layer.marks.items():
+            frame, rows = self.film.frames[index], marks[marks[:, KIND] == OWN]
+            labels = labels_at(frame.starts, frame.runs, rows[:, :2] + 1.5 * rows[:, 2:4])
+            for label in labels[frame.areas[labels] > layer.areas[index - layer.frames[0]]].tolist():
+                contacts[lineage := self.film.owners[index][label].lineage] += 1
+                paints[lineage] = frame.paints[label]
+        longest = contacts.most_common(2)
+        return paints[longest[1][0]] if len(longest) > 1 and longest[1][1] > 10 else np.empty(0)
+
+    def _size(self, tracklet: Tracklet) -> float:
+        return max(self.film.frames[f].areas[tracklet.region(f)] for f in tracklet.frames)
 
     def _rigidly(self, seed: Seed, first: Sighting) -> tuple[RigidFollower, bool]:
         whole = with_pieces(Follower(self.film, seed), first)
@@ -194,7 +243,8 @@ class Peeler:
                     Follower(self.film, seed), seed.frame, other.region(seed.frame)
                 )
                 shared = set(seed.frames) & set(failed.sightings)
-                if first is not None and len(shared) > 1 and self._rigidly(seed, first)[1]:
+                is_detail = DETAIL_RATIO * self._size(other) < self._size(failed.seed.tracklet)
+                if first and len(shared) > 1 and (is_detail or self._rigidly(seed, first)[1]):
                     self._explain(other, depth + 1)
                     return True
         return False
@@ -228,21 +278,16 @@ class Peeler:
         if whole.any():
             film.cover(target.frame, target.regions[whole])
         if not whole.all():
-            film.shared[target.frame][target.regions[~whole]] = True
             rim = rims.place(sighting.template.rim, sighting.pose)
-            low = np.clip(
-                np.floor(rim[:, :2].min(axis=0)) - 2, 0, np.subtract(film.size, 1)
-            ).astype(int)
-            high = np.clip(np.ceil(rim[:, :2].max(axis=0)) + 2, low + 1, film.size).astype(int)
-            own = np.isin(np.arange(len(target.own)), target.regions)
-            inside = film.mask(target.frame, own, (*low.tolist(), *high.tolist())) == INSIDE
-            film.cover_pixels(target.frame, inside & _filled(rim, low, inside.shape), *low.tolist())
+            film.cover_within(target.frame, target.regions[~whole], rim)
 
-
-def _filled(rim: Array, origin: Array, shape: tuple[int, ...]) -> Array:
-    """The pixels within a rim, and those up to a pixel outside it."""
-    ends = rim[:-1, :2] + rim[:-1, rims.DX : rims.DY + 1]
-    breaks = np.flatnonzero(np.abs(ends - rim[1:, :2]).max(axis=1) > 1e-4) + 1
-    loops = np.split(np.rint((rim[:, :2] - origin - 0.5) * 16).astype(np.int32), breaks)
-    mask = cv2.fillPoly(np.zeros(shape, np.uint8), loops, 1, shift=4)
-    return cv2.dilate(mask, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))) > 0
+    def _claim_ink(self, sightings: dict[int, Sighting], ink: Ink) -> None:
+        """Cover what a layer's stroke explains."""
+        film, outer = self.film, {s.template: s.template for s in sightings.values()}
+        outer = {template: template.grown(ink.width) for template in outer}
+        for index, sighting in sightings.items():
+            rim, boxes = rims.place(outer[sighting.template].rim, sighting.pose), film.frames[index].boxes
+            is_near = (boxes[:, :2] < rim[:, :2].max(axis=0)) & (boxes[:, 2:] > rim[:, :2].min(axis=0))
+            is_ink = inked_regions(film, index, ink.color) & film.pending[index] & is_near.all(axis=1)
+            if is_ink.any():
+                film.cover_within(index, np.flatnonzero(is_ink), rim)

@@ -13,6 +13,11 @@ LEAST_CONTACT = 0.25
 """The share of a patch's boundary that it has in common with its base."""
 MOST_AREA = 1.3
 """Times that of its base."""
+MOST_FLUSH_AREA, FLUSH_TURN = 2.5, 0.4
+"""A patch of any colour may be this large, if its outline leaves the base's within these radians."""
+FLUSH_STEP = 2.0
+"""And these pixels."""
+_ARM = 6
 
 
 def with_shading(
@@ -25,11 +30,15 @@ def with_shading(
     for patch in np.unique(beyond[~seen & (beyond > 0)]).tolist():
         _, first, end = frame.loops[frame.first_loops[patch]]
         theirs, is_shared = frame.points[first:end].astype(float), frame.beyond[first:end] == region
-        is_patch = is_shade(frame.colors, region, patch) and not film.pending[index][patch]
-        is_patch &= frame.areas[patch] < MOST_AREA * frame.areas[region]
-        if is_patch and LEAST_CONTACT < is_shared.mean() < 1 and 0 < (beyond == patch).mean() < 1:
+        is_touching = 0 < is_shared.mean() < 1 and 0 < (beyond == patch).mean() < 1
+        if is_touching and not film.pending[index][patch]:
             ours, rest = _longest_run(beyond != patch), _longest_run(~is_shared)
-            if np.abs(points[ours[[-1, 0]], :2] - theirs[rest[[0, -1]], :2]).max() < 5:
+            ratio = frame.areas[patch] / frame.areas[region]
+            is_patch = is_shade(frame.colors, region, patch) and is_shared.mean() > LEAST_CONTACT
+            is_patch = (is_patch and ratio < MOST_AREA) or (
+                ratio < MOST_FLUSH_AREA and _is_flush(points[ours], seen[ours], theirs[rest])
+            )
+            if is_patch and np.abs(points[ours[[-1, 0]], :2] - theirs[rest[[0, -1]], :2]).max() < 5:
                 outside = (
                     film.states(index, own, theirs[rest, :2] + 1.2 * theirs[rest, 2:4]) == OUTSIDE
                 )
@@ -39,6 +48,19 @@ def with_shading(
                 )
                 beyond = np.concatenate([beyond[ours], frame.beyond[first:end][rest]])
     return points[:, :2].copy(), seen
+
+
+def _is_flush(ours: Array, seen: Array, theirs: Array) -> bool:
+    """Whether one chain runs straight on into the other, at both ends."""
+    if min(len(ours), len(theirs)) < 2 * _ARM or not (seen[2:_ARM].all() and seen[-_ARM:-2].all()):
+        return False
+    a, b = ours[:, :2] @ (1, 1j), theirs[:, :2] @ (1, 1j)
+    for before, after in (a, b), (b, a):
+        arm, step, onward = np.diff([before[-_ARM], before[-2], after[2], after[_ARM]])
+        aside = (step * np.exp(-1j * np.angle(arm + onward))).imag
+        if abs(np.angle(onward * arm.conjugate())) > FLUSH_TURN or abs(aside) > FLUSH_STEP:
+            return False
+    return True
 
 
 def _longest_run(flags: Array) -> Array:

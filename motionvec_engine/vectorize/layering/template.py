@@ -104,11 +104,36 @@ class Template:
         )
         return Template(curves, self.width, self.round_caps)
 
+    def grown(self, distance: float) -> Template:
+        """A fill with its outline this much further out, and the same nodes."""
+        if form := self.primitive:
+            form = replace(
+                form,
+                half_width=form.half_width + distance,
+                half_height=form.half_height + distance,
+                radius=form.radius + distance * (form.radius > 0),
+            )
+            return Template((form.curve(),), primitive=form)
+        return Template(tuple(_offset(curve, distance) for curve in self.curves))
+
     def moved(self, pose: Array) -> Template:
         zoom = math.sqrt(abs(pose[0, 0] * pose[1, 1] - pose[0, 1] * pose[1, 0]))
         return Template(
             tuple(c.moved(pose) for c in self.curves), self.width * zoom, self.round_caps
         )
+
+
+def _offset(curve: Curve, distance: float) -> Curve:
+    """Each node of a closed curve goes to where its two tangents then meet."""
+    a, b, c, d = (curve.controls[k:][: len(curve.controls) - 1 : 3] @ (1, 1j) for k in range(4))
+    leaving, arriving = (v + 0.02 * (d - a) + 1e-9 for v in (b - a, d - c))
+    after, before = (-1j * v / np.abs(v) for v in (leaving, np.roll(arriving, 1)))
+    nodes = a + distance * (after + before) / np.maximum(1 + (after * before.conj()).real, 0.15)
+    ends = np.roll(nodes, -1)
+    ratios = (np.abs(ends - nodes) / (np.abs(d - a) + 1e-9)).clip(0, 4)
+    rows = np.column_stack([nodes, nodes + ratios * (b - a), ends + ratios * (c - d)])
+    controls = np.append(rows, nodes[0])
+    return replace(curve, controls=np.column_stack([controls.real, controls.imag]))
 
 
 def trace(views: Views, tolerance: float, cautious: bool = False) -> Template | None:

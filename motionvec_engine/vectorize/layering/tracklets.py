@@ -10,7 +10,6 @@ import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array, as_int, kernel
 from motionvec_engine.vectorize.segmentation import Segmentation
-from motionvec_engine.vectorize.segmentation.boundaries import LENGTH
 
 MOST_LINK_COST = 6.5
 """Two regions that differ by more than this, in place, size and colour together, are not one."""
@@ -111,13 +110,7 @@ def features(frame: Segmentation) -> Array:
     xx, xy, yy = frame.spreads.T
     mean, swing = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
     sizes = np.column_stack([frame.areas + 6, np.sqrt(mean + swing + 1), np.sqrt(mean - swing + 1)])
-    lengths = np.zeros(len(frame))
-    np.add.at(
-        lengths,
-        frame.loops[:, 0],
-        np.diff(np.append(0, np.cumsum(frame.points[:, LENGTH]))[frame.loops[:, 1:]])[:, 0],
-    )
-    sizes = np.column_stack([sizes, (lengths + 8) ** 2 / sizes[:, 0]])
+    sizes = np.column_stack([sizes, (frame.lengths + 8) ** 2 / sizes[:, 0]])
     return np.column_stack([frame.centres, frame.colors, frame.doubts, frame.areas, np.log(sizes)])
 
 

@@ -10,6 +10,7 @@ from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.alignment import align, freedom
 from motionvec_engine.vectorize.layering.following import is_sound
 from motionvec_engine.vectorize.layering.layer import Layer
+from motionvec_engine.vectorize.layering.template import Template
 from motionvec_engine.vectorize.layering.views import moved
 
 MOST_CARRIERS = 3
@@ -26,7 +27,7 @@ def carried(carrier: Layer, frames: Array, seed: int) -> Array:
 
 def likely_carriers(layer: Layer, seed: int, others: Iterable[Layer]) -> list[Layer]:
     """`seed` is an index into the layer's frames."""
-    middles = (layer.boxes[:, :2] + layer.boxes[:, 2:]) / 2
+    middles = layer.middles
     near = DRIFT_PIXELS + DRIFT_SHARE * np.ptp(layer.boxes[seed].reshape(2, 2), axis=0).max()
     frame, merits = layer.frames[seed], {}
     for other in others:
@@ -39,10 +40,18 @@ def likely_carriers(layer: Layer, seed: int, others: Iterable[Layer]) -> list[La
     return sorted(merits, key=merits.__getitem__, reverse=True)[:MOST_CARRIERS]
 
 
-def fitted(layer: Layer, seed: int, family: tuple[int, ...]) -> Array:
-    """Poses, within a family, that put the shape of one of a layer's frames on all of them."""
-    rim, poses = layer.templates[seed].rim, layer.poses[[seed] * len(layer)]
-    resistance, middles = freedom(*family), (layer.boxes[:, :2] + layer.boxes[:, 2:]) / 2
+def fitted(
+    layer: Layer, seed: int, family: tuple[int, ...], shape: tuple[Template, Array] | None = None
+) -> Array:
+    """Poses, within a family, that put the shape of one of a layer's frames on all of them.
+
+    Or that put another `shape` there, given with a pose that is near for that frame.
+    """
+    template, pose = shape or (layer.templates[seed], layer.poses[seed])
+    rim, resistance, middles = template.rim, freedom(*family), layer.middles
+    if shape and layer.frames[seed] in layer.marks:
+        pose = align(rim, layer.marks[layer.frames[seed]], pose, resistance, 6.0, True)
+    poses = np.array([pose] * len(layer))
     for step in (1, -1):
         for index in range(seed + step, len(layer) if step > 0 else -1, step):
             last = poses[index] = poses[index - step]

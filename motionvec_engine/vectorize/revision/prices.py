@@ -10,6 +10,8 @@ from motionvec_engine.vectorize.layering.template import Template
 
 OBJECT_PRICE, SEGMENT_PRICE = 6.0, 1.0
 """For being there at all, and for each segment of its path."""
+OBJECT_SHARE = 2e-5
+"""And this share of the film's ink, for one that hardly shows."""
 CHANNEL_PRICE = 0.6
 """For each frame in which a channel of its own pose changes."""
 BEND_PRICE, MOST_BEND_PRICE = 0.8, 40.0

@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.revision import prices
+from motionvec_engine.vectorize.revision.masking import masked
 from motionvec_engine.vectorize.revision.prolonging import prolonged
+from motionvec_engine.vectorize.revision.rejoining import rejoined
 from motionvec_engine.vectorize.revision.stack import Stack, Worth
 from motionvec_engine.vectorize.revision.stiffening import stiffened
 
 LEAST_CARRIER = 60.0
 """Pixels. A smaller layer's poses are too unsure to carry another."""
+MOST_DEPTHS = 2
+"""Pieces whose depth a layer tries."""
+PLAIN_SHARE = 0.25
+"""A layer that puts this share of its own pixels right plainly shows."""
 SPARE_SHARE = 0.06
 """A piece that puts under this share of its pixels right adds nothing to the layer it lies on."""
 
@@ -28,41 +36,82 @@ class _Reviser:
         self.stack = stack
         self._waiting = {layer: _weight(layer) for layer in stack.layers}
         self._carriers: list[Layer] = []
+        self._masked: dict[Layer, Layer] = {}
+        """By the deforming layer that stands for each in the stack."""
+        ink = sum(frame.areas.sum() - frame.areas.max() for frame in stack.film.frames)
+        self._most_price = prices.OBJECT_PRICE + prices.OBJECT_SHARE * ink
 
     def revise(self) -> list[Layer]:
         while self._waiting:
             layer = max(self._waiting, key=self._waiting.__getitem__)
             del self._waiting[layer]
             worth = self.stack.worth(layer)
-            if _is_spare(layer, worth):
-                self.stack.remove(layer)
+            if not layer.ink and not (kept := _needed(layer, worth, self._most_price)).all():
+                self._keep(layer, kept)
+            elif whole := masked(self.stack, layer, worth):
+                first = whole.frames[0] - layer.frames[0]
+                self._masked[self._swap(layer, layer.between(first, first + len(whole)))] = whole
             elif layer.spans is None:
-                self._improve(layer, worth)
-        return self.stack.layers
+                if stiff := stiffened(self.stack, layer, worth, self._carriers):
+                    layer = self._swap(layer, stiff)
+                if not layer.deforms:
+                    self._offer(self._grown(layer))
+        return [self._masked.get(layer, layer) for layer in self.stack.layers]
 
-    def _improve(self, layer: Layer, worth: Worth) -> None:
-        if stiff := stiffened(self.stack, layer, worth, self._carriers):
-            self.stack.add(stiff, self.stack.depths[layer])
-            self._keep(layer, ~np.isin(layer.frames, stiff.frames))
-            layer = stiff
-        if layer.deforms:
-            return
-        if longer := prolonged(self.stack, layer, self._waiting):
-            self.stack.add(longer, self.stack.depths[layer])
-            self.stack.remove(layer)
-            self._drop_pieces(longer, np.setdiff1d(longer.frames, layer.frames))
-            layer = longer
+    def _swap(self, layer: Layer, other: Layer) -> Layer:
+        """Put `other` in the place of the frames that the two share."""
+        self.stack.add(other, self.stack.depths[layer])
+        self._keep(layer, ~np.isin(layer.frames, other.frames))
+        return other
+
+    def _offer(self, layer: Layer) -> None:
         moves = layer.carrier is None and np.ptp(layer.poses, axis=0).any()
         if moves and layer.areas.max() > LEAST_CARRIER:
             self._carriers.append(layer)
 
+    def _grown(self, layer: Layer) -> Layer:
+        """Layers that never meet are in no order, so it may take the depth of a piece of it."""
+        if len(layer) == len(self.stack.film):
+            return layer
+        layer = self._grown_in_place(layer)
+        for piece in _likely_pieces(layer, self._lesser())[:MOST_DEPTHS]:
+            if piece in self.stack.depths:
+                depth, gains = self.stack.depths[layer], self.stack.worth(layer).gain
+                self.stack.restack(layer, self.stack.depths[piece] - 1e-3)
+                lost = prices.losses(gains - self.stack.worth(layer).gain, layer.lengths).sum()
+                longer = self._grown_in_place(layer) if lost < prices.OBJECT_PRICE else layer
+                if longer is layer:
+                    self.stack.restack(layer, depth)
+                layer = longer
+        return layer
+
+    def _grown_in_place(self, layer: Layer) -> Layer:
+        while True:
+            if longer := prolonged(self.stack, layer, self._lesser()):
+                layer = self._lengthen(layer, longer)
+            if not (pair := rejoined(self.stack, layer, self._lesser())):
+                return layer
+            self._keep(pair[1], np.zeros(len(pair[1]), bool))
+            layer = self._lengthen(layer, pair[0])
+
+    def _lesser(self) -> dict[Layer, None]:
+        """The layers that may yet turn out to be pieces of another."""
+        stack, masked = self.stack.depths, self._masked
+        return {x: None for x in stack if x in self._waiting or (x.deforms and x not in masked)}
+
+    def _lengthen(self, layer: Layer, longer: Layer) -> Layer:
+        self._swap(layer, longer)
+        self._drop_pieces(longer, np.setdiff1d(longer.frames, layer.frames))
+        return longer
+
     def _drop_pieces(self, whole: Layer, frames: Array) -> None:
         """Cut from lesser layers the frames in which `whole` now does their work."""
-        for piece in list(self._waiting):
-            shared = np.intersect1d(piece.frames, frames)
+        for piece in self._lesser():
+            shared = frames[(piece.frames[0] <= frames) & (frames <= piece.frames[-1])]
+            if not len(shared):
+                continue
             ours, theirs = shared - whole.frames[0], shared - piece.frames[0]
-            is_on = (piece.boxes[theirs, :2] < whole.boxes[ours, 2:]).all(axis=1)
-            is_on &= (piece.boxes[theirs, 2:] > whole.boxes[ours, :2]).all(axis=1)
+            is_on = _meet(piece.boxes[theirs], whole.boxes[ours])
             tints = np.linalg.norm(piece.colors[theirs] - whole.colors[ours], axis=1)
             is_on &= tints < piece.doubts[theirs] + whole.doubts[ours] + 4
             if is_on.any():
@@ -70,8 +119,7 @@ class _Reviser:
                 limits = np.minimum(SPARE_SHARE * piece.areas, 0.05 * piece.lengths) + 0.5
                 spare[theirs] = is_on & (gains < limits + prices.frame_prices(piece))[theirs]
                 # Only from its ends: what shows before and after is still there meanwhile.
-                kept = np.maximum.accumulate(~spare) & np.maximum.accumulate(~spare[::-1])[::-1]
-                if not kept.all():
+                if not (kept := _between_ends(~spare)).all():
                     self._keep(piece, kept)
 
     def _keep(self, layer: Layer, kept: Array) -> None:
@@ -89,8 +137,36 @@ def _weight(layer: Layer) -> float:
     return float(np.sqrt(layer.areas).sum())
 
 
-def _is_spare(layer: Layer, worth: Worth) -> bool:
-    """Whether it costs more than it puts right. Keys are no reason to drop what plainly shows."""
-    keys = min(prices.frame_prices(layer).sum(), 0.1 * worth.shown.sum())
-    price = min(prices.shape_price(layer.templates[0]), 0.1 * worth.shown.sum() + len(layer) / 8)
-    return bool(worth.gain.sum() < price + keys * (worth.gain.sum() < 40))
+def _likely_pieces(layer: Layer, others: Iterable[Layer]) -> list[Layer]:
+    """Those of its colour that are at one of its ends in place, and beyond it in time."""
+    weights = {}
+    for other in others:
+        for ours, is_beyond in (0, other.frames[0] < layer.frames[0]), (-1, other.frames[-1] > layer.frames[-1]):
+            at = min(max(layer.frames[ours] - other.frames[0], 0), len(other) - 1)
+            if is_beyond and other.areas[at] > 0.2 * layer.areas[ours]:
+                tint = np.linalg.norm(other.colors[at] - layer.colors[ours])
+                if tint < other.doubts[at] + layer.doubts[ours] and _meet(layer.boxes[ours], other.boxes[at]):
+                    weights[other] = _weight(other)
+    return sorted(weights, key=weights.__getitem__, reverse=True)
+
+
+def _meet(boxes: Array, others: Array) -> Array:
+    return ((boxes[..., :2] < others[..., 2:]) & (boxes[..., 2:] > others[..., :2])).all(axis=-1)
+
+
+def _needed(layer: Layer, worth: Worth, most_price: float) -> Array:
+    """Whether each frame is worth keeping. What plainly shows is, whatever it costs."""
+    gain, shown = worth.gain.sum(), worth.shown.sum()
+    least = min(prices.shape_price(layer.templates[0]), 0.3 * shown + len(layer) / 8)
+    if gain < least or (gain < most_price and gain < PLAIN_SHARE * shown and layer.behinds is None):
+        return np.zeros(len(layer), bool)
+    helps = worth.gain > 0.3 + 0.03 * worth.shown
+    is_idle = ~helps & (worth.shown > 1)
+    if layer.behinds is None and is_idle.sum() > 2 * helps.sum() and gain < 0.1 * shown:
+        return _between_ends(helps)
+    return np.ones(len(layer), bool)
+
+
+def _between_ends(flags: Array) -> Array:
+    """True from the first that is to the last."""
+    return np.maximum.accumulate(flags) & np.maximum.accumulate(flags[::-1])[::-1]

@@ -13,7 +13,7 @@ from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.template import Template
-from motionvec_engine.vectorize.segmentation.paints import PAINT_SIZE, color_at
+from motionvec_engine.vectorize.segmentation.paints import PAINT_SIZE, color_at, flat_paints
 
 PLAIN_LEVELS = 8.0
 """A colour that is off by this much, and by its region's doubt, is half wrong."""
@@ -73,6 +73,13 @@ class Stack:
         self.depths[layer], self._index = depth, None
         self._first_places[layer] = self._places.append(self._placed(layer.drawn, layer.poses))
         self._paints.append(layer.paints)
+        if layer.ink:
+            outer = {template: template.grown(layer.ink.width) for template in set(layer.templates)}
+            self._places.append(self._placed([outer[t] for t in layer.templates], layer.poses))
+            self._paints.append(flat_paints(np.tile(layer.ink.color, (len(layer), 1))))
+
+    def restack(self, layer: Layer, depth: float) -> None:
+        self.depths[layer], self._index = depth, None
 
     def remove(self, layer: Layer) -> None:
         del self.depths[layer]
@@ -89,11 +96,15 @@ class Stack:
         poses: Array,
         paints: Array,
         yielding: Collection[Layer] = (),
+        window: Layer | None = None,
     ) -> Worth:
         """Of other shapes in the place of `layer`, and of any in `yielding` that is its colour."""
         if self._index is None:
             order = self.layers[::-1]
-            rows = [(x.frames[0], x.frames[-1] + 1, self._first_places[x]) for x in order]
+            rows = [
+                (x.frames[0], x.frames[-1] + 1, self._first_places[x], 1 + bool(x.ink))
+                for x in order
+            ]
             self._index = order, np.array(rows, np.int64)
         order, index = self._index
         yields = np.array([x in yielding for x in order] if yielding else [False] * len(order))
@@ -104,6 +115,7 @@ class Stack:
             self._picture, self._edges.rows, self._places.rows, self._paints.rows, index, yields,
             order.index(layer), np.ascontiguousarray(frames, np.int64), places,
             np.ascontiguousarray(paints, np.float32), stride,
+            -1 if window is None else order.index(window),
         )  # fmt: skip
         return Worth(*found[:3], found[3].astype(int))
 
@@ -112,7 +124,7 @@ class Stack:
             first = self._edges.append(template.rim[:, : rims.DY + 1])
             self._templates[template] = first, first + len(template.rim)
         places = np.empty((len(poses), _PLACE_SIZE))
-        places[:, :_POSE] = [self._templates[template] for template in templates]
+        places[:, :_POSE] = np.reshape([self._templates[t] for t in templates], (-1, 2))
         places[:, _POSE:_BOX] = poses[:, :2].reshape(-1, 6)
         _find_boxes(self._edges.rows, places)
         return places
@@ -211,8 +223,12 @@ def _weigh(
     own_places: Array,
     own_paints: Array,
     stride: int,
+    window: int,
 ) -> Array:
-    """The rows of a `Worth`. `index` has each layer's frames and first place, from the back."""
+    """The rows of a `Worth`.
+
+    `index` has, from the back, each layer's frames, its first place, and its places for a frame.
+    """
     starts, runs, first_runs, colors, doubts, first_regions, ground = picture
     size = as_int(runs[-1, 0]), starts.shape[1] - 1
     room = (size[0] // stride + 3) * (size[1] // stride + 2)
@@ -231,20 +247,27 @@ def _weigh(
         for i in range(width * height):
             cells[i] = _HIDDEN
         bare = _paint(edges, own_places, n, grid, windings, cells, as_int(_GROUND), n >= 0)
+        if window >= 0:
+            row = index[window, 2] + frame - index[window, 0]
+            bare = _paint(edges, places, row, grid, windings, cells, row, n < 0)
+            for i in range(width * height):
+                cells[i] = _GROUND if cells[i] == row else _HIDDEN
         mx, my = (box[0] + box[2]) / 2, (box[1] + box[3]) / 2
         for other in range(len(index) - 1, -1, -1):
             if other == rank or not bare or not index[other, 0] <= frame < index[other, 1]:
                 continue
-            row = index[other, 2] + frame - index[other, 0]
-            if (
-                max(places[row, _BOX] - box[2], box[0] - places[row, _BOX + 2]) > 0
-                or max(places[row, _BOX + 1] - box[3], box[1] - places[row, _BOX + 3]) > 0
-            ):
-                continue
-            tint = _gap(color_at(paints, row, mx, my), color_at(own_paints, n, mx, my))
-            if not (yields[other] and tint < KIN_LEVELS**2):
-                value = as_int(_HIDDEN) if other > rank else row
-                bare -= _paint(edges, places, row, grid, windings, cells, value, n < 0)
+            # Its fill, and then any stroke round that.
+            for part in range(index[other, 3]):
+                row = index[other, 2] + frame - index[other, 0]
+                row += part * (index[other, 1] - index[other, 0])
+                across = max(places[row, _BOX] - box[2], box[0] - places[row, _BOX + 2])
+                down = max(places[row, _BOX + 1] - box[3], box[1] - places[row, _BOX + 3])
+                if max(across, down) > 0:
+                    continue
+                tint = _gap(color_at(paints, row, mx, my), color_at(own_paints, n, mx, my))
+                if part or not (yields[other] and tint < KIN_LEVELS**2):
+                    value = as_int(_HIDDEN) if other > rank else row
+                    bare -= _paint(edges, places, row, grid, windings, cells, value, n < 0)
         leader = lead = 0
         for j in range(height):
             y = top + j * stride
@@ -272,11 +295,11 @@ def _weigh(
                     theirs = _gap(true, color_at(ground, frame, px, py))
                 else:
                     theirs = _gap(true, color_at(paints, under, px, py))
-                gain = theirs / (theirs + half) - ours / (ours + half)
-                gain *= stride * stride * (1.0 if is_inner else EDGE_WEIGHT)
+                weight = stride * stride * (1.0 if is_inner else EDGE_WEIGHT)
+                gain = weight * (theirs / (theirs + half) - ours / (ours + half))
                 found[0, n] += gain
                 found[1, n] += max(-gain, 0.0)
-                found[2, n] += stride * stride
+                found[2, n] += weight
                 # The majority, in one pass.
                 leader = leader if lead else label
                 lead += 1 if label == leader else -1

@@ -48,7 +48,7 @@ def stiffened(stack: Stack, layer: Layer, worth: Worth, carriers: Iterable[Layer
             if net > most and end - first >= LEAST_SHARE * len(layer):
                 whole = replace(
                     layer, templates=[template] * len(layer), poses=poses, cuts=0 * layer.cuts,
-                    strictness=[], exits={}, carrier=carrier,
+                    strictness=[], exits={}, carrier=carrier, uncut=None,
                 )  # fmt: skip
                 best, most = whole.between(first, end), net
     return best

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -56,6 +57,12 @@ class Segmentation:
 
     def __len__(self) -> int:
         return len(self.areas)
+
+    @cached_property
+    def lengths(self) -> Array:
+        """Of each region's boundary."""
+        along = np.append(0, np.cumsum(self.points[:, boundaries.LENGTH]))
+        return np.bincount(self.loops[:, 0], np.diff(along[self.loops[:, 1:]])[:, 0], len(self))
 
     def labels(self) -> Array:
         lengths: Array = np.diff(self.runs[:, 0].astype(np.int32), prepend=0)
