@@ -13,8 +13,7 @@ import numpy as np
 from motionvec_engine.program import Affine, Program
 from motionvec_engine.transform.naming import name_objects
 from motionvec_engine.vectorize.building.builder import backdrop, build
-from motionvec_engine.vectorize.building.clock import Clock
-from motionvec_engine.vectorize.building.objects import Stage
+from motionvec_engine.vectorize.building.clock import Clock, Stage
 from motionvec_engine.vectorize.building.paints import Palette
 from motionvec_engine.vectorize.building.shots import Shot, add_shots, split_layers
 from motionvec_engine.vectorize.checking import compare

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from motionvec_engine.program import Drawing, Looks, Mover, Object, Program, Rectangle, Shape, Steps
-from motionvec_engine.vectorize.building.clock import during
-from motionvec_engine.vectorize.building.objects import Morphs, Stage, along_its_stroke, rigid_object
+from motionvec_engine.program import Drawing, Looks, Object, Program, Rectangle, Shape
+from motionvec_engine.vectorize.building.clock import Stage, during
+from motionvec_engine.vectorize.building.figures import Figure
 from motionvec_engine.vectorize.building.rigging import Rigger
-from motionvec_engine.vectorize.building.splicing import splice
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.grouping import find_camera, find_groups
 from motionvec_engine.vectorize.keyframes.fit import fit_objects
-from motionvec_engine.vectorize.layering.ends import with_ends
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.succession import chains
 from motionvec_engine.vectorize.segmentation.colors import ALIKE_LEVELS
@@ -24,67 +22,50 @@ BAR_LEVEL = 12
 """A letterbox bar is darker than this."""
 
 
-@dataclass(eq=False)
-class _Piece:
-    """A layer on its way to being an object, or a stretch of one."""
-
-    layer: Layer
-    obj: Object
-    slots: Array
-    boxes: Array
-    """Left, top, right and bottom in every frame of the clip; no number where it is not there."""
-
-    @property
-    def weight(self) -> float:
-        return float(np.nansum(np.prod(self.boxes[:, 2:] - self.boxes[:, :2], axis=1)))
-
-
 def build(
     program: Program, layers: list[Layer], depths: dict[Layer, float], stage: Stage
 ) -> list[Object]:
     """Add an object for each chain of layers, keyed and rigged."""
-    leads: dict[_Piece, list[_Piece]] = {}
-    seen_through = [[layer] for layer in layers if layer.window is not None]
-    for chain in chains([layer for layer in layers if layer.window is None], stage.size) + seen_through:
-        pieces = []
-        for before, layer in zip([None, *chain], chain, strict=False):
-            is_free = before is None or before.frames[-1] + 1 < layer.frames[0]
-            whole = with_ends(along_its_stroke(layer), len(stage.clock.slots) - 1, is_free)
-            pieces.append(_piece(whole, depths[layer], stage))
-        leads[max(pieces, key=lambda piece: piece.weight)] = pieces
-    for lead in leads:
-        program.add(lead.obj)
-    rigger = Rigger(program, stage.tolerance)
-    _add_mattes(program, list(leads), stage)
-    rigid = [lead for lead in leads if not (lead.layer.deforms or lead.obj.matte or stage.dense_keys)]
-    if view := find_camera(program, [lead.obj for lead in rigid], stage.tolerance):
+    found = chains([layer for layer in layers if layer.window is None], stage.size)
+    found += [[layer] for layer in layers if layer.window is not None]
+    figures = [Figure(chain, depths, stage) for chain in found]
+    rigger = Rigger(program, stage.tolerance, {figure.obj: figure.slacks() for figure in figures})
+    for figure in figures:
+        if figure.is_posed:
+            figure.pose(rigger.follow)
+        if _is_bar(figure.pieces[0].layer, len(stage.clock.slots) - 1, stage):
+            figure.obj.role, figure.obj.name = "background", "letterbox bar"
+        program.add(figure.obj)
+    _add_mattes(program, figures, rigger, stage)
+    loose = [f for f in figures if f.is_posed and not (f.obj.matte or stage.dense_keys)]
+    if view := find_camera(program, [figure.obj for figure in loose], stage.tolerance):
         rigger.add_camera(*view)
     else:
-        _key_groups(program, rigid, rigger)
-    objects = []
-    for lead in sorted(leads, key=lambda lead: (lead.layer.deforms, -lead.weight)):
-        pieces = leads[lead]
-        if lead.layer.deforms or lead.obj.group is None:
-            _key(lead, rigger, stage)
-        for piece in pieces:
-            if piece is not lead:
-                program.add(piece.obj)
-                _key(piece, rigger, stage, lead.obj)
-            piece.obj.visible = during(
-                piece.slots[: len(piece.slots) - piece.layer.overruns], stage.frame_count
-            )
-        joined = [piece for piece in pieces if piece.obj.carrier is lead.obj.carrier]
-        objects += [lead.obj, *(piece.obj for piece in pieces if piece not in joined)]
-        if len(joined) > 1:
-            splice(lead.obj, [piece.obj for piece in joined], stage.tolerance)
-            for piece in joined:
-                if piece is not lead:
-                    program.remove(piece.obj)
-        elif not all(
-            getattr(lead.obj, name).is_constant for name in ("x", "y", "rotation", "scale_x")
-        ):
-            rigger.offer(lead.obj, lead.boxes)
+        _key_groups(program, loose, rigger)
+    figures.sort(key=lambda figure: (not figure.is_posed, -figure.weight))
+    for figure in figures:
+        obj, paths = figure.obj, None
+        if not figure.is_posed:
+            paths = rigger.key_morphs(obj, figure.morphs(), figure.boxes)
+        elif obj.group is None and not stage.dense_keys:
+            rigger.key_rigid(obj, figure.slots, figure.boxes)
+        figure.finish(paths)
+        if not all(getattr(obj, name).is_constant for name in ("x", "y", "rotation", "scale_x")):
+            rigger.offer(obj, figure.boxes)
+    objects = [figure.obj for figure in figures]
+    _name_sources(objects)
     return objects
+
+
+def _name_sources(objects: list[Object]) -> None:
+    """Repeats of one shape in one colour share a source."""
+    repeats: dict[Looks, list[Object]] = {}
+    for obj in objects:
+        if obj.appearance.is_constant:
+            repeats.setdefault(obj.appearance, []).append(obj)
+    for alike in repeats.values():
+        for obj in alike if len(alike) > 1 else ():
+            obj.source = f"shape {alike[0].id}"
 
 
 def backdrop(paints: Array, frames: Array, size: tuple[int, int], stage: Stage) -> Object:
@@ -101,35 +82,18 @@ def backdrop(paints: Array, frames: Array, size: tuple[int, int], stage: Stage) 
     )
 
 
-def _piece(layer: Layer, depth: float, stage: Stage) -> _Piece:
-    slots, rows = stage.slots(layer)
-    layer, opacity = stage.palette.faded(layer, slots, rows)
-    obj = (
-        Object(appearance=Looks.constant(Drawing(())))
-        if layer.deforms
-        else rigid_object(layer, stage)
-    )
-    obj.visible, obj.depth = during(slots, stage.frame_count), Steps.constant(depth)
-    obj.opacity = opacity
-    if _is_bar(layer, len(stage.clock.slots) - 1, stage):
-        obj.role, obj.name = "background", "letterbox bar"
-    boxes = np.full((stage.frame_count, 4), np.nan)
-    boxes[slots] = layer.boxes[rows] * stage.zoom[0, 0]
-    return _Piece(layer, obj, slots, boxes)
-
-
-def _add_mattes(program: Program, pieces: list[_Piece], stage: Stage) -> None:
+def _add_mattes(program: Program, figures: list[Figure], rigger: Rigger, stage: Stage) -> None:
     """One for each window, which all that show through it share."""
     mattes: dict[Layer, Object] = {}
-    for piece in pieces:
-        if (window := piece.layer.window) is not None:
+    for figure in figures:
+        if (window := figure.pieces[0].layer.window) is not None:
             if window not in mattes:
                 white = flat_paints(np.tile([255, 128, 128], (len(window), 1)))
-                matte = mattes[window] = rigid_object(replace(window, paints=white, ink=None), stage)
-                matte.role, matte.name = "matte", "window"
-                matte.visible = during(stage.slots(window)[0], stage.frame_count)
-                program.add(matte)
-            piece.obj.matte = mattes[window]
+                plain = replace(window, paints=white, ink=None, behinds=None)
+                (matte := Figure([plain], {plain: 0.0}, stage)).pose(rigger.follow)
+                matte.obj.role, matte.obj.name = "matte", "window"
+                mattes[window] = program.add(matte.obj)
+            figure.obj.matte = mattes[window]
     if not stage.dense_keys:
         fit_objects(program, mattes.values(), stage.tolerance)
 
@@ -144,20 +108,15 @@ def _is_bar(layer: Layer, frame_count: int, stage: Stage) -> bool:
     )
 
 
-def _key_groups(program: Program, pieces: list[_Piece], rigger: Rigger) -> None:
-    find_groups(program, rigger.tolerance, [piece.obj for piece in pieces])
-    grouped = [piece for piece in pieces if piece.obj.group]
-    groups = list(dict.fromkeys(piece.obj.group for piece in grouped if piece.obj.group))
-    fit_objects(program, [piece.obj for piece in grouped], rigger.tolerance, groups)
+def _key_groups(program: Program, figures: list[Figure], rigger: Rigger) -> None:
+    find_groups(program, rigger.tolerance, [figure.obj for figure in figures])
+    grouped = [figure for figure in figures if figure.obj.group]
+    groups = list(dict.fromkeys(figure.obj.group for figure in grouped if figure.obj.group))
+    fit_objects(
+        program, [figure.obj for figure in grouped], rigger.tolerance, groups, rigger.slacks
+    )
     for group in groups:
-        boxes = np.array([piece.boxes for piece in grouped if piece.obj.group is group])
+        boxes = np.array([figure.boxes for figure in grouped if figure.obj.group is group])
         rigger.offer(
             group, np.hstack([np.fmin.reduce(boxes[..., :2]), np.fmax.reduce(boxes[..., 2:])])
         )
-
-
-def _key(piece: _Piece, rigger: Rigger, stage: Stage, beside: Mover | None = None) -> None:
-    if piece.layer.deforms:
-        rigger.key_morphs(piece.obj, Morphs(piece.layer, stage), piece.boxes, beside)
-    elif not stage.dense_keys:
-        rigger.key_rigid(piece.obj, piece.slots, piece.boxes, beside)

@@ -1,4 +1,4 @@
-"""Where a film's distinct frames lie in the clip."""
+"""Where a film's distinct frames and its pixels lie in the clip."""
 
 from __future__ import annotations
 
@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from motionvec_engine.program import Steps
+from motionvec_engine.vectorize.building.paints import Palette
 from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.layering.layer import Layer
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,24 @@ class Clock:
         end = self.slots[frames[-1]] + 1 if overruns else self.slots[frames[-1] + 1]
         slots = np.arange(self.slots[frames[0]], end)
         return slots, np.searchsorted(self.slots[frames], slots, side="right") - 1
+
+
+@dataclass(frozen=True)
+class Stage:
+    """What turns a film's frames, pixels and levels into the program's."""
+
+    clock: Clock
+    palette: Palette
+    frame_count: int
+    size: tuple[int, int]
+    """In the film's pixels."""
+    zoom: Array
+    """3×3, from the film's pixels."""
+    tolerance: float
+    dense_keys: bool = False
+
+    def slots(self, layer: Layer) -> tuple[Array, Array]:
+        return self.clock.spread(layer.frames, layer.overruns)
 
 
 def during(slots: Array, frame_count: int) -> Steps[bool]:

@@ -20,7 +20,8 @@ from motionvec_engine.program import (
     Shape,
 )
 from motionvec_engine.vectorize.building.clock import during
-from motionvec_engine.vectorize.building.objects import Morphs, set_poses
+from motionvec_engine.vectorize.building.morphs import Morphs
+from motionvec_engine.vectorize.building.objects import set_poses
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.keyframes.blends import fit_blends
 from motionvec_engine.vectorize.keyframes.fit import fit_objects
@@ -37,15 +38,15 @@ LOOSE = 3.0
 """Tolerances to which a pose is keyed when a path takes up what it misses."""
 POSE_WORTH = 1.3
 """A path that travels gets a pose of its own, unless that takes this many times the numbers."""
-LEAST_ZOOM = 1.3
-"""It gets a scale too if its size changes by this ratio."""
+MOST_LEFT = 0.8
+"""A pose that leaves more than this share of the path's travel is not tried."""
 
 
 class Rigger:
     """Keys objects one at a time. Those that came before may carry those that come after."""
 
-    def __init__(self, program: Program, tolerance: float) -> None:
-        self.program, self.tolerance = program, tolerance
+    def __init__(self, program: Program, tolerance: float, slacks: dict[Object, Array]) -> None:
+        self.program, self.tolerance, self.slacks = program, tolerance, slacks
         self._clock = np.arange(program.frame_count + 1)
         self._still = np.eye(3)[None].repeat(len(self._clock), 0)
         self._camera: list[tuple[Mover, Array]] = []
@@ -91,12 +92,10 @@ class Rigger:
         )
         return stand_in
 
-    def key_rigid(self, obj: Object, slots: Array, boxes: Array, beside: Mover | None) -> None:
-        """`obj` has a key on every frame. It takes the carrier of `beside`, if given and it can."""
+    def key_rigid(self, obj: Object, slots: Array, boxes: Array) -> None:
+        """`obj` has a key on every frame."""
         world, parent = obj.matrices(slots), None
-        if beside is not None:
-            parent = next((node for node, _ in self._carrying(beside, slots, MOST_SQUASH)), None)
-        elif np.ptp(world, axis=0).max() > 0:
+        if np.ptp(world, axis=0).max() > 0:
             hull = outline(obj)
             centre, is_disc = middle(hull), centre_of_symmetry(obj, self.tolerance) is not None
             places = centre + np.abs(hull - centre).max() * (not is_disc) * np.array([0, 1, 1j])
@@ -113,71 +112,43 @@ class Rigger:
             _hang(obj, parent)
             set_poses(obj, slots, np.linalg.solve(parent.matrices(slots), world))
         if not all(getattr(obj, name).is_constant for name in (*CHANNELS, "opacity")):
-            fit_objects(self.program, [obj], self.tolerance)
+            fit_objects(self.program, [obj], self.tolerance, slacks=self.slacks)
 
-    def key_morphs(self, obj: Object, morphs: Morphs, boxes: Array, beside: Mover | None) -> None:
-        """Give `obj` its paths, within no pose, a neighbour's, or one of its own."""
-        slots, keys = morphs.slots, morphs.keys(self._still)
+    def key_morphs(self, obj: Object, morphs: Morphs, boxes: Array) -> list[tuple[int, Drawing]]:
+        """Its looks, within no pose, a neighbour's, or one of its own."""
+        keys = morphs.keys(self._still)
         carrier, poses, least = None, self._still, 0.9 * morphs.numbers(keys)
+        if sum(map(len, keys)) <= len(keys) + 1:
+            return morphs.looks(poses, keys)
         # A stroke's width cannot make up for a squash.
         squash = 1.04 if any(run.templates[0].width for run in morphs.runs) else MOST_SQUASH
-        options = self._near(slots, boxes, squash) if sum(map(len, keys)) > len(keys) + 1 else []
-        if beside is not None:
-            options = self._carrying(beside, slots, squash)
-        for node, matrices in options:
-            tried = morphs.keys(matrices)
-            if beside is not None or morphs.numbers(tried) < least:
+        for node, matrices in self._near(morphs.slots, boxes, squash):
+            if morphs.numbers(tried := morphs.keys(matrices)) < least:
                 carrier, poses, keys, least = node, matrices, tried, morphs.numbers(tried)
-        is_complex = max(run.templates[0].segments for run in morphs.runs) > 2
-        if is_complex and sum(map(len, keys)) > len(keys) + 1 and not (beside and carrier):
-            own = self._own_pose(morphs)
+        motion, reach, left = morphs.motion()
+        if left < MOST_LEFT and max(run.templates[0].segments for run in morphs.runs) > 2:
+            own = self._keyed(
+                Ellipse(0, 0, reach, reach / 2), morphs.slots, motion, LOOSE * self.tolerance
+            )
             tried = morphs.keys(matrices := own.matrices(self._clock))
             price = NUMBERS_PER_KEY * sum(len(getattr(own, name)) for name in CHANNELS)
             # New art that is put on it follows only its pose, so that is worth some numbers.
-            if morphs.numbers(tried) + price < least * (1 if carrier else POSE_WORTH):
+            worth = POSE_WORTH if carrier is None and left < MOST_LEFT / 2 else 1
+            if morphs.numbers(tried) + price < least * worth:
                 carrier, poses, keys = None, matrices, tried
                 for name in (*CHANNELS, "anchor"):
                     setattr(obj, name, getattr(own, name))
         if carrier is not None:
             _hang(obj, carrier)
-        obj.appearance = morphs.looks(poses, keys)
+        return morphs.looks(poses, keys)
 
-    def _own_pose(self, morphs: Morphs) -> Object:
-        """A keyed turn, scale and shift that follow the path as a whole."""
-        poses, spin, centre, reach = list[tuple[complex, complex]](), 1 + 0j, 0j, 1.0
-        for run in morphs.runs:
-            marks = run.marks @ (1, 1j)
-            weights = (
-                np.abs(np.gradient(marks, axis=1)).mean(axis=0)
-                * np.abs(run.metrics).sum(axis=(2, 3)).min(axis=0) ** 2
-            )
-            centres = marks @ weights / weights.sum()
-            arms = marks - centres[:, None]
-            sizes = np.sqrt(np.abs(arms) ** 2 @ weights) + 1e-6
-            turns = np.angle((arms * arms[sizes.argmax()].conj()) @ weights)
-            spins = spin * sizes / sizes[0] * np.exp(1j * (turns - turns[0]))
-            centres += (centre - centres[0]) * bool(poses)
-            poses = poses[: run.slots[0] - morphs.slots[0]] + list(zip(centres, spins, strict=True))
-            spin, centre, reach = spins[-1], centres[-1], max(reach, float(np.abs(arms).max()))
-        shifts, spins = np.array(poses[: len(morphs.slots)]).T
-        zooms = np.abs(spins) / np.abs(spins).max()
-        spins *= (zooms.clip(0.15) if zooms.min() * LEAST_ZOOM < 1 else 1) / np.abs(spins)
-        rows = [[spins.real, -spins.imag, shifts.real], [spins.imag, spins.real, shifts.imag]]
-        matrices = np.concatenate(
-            [np.transpose(rows, (2, 0, 1)), np.tile([[[0, 0, 1]]], (len(shifts), 1, 1))], axis=1
-        )
-        return self._keyed(
-            Ellipse(0, 0, reach, reach / 2), morphs.slots, matrices, LOOSE * self.tolerance
-        )
-
-    def _carrying(self, node: Mover, slots: Array, squash: float) -> list[tuple[Mover, Array]]:
-        """A node's carrier, if it has one that is fit to carry others during `slots`."""
-        matrices = self._still if node.carrier is None else node.carrier.matrices(self._clock)
-        return (
-            [(node.carrier, matrices)]
-            if node.carrier and _can_carry(matrices, slots, squash)
-            else []
-        )
+    def follow(self, morphs: Morphs) -> Array:
+        """For every frame of the clip, a plain pose that follows a path as a whole."""
+        motion, reach, left = morphs.motion()
+        if left > MOST_LEFT:
+            return motion[[0] * len(self._clock)]
+        form = Ellipse(0, 0, reach, reach / 2)
+        return self._keyed(form, morphs.slots, motion, LOOSE * self.tolerance).matrices(self._clock)
 
     def _near(self, slots: Array, boxes: Array, squash: float) -> list[tuple[Mover, Array]]:
         """The moving nodes that are nearest, and whose boxes move most like these."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -52,9 +52,16 @@ def check_tolerance(tolerance: float) -> None:
 
 
 def fit_objects(
-    program: Program, objects: Iterable[Object], tolerance: float, groups: Iterable[Group] = ()
+    program: Program,
+    objects: Iterable[Object],
+    tolerance: float,
+    groups: Iterable[Group] = (),
+    slacks: Mapping[Object, Floats] | None = None,
 ) -> None:
-    """`fit_keys` for some objects and groups. The members of those groups must be among them."""
+    """`fit_keys` for some objects and groups. The members of those groups must be among them.
+
+    `slacks` has, for any of the objects, a factor on the tolerance in each frame of the clip.
+    """
     check_tolerance(tolerance)
     clock = np.arange(program.frame_count, dtype=float)
     shown = {obj: clock[obj.visible.sample(clock)] for obj in objects}
@@ -74,6 +81,8 @@ def fit_objects(
     for obj, frames in shown.items():
         opacity = obj.opacity.sample(frames)
         strictness = np.clip(opacity / _FAINT_OPACITY, 0.1, 1) / tolerance
+        if slacks and obj in slacks:
+            strictness /= slacks[obj][frames.astype(int)]
         parent = parents[obj.carrier][frames.astype(int)] if obj.carrier else None
         matrices, goal = local.get(obj, tracked[obj]), tracked[obj]
         zoom = float(np.abs(goal[:, :2, :2]).max())

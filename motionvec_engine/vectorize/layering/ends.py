@@ -111,6 +111,7 @@ def _extended(layer: Layer, last: int, before: int, share: float, gone: bool) ->
     return replace(
         layer,
         spans=spans,
+        stretches=None,
         behinds=behinds,
         frames=grown(layer.frames, layer.frames[last] + (1 if last else -1)),
         poses=grown(layer.poses, pose),

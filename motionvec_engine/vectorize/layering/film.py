@@ -93,7 +93,9 @@ class Film:
     @contextmanager
     def supposing_covered(self, regions: dict[int, Array]) -> Iterator[None]:
         """For a while, take these regions of each frame to be in front of what is left."""
-        known = {index: (self.covered[index].copy(), self.pending[index].copy()) for index in regions}
+        known = {
+            index: (self.covered[index].copy(), self.pending[index].copy()) for index in regions
+        }
         for index, own in regions.items():
             self.cover(index, own)
         try:

@@ -92,7 +92,7 @@ def depth_votes(film: Film, wanted: set[Tracklet]) -> Votes:
         if index < len(film.links):
             rows.append(_motion_votes(frame, film.frames[index + 1], film.links[index]))
         rows.append(_within_votes(frame, rows[0][:, :2].astype(np.int64)))
-        table = _with_counters(frame, np.concatenate(rows), rows[0])
+        table = _with_counters(frame, np.concatenate(rows), rows[0], film.pending[index])
         regions = table[:, :2].astype(np.int64)
         table[:, 2] *= film.pending[index][regions].all(axis=1)
         pairs, inverse = np.unique(regions @ (len(frame), 1), return_inverse=True)
@@ -107,7 +107,7 @@ def depth_votes(film: Film, wanted: set[Tracklet]) -> Votes:
     return votes
 
 
-def _with_counters(frame: Segmentation, table: Array, contacts: Array) -> Array:
+def _with_counters(frame: Segmentation, table: Array, contacts: Array, is_pending: Array) -> Array:
     """What shows through a hole, as in an o, is more of the thing that the o lies on."""
     a, b = np.divmod(np.unique(contacts[:, :2].astype(np.int64) @ (len(frame), 1)), len(frame))
     margins = (frame.boxes[a] - frame.boxes[b]) * (1, 1, -1, -1)
@@ -118,7 +118,11 @@ def _with_counters(frame: Segmentation, table: Array, contacts: Array) -> Array:
     inner, ring = a[is_within], b[is_within]
     outer = hosts[ring]
     tints = np.linalg.norm(frame.colors[inner] - frame.colors[outer], axis=1)
-    is_counter = (outer > 0) & (tints < frame.doubts[inner] + frame.doubts[outer])
+    is_counter = (
+        (outer > 0)
+        & (tints < np.minimum(frame.doubts[inner] + frame.doubts[outer], 12))
+        & is_pending[outer]
+    )
     is_counter &= frame.areas[outer] > COUNTER_GROUND * (frame.areas[inner] + frame.areas[ring])
     if not is_counter.any():
         return table
@@ -134,10 +138,14 @@ def _votes_across_lines(frame: Segmentation, is_web: Array) -> Array:
     waiting = np.flatnonzero(is_web[beyond])
     reaches = 1.5 + 2.6 * frame.areas / (frame.lengths + 1)
     for step in np.arange(2, reaches[is_web].max() + 1, 1.5):
-        labels = labels_at(frame.starts, frame.runs, places[waiting, :2] + step * places[waiting, 2:])
+        labels = labels_at(
+            frame.starts, frame.runs, places[waiting, :2] + step * places[waiting, 2:]
+        )
         is_over = labels != beyond[waiting]
         beyond[waiting[is_over]], waiting = labels[is_over], waiting[~is_over]
-    rows = _shape_votes(frame.points, beyond, frame.loops, frame.colors, frame.areas, is_web & False)
+    rows = _shape_votes(
+        frame.points, beyond, frame.loops, frame.colors, frame.areas, is_web & False
+    )
     pairs = rows[:, :2].astype(int)
     return rows[~is_web[pairs].any(axis=1) & (pairs[:, 0] != pairs[:, 1])]
 

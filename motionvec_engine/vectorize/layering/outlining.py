@@ -21,6 +21,8 @@ with the band's far side at one distance."""
 THINNEST, WIDEST_SHARE, WIDTH_PER_GIRTH = 1.2, 0.03, 1.0
 """A stroke is wider than this many pixels, and within this share of the picture's longer side and
 this many times the fill's area over its perimeter."""
+DARKER_LEVELS = 20.0
+"""It is darker than the fill by this much. A lighter band is more often what the fill lies on."""
 MOST_SPILLED = 12.0
 """Pixels of a stroke that may lie over something else."""
 
@@ -66,9 +68,12 @@ def _band(film: Film, sighting: Sighting) -> tuple[float, Array] | None:
     is_band = film.alike(target.frame, frame.colors[main], 3.0)
     if is_band[beside].mean() < LEAST_RIMMED or frame.paints[main, PAINT_KIND] != FLAT:
         return None
+    is_web = film.webs[target.frame][main]
+    if frame.colors[main, 0] > target.color[0] - DARKER_LEVELS:
+        return None
     rim, zoom = rims.place(sighting.template.rim, sighting.pose), _zoom(sighting.pose)
     girth = zoom * sighting.template.area / sighting.template.length
-    widest = min(WIDEST_SHARE * max(film.size), WIDTH_PER_GIRTH * girth * (1 + film.webs[target.frame][main]))
+    widest = min(WIDEST_SHARE * max(film.size), WIDTH_PER_GIRTH * girth * (1 + is_web))
     far = film.evidence(target.frame, np.unique(beside[is_band[beside]]), is_band)
     low, high = rim[:, :2].min(axis=0) - widest, rim[:, :2].max(axis=0) + widest
     far = far[((far[:, :2] > low) & (far[:, :2] < high)).all(axis=1) & (far[:, KIND] == OWN)]
@@ -84,6 +89,11 @@ def _band(film: Film, sighting: Sighting) -> tuple[float, Array] | None:
     best = is_near[(is_near @ weights).argmax()]
     width = float(np.average(gaps[best], weights=weights[best])) if best.any() else 0.0
     if weights[best].sum() < LEAST_EVEN * own[:, WEIGHT].sum() or not THINNEST < width < widest:
+        return None
+    past = far[keep][best]
+    past = labels_at(frame.starts, frame.runs, past[:, :2] + 1.2 * past[:, 2:4])
+    # Tiles of one colour with gaps between them, such as a keyboard's.
+    if np.mean(target.own[past] & (frame.areas[past] < 4 * frame.areas[target.regions[0]])) > 0.5:
         return None
     return width / zoom, frame.colors[main]
 

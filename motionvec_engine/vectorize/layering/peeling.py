@@ -31,8 +31,6 @@ PLAIN_VOTES = 1.5
 """In each frame: about as much as one thing that fills a hole in another."""
 BLAME_SHARE = 0.4
 """A neighbour with this share of a shape's misses beside it may be what hides it."""
-DETAIL_RATIO = 3.0
-"""If it is this many times smaller, it need not keep its own shape for that."""
 LEAST_CUT_FRAMES, LEAST_UNCUT = 6, 0.3
 """A shape may be cut off by a window if it lasts this long, and this share of its outline is not."""
 
@@ -211,20 +209,19 @@ class Peeler:
             return as_layer(rigid.sightings)
 
     def _beyond_host(self, layer: Layer) -> Array:
-        """The paint of its second longest large neighbour, if it has one in a few frames."""
+        """The paint of the largest thing that it borders on, but for the one that it lies on."""
         contacts: Counter[Tracklet] = Counter()
-        paints = {}
+        paints, sizes = {}, {}
         for index, marks in layer.marks.items():
             frame, rows = self.film.frames[index], marks[marks[:, KIND] == OWN]
             labels = labels_at(frame.starts, frame.runs, rows[:, :2] + 1.5 * rows[:, 2:4])
-            for label in labels[frame.areas[labels] > layer.areas[index - layer.frames[0]]].tolist():
+            for label in labels[
+                frame.areas[labels] > layer.areas[index - layer.frames[0]]
+            ].tolist():
                 contacts[lineage := self.film.owners[index][label].lineage] += 1
-                paints[lineage] = frame.paints[label]
-        longest = contacts.most_common(2)
-        return paints[longest[1][0]] if len(longest) > 1 and longest[1][1] > 10 else np.empty(0)
-
-    def _size(self, tracklet: Tracklet) -> float:
-        return max(self.film.frames[f].areas[tracklet.region(f)] for f in tracklet.frames)
+                paints[lineage], sizes[lineage] = frame.paints[label], frame.areas[label]
+        others = [lineage for lineage, count in contacts.most_common()[1:] if count > 10]
+        return paints[max(others, key=sizes.__getitem__)] if others else np.empty(0)
 
     def _rigidly(self, seed: Seed, first: Sighting) -> tuple[RigidFollower, bool]:
         whole = with_pieces(Follower(self.film, seed), first)
@@ -243,8 +240,7 @@ class Peeler:
                     Follower(self.film, seed), seed.frame, other.region(seed.frame)
                 )
                 shared = set(seed.frames) & set(failed.sightings)
-                is_detail = DETAIL_RATIO * self._size(other) < self._size(failed.seed.tracklet)
-                if first and len(shared) > 1 and (is_detail or self._rigidly(seed, first)[1]):
+                if first and len(shared) > 1 and self._rigidly(seed, first)[1]:
                     self._explain(other, depth + 1)
                     return True
         return False
@@ -286,8 +282,15 @@ class Peeler:
         film, outer = self.film, {s.template: s.template for s in sightings.values()}
         outer = {template: template.grown(ink.width) for template in outer}
         for index, sighting in sightings.items():
-            rim, boxes = rims.place(outer[sighting.template].rim, sighting.pose), film.frames[index].boxes
-            is_near = (boxes[:, :2] < rim[:, :2].max(axis=0)) & (boxes[:, 2:] > rim[:, :2].min(axis=0))
-            is_ink = inked_regions(film, index, ink.color) & film.pending[index] & is_near.all(axis=1)
+            rim, boxes = (
+                rims.place(outer[sighting.template].rim, sighting.pose),
+                film.frames[index].boxes,
+            )
+            is_near = (boxes[:, :2] < rim[:, :2].max(axis=0)) & (
+                boxes[:, 2:] > rim[:, :2].min(axis=0)
+            )
+            is_ink = (
+                inked_regions(film, index, ink.color) & film.pending[index] & is_near.all(axis=1)
+            )
             if is_ink.any():
                 film.cover_within(index, np.flatnonzero(is_ink), rim)

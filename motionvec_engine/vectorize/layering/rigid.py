@@ -282,6 +282,10 @@ class RigidFollower(Follower):
         template = trace(Views(self.film, more), self.film.tolerance)
         if template is None:
             return None
+        # A guess at what lies under shading is not given up for a slight miss.
+        is_slight = sighting.mismatch.total < 5 * sighting.mismatch.noise
+        if is_slight and template.area < 0.85 * self.template.area:
+            return None
         rim = rims.place(template.rim, sighting.pose)
         mismatch = measure(rim, target)
         if mismatch.total > max(2 * mismatch.noise, 0.3 * sighting.mismatch.total):

@@ -36,6 +36,13 @@ def moved(points: Array, pose: Array) -> Array:
     return points[:, :2] @ pose[:2, :2].T + pose[:2, 2]
 
 
+def similarity(turn: complex, shift: complex) -> Array:
+    """The pose that takes x + iy to `turn` times that, plus `shift`."""
+    return np.array(
+        [[turn.real, -turn.imag, shift.real], [turn.imag, turn.real, shift.imag], [0, 0, 1]]
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class View:
     """The regions of a layer in one frame. `own` also flags any others of its colour."""

@@ -33,6 +33,7 @@ def masked(stack: Stack, layer: Layer, worth: Worth) -> Layer | None:
             layer, whole.frames, whole.templates, whole.poses, whole.paints, window=window
         )
         net = np.sum(savings - prices.losses(worth.gain[at] - found.gain, layer.lengths[at]))
+        net -= prices.frame_prices(window).sum()
         if net > most + prices.OBJECT_PRICE:
             best, most = replace(whole, window=window), net - prices.OBJECT_PRICE
     return best
@@ -41,6 +42,8 @@ def masked(stack: Stack, layer: Layer, worth: Worth) -> Layer | None:
 def _holds(window: Layer, layer: Layer) -> bool:
     at = layer.frames - window.frames[0]
     if window.deforms or window.templates[0].width or at[0] < 0 or at[-1] >= len(window):
+        return False
+    if window.areas.max() < 2 * layer.areas.max():
         return False
     margins = (layer.boxes - window.boxes[at]) * (1, 1, -1, -1)
     return bool(np.mean(margins.min(axis=1) > -MARGIN) > 0.8)

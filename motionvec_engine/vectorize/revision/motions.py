@@ -11,7 +11,7 @@ from motionvec_engine.vectorize.layering.alignment import align, freedom
 from motionvec_engine.vectorize.layering.following import is_sound
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.template import Template
-from motionvec_engine.vectorize.layering.views import moved
+from motionvec_engine.vectorize.layering.views import moved, similarity
 
 MOST_CARRIERS = 3
 """The likeliest neighbours whose motion is tried."""
@@ -57,10 +57,14 @@ def fitted(
             last = poses[index] = poses[index - step]
             marks = layer.marks.get(layer.frames[index])
             is_same = layer.templates[index] is layer.templates[index - step]
-            if marks is None or (is_same and (layer.poses[index] == layer.poses[index - step]).all()):
+            if marks is None or (
+                is_same and (layer.poses[index] == layer.poses[index - step]).all()
+            ):
                 continue
             start = _change(layer, index - step, index, len(family) > 2, middles) @ last
-            pose = align(rim, marks, start if is_sound(start, last) else last, resistance, 2.0, True)
+            pose = align(
+                rim, marks, start if is_sound(start, last) else last, resistance, 2.0, True
+            )
             poses[index] = pose if is_sound(pose, last) else last
     return poses
 
@@ -76,7 +80,4 @@ def _change(layer: Layer, before: int, after: int, turns: bool, middles: Array) 
         a, b = old.mean(), new.mean()
         if turns:
             turn = np.vdot(old - a, new - b) / (np.vdot(old - a, old - a) + 1e-9)
-    shift = b - turn * a
-    return np.array(
-        [[turn.real, -turn.imag, shift.real], [turn.imag, turn.real, shift.imag], [0, 0, 1]]
-    )
+    return similarity(turn, b - turn * a)

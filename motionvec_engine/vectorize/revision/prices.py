@@ -39,7 +39,14 @@ def frame_prices(layer: Layer) -> Array:
 def pose_prices(poses: Array) -> Array:
     (a, c, x), (b, d, y) = np.moveaxis(poses[:, :2], 0, -1)
     area = a * d - b * c
-    channels = [x / 50, y / 50, np.arctan2(b - c, a + d), area, (a * a + b * b) / area, a * c + b * d]
+    channels = [
+        x / 50,
+        y / 50,
+        np.arctan2(b - c, a + d),
+        area,
+        (a * a + b * b) / area,
+        a * c + b * d,
+    ]
     changes = np.abs(np.diff(channels, prepend=np.array(channels)[:, :1])) > 1e-4
     return CHANNEL_PRICE * changes.sum(axis=0)
 

@@ -51,7 +51,9 @@ def prolonged(stack: Stack, layer: Layer, lesser: Collection[Layer]) -> Layer | 
     )  # fmt: skip
 
 
-def _run(stack: Stack, layer: Layer, lesser: Collection[Layer], step: int) -> tuple[list[Step], bool]:
+def _run(
+    stack: Stack, layer: Layer, lesser: Collection[Layer], step: int
+) -> tuple[list[Step], bool]:
     """Outward from one end, and whether any of it is a motion of its own."""
     at = -1 if step > 0 else 0
     steps: list[Step] = [(layer.poses[at], layer.paints[at], layer.doubts[at])]

@@ -36,7 +36,11 @@ def rejoined(stack: Stack, layer: Layer, others: Iterable[Layer]) -> tuple[Layer
             found = stack.trial(
                 layer, other.frames, layer.templates[:1] * len(other), poses, other.paints, [other]
             )
-            net = savings - prices.pose_prices(poses) - prices.losses(worth.gain - found.gain, other.lengths)
+            net = (
+                savings
+                - prices.pose_prices(poses)
+                - prices.losses(worth.gain - found.gain, other.lengths)
+            )
             if net.sum() + 2 * prices.shape_price(other.templates[0]) > 0:
                 break
         else:
@@ -105,7 +109,9 @@ def _joined(like: Layer, early: Layer, late: Layer, between: Array) -> Layer:
         return np.concatenate([first, first[[-1] * len(between)], second])
 
     frames = np.arange(early.frames[0], late.frames[-1] + 1)
-    behinds = [np.full((len(x), 3), np.nan) if x.behinds is None else x.behinds for x in (early, late)]
+    behinds = [
+        np.full((len(x), 3), np.nan) if x.behinds is None else x.behinds for x in (early, late)
+    ]
     return replace(
         like, frames=frames, templates=like.templates[:1] * len(frames), cuts=0 * frames,
         poses=np.concatenate([early.poses, between, late.poses]), marks=early.marks | late.marks,

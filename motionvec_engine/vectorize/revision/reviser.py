@@ -13,6 +13,7 @@ from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.masking import masked
 from motionvec_engine.vectorize.revision.prolonging import prolonged
 from motionvec_engine.vectorize.revision.rejoining import rejoined
+from motionvec_engine.vectorize.revision.sharing import Sharer
 from motionvec_engine.vectorize.revision.stack import Stack, Worth
 from motionvec_engine.vectorize.revision.stiffening import stiffened
 
@@ -56,7 +57,12 @@ class _Reviser:
                     layer = self._swap(layer, stiff)
                 if not layer.deforms:
                     self._offer(self._grown(layer))
-        return [self._masked.get(layer, layer) for layer in self.stack.layers]
+        sharer, layers = Sharer(self.stack), self.stack.layers
+        plain = [layer for layer in layers if layer not in self._masked]
+        final = {
+            x: sharer.shared(x) for x in sorted(plain, key=_weight, reverse=True)
+        } | self._masked
+        return [final[layer] for layer in layers]
 
     def _swap(self, layer: Layer, other: Layer) -> Layer:
         """Put `other` in the place of the frames that the two share."""
@@ -141,11 +147,16 @@ def _likely_pieces(layer: Layer, others: Iterable[Layer]) -> list[Layer]:
     """Those of its colour that are at one of its ends in place, and beyond it in time."""
     weights = {}
     for other in others:
-        for ours, is_beyond in (0, other.frames[0] < layer.frames[0]), (-1, other.frames[-1] > layer.frames[-1]):
+        for ours, is_beyond in (
+            (0, other.frames[0] < layer.frames[0]),
+            (-1, other.frames[-1] > layer.frames[-1]),
+        ):
             at = min(max(layer.frames[ours] - other.frames[0], 0), len(other) - 1)
             if is_beyond and other.areas[at] > 0.2 * layer.areas[ours]:
                 tint = np.linalg.norm(other.colors[at] - layer.colors[ours])
-                if tint < other.doubts[at] + layer.doubts[ours] and _meet(layer.boxes[ours], other.boxes[at]):
+                if tint < other.doubts[at] + layer.doubts[ours] and _meet(
+                    layer.boxes[ours], other.boxes[at]
+                ):
                     weights[other] = _weight(other)
     return sorted(weights, key=weights.__getitem__, reverse=True)
 
