@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from motionvec_engine.program import Bitmap, Drawing, Object, Program
+from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.verdict import GOOD_PERCENT, Verdict
 
 PIECES_PER_PERCENT = 0.35
@@ -16,11 +17,20 @@ SURELY_BETTER = 0.9
 RIGID_SHARE, TURNOVER = 0.75, 1.12
 """Sprites are tried if this share of the art is rigid, yet it is in this many times the pieces that
 ever show at once."""
+MOST_STACKED = 0.3
+"""But not if this share of it lies on other art, which sprites would cut up like a jigsaw."""
 SPECK_SHARE, SPECK_TURNOVER = 0.9, 3
 """Or if this share of the objects are rigid, and number this many times those shown at once."""
 
 
 def is_better(sprites: tuple[Program, Verdict], layers: tuple[Program, Verdict]) -> bool:
+    has_images = any(
+        isinstance(look.appearance, Bitmap)
+        for obj in sprites[0].objects
+        for look in obj.appearance.keys
+    )
+    if has_images and not (_is_wrong(layers[1]) or _is_speckled(layers[0])):
+        return False
     has_no_more = len(sprites[0].objects) <= len(layers[0].objects)
     return has_no_more and _cost(*sprites) < SURELY_BETTER * _cost(*layers)
 
@@ -31,17 +41,45 @@ def _cost(program: Program, verdict: Verdict) -> float:
 
 def may_be_sprites(program: Program, verdict: Verdict) -> bool:
     """Whether it is rigid things on a still ground, some of which were lost or are textured."""
-    objects = [obj for obj in program.objects if obj.role != "patch"]
+    objects = _solved(program)
     if program.backdrops or not objects or any(group.role for group in program.groups):
         return False
-    shown = np.array([obj.visible.sample(np.arange(program.frame_count)) for obj in objects])
+    shown = _shown(program)
     weights = shown.sum(axis=1) * [_side(obj) for obj in objects]
     rigid, at_once = np.array([_is_rigid(obj) for obj in objects]), shown.sum(axis=0).max()
     if weights @ rigid < RIGID_SHARE * weights.sum():
         # Grain on a shape comes back as a crowd of specks, and makes the shape seem to deform.
-        return bool(rigid.mean() > SPECK_SHARE and len(objects) > SPECK_TURNOVER * at_once)
-    is_wrong = verdict.wrong + verdict.patched > 2 * GOOD_PERCENT
-    return is_wrong or _pieces(program) > TURNOVER * at_once + 2
+        return bool(rigid.mean() > SPECK_SHARE) and _is_speckled(program)
+    if _is_wrong(verdict) or _is_speckled(program):
+        return True
+    is_in_pieces = _pieces(program) > TURNOVER * at_once + 0.5
+    return is_in_pieces and _stacked_share(program, int(shown.sum(axis=0).argmax())) < MOST_STACKED
+
+
+def _solved(program: Program) -> list[Object]:
+    return [obj for obj in program.objects if obj.role != "patch"]
+
+
+def _shown(program: Program) -> Array:
+    return np.array(
+        [obj.visible.sample(np.arange(program.frame_count)) for obj in _solved(program)]
+    )
+
+
+def _is_wrong(verdict: Verdict) -> bool:
+    return verdict.wrong + verdict.patched > 2 * GOOD_PERCENT
+
+
+def _is_speckled(program: Program) -> bool:
+    return bool(len(shown := _shown(program)) > SPECK_TURNOVER * shown.sum(axis=0).max())
+
+
+def _stacked_share(program: Program, frame: int) -> float:
+    """Of the objects in a frame, those whose middle is on a larger one."""
+    boxes = np.array([obj.bounds(frame) for obj in program.stack(frame)]).reshape(-1, 4)
+    middles, areas = (boxes[:, :2] + boxes[:, 2:]) / 2, np.prod(boxes[:, 2:] - boxes[:, :2], axis=1)
+    is_on = ((middles[:, None] > boxes[:, :2]) & (middles[:, None] < boxes[:, 2:])).all(axis=2)
+    return float((is_on & (areas[:, None] < areas)).any(axis=1).sum() / max(len(boxes), 1))
 
 
 def _pieces(program: Program) -> int:

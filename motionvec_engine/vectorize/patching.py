@@ -38,7 +38,7 @@ MOST_COLORS = 24
 LOST_SHARE, MOST_REGIONS = 0.25, 150
 """With this share of its ink wrong, and more regions than this, a frame is kept as a picture."""
 _QUALITY = 80
-_ROUGHNESS = 0.45
+_ROUGHNESS = 0.55
 """Pixels by which a patch's polygons may stray."""
 
 
@@ -144,7 +144,7 @@ class Patcher:
                 and np.abs(np.subtract(color.rgb, self._projector.key)).max() < 24
             )
             polygons = [
-                (np.add(loop, (left, top)) * self._projector.shrink).round(1).tolist()
+                (np.rint(2 * np.add(loop, (left, top))) / 2 * self._projector.shrink).tolist()
                 for loop in loops[key]
                 if len(loop) > 2
             ]

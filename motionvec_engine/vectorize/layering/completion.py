@@ -15,7 +15,7 @@ from motionvec_engine.vectorize.layering.film import HIDDEN, KIND
 from motionvec_engine.vectorize.layering.views import Loop, Views, evenly
 from motionvec_engine.vectorize.tracing.edges import Edge, make_edge, normals
 
-UNDERLAP = 1.6
+UNDERLAP = 1.15
 """Pixels that a layer reaches under one in front, so that no seam shows between them."""
 JUNCTION = 2
 """Points before a junction, which its mix of colours has bent."""

@@ -14,6 +14,7 @@ from motionvec_engine.vectorize.revision.masking import masked
 from motionvec_engine.vectorize.revision.prolonging import prolonged
 from motionvec_engine.vectorize.revision.rejoining import rejoined
 from motionvec_engine.vectorize.revision.sharing import Sharer
+from motionvec_engine.vectorize.revision.spinning import spun
 from motionvec_engine.vectorize.revision.stack import Stack, Worth
 from motionvec_engine.vectorize.revision.stiffening import stiffened
 
@@ -23,6 +24,8 @@ MOST_DEPTHS = 2
 """Pieces whose depth a layer tries."""
 PLAIN_SHARE = 0.25
 """A layer that puts this share of its own pixels right plainly shows."""
+BRIEF_FRAMES, FRINGE_GIRTH = 12, 0.8
+"""If it lasts longer a third of that will do; and if not, it must have this area for its length."""
 SPARE_SHARE = 0.06
 """A piece that puts under this share of its pixels right adds nothing to the layer it lies on."""
 
@@ -56,7 +59,10 @@ class _Reviser:
                 if stiff := stiffened(self.stack, layer, worth, self._carriers):
                     layer = self._swap(layer, stiff)
                 if not layer.deforms:
-                    self._offer(self._grown(layer))
+                    layer = self._grown(layer)
+                    if turning := spun(layer, self._waiting):
+                        layer = self._swap(layer, turning)
+                    self._offer(layer)
         sharer, layers = Sharer(self.stack), self.stack.layers
         plain = [layer for layer in layers if layer not in self._masked]
         final = {
@@ -169,7 +175,10 @@ def _needed(layer: Layer, worth: Worth, most_price: float) -> Array:
     """Whether each frame is worth keeping. What plainly shows is, whatever it costs."""
     gain, shown = worth.gain.sum(), worth.shown.sum()
     least = min(prices.shape_price(layer.templates[0]), 0.3 * shown + len(layer) / 8)
-    if gain < least or (gain < most_price and gain < PLAIN_SHARE * shown and layer.behinds is None):
+    is_brief = len(layer) <= BRIEF_FRAMES and layer.behinds is None
+    is_fringe = np.max(layer.areas / layer.lengths) < FRINGE_GIRTH
+    is_doubtful = gain < PLAIN_SHARE * shown / (1 if is_brief else 3) or (is_brief and is_fringe)
+    if gain < least or (gain < most_price and is_doubtful):
         return np.zeros(len(layer), bool)
     helps = worth.gain > 0.3 + 0.03 * worth.shown
     is_idle = ~helps & (worth.shown > 1)

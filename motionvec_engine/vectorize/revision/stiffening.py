@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.layer import Layer
-from motionvec_engine.vectorize.layering.poses import SIZE, TURN, X, Y
+from motionvec_engine.vectorize.layering.poses import SIZE, STRETCH, TURN, X, Y
 from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.motions import carried, fitted, likely_carriers
 from motionvec_engine.vectorize.revision.stack import Stack, Worth
 
-OWN_FAMILIES = (X, Y), (X, Y, TURN, SIZE), tuple(range(6))
+OWN_FAMILIES = (X, Y), (X, Y, SIZE, STRETCH), (X, Y, TURN, SIZE), tuple(range(6))
 LEAST_SHARE = 0.4
 """A shape that fits less than this share of a layer's frames would only cut it up."""
 PROBES = 5
@@ -28,14 +28,15 @@ def stiffened(stack: Stack, layer: Layer, worth: Worth, carriers: Iterable[Layer
         return None
     probes = np.unique(((np.arange(PROBES) + 0.5) * len(layer) / PROBES).astype(int))
     best, most = None, 0.0
-    for seed, poses, carrier in _proposals(layer, worth, list(carriers)):
+
+    def could_win(channels: int) -> bool:
+        return bool(own.sum() - channels * prices.CHANNEL_PRICE * np.count_nonzero(own) > most)
+
+    for seed, poses, carrier in _proposals(layer, worth, list(carriers), could_win):
         template = layer.templates[seed]
         savings = own - prices.pose_prices(poses) * (carrier is None)
         if carrier is not None:
             savings[~np.isin(layer.frames, carrier.frames)] = -1e9
-        # A neighbour's motion costs nothing, so one of its own must save as much as that did.
-        if savings.clip(0).sum() <= most and carrier is None:
-            continue
         for at in (probes, np.arange(len(layer))):
             found = stack.trial(
                 layer, layer.frames[at], [template] * len(at), poses[at], layer.paints[at]
@@ -55,17 +56,18 @@ def stiffened(stack: Stack, layer: Layer, worth: Worth, carriers: Iterable[Layer
 
 
 def _proposals(
-    layer: Layer, worth: Worth, carriers: list[Layer]
+    layer: Layer, worth: Worth, carriers: list[Layer], could_win: Callable[[int], bool]
 ) -> Iterator[tuple[int, Array, Layer | None]]:
     """The index of the frame to take the shape from, its poses, and whose motion they are."""
     for seed in _seeds(layer, worth):
+        if not could_win(0):
+            return
         yield seed, layer.poses[[seed] * len(layer)], None
         for carrier in likely_carriers(layer, seed, carriers):
             poses = carried(carrier, layer.frames, layer.frames[seed]) @ layer.poses[seed]
             yield seed, poses, carrier
-        channels = prices.pose_prices(layer.poses).max() / prices.CHANNEL_PRICE
         for family in OWN_FAMILIES:
-            if layer.deforms or len(family) < channels - 0.5:
+            if could_win(len(family)):
                 yield seed, fitted(layer, seed, family), None
 
 
