@@ -25,6 +25,12 @@ class Regions(StrEnum):
     components = "components"
 
 
+class Effort(StrEnum):
+    draft = "draft"
+    normal = "normal"
+    thorough = "thorough"
+
+
 def vectorize(
     videos: Annotated[
         list[Path],
@@ -50,6 +56,10 @@ def vectorize(
     tolerance: options.Tolerance = 0.5,
     bitmaps: options.Bitmaps = False,
     dense_keys: options.DenseKeys = False,
+    effort: Annotated[
+        Effort,
+        typer.Option(case_sensitive=False, help="A quick picture, or more time for a tidier file."),
+    ] = Effort.normal,
     force: Annotated[
         bool, typer.Option("--force", help="Go on even if the video is no motion graphic.")
     ] = False,
@@ -78,7 +88,7 @@ def vectorize(
         "regions": regions.value, "tolerance": tolerance, "bitmaps": bitmaps,
         "dense_keys": dense_keys, "force": force, "device": device,
         "start": start, "end": end, "crop": crop, "fps": fps, "matrix": matrix, "as_is": as_is,
-        "fonts": fonts and os.path.abspath(fonts),
+        "fonts": fonts and os.path.abspath(fonts), "effort": effort.value,
     }  # fmt: skip
     target = Path(output)
     to_folder = os.path.isdir(output) or output.endswith(("/", os.sep)) or not target.suffix

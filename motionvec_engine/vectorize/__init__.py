@@ -11,6 +11,7 @@ from motionvec_engine.program import MotionVecError, Program
 from motionvec_engine.program.errors import MotionVecWarning, unknown_choice
 from motionvec_engine.program.files import PathLike
 from motionvec_engine.typesetting.fonts import in_folder
+from motionvec_engine.vectorize.settings import EFFORTS
 from motionvec_engine.vectorize.verdict import Verdict
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ def vectorize(
     tolerance: float = 0.5,
     bitmaps: bool = False,
     dense_keys: bool = False,
+    effort: str = "normal",
     force: bool = False,
     start: Seconds | None = None,
     end: Seconds | None = None,
@@ -52,6 +54,7 @@ def vectorize(
         tolerance: Pixels by which traced outlines and fitted keys may stray.
         bitmaps: Keep appearances as images.
         dense_keys: Keep a key on every frame, and make no groups.
+        effort: For flat art: "draft" for a quick picture, "normal", or "thorough".
         force: Go on even if the video looks like camera footage.
         start, end, crop, fps: Use only these seconds, this (left, top, width, height) box,
             or this frame rate.
@@ -65,6 +68,8 @@ def vectorize(
     """
     if regions not in REGION_METHODS:
         raise unknown_choice("region method", regions, REGION_METHODS)
+    if effort not in EFFORTS:
+        raise unknown_choice("effort", effort, EFFORTS)
     if not 0 < tolerance < math.inf:
         raise MotionVecError("The tolerance must be a number of pixels above 0, such as 0.5.")
     try:
@@ -90,7 +95,7 @@ def vectorize(
         aligner = TorchAligner(device)
     settings = pipeline.Settings(
         background, regions, tolerance, bitmaps, dense_keys, force, aligner,
-        progress or (lambda stage, done, total: None), fonts=fonts,
+        progress or (lambda stage, done, total: None), fonts=fonts, effort=EFFORTS[effort],
     )  # fmt: skip
     program, verdict = pipeline.run(clip, settings, lines)
     if on_verdict is not None:

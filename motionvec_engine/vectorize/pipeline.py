@@ -75,9 +75,11 @@ def solve(scene: Scene, projector: Projector, settings: Settings) -> tuple[Progr
 
         program = vectorize_pixel_art(scene.clip, settings.progress)
         return program, judge(program)
+    if settings.effort.shrink > 1:
+        projector = Projector(scene.clip, settings.effort.shrink)
     program = draft(projector, settings)
-    verdict = judge(program, patcher=Patcher(projector))
-    if settings.regions == "auto" and may_be_sprites(program, verdict):
+    verdict = check(program, projector, settings, Patcher(projector))
+    if settings.regions == "auto" and settings.effort.sweeps and may_be_sprites(program, verdict):
         from motionvec_engine.vectorize import sprites
 
         rival = sprites.run(scene.clip, settings)
@@ -108,10 +110,10 @@ def _add_reel(program: Program, reel: Reel, projector: Projector, settings: Sett
     film = Film(reel.frames, projector.size, settings.tolerance / projector.shrink**0.5)
     key = None if projector.key is None else projector.segment.from_rgb @ [*projector.key, 1]
     ground = find_ground(film, key)
-    layers = Peeler(film).peel(
+    layers = Peeler(film, settings.effort.patience).peel(
         lambda done, total: settings.progress("Following shapes", done, total)
     )
-    layers = revise(film, ground, layers)
+    layers = revise(film, ground, layers, settings.effort.sweeps)
     settings.progress("Fitting keys", 0, 1)
     slots = np.array([*reel.slots, reel.end])
     stage = Stage(

@@ -22,6 +22,8 @@ from motionvec_engine.video.clip import Clip
 
 MOST_PIXELS = 1_300_000
 """A larger picture is solved at a whole fraction of its size."""
+LEAST_PIXELS = 45_000
+"""None is made smaller than this."""
 SUBSAMPLED_BLUR = 1.2
 """Pixels by which 4:2:0 video blurs chroma."""
 CUT_SHARE, CUT_LEVELS, STAYING_SHARE = 0.45, 12, 0.3
@@ -46,9 +48,11 @@ class Reel:
 class Projector:
     """Shows a clip as opaque pictures of a size to work at."""
 
-    def __init__(self, clip: Clip) -> None:
-        self.clip, recording = clip, clip.recording
-        self.shrink = math.ceil(math.sqrt(clip.size[0] * clip.size[1] / MOST_PIXELS))
+    def __init__(self, clip: Clip, shrink: int = 1) -> None:
+        """A picture that is not small is shown a further `shrink` times smaller."""
+        self.clip, recording, pixels = clip, clip.recording, clip.size[0] * clip.size[1]
+        self.shrink = math.ceil(math.sqrt(pixels / MOST_PIXELS))
+        self.shrink *= shrink if pixels > LEAST_PIXELS * shrink**2 else 1
         self.size = -(-clip.size[0] // self.shrink), -(-clip.size[1] // self.shrink)
         keys: tuple[Array | None, ...] = key_colors(clip) if clip.has_alpha else (None, None)
         self.key, self._other_key = keys

@@ -13,6 +13,19 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
+class Effort:
+    shrink: int
+    """How many times smaller the picture is solved than it could be."""
+    sweeps: int
+    """How often every layer is revised. With none, there is no second draft either."""
+    patience: float
+    """How many times busier than usual a frame may be, before its small things go to patches."""
+
+
+EFFORTS = {"draft": Effort(2, 0, 0.7), "normal": Effort(1, 1, 1.0), "thorough": Effort(1, 3, 3.0)}
+
+
+@dataclass(frozen=True)
 class Settings:
     background: PathLike | None = None
     regions: str = "auto"
@@ -23,6 +36,7 @@ class Settings:
     aligner: Aligner | None = None
     progress: Callable[[str, int, int], None] = lambda stage, done, total: None
     fonts: PathLike | None = None
+    effort: Effort = EFFORTS["normal"]
 
     @property
     def wants_sprites(self) -> bool:

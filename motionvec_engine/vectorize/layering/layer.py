@@ -93,6 +93,13 @@ class Layer:
         marks = {frame: self.marks[frame] for frame in parts["frames"] if frame in self.marks}
         return replace(self, **parts, exits=exits, marks=marks)
 
+    def as_rigid(self, template: Template, poses: Array) -> Layer:
+        """The same frames and paints, with one shape."""
+        return replace(
+            self, templates=[template] * len(self), poses=poses, cuts=0 * self.cuts,
+            strictness=[], exits={}, carrier=None, uncut=None,
+        )  # fmt: skip
+
     @property
     def drawn(self) -> list[Template]:
         return self.stretches or self.templates

@@ -36,8 +36,8 @@ LEAST_CUT_FRAMES, LEAST_UNCUT = 6, 0.3
 
 
 class Peeler:
-    def __init__(self, film: Film) -> None:
-        self.film = film
+    def __init__(self, film: Film, patience: float = 1.0) -> None:
+        self.film, self._patience = film, patience
         self.layers: list[Layer] = []
         self._begun: set[Tracklet] = set()
         self._votes: Votes = {}
@@ -48,7 +48,7 @@ class Peeler:
     def peel(self, progress: Callable[[int, int], None]) -> list[Layer]:
         """From front to back."""
         film = self.film
-        kept = worth_following(film)
+        kept = worth_following(film, self._patience)
         wanted = set(kept)
         for index, owners in enumerate(film.owners):
             specks = [n for n in np.flatnonzero(film.pending[index]) if owners[n] not in wanted]

@@ -29,14 +29,15 @@ MOST_PIECES = 8
 """The nearest regions of a layer's colour that are tried as more of it."""
 
 
-def worth_following(film: Film) -> list[Tracklet]:
+def worth_following(film: Film, patience: float) -> list[Tracklet]:
+    """Births count for `patience` times less."""
     worth: dict[Tracklet, float] = {}
     for index, owners in enumerate(film.owners):
         saliences = film.frames[index].saliences
         for region in np.flatnonzero(film.pending[index]).tolist():
             worth[owners[region]] = worth.get(owners[region], 0) + saliences[region]
     starts = [t.first for t, value in worth.items() if value >= LAYER_PRICE and t.first]
-    births = np.convolve(np.bincount(starts, minlength=len(film)), np.ones(9) / 9)[4:]
+    births = np.convolve(np.bincount(starts, minlength=len(film)), np.ones(9) / (9 * patience))[4:]
     kept, least = [], LAYER_PRICE * min(len(film) / LASTING_FRAMES, 1)
     for tracklet, value in worth.items():
         rate, frames = births[tracklet.frames].mean(), len(tracklet.regions)

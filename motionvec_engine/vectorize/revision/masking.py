@@ -43,7 +43,8 @@ def _holds(window: Layer, layer: Layer) -> bool:
     at = layer.frames - window.frames[0]
     if window.deforms or window.templates[0].width or at[0] < 0 or at[-1] >= len(window):
         return False
-    if window.areas.max() < 2 * layer.areas.max():
+    is_plain = window.templates[0].primitive or not np.ptp(window.poses, axis=0).any()
+    if not is_plain or window.areas.max() < 2 * layer.areas.max():
         return False
     margins = (layer.boxes - window.boxes[at]) * (1, 1, -1, -1)
     return bool(np.mean(margins.min(axis=1) > -MARGIN) > 0.8)

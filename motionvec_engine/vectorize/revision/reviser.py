@@ -13,6 +13,7 @@ from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.masking import masked
 from motionvec_engine.vectorize.revision.prolonging import prolonged
 from motionvec_engine.vectorize.revision.rejoining import rejoined
+from motionvec_engine.vectorize.revision.rounding import rounded
 from motionvec_engine.vectorize.revision.sharing import Sharer
 from motionvec_engine.vectorize.revision.spinning import spun
 from motionvec_engine.vectorize.revision.stack import Stack, Worth
@@ -22,6 +23,8 @@ LEAST_CARRIER = 60.0
 """Pixels. A smaller layer's poses are too unsure to carry another."""
 MOST_DEPTHS = 2
 """Pieces whose depth a layer tries."""
+STUB_FRAMES = 4
+"""Frames in which its depth must not matter, for that to change."""
 PLAIN_SHARE = 0.25
 """A layer that puts this share of its own pixels right plainly shows."""
 BRIEF_FRAMES, FRINGE_GIRTH = 12, 0.8
@@ -30,22 +33,29 @@ SPARE_SHARE = 0.06
 """A piece that puts under this share of its pixels right adds nothing to the layer it lies on."""
 
 
-def revise(film: Film, ground: Array, layers: list[Layer]) -> list[Layer]:
+def revise(film: Film, ground: Array, layers: list[Layer], sweeps: int) -> list[Layer]:
     """Both lists are from front to back."""
-    return _Reviser(Stack(film, ground, layers)).revise() if layers else layers
+    if not (layers and sweeps):
+        return layers
+    reviser = _Reviser(Stack(film, ground, layers))
+    for _ in range(sweeps):
+        reviser.sweep()
+    return reviser.result()
 
 
 class _Reviser:
     def __init__(self, stack: Stack) -> None:
         self.stack = stack
-        self._waiting = {layer: _weight(layer) for layer in stack.layers}
+        self._waiting: dict[Layer, float] = {}
         self._carriers: list[Layer] = []
         self._masked: dict[Layer, Layer] = {}
         """By the deforming layer that stands for each in the stack."""
         ink = sum(frame.areas.sum() - frame.areas.max() for frame in stack.film.frames)
         self._most_price = prices.OBJECT_PRICE + prices.OBJECT_SHARE * ink
 
-    def revise(self) -> list[Layer]:
+    def sweep(self) -> None:
+        self._waiting = {x: _weight(x) for x in self.stack.layers if x not in self._masked}
+        self._carriers = []
         while self._waiting:
             layer = max(self._waiting, key=self._waiting.__getitem__)
             del self._waiting[layer]
@@ -56,6 +66,8 @@ class _Reviser:
                 first = whole.frames[0] - layer.frames[0]
                 self._masked[self._swap(layer, layer.between(first, first + len(whole)))] = whole
             elif layer.spans is None:
+                if round_one := rounded(self.stack, layer, worth):
+                    layer = self._swap(layer, round_one)
                 if stiff := stiffened(self.stack, layer, worth, self._carriers):
                     layer = self._swap(layer, stiff)
                 if not layer.deforms:
@@ -63,6 +75,8 @@ class _Reviser:
                     if turning := spun(layer, self._waiting):
                         layer = self._swap(layer, turning)
                     self._offer(layer)
+
+    def result(self) -> list[Layer]:
         sharer, layers = Sharer(self.stack), self.stack.layers
         plain = [layer for layer in layers if layer not in self._masked]
         final = {
@@ -87,14 +101,46 @@ class _Reviser:
             return layer
         layer = self._grown_in_place(layer)
         for piece in _likely_pieces(layer, self._lesser())[:MOST_DEPTHS]:
-            if piece in self.stack.depths:
-                depth, gains = self.stack.depths[layer], self.stack.worth(layer).gain
-                self.stack.restack(layer, self.stack.depths[piece] - 1e-3)
-                lost = prices.losses(gains - self.stack.worth(layer).gain, layer.lengths).sum()
-                longer = self._grown_in_place(layer) if lost < prices.OBJECT_PRICE else layer
-                if longer is layer:
-                    self.stack.restack(layer, depth)
+            if piece not in self.stack.depths:
+                continue
+            if longer := self._grown_beside(layer, piece):
                 layer = longer
+            elif (
+                len(layer) > 2 * STUB_FRAMES and self.stack.depths[piece] < self.stack.depths[layer]
+            ):
+                layer = self._gone_behind(layer, piece)
+        return layer
+
+    def _grown_beside(self, layer: Layer, piece: Layer) -> Layer | None:
+        """At the depth of `piece`, if it can lie there and then grows."""
+        depth, gains = self.stack.depths[layer], self.stack.worth(layer).gain
+        self.stack.restack(layer, self.stack.depths[piece] - 1e-3)
+        lost = prices.losses(gains - self.stack.worth(layer).gain, layer.lengths).sum()
+        if lost < prices.OBJECT_PRICE and (longer := self._grown_in_place(layer)) is not layer:
+            return longer
+        self.stack.restack(layer, depth)
+        return None
+
+    def _gone_behind(self, layer: Layer, piece: Layer) -> Layer:
+        """It may change depth, as a moon does, at the last frames where that cannot be seen."""
+        step = -1 if piece.frames[0] < layer.frames[0] else 1
+        depth, gains = self.stack.depths[layer], self.stack.worth(layer).gain
+        self.stack.restack(layer, self.stack.depths[piece] - 1e-3)
+        shows = prices.losses(gains - self.stack.worth(layer).gain, layer.lengths) > 2
+        self.stack.restack(layer, depth)
+        free = int(shows[::-step].argmax())
+        if free < STUB_FRAMES:
+            return layer
+        at = len(layer) - (free + 1) // 2 if step > 0 else (free + 1) // 2
+        rest, stub = (layer.between(0, at), layer.between(at, len(layer)))[::step]
+        for part in rest, stub:
+            self.stack.add(part, depth)
+        self.stack.remove(layer)
+        if self._grown_beside(stub, piece):
+            return rest
+        for part in rest, stub:
+            self.stack.remove(part)
+        self.stack.add(layer, depth)
         return layer
 
     def _grown_in_place(self, layer: Layer) -> Layer:
@@ -160,9 +206,13 @@ def _likely_pieces(layer: Layer, others: Iterable[Layer]) -> list[Layer]:
             at = min(max(layer.frames[ours] - other.frames[0], 0), len(other) - 1)
             if is_beyond and other.areas[at] > 0.2 * layer.areas[ours]:
                 tint = np.linalg.norm(other.colors[at] - layer.colors[ours])
-                if tint < other.doubts[at] + layer.doubts[ours] and _meet(
-                    layer.boxes[ours], other.boxes[at]
-                ):
+                reach = layer.areas[ours] ** 0.5 * min(
+                    abs(other.frames[at] - layer.frames[ours]), 6
+                )
+                is_near = _meet(
+                    layer.boxes[ours] + reach * np.array([-1, -1, 1, 1]), other.boxes[at]
+                )
+                if tint < other.doubts[at] + layer.doubts[ours] and is_near:
                     weights[other] = _weight(other)
     return sorted(weights, key=weights.__getitem__, reverse=True)
 

@@ -47,10 +47,7 @@ def stiffened(stack: Stack, layer: Layer, worth: Worth, carriers: Iterable[Layer
         else:
             first, end, net = _best_run(nets, seed, 2 * prices.shape_price(template))
             if net > most and end - first >= LEAST_SHARE * len(layer):
-                whole = replace(
-                    layer, templates=[template] * len(layer), poses=poses, cuts=0 * layer.cuts,
-                    strictness=[], exits={}, carrier=carrier, uncut=None,
-                )  # fmt: skip
+                whole = replace(layer.as_rigid(template, poses), carrier=carrier)
                 best, most = whole.between(first, end), net
     return best
 
