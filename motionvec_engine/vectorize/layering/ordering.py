@@ -23,7 +23,7 @@ SMALLER_VOTES, WITHIN_VOTES = 0.4, 2.5
 ENCLOSED_VOTES = 12.0
 """For having one neighbour all round. Behind it, a shape would show no outline of its own."""
 SHADING_VOTES = 1.6
-"""For the smaller, or else the darker, of two shades whose outlines run on into each other."""
+"""For the smaller of two shades whose outlines run on into each other."""
 COUNTER_GROUND = 1.5
 """What a ring lies on is this many times as large as the ring with its hole."""
 _STRAIGHT = math.radians(22)
@@ -211,9 +211,8 @@ def _shape_votes(
                     is_flush = other > 0 and beside > 0 and is_shade(colors, other, beside)
                     vote += JUNCTION_VOTES * straightness * (0.2 if is_flush or area < 0 else 1.0)
                     if at == end and (area < 0 or is_ground[loops[loop, 0]] or bend < -0.05):
-                        darker = 1.0 if colors[other, 0] < colors[third, 0] else -1.0
-                        smaller = math.log((areas[third] + 1) / (areas[other] + 1))
-                        shade = is_shade(colors, other, third) * np.sign(smaller + 0.6 * darker)
+                        smaller = np.sign(areas[third] - areas[other])
+                        shade = is_shade(colors, other, third) * smaller
                         votes[count, 0], votes[count, 1], votes[count, 2] = (
                             other,
                             third,

@@ -18,7 +18,6 @@ from motionvec_engine.vectorize.layering.morphing import MorphFollower
 from motionvec_engine.vectorize.layering.ordering import Votes, depth_votes, front_to_back
 from motionvec_engine.vectorize.layering.outlining import find_ink, inked_regions
 from motionvec_engine.vectorize.layering.poses import STRETCH, simplify_poses
-from motionvec_engine.vectorize.layering.pruning import without_pieces
 from motionvec_engine.vectorize.layering.rigid import RigidFollower
 from motionvec_engine.vectorize.layering.seeding import first_sighting, with_pieces, worth_following
 from motionvec_engine.vectorize.layering.tracklets import Tracklet
@@ -59,7 +58,7 @@ class Peeler:
         for done, tracklet in enumerate(order):
             self._explain(tracklet)
             progress(done + 1, len(order))
-        return without_pieces(self.layers)
+        return self.layers
 
     def _explain(self, tracklet: Tracklet, depth: int = 0) -> None:
         if tracklet in self._begun:

@@ -40,16 +40,10 @@ def likely_carriers(layer: Layer, seed: int, others: Iterable[Layer]) -> list[La
     return sorted(merits, key=merits.__getitem__, reverse=True)[:MOST_CARRIERS]
 
 
-def fitted(
-    layer: Layer, seed: int, family: tuple[int, ...], shape: tuple[Template, Array] | None = None
-) -> Array:
-    """Poses, within a family, that put the shape of one of a layer's frames on all of them.
-
-    Or that put another `shape` there, given with a pose that is near for that frame.
-    """
-    template, pose = shape or (layer.templates[seed], layer.poses[seed])
-    rim, resistance, middles = template.rim, freedom(*family), layer.middles
-    if shape and layer.frames[seed] in layer.marks:
+def fitted(layer: Layer, seed: int, family: tuple[int, ...], shape: Template, pose: Array) -> Array:
+    """Poses, within a family, that put a shape on all of a layer's frames, from `pose` at one."""
+    rim, resistance, middles = shape.rim, freedom(*family), layer.middles
+    if shape is not layer.templates[seed] and layer.frames[seed] in layer.marks:
         pose = align(rim, layer.marks[layer.frames[seed]], pose, resistance, 6.0, True)
     poses = np.array([pose] * len(layer))
     for step in (1, -1):

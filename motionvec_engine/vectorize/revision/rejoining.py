@@ -32,7 +32,7 @@ def rejoined(stack: Stack, layer: Layer, others: Iterable[Layer]) -> tuple[Layer
         start[:2, 2] += other.middles[theirs] - layer.middles[ours]
         worth, savings = stack.worth(other), prices.frame_prices(other)
         for family in FAMILIES:
-            poses = fitted(other, theirs, family, (layer.templates[0], start))
+            poses = fitted(other, theirs, family, layer.templates[0], start)
             found = stack.trial(
                 layer, other.frames, layer.templates[:1] * len(other), poses, other.paints, [other]
             )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import product
 
 import numpy as np
 
@@ -12,11 +13,11 @@ from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.masking import masked
 from motionvec_engine.vectorize.revision.prolonging import prolonged
+from motionvec_engine.vectorize.revision.pruning import between_ends, needed
 from motionvec_engine.vectorize.revision.rejoining import rejoined
-from motionvec_engine.vectorize.revision.rounding import rounded
 from motionvec_engine.vectorize.revision.sharing import Sharer
 from motionvec_engine.vectorize.revision.spinning import spun
-from motionvec_engine.vectorize.revision.stack import Stack, Worth
+from motionvec_engine.vectorize.revision.stack import Stack
 from motionvec_engine.vectorize.revision.stiffening import stiffened
 
 LEAST_CARRIER = 60.0
@@ -25,10 +26,6 @@ MOST_DEPTHS = 2
 """Pieces whose depth a layer tries."""
 STUB_FRAMES = 4
 """Frames in which its depth must not matter, for that to change."""
-PLAIN_SHARE = 0.25
-"""A layer that puts this share of its own pixels right plainly shows."""
-BRIEF_FRAMES, FRINGE_GIRTH = 12, 0.8
-"""If it lasts longer a third of that will do; and if not, it must have this area for its length."""
 SPARE_SHARE = 0.06
 """A piece that puts under this share of its pixels right adds nothing to the layer it lies on."""
 
@@ -60,14 +57,12 @@ class _Reviser:
             layer = max(self._waiting, key=self._waiting.__getitem__)
             del self._waiting[layer]
             worth = self.stack.worth(layer)
-            if not layer.ink and not (kept := _needed(layer, worth, self._most_price)).all():
+            if not layer.ink and not (kept := needed(layer, worth, self._most_price)).all():
                 self._keep(layer, kept)
             elif whole := masked(self.stack, layer, worth):
                 first = whole.frames[0] - layer.frames[0]
                 self._masked[self._swap(layer, layer.between(first, first + len(whole)))] = whole
             elif layer.spans is None:
-                if round_one := rounded(self.stack, layer, worth):
-                    layer = self._swap(layer, round_one)
                 if stiff := stiffened(self.stack, layer, worth, self._carriers):
                     layer = self._swap(layer, stiff)
                 if not layer.deforms:
@@ -100,47 +95,47 @@ class _Reviser:
         if len(layer) == len(self.stack.film):
             return layer
         layer = self._grown_in_place(layer)
-        for piece in _likely_pieces(layer, self._lesser())[:MOST_DEPTHS]:
-            if piece not in self.stack.depths:
-                continue
-            if longer := self._grown_beside(layer, piece):
+        for depth, step in _other_depths(self.stack, layer, self._lesser()):
+            if longer := self._grown_at(layer, depth):
                 layer = longer
-            elif (
-                len(layer) > 2 * STUB_FRAMES and self.stack.depths[piece] < self.stack.depths[layer]
-            ):
-                layer = self._gone_behind(layer, piece)
+            elif len(layer) > 2 * STUB_FRAMES and depth < self.stack.depths[layer]:
+                layer = self._gone_behind(layer, depth, step)
         return layer
 
-    def _grown_beside(self, layer: Layer, piece: Layer) -> Layer | None:
-        """At the depth of `piece`, if it can lie there and then grows."""
-        depth, gains = self.stack.depths[layer], self.stack.worth(layer).gain
-        self.stack.restack(layer, self.stack.depths[piece] - 1e-3)
-        lost = prices.losses(gains - self.stack.worth(layer).gain, layer.lengths).sum()
-        if lost < prices.OBJECT_PRICE and (longer := self._grown_in_place(layer)) is not layer:
-            return longer
+    def _grown_at(self, layer: Layer, depth: float) -> Layer | None:
+        """At another depth, if it can lie there and then grows."""
+        if self._restacking_losses(layer, depth).sum() > prices.OBJECT_PRICE:
+            return None
+        before = self.stack.depths[layer]
         self.stack.restack(layer, depth)
+        if (longer := self._grown_in_place(layer)) is not layer:
+            return longer
+        self.stack.restack(layer, before)
         return None
 
-    def _gone_behind(self, layer: Layer, piece: Layer) -> Layer:
-        """It may change depth, as a moon does, at the last frames where that cannot be seen."""
-        step = -1 if piece.frames[0] < layer.frames[0] else 1
-        depth, gains = self.stack.depths[layer], self.stack.worth(layer).gain
-        self.stack.restack(layer, self.stack.depths[piece] - 1e-3)
-        shows = prices.losses(gains - self.stack.worth(layer).gain, layer.lengths) > 2
+    def _restacking_losses(self, layer: Layer, depth: float) -> Array:
+        before, gains = self.stack.depths[layer], self.stack.worth(layer).gain
         self.stack.restack(layer, depth)
-        free = int(shows[::-step].argmax())
+        lost = prices.losses(gains - self.stack.worth(layer).gain, layer.lengths)
+        self.stack.restack(layer, before)
+        return lost
+
+    def _gone_behind(self, layer: Layer, depth: float, step: int) -> Layer:
+        """It may change depth, as a moon does, in the frames at one end where that cannot show."""
+        free = int((self._restacking_losses(layer, depth) > 2)[::-step].argmax())
         if free < STUB_FRAMES:
             return layer
         at = len(layer) - (free + 1) // 2 if step > 0 else (free + 1) // 2
         rest, stub = (layer.between(0, at), layer.between(at, len(layer)))[::step]
+        before = self.stack.depths[layer]
         for part in rest, stub:
-            self.stack.add(part, depth)
+            self.stack.add(part, before)
         self.stack.remove(layer)
-        if self._grown_beside(stub, piece):
+        if self._grown_at(stub, depth):
             return rest
         for part in rest, stub:
             self.stack.remove(part)
-        self.stack.add(layer, depth)
+        self.stack.add(layer, before)
         return layer
 
     def _grown_in_place(self, layer: Layer) -> Layer:
@@ -177,7 +172,7 @@ class _Reviser:
                 limits = np.minimum(SPARE_SHARE * piece.areas, 0.05 * piece.lengths) + 0.5
                 spare[theirs] = is_on & (gains < limits + prices.frame_prices(piece))[theirs]
                 # Only from its ends: what shows before and after is still there meanwhile.
-                if not (kept := _between_ends(~spare)).all():
+                if not (kept := between_ends(~spare)).all():
                     self._keep(piece, kept)
 
     def _keep(self, layer: Layer, kept: Array) -> None:
@@ -195,48 +190,38 @@ def _weight(layer: Layer) -> float:
     return float(np.sqrt(layer.areas).sum())
 
 
-def _likely_pieces(layer: Layer, others: Iterable[Layer]) -> list[Layer]:
-    """Those of its colour that are at one of its ends in place, and beyond it in time."""
-    weights = {}
-    for other in others:
-        for ours, is_beyond in (
-            (0, other.frames[0] < layer.frames[0]),
-            (-1, other.frames[-1] > layer.frames[-1]),
-        ):
+def _other_depths(stack: Stack, layer: Layer, others: Iterable[Layer]) -> list[tuple[float, int]]:
+    """Where it might lie to go on, each with the way in time: as a likely piece of it does, or
+    behind the largest thing that it passes over to get there."""
+    found = {}
+    for other, (ours, step) in product(others, ((0, -1), (-1, 1))):
+        if step * (other.frames[ours] - layer.frames[ours]) > 0:
             at = min(max(layer.frames[ours] - other.frames[0], 0), len(other) - 1)
-            if is_beyond and other.areas[at] > 0.2 * layer.areas[ours]:
-                tint = np.linalg.norm(other.colors[at] - layer.colors[ours])
+            tint = np.linalg.norm(other.colors[at] - layer.colors[ours])
+            if (
+                tint < other.doubts[at] + layer.doubts[ours]
+                and other.areas[at] > 0.2 * layer.areas[ours]
+            ):
                 reach = layer.areas[ours] ** 0.5 * min(
                     abs(other.frames[at] - layer.frames[ours]), 6
                 )
-                is_near = _meet(
-                    layer.boxes[ours] + reach * np.array([-1, -1, 1, 1]), other.boxes[at]
-                )
-                if tint < other.doubts[at] + layer.doubts[ours] and is_near:
-                    weights[other] = _weight(other)
-    return sorted(weights, key=weights.__getitem__, reverse=True)
+                if _meet(layer.boxes[ours] + reach * np.array([-1, -1, 1, 1]), other.boxes[at]):
+                    found[other] = ours, step
+    depths = []
+    for piece in sorted(found, key=_weight, reverse=True)[:MOST_DEPTHS]:
+        (ours, step), own = found[piece], stack.depths[layer]
+        depths.append((stack.depths[piece] - 1e-3, step))
+        frame, box = layer.frames[ours], layer.boxes[ours] + (-4, -4, 4, 4)
+        passed = [
+            x
+            for x, depth in stack.depths.items()
+            if depth < own and x.frames[0] <= frame <= x.frames[-1]
+            if _meet(box, theirs := x.boxes[frame - x.frames[0]])
+            and ((box - theirs) * (1, 1, -1, -1)).min() < 0
+        ]
+        depths += [(stack.depths[max(passed, key=_weight)] - 1e-3, step)] if passed else []
+    return list(dict.fromkeys(depths))
 
 
 def _meet(boxes: Array, others: Array) -> Array:
     return ((boxes[..., :2] < others[..., 2:]) & (boxes[..., 2:] > others[..., :2])).all(axis=-1)
-
-
-def _needed(layer: Layer, worth: Worth, most_price: float) -> Array:
-    """Whether each frame is worth keeping. What plainly shows is, whatever it costs."""
-    gain, shown = worth.gain.sum(), worth.shown.sum()
-    least = min(prices.shape_price(layer.templates[0]), 0.3 * shown + len(layer) / 8)
-    is_brief = len(layer) <= BRIEF_FRAMES and layer.behinds is None
-    is_fringe = np.max(layer.areas / layer.lengths) < FRINGE_GIRTH
-    is_doubtful = gain < PLAIN_SHARE * shown / (1 if is_brief else 3) or (is_brief and is_fringe)
-    if gain < least or (gain < most_price and is_doubtful):
-        return np.zeros(len(layer), bool)
-    helps = worth.gain > 0.3 + 0.03 * worth.shown
-    is_idle = ~helps & (worth.shown > 1)
-    if layer.behinds is None and is_idle.sum() > 2 * helps.sum() and gain < 0.1 * shown:
-        return _between_ends(helps)
-    return np.ones(len(layer), bool)
-
-
-def _between_ends(flags: Array) -> Array:
-    """True from the first that is to the last."""
-    return np.maximum.accumulate(flags) & np.maximum.accumulate(flags[::-1])[::-1]

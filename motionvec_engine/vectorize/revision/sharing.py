@@ -25,7 +25,7 @@ SHAPE_RATIO = 0.1
 """Shapes are compared if their areas, for one length of outline, differ by less than this."""
 MOST_MODELS = 3
 """The most alike that are tried."""
-SAME_PIXELS, SAME_AT_WORST = 0.3, 0.9
+SAME_PIXELS, SAME_AT_WORST = 0.36, 1.3
 """Outlines are the same if they are this near, as a root mean square and at worst."""
 PROBES = 6
 

@@ -2,70 +2,80 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.poses import SIZE, STRETCH, TURN, X, Y
+from motionvec_engine.vectorize.layering.template import Template
 from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.motions import carried, fitted, likely_carriers
+from motionvec_engine.vectorize.revision.rounding import as_ellipse
 from motionvec_engine.vectorize.revision.stack import Stack, Worth
 
-OWN_FAMILIES = (X, Y), (X, Y, SIZE, STRETCH), (X, Y, TURN, SIZE), tuple(range(6))
+OWN_FAMILIES = (X, Y), (X, Y, SIZE), (X, Y, SIZE, STRETCH), (X, Y, TURN, SIZE), tuple(range(6))
 LEAST_SHARE = 0.4
 """A shape that fits less than this share of a layer's frames would only cut it up."""
+ELLIPSE_WORTH = 0.5
+"""Pixels in each frame that a true ellipse is worth, since it has no turn to go wrong."""
 PROBES = 5
 """Frames that a proposal is tried on before all the others."""
 
 
-def stiffened(stack: Stack, layer: Layer, worth: Worth, carriers: Iterable[Layer]) -> Layer | None:
+def stiffened(stack: Stack, layer: Layer, worth: Worth, carriers: list[Layer]) -> Layer | None:
     """The rigid layer that lowers the cost most in the place of some of this one, if any does."""
     own = prices.frame_prices(layer)
-    if not own.any():
-        return None
     probes = np.unique(((np.arange(PROBES) + 0.5) * len(layer) / PROBES).astype(int))
     best, most = None, 0.0
-
-    def could_win(channels: int) -> bool:
-        return bool(own.sum() - channels * prices.CHANNEL_PRICE * np.count_nonzero(own) > most)
-
-    for seed, poses, carrier in _proposals(layer, worth, list(carriers), could_win):
-        template = layer.templates[seed]
-        savings = own - prices.pose_prices(poses) * (carrier is None)
-        if carrier is not None:
-            savings[~np.isin(layer.frames, carrier.frames)] = -1e9
-        for at in (probes, np.arange(len(layer))):
-            found = stack.trial(
-                layer, layer.frames[at], [template] * len(at), poses[at], layer.paints[at]
-            )
-            nets = savings[at] - prices.losses(worth.gain[at] - found.gain, layer.lengths[at])
-            if np.mean(nets > -2) < LEAST_SHARE:
+    for seed, template, pose, bonus in _shapes(layer, worth):
+        for channels, motion, carrier in _motions(layer, seed, template, pose, carriers):
+            if bonus + own.sum() - channels * prices.CHANNEL_PRICE * np.count_nonzero(own) <= most:
                 break
-        else:
-            first, end, net = _best_run(nets, seed, 2 * prices.shape_price(template))
-            if net > most and end - first >= LEAST_SHARE * len(layer):
-                whole = replace(layer.as_rigid(template, poses), carrier=carrier)
-                best, most = whole.between(first, end), net
+            poses = motion()
+            savings = own - prices.pose_prices(poses) * (carrier is None)
+            if carrier is not None:
+                savings[~np.isin(layer.frames, carrier.frames)] = -1e9
+            for at in (probes, np.arange(len(layer))):
+                where = layer.frames[at], [template] * len(at), poses[at], layer.paints[at]
+                lost = worth.gain[at] - stack.trial(layer, *where).gain
+                nets = savings[at] - prices.losses(lost, layer.lengths[at])
+                if np.mean(nets > -2) < LEAST_SHARE:
+                    break
+            else:
+                first, end, net = _best_run(nets, seed, 2 * prices.shape_price(template))
+                if net + bonus > most and end - first >= LEAST_SHARE * len(layer):
+                    whole = replace(layer.as_rigid(template, poses), carrier=carrier)
+                    best, most = whole.between(first, end), net + bonus
     return best
 
 
-def _proposals(
-    layer: Layer, worth: Worth, carriers: list[Layer], could_win: Callable[[int], bool]
-) -> Iterator[tuple[int, Array, Layer | None]]:
-    """The index of the frame to take the shape from, its poses, and whose motion they are."""
-    for seed in _seeds(layer, worth):
-        if not could_win(0):
-            return
-        yield seed, layer.poses[[seed] * len(layer)], None
-        for carrier in likely_carriers(layer, seed, carriers):
-            poses = carried(carrier, layer.frames, layer.frames[seed]) @ layer.poses[seed]
-            yield seed, poses, carrier
-        for family in OWN_FAMILIES:
-            if could_win(len(family)):
-                yield seed, fitted(layer, seed, family), None
+def _shapes(layer: Layer, worth: Worth) -> Iterator[tuple[int, Template, Array, float]]:
+    """The index of a frame, a shape and its pose there, and what that shape itself saves."""
+    seeds = _seeds(layer, worth)
+    if ellipse := as_ellipse(layer, seeds[0]):
+        saving = prices.shape_price(layer.templates[seeds[0]]) + ELLIPSE_WORTH * len(layer)
+        yield seeds[0], ellipse, np.eye(3), saving
+    for seed in seeds:
+        yield seed, layer.templates[seed], layer.poses[seed], 0.0
+
+
+def _motions(
+    layer: Layer, seed: int, template: Template, pose: Array, carriers: list[Layer]
+) -> Iterator[tuple[int, Callable[[], Array], Layer | None]]:
+    """With the fewest channels of its own first: their number, the poses, and whose they are."""
+
+    def riding(carrier: Layer) -> Array:
+        return carried(carrier, layer.frames, layer.frames[seed]) @ pose
+
+    yield 0, lambda: np.array([pose] * len(layer)), None
+    for carrier in likely_carriers(layer, seed, carriers):
+        yield 0, partial(riding, carrier), carrier
+    for family in OWN_FAMILIES:
+        yield len(family), partial(fitted, layer, seed, family, template, pose), None
 
 
 def _seeds(layer: Layer, worth: Worth) -> list[int]:
