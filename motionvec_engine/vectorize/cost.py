@@ -14,8 +14,8 @@ IMAGE_PIECES = 3
 """An image counts as this many shapes."""
 SURELY_BETTER = 0.9
 """Whole shapes take edits better, so they stay unless sprites cost less than this share."""
-RIGID_SHARE, TURNOVER = 0.75, 1.12
-"""Sprites are tried if this share of the art is rigid, yet it is in this many times the pieces that
+RIGID_SHARE, TURNOVER = 0.75, 1.08
+"""Sprites are tried if this share of the art is rigid, yet it is this many times the objects that
 ever show at once."""
 MOST_STACKED = 0.3
 """But not if this share of it lies on other art, which sprites would cut up like a jigsaw."""
@@ -31,8 +31,8 @@ def is_better(sprites: tuple[Program, Verdict], layers: tuple[Program, Verdict])
     )
     if has_images and not (_is_wrong(layers[1]) or _is_speckled(layers[0])):
         return False
-    has_no_more = len(sprites[0].objects) <= len(layers[0].objects)
-    return has_no_more and _cost(*sprites) < SURELY_BETTER * _cost(*layers)
+    saved = len(_solved(layers[0])) - len(sprites[0].objects) + _is_wrong(layers[1])
+    return saved > 0 and _cost(*sprites) < SURELY_BETTER * _cost(*layers)
 
 
 def _cost(program: Program, verdict: Verdict) -> float:
@@ -52,7 +52,7 @@ def may_be_sprites(program: Program, verdict: Verdict) -> bool:
         return bool(rigid.mean() > SPECK_SHARE) and _is_speckled(program)
     if _is_wrong(verdict) or _is_speckled(program):
         return True
-    is_in_pieces = _pieces(program) > TURNOVER * at_once + 0.5
+    is_in_pieces = len(objects) > TURNOVER * at_once
     return is_in_pieces and _stacked_share(program, int(shown.sum(axis=0).argmax())) < MOST_STACKED
 
 

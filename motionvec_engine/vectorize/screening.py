@@ -19,7 +19,8 @@ FAINT_LEVELS, SMALL_PIXELS = 28, 1500
 # Or less than this share of it is calm.
 LEAST_CALM = 0.2
 # Or this share of it is squares of this side with no calm pixel, whose steps are gentler than
-# those of dense line art.
+# those of dense line art, and it has this length of those faint boundaries.
+PHOTOGRAPH_LENGTH = 0.6
 PHOTOGRAPH_SHARE, PHOTOGRAPH_SIDE, LINE_ART_LEVELS = 0.025, 15, 85
 # Or this share of its visible pixels are translucent, away from any edge.
 TRANSLUCENT_SHARE = 0.03
@@ -36,7 +37,8 @@ class Texture(NamedTuple):
     @property
     def is_textured(self) -> bool:
         is_grainy = self.faint_length > TEXTURE_LENGTH or self.calm_share < LEAST_CALM
-        return bool(is_grainy or self.photographed_share > PHOTOGRAPH_SHARE)
+        is_busy = self.photographed_share > PHOTOGRAPH_SHARE
+        return bool(is_grainy or (is_busy and self.faint_length > PHOTOGRAPH_LENGTH))
 
 
 def is_textured(projector: Projector) -> bool:

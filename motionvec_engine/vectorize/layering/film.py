@@ -104,6 +104,13 @@ class Film:
             for index, (covered, pending) in known.items():
                 self.covered[index], self.pending[index] = covered, pending
 
+    def uncover(self, index: int, region: int) -> None:
+        """Forget that layers explain some of a region."""
+        before, self.covered[index] = self.covered[index].copy(), 0
+        self.cover(index, np.array([region]))
+        self.covered[index] = before & ~self.covered[index]
+        self.pending[index][region], self.shared[index][region] = True, False
+
     def cover_within(self, index: int, regions: Array, rim: Array) -> None:
         """Record that these regions are explained inside a placed rim, and a pixel around it."""
         self.shared[index][regions] = True

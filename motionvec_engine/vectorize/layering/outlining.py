@@ -7,6 +7,7 @@ import numpy as np
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.film import KIND, OUTSIDE, OWN, SLACK, WEIGHT, Film
+from motionvec_engine.vectorize.layering.following import Seed
 from motionvec_engine.vectorize.layering.layer import FADING_LEVELS, Ink, Sighting
 from motionvec_engine.vectorize.layering.views import moved
 from motionvec_engine.vectorize.segmentation.boundaries import labels_at
@@ -27,7 +28,39 @@ MOST_SPILLED = 12.0
 """Pixels of a stroke that may lie over something else."""
 
 
-def find_ink(film: Film, sightings: dict[int, Sighting]) -> Ink | None:
+class Inker:
+    """Finds the strokes of rigid layers, and knows what of a film they explain."""
+
+    def __init__(self, film: Film) -> None:
+        self._film, self._inked = film, set[tuple[int, int]]()
+
+    def claim(self, sightings: dict[int, Sighting]) -> Ink | None:
+        film, ink = self._film, _find_ink(self._film, sightings)
+        if ink is None:
+            return None
+        outer = next(iter(sightings.values())).template.grown(ink.width).rim
+        for index, sighting in sightings.items():
+            rim, boxes = rims.place(outer, sighting.pose), film.frames[index].boxes
+            low, high = rim[:, :2].min(axis=0), rim[:, :2].max(axis=0)
+            is_near = ((boxes[:, :2] < high) & (boxes[:, 2:] > low)).all(axis=1)
+            regions = np.flatnonzero(
+                _inked_regions(film, index, ink.color) & film.pending[index] & is_near
+            )
+            if len(regions):
+                film.cover_within(index, regions, rim)
+                self._inked |= {(index, region) for region in regions.tolist()}
+        return ink
+
+    def take_back(self, seed: Seed) -> bool:
+        """Uncover a web of lines, since the whole of it bends better than what strokes leave."""
+        inked = self._inked & {(frame, seed.tracklet.region(frame)) for frame in seed.frames}
+        for frame, region in inked:
+            self._film.uncover(frame, region)
+        self._inked -= inked
+        return bool(inked)
+
+
+def _find_ink(film: Film, sightings: dict[int, Sighting]) -> Ink | None:
     """The stroke round a layer, if its frames agree on one."""
     shown = [s for _, s in sorted(sightings.items()) if s.target]
     if any(s.template.width or len(s.template.curves) > 1 for s in shown):
@@ -49,7 +82,7 @@ def find_ink(film: Film, sightings: dict[int, Sighting]) -> Ink | None:
     return Ink(width, color, _is_mitred(film, bands[len(bands) // 2][2], width, color))
 
 
-def inked_regions(film: Film, frame: int, color: Array) -> Array:
+def _inked_regions(film: Film, frame: int, color: Array) -> Array:
     """Whether each region is of a stroke's colour, explained or not."""
     picture = film.frames[frame]
     return np.square(picture.colors - color) @ (1, 0.5, 0.5) < np.square(picture.doubts + 5)
@@ -102,7 +135,7 @@ def _spilled(film: Film, sighting: Sighting, width: float, color: Array) -> floa
     assert sighting.target
     rim, frame = sighting.template.rim, sighting.target.frame
     middles = rim[:, :2] + rim[:, rims.DX : rims.DY + 1] / 2
-    outward, own = rim[:, rims.NORMAL_X : rims.NORMAL_Y + 1], inked_regions(film, frame, color)
+    outward, own = rim[:, rims.NORMAL_X : rims.NORMAL_Y + 1], _inked_regions(film, frame, color)
     points = np.concatenate([middles + share * width * outward for share in (0.4, 0.95)])
     is_over = film.states(frame, own, moved(points, sighting.pose), 0.9) == OUTSIDE
     return float(is_over @ np.tile(rim[:, rims.LENGTH], 2)) * width / 2 * _zoom(sighting.pose) ** 2
@@ -114,7 +147,7 @@ def _is_mitred(film: Film, sighting: Sighting, width: float, color: Array) -> bo
     reaches, frame = np.hypot(*(outer - middle).T) / (width / 2), sighting.target.frame
     is_sharp = (reaches - 1) * width / 2 * _zoom(sighting.pose) > 0.8
     tips = (middle + (outer - middle) * ((1 + 1 / reaches.clip(1)) / 2)[:, None])[is_sharp]
-    states = film.states(frame, inked_regions(film, frame, color), moved(tips, sighting.pose))
+    states = film.states(frame, _inked_regions(film, frame, color), moved(tips, sighting.pose))
     return bool(len(tips) and np.mean(states == OUTSIDE) < 0.25)
 
 

@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
-from motionvec_engine.vectorize.layering.film import KIND, OWN, WEIGHT, Film
+from motionvec_engine.vectorize.layering.film import KIND, OWN, Film
 from motionvec_engine.vectorize.layering.following import Follower, Seed
-from motionvec_engine.vectorize.layering.ground import has_paint
-from motionvec_engine.vectorize.layering.layer import Ink, Layer, Sighting, as_layer
+from motionvec_engine.vectorize.layering.layer import Layer, Sighting, as_layer
 from motionvec_engine.vectorize.layering.morphing import MorphFollower
 from motionvec_engine.vectorize.layering.ordering import Votes, depth_votes, front_to_back
-from motionvec_engine.vectorize.layering.outlining import find_ink, inked_regions
+from motionvec_engine.vectorize.layering.outlining import Inker
 from motionvec_engine.vectorize.layering.poses import STRETCH, simplify_poses
 from motionvec_engine.vectorize.layering.rigid import RigidFollower
-from motionvec_engine.vectorize.layering.seeding import first_sighting, with_pieces, worth_following
+from motionvec_engine.vectorize.layering.seeding import (
+    first_sighting,
+    seen_share,
+    with_pieces,
+    worth_following,
+)
 from motionvec_engine.vectorize.layering.tracklets import Tracklet
 from motionvec_engine.vectorize.layering.trimming import TrimFollower, as_stroke
-from motionvec_engine.vectorize.segmentation.boundaries import labels_at
+from motionvec_engine.vectorize.layering.windows import uncut
 
 DEEPEST = 8
 """Tracklets that may wait, each for the next to be explained first."""
@@ -30,8 +32,6 @@ PLAIN_VOTES = 1.5
 """In each frame: about as much as one thing that fills a hole in another."""
 BLAME_SHARE = 0.4
 """A neighbour with this share of a shape's misses beside it may be what hides it."""
-LEAST_CUT_FRAMES, LEAST_UNCUT = 6, 0.3
-"""A shape may be cut off by a window if it lasts this long, and this share of its outline is not."""
 
 
 class Peeler:
@@ -43,6 +43,7 @@ class Peeler:
         self._reached: set[Tracklet] = set()
         """The lineages of those that are begun."""
         self._tried: set[Tracklet] = set()
+        self._inker = Inker(film)
 
     def peel(self, progress: Callable[[int, int], None]) -> list[Layer]:
         """From front to back."""
@@ -80,14 +81,12 @@ class Peeler:
             for island in self._islands(follower.sightings):
                 self._explain(island, depth + 1)
             self.layers.append(layer)
-            if layer.spans is None:
-                layer.ink = find_ink(self.film, follower.sightings)
             for frame, sighting in follower.sightings.items():
                 self._claim(
                     sighting, frame == follower.seed.frame or isinstance(follower, MorphFollower)
                 )
-            if layer.ink:
-                self._claim_ink(follower.sightings, layer.ink)
+            if layer.spans is None and not layer.deforms:
+                layer.ink = self._inker.claim(follower.sightings)
             self._explain_early(follower.companions, depth)
 
     def _explain_early(self, tracklets: list[Tracklet], depth: int) -> None:
@@ -142,7 +141,7 @@ class Peeler:
         merits = areas / areas.max() - 0.01 * np.minimum(speeds, 5)
         best = max(
             np.argsort(-merits)[:4].tolist(),
-            key=lambda i: merits[i] + 0.3 * self._seen_share(tracklet, left[i]),
+            key=lambda i: merits[i] + 0.3 * seen_share(film, left[i], tracklet.region(left[i])),
         )
         first = last = best
         while first and left[first - 1] == left[first] - 1:
@@ -150,11 +149,6 @@ class Peeler:
         while last + 1 < len(left) and left[last + 1] == left[last] + 1:
             last += 1
         return Seed(tracklet, range(left[first], left[last] + 1), left[best])
-
-    def _seen_share(self, tracklet: Tracklet, frame: int) -> float:
-        own = np.zeros(len(self.film.frames[frame]), bool)
-        rows = self.film.evidence(frame, np.array([tracklet.region(frame)]), own)
-        return float((rows[:, KIND] == OWN) @ rows[:, WEIGHT] / (rows[:, WEIGHT].sum() + 1e-9))
 
     def _follow(self, seed: Seed, depth: int) -> tuple[Follower, Layer] | None:
         """By the simplest model that fits: a rigid shape, a trimmed line, or a path with keys."""
@@ -164,7 +158,9 @@ class Peeler:
         if first is None:
             return None
         rigid, fits = self._rigidly(seed, first)
-        if not fits and depth < DEEPEST and self._bring_forward(rigid, depth):
+        if not fits and (
+            self._inker.take_back(seed) or (depth < DEEPEST and self._bring_forward(rigid, depth))
+        ):
             again = self._seed(seed.tracklet)
             return None if again is None else self._follow(again, depth + 2)
         found: tuple[Follower, Layer] | None = None
@@ -182,45 +178,15 @@ class Peeler:
                 return trim, replace(layer, templates=whole, spans=spans, stretches=layer.templates)
             first = replace(first, template=stroke)
         if found is not None:
-            found[1].uncut = self._uncut(seed, found[1])
+            found[1].uncut = uncut(self.film, seed, found[1])
             return found
         morph = MorphFollower(self.film, seed, first)
         morph.follow()
         layer = as_layer(morph.sightings)
         layer.strictness = morph.strictness()
         layer.exits = {frame - layer.frames[0]: shape for frame, shape in morph.exits().items()}
-        layer.uncut = self._uncut(seed, layer)
+        layer.uncut = uncut(self.film, seed, layer)
         return morph, layer
-
-    def _uncut(self, seed: Seed, layer: Layer) -> Layer | None:
-        """The rigid layer that it is, if what it borders on past its host is a window's edge."""
-        film, region = self.film, seed.tracklet.region(seed.frame)
-        if len(layer) < LEAST_CUT_FRAMES or not (paint := self._beyond_host(layer)).size:
-            return None
-        outside = {f: np.flatnonzero(has_paint(film.frames[f], paint)) for f in layer.frames}
-        with film.supposing_covered({f: own for f, own in outside.items() if len(own)}):
-            if self._seen_share(seed.tracklet, seed.frame) < LEAST_UNCUT:
-                return None
-            first = first_sighting(Follower(film, seed), seed.frame, region)
-            if first is None or not (rigid := RigidFollower(film, seed, first)).follow():
-                return None
-            simplify_poses(rigid.sightings)
-            return as_layer(rigid.sightings)
-
-    def _beyond_host(self, layer: Layer) -> Array:
-        """The paint of the largest thing that it borders on, but for the one that it lies on."""
-        contacts: Counter[Tracklet] = Counter()
-        paints, sizes = {}, {}
-        for index, marks in layer.marks.items():
-            frame, rows = self.film.frames[index], marks[marks[:, KIND] == OWN]
-            labels = labels_at(frame.starts, frame.runs, rows[:, :2] + 1.5 * rows[:, 2:4])
-            for label in labels[
-                frame.areas[labels] > layer.areas[index - layer.frames[0]]
-            ].tolist():
-                contacts[lineage := self.film.owners[index][label].lineage] += 1
-                paints[lineage], sizes[lineage] = frame.paints[label], frame.areas[label]
-        others = [lineage for lineage, count in contacts.most_common()[1:] if count > 10]
-        return paints[max(others, key=sizes.__getitem__)] if others else np.empty(0)
 
     def _rigidly(self, seed: Seed, first: Sighting) -> tuple[RigidFollower, bool]:
         whole = with_pieces(Follower(self.film, seed), first)
@@ -275,21 +241,3 @@ class Peeler:
         if not whole.all():
             rim = rims.place(sighting.template.rim, sighting.pose)
             film.cover_within(target.frame, target.regions[~whole], rim)
-
-    def _claim_ink(self, sightings: dict[int, Sighting], ink: Ink) -> None:
-        """Cover what a layer's stroke explains."""
-        film, outer = self.film, {s.template: s.template for s in sightings.values()}
-        outer = {template: template.grown(ink.width) for template in outer}
-        for index, sighting in sightings.items():
-            rim, boxes = (
-                rims.place(outer[sighting.template].rim, sighting.pose),
-                film.frames[index].boxes,
-            )
-            is_near = (boxes[:, :2] < rim[:, :2].max(axis=0)) & (
-                boxes[:, 2:] > rim[:, :2].min(axis=0)
-            )
-            is_ink = (
-                inked_regions(film, index, ink.color) & film.pending[index] & is_near.all(axis=1)
-            )
-            if is_ink.any():
-                film.cover_within(index, np.flatnonzero(is_ink), rim)

@@ -49,6 +49,12 @@ def worth_following(film: Film, patience: float) -> list[Tracklet]:
     return kept
 
 
+def seen_share(film: Film, frame: int, region: int) -> float:
+    """Of a region's boundary, the share that is its own outline."""
+    rows = film.evidence(frame, np.array([region]), np.zeros(len(film.frames[frame]), bool))
+    return float((rows[:, KIND] == OWN) @ rows[:, WEIGHT] / (rows[:, WEIGHT].sum() + 1e-9))
+
+
 def first_sighting(follower: Follower, frame: int, region: int) -> Sighting | None:
     """A region traced as it is, in the frame's coordinates."""
     film, target = follower.film, follower.alone(frame, region)

@@ -14,7 +14,7 @@ LEAST_CONTACT = 0.25
 MOST_AREA = 1.3
 """Times that of its base."""
 MOST_FLUSH_AREA, FLUSH_TURN = 2.5, 0.4
-"""A patch of any colour may be this large, if its outline leaves the base's within these radians."""
+"""A patch of any colour may be this large, if it runs on from the base within these radians."""
 FLUSH_STEP = 2.0
 """And these pixels."""
 _ARM = 6

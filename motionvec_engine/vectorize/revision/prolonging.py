@@ -9,7 +9,7 @@ import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
-from motionvec_engine.vectorize.layering.alignment import FREE, align, freedom
+from motionvec_engine.vectorize.layering.alignment import align, freedom
 from motionvec_engine.vectorize.layering.film import KIND, OWN, SLACK
 from motionvec_engine.vectorize.layering.following import is_sound
 from motionvec_engine.vectorize.layering.layer import Layer
@@ -27,6 +27,10 @@ MOST_UNSEEN = 40
 """Frames through which it is carried on unseen."""
 MOST_MISSED = 0.12
 """It takes over from a piece if no more than this share of that one's outline is off its own."""
+TRIES = ((0, 1), True), ((0, 1, 2, 3), True), (tuple(range(6)), True), ((0, 1), False)
+"""What of the pose may change, and whether all of the piece's outline must be the layer's."""
+MOST_COVERED = 0.6
+"""If not, this share of it may be the edge of something that is in front of the layer."""
 
 Step = tuple[Array, Array, float]
 """A pose, a paint and its doubt."""
@@ -45,7 +49,8 @@ def prolonged(stack: Stack, layer: Layer, lesser: Collection[Layer]) -> Layer | 
     ends = (len(before), len(after)), (0, 0)
     return replace(
         layer, frames=frames, templates=layer.templates[:1] * len(frames), cuts=0 * frames,
-        poses=joined(layer.poses, 0), paints=joined(layer.paints, 1), doubts=joined(layer.doubts, 2),
+        poses=joined(layer.poses, 0), paints=joined(layer.paints, 1),
+        doubts=joined(layer.doubts, 2),
         behinds=None if layer.behinds is None else np.pad(layer.behinds, ends, "edge"),
         carrier=None if free or free_too else layer.carrier,
     )  # fmt: skip
@@ -104,11 +109,13 @@ def _poses(
             continue
         if np.linalg.norm(piece.colors[index] - color) > FADING_LEVELS + piece.doubts[index]:
             continue
-        for resistance in (freedom(0, 1), freedom(0, 1, 2, 3), FREE):
-            pose = align(rim, marks, aim, resistance, min(2 + 0.4 * speed, 8.0), True)
-            misses = rims.match(rims.place(rim, pose), marks, 1.5)[:, rims.DISTANCE]
-            misses = np.where(marks[:, KIND] == OWN, np.abs(misses), misses) > marks[:, SLACK] + 0.3
-            if is_sound(pose, last) and misses.mean() <= MOST_MISSED:
+        for family, is_whole in TRIES:
+            pose = align(rim, marks, aim, freedom(*family), min(2 + 0.4 * speed, 8.0), is_whole)
+            gaps = rims.match(rims.place(rim, pose), marks, 1.5)[:, rims.DISTANCE]
+            gaps /= marks[:, SLACK] + 0.3
+            outside, inside = np.mean(gaps > 1), np.mean((gaps < -1) & (marks[:, KIND] == OWN))
+            fits = outside + inside * is_whole <= MOST_MISSED and inside < MOST_COVERED
+            if fits and is_sound(pose, last):
                 yield pose, True
                 break
 

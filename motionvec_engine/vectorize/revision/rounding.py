@@ -20,7 +20,7 @@ ROUND_PIXELS, ROUND_SHARE = 0.6, 0.01
 
 
 def as_ellipse(layer: Layer, seed: int) -> Template | None:
-    """The one that the outline follows in one of a layer's frames, if any, in that frame's coordinates."""
+    """The one that a layer's outline follows in a frame, if any, in that frame's coordinates."""
     own, marks = layer.templates[seed], layer.marks.get(layer.frames[seed])
     if marks is None or own.primitive or own.width or layer.ink:
         return None

@@ -14,7 +14,7 @@ from motionvec_engine.vectorize.layering.views import similarity
 ORBIT_PIXELS = 1.0
 """A rider is mostly within this of one distance from the disc's centre."""
 LEAST_TURN, MOST_SLIP = 0.2, 0.15
-"""Radians that the riders must turn through in all, and the share of it by which they may differ."""
+"""Radians that the riders must turn through in all, and the share by which they may differ."""
 LEAST_RIDERS = 2
 
 

@@ -8,6 +8,7 @@ import pytest
 import motionvec_engine as mv
 from motionvec_engine.cli import main
 from motionvec_engine.program import Color, Ellipse, Rectangle, Shape, Stroke
+from motionvec_engine.render import Renderer
 from motionvec_engine.svg import read_svg, write_svg
 from tests.support.clips import BLUE, GREEN, RED, encode, flag, star
 from tests.vectorize.layers.designs import FORMS, SIZE, design, drawn, film, gaps, keys, polygon
@@ -81,3 +82,17 @@ def test_a_random_design_gives_a_file_that_looks_like_it(seed, tmp_path):
     result = mv.vectorize(film(truth, tmp_path, FORMS[seed % 2]), on_verdict=verdicts.append)
     assert (gaps(read_svg(write_svg(result)), truth) > 110).mean() < 0.002
     assert verdicts[0].grade != "poor"
+
+
+def test_a_draft_is_the_same_picture_and_an_unknown_effort_is_named(tmp_path):
+    truth = design(drawn(Ellipse(0, 0, 30, 30), RED, keys(50, 140), 64))
+    renderer = Renderer(truth, (640, 426))
+    clip = encode([renderer.frame(n)[..., :3] for n in range(6)], tmp_path / "clip.mp4")
+    for effort in "draft", "thorough":
+        program = mv.vectorize(clip, effort=effort)
+        assert program.size == (640, 426) and len(program.objects) == 1
+        assert program.objects[0].bounds(5) == pytest.approx(
+            np.multiply(truth.objects[0].bounds(5), 640 / 192), abs=2.5
+        )
+    with pytest.raises(mv.MotionVecError, match="thorough"):
+        mv.vectorize(clip, effort="quick")
