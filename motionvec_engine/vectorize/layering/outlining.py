@@ -19,6 +19,8 @@ SAMPLES = 5
 LEAST_SEEN, LEAST_RIMMED, LEAST_EVEN = 0.4, 0.9, 0.3
 """Shares: of the fill's outline that shows; of that, with the band beside it; and of that again,
 with the band's far side at one distance."""
+LEAST_EVEN_ALONE = 0.7
+"""The last of these, where the band is no part of a web of lines."""
 THINNEST, WIDEST_SHARE, WIDTH_PER_GIRTH = 1.2, 0.03, 1.0
 """A stroke is wider than this many pixels, and within this share of the picture's longer side and
 this many times the fill's area over its perimeter."""
@@ -121,7 +123,8 @@ def _band(film: Film, sighting: Sighting) -> tuple[float, Array] | None:
     is_near = np.abs(gaps - tries[:, None]) < slack
     best = is_near[(is_near @ weights).argmax()]
     width = float(np.average(gaps[best], weights=weights[best])) if best.any() else 0.0
-    if weights[best].sum() < LEAST_EVEN * own[:, WEIGHT].sum() or not THINNEST < width < widest:
+    least = (LEAST_EVEN if is_web else LEAST_EVEN_ALONE) * own[:, WEIGHT].sum()
+    if weights[best].sum() < least or not THINNEST < width < widest:
         return None
     past = far[keep][best]
     past = labels_at(frame.starts, frame.runs, past[:, :2] + 1.2 * past[:, 2:4])

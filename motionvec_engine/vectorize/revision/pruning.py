@@ -1,4 +1,4 @@
-"""The proposal that a layer is not needed, at all or at its ends."""
+"""The proposal that a layer is not needed, at all or at its ends, or that its stroke is not."""
 
 from __future__ import annotations
 
@@ -7,12 +7,15 @@ import numpy as np
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.revision import prices
-from motionvec_engine.vectorize.revision.stack import Worth
+from motionvec_engine.vectorize.revision.stack import Stack, Worth
+from motionvec_engine.vectorize.segmentation.paints import flat_paints
 
 PLAIN_SHARE = 0.25
 """A layer that puts this share of its own pixels right plainly shows."""
 BRIEF_FRAMES, FRINGE_GIRTH = 12, 0.8
 """If it lasts longer a third of that will do; and if not, it must have this area for its length."""
+INK_PROBES, INK_PER_LENGTH = 8, 0.04
+"""A stroke is tried in this many frames, and may be this many pixels wrong for each of length."""
 IDLE_FRAMES = 3
 """At an end, this many frames in which it lies on its own colour are cut."""
 
@@ -31,6 +34,19 @@ def needed(layer: Layer, worth: Worth, most_price: float) -> Array:
     for end in (np.cumsum(kept) == 0), (np.cumsum(kept[::-1])[::-1] == 0):
         kept |= end & (is_idle[end].sum() < IDLE_FRAMES)
     return kept
+
+
+def spoils(stack: Stack, layer: Layer) -> bool:
+    """Whether its stroke does more harm than good."""
+    if layer.ink is None:
+        return False
+    at = np.arange(0, len(layer), len(layer) // INK_PROBES + 1)
+    paints = flat_paints(np.tile(layer.ink.color, (len(at), 1)))
+    inner, outer = (
+        stack.trial(layer, layer.frames[at], [shape] * len(at), layer.poses[at], paints)
+        for shape in (layer.templates[0], layer.templates[0].grown(layer.ink.width))
+    )
+    return bool(np.sum(inner.gain - outer.gain) > INK_PER_LENGTH * layer.lengths[at].sum())
 
 
 def between_ends(flags: Array) -> Array:

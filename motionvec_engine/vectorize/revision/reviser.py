@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -13,7 +14,7 @@ from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.masking import masked
 from motionvec_engine.vectorize.revision.prolonging import prolonged
-from motionvec_engine.vectorize.revision.pruning import between_ends, needed
+from motionvec_engine.vectorize.revision.pruning import between_ends, needed, spoils
 from motionvec_engine.vectorize.revision.rejoining import rejoined
 from motionvec_engine.vectorize.revision.sharing import Sharer
 from motionvec_engine.vectorize.revision.spinning import spun
@@ -37,7 +38,7 @@ def revise(film: Film, ground: Array, layers: list[Layer], sweeps: int) -> list[
     reviser = _Reviser(Stack(film, ground, layers))
     for _ in range(sweeps):
         reviser.sweep()
-    return reviser.result()
+    return reviser.result(ground)
 
 
 class _Reviser:
@@ -56,6 +57,8 @@ class _Reviser:
         while self._waiting:
             layer = max(self._waiting, key=self._waiting.__getitem__)
             del self._waiting[layer]
+            if spoils(self.stack, layer):
+                layer = self._swap(layer, replace(layer, ink=None))
             worth = self.stack.worth(layer)
             if not layer.ink and not (kept := needed(layer, worth, self._most_price)).all():
                 self._keep(layer, kept)
@@ -71,8 +74,8 @@ class _Reviser:
                         layer = self._swap(layer, turning)
                     self._offer(layer)
 
-    def result(self) -> list[Layer]:
-        sharer, layers = Sharer(self.stack), self.stack.layers
+    def result(self, ground: Array) -> list[Layer]:
+        sharer, layers = Sharer(self.stack, ground), self.stack.layers
         plain = [layer for layer in layers if layer not in self._masked]
         final = {
             x: sharer.shared(x) for x in sorted(plain, key=_weight, reverse=True)

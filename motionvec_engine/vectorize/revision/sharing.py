@@ -17,7 +17,7 @@ from motionvec_engine.vectorize.layering.views import similarity
 from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.stack import Stack
 from motionvec_engine.vectorize.segmentation.colors import ALIKE_LEVELS
-from motionvec_engine.vectorize.segmentation.paints import FLAT, KIND, flat_paints
+from motionvec_engine.vectorize.segmentation.paints import FLAT, KIND, flat_paints, mean_colors
 
 COLOR_DOUBTS, KEPT_GAIN = 0.6, 0.85
 """A colour may move by this share of its doubt, if the layer keeps this share of its gain."""
@@ -33,8 +33,9 @@ PROBES = 6
 class Sharer:
     """Takes layers with the largest first, since those show a colour or a shape best."""
 
-    def __init__(self, stack: Stack) -> None:
-        self._stack, self._colors, self._shapes = stack, np.empty((0, 3)), list[Template]()
+    def __init__(self, stack: Stack, ground: Array) -> None:
+        self._stack, self._shapes = stack, list[Template]()
+        self._colors = mean_colors(ground[[len(ground) // 2]])
 
     def shared(self, layer: Layer) -> Layer:
         at = np.flatnonzero(np.isin(layer.frames, list(layer.marks)))
