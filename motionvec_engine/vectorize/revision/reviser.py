@@ -227,4 +227,5 @@ def _other_depths(stack: Stack, layer: Layer, others: Iterable[Layer]) -> list[t
 
 
 def _meet(boxes: Array, others: Array) -> Array:
-    return ((boxes[..., :2] < others[..., 2:]) & (boxes[..., 2:] > others[..., :2])).all(axis=-1)
+    sides = (boxes[..., :2] < others[..., 2:]) & (boxes[..., 2:] > others[..., :2])
+    return np.asarray(sides.all(axis=-1))

@@ -117,7 +117,7 @@ class Stack:
             np.ascontiguousarray(paints, np.float32), stride,
             -1 if window is None else order.index(window),
         )  # fmt: skip
-        return Worth(*found[:3], found[3].astype(int))
+        return Worth(found[0], found[1], found[2], found[3].astype(int))
 
     def _placed(self, templates: list[Template], poses: Array) -> Array:
         for template in set(templates).difference(self._templates):
