@@ -1,6 +1,7 @@
 """What the add-on keeps in a .blend beside Blender's own data. Saved files rely on every name here.
 
 Motion, shapes, colours and images are not copied: they are read from the data that Blender draws.
+Only live text keeps its letters too, since Blender draws it anew.
 A change to these names, to a rig or to a shared node group's sockets needs a new VERSION, and code
 that reads the older ones.
 """
@@ -29,6 +30,8 @@ STAGE, ROOT = "stage", "root"
 # The roles of other objects.
 OBJECT, GROUP, SHEAR_HELPER, LOOK, CAMERA = "object", "group", "shear helper", "look", "camera"
 ROUTE, MASKS, SHADOW, VIDEO, LIGHT = "route", "masks", "shadow", "video", "light"
+# The roles of a text object's data, which keeps the letters that it came in for, and of its font.
+TEXT, TYPEFACE = "text", "typeface"
 # The roles of collections, beside ROOT.
 OBJECTS, SHOT, PARTS = "objects", "shot", "parts"
 # The roles of shader node groups.

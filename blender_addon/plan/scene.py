@@ -1,7 +1,8 @@
 """A whole program as the objects, channels and settings of a scene."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -28,7 +29,9 @@ from .keys import Channel
 from .looks import LookPlan, plan_looks
 from .routes import RoutePlan, plan_route
 from .space import Clock, Space
+from .texts import Run, folded
 from .treatments import FilterPlan, fades_as_one, matte_level, plan_filters
+from .type import TextPlan
 
 Address = tuple[str, int]
 """A data path and an array index, as an F-curve has."""
@@ -75,6 +78,8 @@ class Art:
     looks: Looks
     space: Space
     frame_count: int = field(compare=False)
+    text: TextPlan | None = None
+    """The text object that is built in place of the looks, which are then only its box."""
 
     @cached_property
     def planned(self) -> tuple[list[LookPlan], Channel]:
@@ -131,8 +136,13 @@ class ScenePlan:
 
 
 def plan_scene(
-    program: Program, unit: float, spacing: float, clock: Clock | None = None
+    program: Program,
+    unit: float,
+    spacing: float,
+    clock: Clock | None = None,
+    runs: Sequence[Run] = (),
 ) -> ScenePlan:
+    program = folded(program, runs)
     size, count = program.size, program.frame_count
     stage = Stage(size, program.frame_rate, count, unit, spacing, clock or Clock())
     _check_limits(stage)
@@ -144,6 +154,11 @@ def plan_scene(
         nodes.insert(len(nodes) - len(heights), _ground(simpler))
     luma = {node.matte for node in nodes if node.matte and "luma" in node.matte_mode}
     movers = [_mover(node, heights, stage, luma, node.id in blending - keyed) for node in nodes]
+    texts = {run.ids[0]: run.plan for run in runs}
+    movers = [
+        replace(m, art=replace(m.art, text=texts[m.id])) if m.art and m.id in texts else m
+        for m in movers
+    ]
     top = max((max(steps.values) for steps in heights.values()), default=0) * spacing
     has_curves = any(map(shapes_of, nodes))
     markers = [*program.markers]

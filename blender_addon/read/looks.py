@@ -92,11 +92,13 @@ class LookReader:
         self._note_modifiers(obj)
         is_part = stored.role(obj) == stored.LOOK and obj.parent is not None
         placement = self._placement(obj) if is_part else Affine()
-        if obj.type == "CURVE":
+        if obj.type in ("CURVE", "FONT"):
             curve = obj.data
             is_thick = curve.extrude or curve.bevel_depth or rig.modifier(obj, stored.SOLID)
             if (is_thick and not self._is_solid) or curve.offset or curve.bevel_object:
                 self._notes.add(obj, "A curve's extrusion, bevel and offset are left out")
+            if obj.type == "FONT":  # `read_texts` gives its letters.
+                return NOTHING
             outlines = OutlineReader(obj, space, placement, self._stage, self._notes)
             reader = CurveReader(obj, outlines, self.paints, space, self._stage)
             return reader if blends else reader.drawing()

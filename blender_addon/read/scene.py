@@ -26,10 +26,12 @@ from motionvec_engine.program.lettering import Letter, Lettering
 from .. import rig, stored
 from ..plan.scene import BACKGROUND_ID, Stage
 from ..plan.space import Space
+from ..plan.texts import Run
 from ..site import Site
 from .looks import LookReader
 from .motion import keyed_motion, keys_decide, played_motions
 from .notes import Notes
+from .texts import read_texts
 from .tracks import steps
 
 # Decimals kept of a depth, in levels.
@@ -49,6 +51,8 @@ class Reading:
     palette: dict[Color, Any]
     notes: Notes
     """What the program lacks."""
+    runs: list[Run]
+    """The letters that each text object stands for."""
 
 
 def read_site(site: Site, first_frame: int = 0) -> Reading:
@@ -63,8 +67,11 @@ def read_site(site: Site, first_frame: int = 0) -> Reading:
     ground = next((obj for obj in nodes if _is_ground(nodes[obj], nodes.values(), stage)), None)
     if ground:
         program.ground = _background(nodes.pop(ground), stage)
-    _settle_ids(list(nodes.values()))
-    for node in nodes.values():
+    texts = read_texts(nodes, tree.looks.paints, stage, notes)
+    meant = {obj: texts[obj].letters if obj in texts else [node] for obj, node in nodes.items()}
+    unfolded = [node for own in meant.values() for node in own]
+    _settle_ids([*unfolded, *(group for text in texts.values() for group in text.groups)])
+    for node in unfolded:
         if isinstance(node, Object):
             program.add(node)
     _read_timeline(site, program, stage)
@@ -74,10 +81,11 @@ def read_site(site: Site, first_frame: int = 0) -> Reading:
             notes.add(obj, "A look or a shadow that has lost its object is left out")
         if draws and obj in rendered and not obj.hide_render and stored.role(obj) is None:
             notes.add(obj, "Objects that were not imported are left out")
-    objects = {node.id: obj for obj, node in nodes.items()}
+    objects = {node.id: obj for obj, own in meant.items() for node in own}
     objects |= {BACKGROUND_ID: ground} if ground else {}
-    baked = {nodes[obj].id for obj in tree.played if obj in nodes}
-    return Reading(program, stage, objects, baked, tree.looks.paints.palette, notes)
+    baked = {node.id for obj in tree.played for node in meant.get(obj, [])[:1]}
+    runs = [text.run for text in texts.values() if text.letters]
+    return Reading(program, stage, objects, baked, tree.looks.paints.palette, notes, runs)
 
 
 class _Tree:
@@ -111,8 +119,9 @@ class _Tree:
                 node.matte = matte
 
     def _carrier(self, obj: Any) -> Any:
+        """A text object is no node of the program, so what hangs on it is played instead."""
         above = obj.parent
-        while above is not None and above not in self._identities:
+        while above is not None and (above not in self._identities or above.type == "FONT"):
             above = above.parent
         return above
 

@@ -14,6 +14,7 @@ from ..backgrounds import without_backgrounds
 from ..plan.checks import check_for_blender, check_transparency
 from ..plan.scene import plan_scene
 from ..plan.space import Clock
+from ..plan.texts import folded, plan_runs
 from ..site import Site, scene_rate
 from ..write.scene import all_or_nothing, build
 from ..write.solids import write_solids
@@ -44,6 +45,10 @@ class Importer(Styled):
         options={"SKIP_SAVE"},
     )
     background: BoolProperty(name="Background", description="Bring the background", default=True)
+    live_text: BoolProperty(
+        name="Live Text",
+        description="Bring words as text objects, which can be retyped. They need their font",
+    )
     scale: FloatProperty(
         name="Scale",
         description="Blender units to one pixel of the video",
@@ -83,6 +88,7 @@ class Importer(Styled):
         if self.target == "CURRENT":
             self.layout.prop(self, "start_frame")
         self.layout.prop(self, "background")
+        self.layout.prop(self, "live_text")
         self.draw_style(self.layout)
         self.layout.prop(self, "scale")
         self.layout.prop(self, "depth_spacing")
@@ -103,13 +109,14 @@ class Importer(Styled):
             clock = Clock(self.start_frame if is_given else scene.frame_current, round(step, 9))
             if scene.render.engine == "CYCLES":
                 check_transparency(program, scene.cycles.transparent_max_bounces)
-        plan = plan_scene(program, typed(self.scale), typed(self.depth_spacing), clock)
+        runs = plan_runs(program) if self.live_text else []
+        plan = plan_scene(program, typed(self.scale), typed(self.depth_spacing), clock, runs)
         with all_or_nothing():
             name = self.path.stem
             site = new_root(scene, name, style) if is_current else new_scene(name, style)
             objects = build(site, plan)
             if style.extrude:
-                write_solids(site, program, plan.stage, objects)
+                write_solids(site, folded(program, runs), plan.stage, objects)
         if is_current:
             select_only(context, [site.root])
         else:

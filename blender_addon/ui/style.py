@@ -7,6 +7,7 @@ import bpy
 from bpy.props import EnumProperty, FloatProperty
 
 from .. import rig, stored
+from ..plan.texts import folded
 from ..read.scene import read_site
 from ..site import Site, Style
 from ..write.materials import Surface
@@ -98,7 +99,8 @@ class SetStyle(bpy.types.Operator, Styled):
             for material in _materials(site):
                 surface.put_on(material)
             if (style.extrude, style.bevel) != (before.extrude, before.bevel):
-                write_solids(site, reading.program, reading.stage, reading.objects)
+                shown = folded(reading.program, reading.runs)
+                write_solids(site, shown, reading.stage, reading.objects)
         return f"{site.holder.name} is {style.shading.lower()}"
 
 

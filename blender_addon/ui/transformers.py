@@ -11,6 +11,7 @@ from motionvec_engine.transform import effects
 from .. import rig, stored
 from ..plan.checks import check_for_blender
 from ..plan.scene import BACKGROUND_ID, MoverPlan, plan_scene
+from ..plan.texts import carried_over, folded
 from ..plan.thinning import thin_new_keys
 from ..read.scene import Reading, read_site
 from ..site import Site
@@ -53,8 +54,10 @@ def write_back(site: Site, reading: Reading, program: Program, result: Program) 
     result.check()
     stage = reading.stage
     step = stage.clock.step * float(program.frame_rate / result.frame_rate) if site.root else 1
-    before = plan_scene(program, stage.unit, stage.spacing, stage.clock)
-    after = plan_scene(result, stage.unit, stage.spacing, replace(stage.clock, step=step))
+    clock = replace(stage.clock, step=step)
+    runs = carried_over(reading.runs, program, result, keep=clock == stage.clock)
+    before = plan_scene(program, stage.unit, stage.spacing, stage.clock, reading.runs)
+    after = plan_scene(result, stage.unit, stage.spacing, clock, runs)
     if before == after:
         return ""
     old, new = ({mover.id: mover for mover in plan.movers} for plan in (before, after))
@@ -65,7 +68,7 @@ def write_back(site: Site, reading: Reading, program: Program, result: Program) 
     picked = selected_ids(reading)
     objects, redrawn = update(site, before, after, reading.objects, reading.baked, reading.palette)
     if site.style.extrude:
-        write_solids(site, result, after.stage, objects, redrawn)
+        write_solids(site, folded(result, runs), after.stage, objects, redrawn)
     # Another look may show now, in place of one that was selected.
     parts = rig.Parts(site.objects())
     for node in (objects[key] for key in picked if key in redrawn):

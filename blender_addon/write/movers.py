@@ -15,6 +15,7 @@ from .materials import Materials
 from .modifiers import remove_modifiers
 from .parts import add_part, remove_parts
 from .skew import add_skew
+from .texts import text_data
 
 # Pixels across the axes that mark a group.
 GROUP_MARKER = 20
@@ -98,6 +99,8 @@ class MoverWriter:
         """Repeats of one source share it, so that editing one edits all."""
         if plan.art is None:
             return None
+        if plan.art.text:
+            return text_data(plan.art.text, plan.name, plan.space, self.materials)
         source = plan.facts.get("source")
         known = self._sources.setdefault(source, []) if source else []
         data = next((data for key, data in known if key == (plan.art, number)), None)

@@ -22,7 +22,7 @@ from .stage import write_stage
 from .wiring import Wiring
 
 # The kinds of data that hang off objects, and all the kinds that an import makes.
-PARTS = ("meshes", "curves", "materials", "images", "node_groups", "actions")
+PARTS = ("meshes", "curves", "fonts", "materials", "images", "node_groups", "actions")
 EVERYTHING = ("scenes", "collections", "objects", "cameras", "lights", "worlds", *PARTS)
 
 

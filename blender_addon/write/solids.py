@@ -17,6 +17,8 @@ from .nodes.solids import BEVEL_PIECES, solid
 from .stage import clear_camera
 from .wiring import WIRED
 
+CURVES = ("CURVE", "FONT")
+
 
 def write_solids(
     site: Site,
@@ -39,7 +41,7 @@ def write_solids(
         write_channels(obj, {LIFT: Channel.stepped(lift, style.thickness)}, obj.name, stage.clock)
     for node in simpler.objects:
         for look in (objects[node.id], *parts.of(objects[node.id], stored.LOOK)):
-            if look.type == "CURVE" and (
+            if look.type in CURVES and (
                 only is None or node.id in only or rig.modifiers(look, *WIRED)
             ):
                 _extrude(look, style)
@@ -50,7 +52,7 @@ def write_solids(
 def take_over_extrusion(look: Any) -> None:
     """A curve's own extrusion, set by hand, would spoil what our modifiers draw from it."""
     curve = look.data
-    if look.type != "CURVE" or not (curve.extrude or curve.bevel_depth):
+    if look.type not in CURVES or not (curve.extrude or curve.bevel_depth):
         return
     if rig.modifiers(look, stored.SHAPE, *WIRED):
         old = rig.modifier(look, stored.SOLID)

@@ -14,6 +14,7 @@ from motionvec_engine.render import Renderer
 from tests.blender.host import INSIDE, Blender
 from tests.blender.measures import corner_gap
 from tests.blender.scenes import SCENES, TREES
+from tests.blender.worded import WORDED
 from tests.support import clips
 from tests.support.browser import error, gross_share
 from tests.support.programs import programs as random_programs
@@ -40,7 +41,7 @@ def blender(tmp_path_factory):
 @pytest.fixture(scope="module")
 def programs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("programs")
-    for name, build in {**SCENES, **TREES}.items():
+    for name, build in {**SCENES, **TREES, **WORDED}.items():
         build().save(folder / f"{name}.svg")
     return folder
 
@@ -73,6 +74,27 @@ def test_cycles_shows_what_chromium_shows(blender, programs, player, tmp_path, n
     # Chromium thins an edge that a mask shares, and places a dash's end only to a pixel. Played
     # larger and reduced, it is the better reference for those.
     assert_renders_match(player, svg, frames, tmp_path, 4 if name in ("outlines", "masks") else 1)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"shading": "LIT"},
+        {"target": "CURRENT"},
+        {"target": "CURRENT", "shading": "LIT", "extrude": 0.05},
+    ],
+    ids=["flat", "lit", "flat in my scene", "solid in my scene"],
+)
+def test_live_texts_render_as_their_outlines_do(blender, programs, tmp_path, options):
+    pictures = []
+    for is_live in False, True:
+        path, given = tmp_path / f"{is_live}.png", options | {"live_text": is_live}
+        assert blender.call("texts.render", programs / "words.svg", 8, path, given) == 7 * is_live
+        pictures.append(np.asarray(Image.open(path).convert("RGB")))
+    assert pictures[0].std(axis=(0, 1)).max() > 20
+    assert error(*pictures) < 0.002
+    assert gross_share(*pictures) < 0.001
 
 
 @pytest.mark.parametrize("name", SCENES)
