@@ -1,6 +1,7 @@
 """A font as a file that Blender draws rightly."""
 
 import io
+from contextlib import suppress
 from functools import lru_cache
 
 from motionvec_engine.typesetting.faces import Font
@@ -50,9 +51,7 @@ def _glyph(font: Font, number: int) -> object:
 
     path, pen = pathops.Path(), TTGlyphPen(None)
     font.shaper.draw_glyph_with_pen(number, path.getPen())
-    try:
+    with suppress(pathops.PathOpsError):  # One odd glyph must not cost the whole font.
         path = pathops.simplify(path, clockwise=True)
-    except pathops.PathOpsError:
-        pass  # One odd glyph keeps its overlaps, and the font is still of use.
     path.draw(Cu2QuPen(pen, CURVE_SLACK))
     return pen.glyph()

@@ -31,7 +31,7 @@ from .routes import RoutePlan, plan_route
 from .space import Clock, Space
 from .texts import Run, folded
 from .treatments import FilterPlan, fades_as_one, matte_level, plan_filters
-from .type import TextPlan
+from .typeset import TextPlan
 
 Address = tuple[str, int]
 """A data path and an array index, as an F-curve has."""

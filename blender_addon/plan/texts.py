@@ -33,7 +33,7 @@ from motionvec_engine.typesetting.boxes import corners
 from .checks import notify
 from .depth import levels
 from .reposing import reposed
-from .type import NotLiveError, TextPlan, by_letter, font_of, ink, pens, spaced
+from .typeset import NotLiveError, TextPlan, by_letter, font_of, ink, pens, spaced
 
 # Ems that a letter may stray from its place in a word that still counts as moving as one.
 STRAY = 0.03
@@ -48,6 +48,7 @@ class Run:
 
     ids: tuple[str, ...]
     group: str | None
+    parent: str | None
     own: dict[str, Any]
     """The text object's value for each of FOLDED. Its own coordinates are text space."""
     plan: TextPlan | None = None
@@ -62,7 +63,7 @@ def folded(program: Program, runs: Sequence[Run]) -> Program:
     nodes: dict[str | None, Any] = {node.id: node for node in program.nodes}
     for run in runs:
         first, *others = (nodes[key] for key in run.ids)
-        first.group = nodes.get(run.group)
+        first.group, first.parent = nodes.get(run.group), nodes.get(run.parent)
         for name, value in run.own.items():
             setattr(first, name, value)
         for obj in others:
@@ -147,7 +148,8 @@ def _runs(word: Group, stack: "_Stack") -> list[Run]:
         values = dict(zip(FOLDED, (*pose.values(), *rest), strict=True))
         body, kept = lettering.text[start:end], _as_svg(own, word, home)
         plan = TextPlan(body, lettering, font, color, origin, kerning, kept)
-        return Run(tuple(obj.id for obj in own), home.id if home else None, values, plan)
+        group, parent = (node.id if node else None for node in (home, lead.parent))
+        return Run(tuple(obj.id for obj in own), group, parent, values, plan)
 
     is_spelt = all(n in starts or c.isspace() for n, c in enumerate(lettering.text))
     is_flat = all(_is_idle(group, parts) for group in _between(parts, word))

@@ -39,7 +39,7 @@ from ..plan.scene import Stage
 from ..plan.space import Space
 from ..plan.splines import Spline, to_contour
 from ..plan.texts import FOLDED, Run, stand_in, strays
-from ..plan.type import ink
+from ..plan.typeset import ink
 from .notes import Notes
 from .paints import PaintReader
 
@@ -66,8 +66,8 @@ class Text:
     @property
     def run(self) -> Run:
         own = {name: getattr(self.node, name) for name in FOLDED}
-        group = self.node.group.id if self.node.group else None
-        return Run(tuple(obj.id for obj in self.letters), group, own)
+        group, parent = (n.id if n else None for n in (self.node.group, self.node.parent))
+        return Run(tuple(obj.id for obj in self.letters), group, parent, own)
 
 
 def read_texts(

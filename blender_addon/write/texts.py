@@ -13,7 +13,7 @@ from .. import glyphs, stored
 from ..plan.fontfiles import font_file
 from ..plan.paints import plan_paint
 from ..plan.space import Space
-from ..plan.type import TextPlan
+from ..plan.typeset import TextPlan
 from .materials import Materials
 
 

@@ -82,7 +82,8 @@ def test_cycles_shows_what_chromium_shows(blender, programs, player, tmp_path, n
         {},
         {"shading": "LIT"},
         {"target": "CURRENT"},
-        {"target": "CURRENT", "shading": "LIT", "extrude": 0.05},
+        # A Solid modifier, which some outlines need, shades a bevel a little unlike a curve.
+        {"target": "CURRENT", "shading": "LIT", "extrude": 0.05, "bevel": 0},
     ],
     ids=["flat", "lit", "flat in my scene", "solid in my scene"],
 )
@@ -91,8 +92,10 @@ def test_live_texts_render_as_their_outlines_do(blender, programs, tmp_path, opt
     for is_live in False, True:
         path, given = tmp_path / f"{is_live}.png", options | {"live_text": is_live}
         assert blender.call("texts.render", programs / "words.svg", 8, path, given) == 7 * is_live
-        pictures.append(np.asarray(Image.open(path).convert("RGB")))
-    assert pictures[0].std(axis=(0, 1)).max() > 20
+        picture = Image.open(path).convert("RGBA")
+        on_black = Image.alpha_composite(Image.new("RGBA", picture.size, "black"), picture)
+        pictures.append(np.asarray(on_black.convert("RGB")))
+    assert (pictures[0].max(axis=2) > 60).mean() > 0.03
     assert error(*pictures) < 0.002
     assert gross_share(*pictures) < 0.001
 

@@ -72,7 +72,13 @@ def check_untouched_text_exports_as_it_came_in(desk):
 def check_a_new_word_is_exported_where_blender_shows_it(desk):
     before = desk.bring_in("words", live_text=True)
     title, spin, letter = (texts()[body] for body in (TITLE, "spin", "o"))
-    title.data.body, letter.data.body = 'Größe "<b>"', "ee"
+    bpy.context.view_layer.objects.active = title
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.font.select_all()
+    bpy.ops.font.text_insert(text='Größe "<b>"')
+    bpy.ops.object.mode_set(mode="OBJECT")
+    assert not any(character.kerning for character in title.data.body_format)
+    letter.data.body = "ee"
     spin.data.body, spin.data.align_x = "turned", "RIGHT"
     spin.data.size *= 0.5
     bpy.context.scene.frame_set(0)
@@ -139,7 +145,11 @@ def check_transformers_keep_text_live(desk):
 
 
 def render(svg, frame, path, options):
-    """In a scene of its own, or in a sunlit one of the user's, seen from the front."""
+    """In a scene of its own, or in a sunlit one of the user's, seen from the front.
+
+    Live text makes fewer layers, so nothing may show their heights: no perspective, and no
+    background for shadows to fall on.
+    """
     bpy.ops.wm.read_homefile(use_empty=True)
     if options.get("target") == "CURRENT":
         scene = bpy.context.scene
@@ -148,7 +158,9 @@ def render(svg, frame, path, options):
         scene.camera, scene.render.engine = bpy.context.object, "CYCLES"
         scene.view_settings.view_transform, scene.cycles.use_denoising = "Standard", False
         scene.render.resolution_x, scene.render.resolution_y = 320, 180
+        scene.camera.data.type, scene.camera.data.ortho_scale = "ORTHO", 3.2
         scene.objects["Sun"].data.energy = 3
+    options |= {"background": False, "depth_spacing": 0.001}
     bpy.ops.import_scene.motion_program(filepath=svg, start_frame=0, **options)
     scene = bpy.context.scene
     scene.cycles.samples, scene.cycles.use_denoising, scene.render.filepath = 8, False, path

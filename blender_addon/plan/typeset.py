@@ -72,7 +72,7 @@ def pens(parts: Sequence[Object], lettering: Lettering, font: Font) -> dict[int,
         ]
         seen = ink(pieces) / style.size
         step = float(middle(seen)[0] - middle(union(boxes))[0]) if boxes else 0.0
-        if not boxes or np.abs(union(boxes) + (step, 0, step, 0) - seen).max() > MISFIT:
+        if not boxes or np.abs(union(boxes) - seen + np.tile((step, 0), 2)).max() > MISFIT:
             raise NotLiveError(f"The font {font.name} is too unlike the letters")
         found |= {c.start: c.x + step for c in clusters}
     return found
