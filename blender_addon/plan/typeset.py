@@ -61,7 +61,7 @@ def pens(parts: Sequence[Object], lettering: Lettering, font: Font) -> dict[int,
         raise NotLiveError(f"The font {font.name} cannot set a text") from None
     if any(c.end - c.start > 1 or len(c.glyphs) > 1 for c in block.clusters):
         raise NotLiveError("Blender cannot combine characters")
-    found = {}
+    found: dict[int, float] = {}
     for pieces in by_letter(parts):
         start, end = span(pieces)
         clusters = [c for c in block.clusters if start <= c.start < end]

@@ -74,7 +74,8 @@ def check_a_new_word_is_exported_where_blender_shows_it(desk):
     title, spin, letter = (texts()[body] for body in (TITLE, "spin", "o"))
     bpy.context.view_layer.objects.active = title
     bpy.ops.object.mode_set(mode="EDIT")
-    bpy.ops.font.select_all()
+    for _ in TITLE:  # With no window, Select All crashes Blender 4.2.0.
+        bpy.ops.font.delete(type="PREVIOUS_CHARACTER")
     bpy.ops.font.text_insert(text='Größe "<b>"')
     bpy.ops.object.mode_set(mode="OBJECT")
     assert not any(character.kerning for character in title.data.body_format)
