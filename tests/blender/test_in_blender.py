@@ -91,7 +91,7 @@ def test_live_texts_render_as_their_outlines_do(blender, programs, tmp_path, opt
     pictures = []
     for is_live in False, True:
         path, given = tmp_path / f"{is_live}.png", options | {"live_text": is_live}
-        assert blender.call("texts.render", programs / "words.svg", 8, path, given) == 7 * is_live
+        assert blender.call("texts.render", programs / "titles.svg", 8, path, given) == 7 * is_live
         picture = Image.open(path).convert("RGBA")
         on_black = Image.alpha_composite(Image.new("RGBA", picture.size, "black"), picture)
         pictures.append(np.asarray(on_black.convert("RGB")))

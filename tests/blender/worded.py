@@ -50,7 +50,7 @@ def add_word(program, text, font, color, at, align="left", spacing=0.0, turn=0):
     return word
 
 
-def words():
+def titles():
     program = stage()
     title = add_word(program, "To AVA\nbe &", "Oswald Bold", RED, (80, 40), "center", 0.08)
     for obj in title.members:
@@ -69,7 +69,7 @@ def words():
     return program
 
 
-def unfit_words():
+def unfit_titles():
     program = stage()
     lost, wrong, lined = (
         add_word(program, text, "Poppins Bold", RED, (20, 40 * row))
@@ -83,4 +83,4 @@ def unfit_words():
     return program
 
 
-WORDED = {"words": words, "unfit words": unfit_words}
+WORDED = {"titles": titles, "unfit titles": unfit_titles}

@@ -29,9 +29,9 @@ def shown_box(obj, program, frame):
 
 
 def check_words_are_text_objects_only_when_asked(desk):
-    desk.bring_in("words")
+    desk.bring_in("titles")
     assert not texts() and "Warning" not in desk.said
-    desk.bring_in("words", live_text=True)
+    desk.bring_in("titles", live_text=True)
     assert set(texts()) == {TITLE, "spin", "cut", "tilt", *"hop"}
     title = texts()[TITLE].data
     assert (title.font.name, title.align_x) == ("Oswald Bold", "CENTER")
@@ -40,7 +40,7 @@ def check_words_are_text_objects_only_when_asked(desk):
 
 
 def check_what_cannot_be_live_is_named(desk):
-    desk.bring_in("unfit words", live_text=True)
+    desk.bring_in("unfit titles", live_text=True)
     assert not texts()
     for reason, name in {
         "The font Nobody Sans is not installed": "lost",
@@ -53,7 +53,7 @@ def check_what_cannot_be_live_is_named(desk):
 
 def check_untouched_text_exports_as_it_came_in(desk):
     for options in {}, {"target": "CURRENT", "start_frame": 7, "shading": "LIT", "extrude": 0.1}:
-        before = desk.bring_in("words", live_text=True, **options)
+        before = desk.bring_in("titles", live_text=True, **options)
         bpy.ops.wm.save_as_mainfile(filepath=str(desk.folder / "words.blend"))
         bpy.ops.wm.open_mainfile(filepath=str(desk.folder / "words.blend"))
         had, after = inventory(), desk.exported()
@@ -70,7 +70,7 @@ def check_untouched_text_exports_as_it_came_in(desk):
 
 
 def check_a_new_word_is_exported_where_blender_shows_it(desk):
-    before = desk.bring_in("words", live_text=True)
+    before = desk.bring_in("titles", live_text=True)
     title, spin, letter = (texts()[body] for body in (TITLE, "spin", "o"))
     bpy.context.view_layer.objects.active = title
     bpy.ops.object.mode_set(mode="EDIT")
@@ -101,7 +101,7 @@ def check_a_new_word_is_exported_where_blender_shows_it(desk):
 
 
 def check_text_can_be_moved_painted_copied_and_emptied(desk):
-    before = desk.bring_in("words", live_text=True)
+    before = desk.bring_in("titles", live_text=True)
     tilt, cut = texts()["tilt"], texts()["cut"]
     twin = tilt.copy()
     twin.data = tilt.data.copy()
@@ -121,7 +121,7 @@ def check_text_can_be_moved_painted_copied_and_emptied(desk):
 
 
 def check_transformers_keep_text_live(desk):
-    desk.bring_in("words", live_text=True)
+    desk.bring_in("titles", live_text=True)
     title = texts()[TITLE]
     title.data.body, title.data.shear = "New", 0.2
     typed, data = desk.exported(), title.data
