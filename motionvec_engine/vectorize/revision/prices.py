@@ -8,6 +8,8 @@ from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.template import Template
 
+USUAL_TOLERANCE = 0.5
+"""Pixels. The prices are for this; with a finer one, a plainer motion must fit better."""
 OBJECT_PRICE, SEGMENT_PRICE = 6.0, 1.0
 """For being there at all, and for each segment of its path."""
 OBJECT_SHARE = 2e-5

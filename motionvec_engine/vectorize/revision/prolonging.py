@@ -110,6 +110,9 @@ def _poses(
         if np.linalg.norm(piece.colors[index] - color) > FADING_LEVELS + piece.doubts[index]:
             continue
         for family, is_whole in TRIES:
+            # A squash would take up the edge of something that it goes behind.
+            if len(family) > 4 and carrier is not None:
+                continue
             pose = align(rim, marks, aim, freedom(*family), min(2 + 0.4 * speed, 8.0), is_whole)
             gaps = rims.match(rims.place(rim, pose), marks, 1.5)[:, rims.DISTANCE]
             gaps /= marks[:, SLACK] + 0.3

@@ -24,7 +24,7 @@ def spun(disc: Layer, others: Iterable[Layer]) -> Layer | None:
     if form is None or not form.is_circle or len(disc) < 3:
         return None
     centre, back = complex(form.x, form.y), np.linalg.inv(disc.poses)
-    steps, weights = [], []
+    reach, riders = form.half_width + disc.templates[0].width, []
     for other in others:
         frames, ours, theirs = np.intersect1d(disc.frames, other.frames, return_indices=True)
         if len(frames) > 3 and not other.deforms:
@@ -32,32 +32,30 @@ def spun(disc: Layer, others: Iterable[Layer]) -> Layer | None:
             arms = places[..., 0] @ (1, 1j) - centre
             radius = np.median(np.abs(arms))
             is_on = np.abs(np.abs(arms) - radius) < ORBIT_PIXELS
-            if (
-                4 * ORBIT_PIXELS < radius < form.half_width + disc.templates[0].width
-                and is_on.mean() > 0.8
-            ):
-                steps.append(np.zeros(len(disc) - 1))
-                weights.append(np.zeros(len(disc) - 1))
-                steps[-1][ours[:-1]] = np.angle(arms[1:] * arms[:-1].conj())
-                weights[-1][ours[:-1]] = radius**2 * (is_on[1:] & is_on[:-1])
-    turns = _agreed(np.array(steps), np.array(weights)) if len(steps) >= LEAST_RIDERS else None
+            if 4 * ORBIT_PIXELS < radius < reach and is_on.mean() > 0.8:
+                riders.append(np.zeros(len(disc), complex))
+                riders[-1][ours] = arms * is_on
+    turns = _agreed(np.array(riders)) if len(riders) >= LEAST_RIDERS else None
     if turns is None:
         return None
     spins = [similarity(turn, centre - turn * centre) for turn in np.exp(1j * turns)]
     return replace(disc, poses=disc.poses @ spins, carrier=None)
 
 
-def _agreed(steps: Array, weights: Array) -> Array | None:
-    """The angle in each frame, from each rider's steps."""
-    turning = np.abs(steps).sum(axis=1) > 0.01 * (weights > 0).sum(axis=1)
-    steps, weights = steps[turning], weights[turning]
-    known = weights.sum(axis=0) > 0
-    if (weights > 0).sum(axis=0).max(initial=0) < LEAST_RIDERS:
+def _agreed(arms: Array) -> Array | None:
+    """The angle in each frame, from the way to each rider, which is 0 where that is unknown."""
+    swings = arms[:, 1:] * arms[:, :-1].conj()
+    is_turning = np.abs(np.angle(swings)).sum(axis=1) > 0.01 * (swings != 0).sum(axis=1)
+    arms, steps = arms[is_turning], np.ma.masked_where(swings == 0, np.angle(swings))[is_turning]
+    if steps.count(axis=0).max(initial=0) < LEAST_RIDERS:
         return None
-    usual = np.ma.median(np.ma.masked_where(weights == 0, steps), axis=0).filled(0)
-    weights = weights / (1 + ((steps - usual) / (0.01 + MOST_SLIP * np.abs(usual))) ** 4)
-    mean = (steps * weights).sum(axis=0) / (weights.sum(axis=0) + 1e-9)
-    slips = np.abs(((steps - mean) * (weights > 0)).sum(axis=1)).sum()
-    travel = (np.abs(mean) * (weights > 0)).sum()
-    turns = np.cumsum([0, *np.interp(np.arange(len(mean)), np.flatnonzero(known), mean[known])])
-    return turns if np.ptp(turns) > LEAST_TURN and slips < MOST_SLIP * travel else None
+    usual, known = np.ma.median(steps, axis=0), np.flatnonzero(steps.count(axis=0))
+    if np.abs((steps - usual).sum(axis=1)).sum() > MOST_SLIP * np.abs(usual + 0 * steps).sum():
+        return None
+    turns = np.cumsum([0, *np.interp(np.arange(len(usual)), known, usual[known])])
+    # Steps drift, but each rider keeps its place on the disc.
+    for _ in range(3):
+        own = arms * np.exp(-1j * turns)
+        misses = own * own.mean(axis=1, keepdims=True).conj()
+        turns += np.ma.median(np.ma.masked_where(misses == 0, np.angle(misses)), axis=0).filled(0)
+    return turns - turns[0] if np.ptp(turns) > LEAST_TURN else None

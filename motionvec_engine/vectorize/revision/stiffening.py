@@ -30,7 +30,7 @@ def stiffened(stack: Stack, layer: Layer, worth: Worth, carriers: list[Layer]) -
     """The rigid layer that lowers the cost most in the place of some of this one, if any does."""
     own = prices.frame_prices(layer)
     probes = np.unique(((np.arange(PROBES) + 0.5) * len(layer) / PROBES).astype(int))
-    best, most = None, 0.0
+    best, most, strictness = None, 0.0, prices.USUAL_TOLERANCE / stack.film.tolerance
     for seed, template, pose, bonus in _shapes(layer, worth):
         for channels, motion, carrier in _motions(layer, seed, template, pose, carriers):
             if bonus + own.sum() - channels * prices.CHANNEL_PRICE * np.count_nonzero(own) <= most:
@@ -41,7 +41,7 @@ def stiffened(stack: Stack, layer: Layer, worth: Worth, carriers: list[Layer]) -
                 savings[~np.isin(layer.frames, carrier.frames)] = -1e9
             for at in (probes, np.arange(len(layer))):
                 where = layer.frames[at], [template] * len(at), poses[at], layer.paints[at]
-                lost = worth.gain[at] - stack.trial(layer, *where).gain
+                lost = (worth.gain[at] - stack.trial(layer, *where).gain) * strictness
                 nets = savings[at] - prices.losses(lost, layer.lengths[at])
                 if np.mean(nets > -2) < LEAST_SHARE:
                     break

@@ -1,0 +1,52 @@
+"""The layers that are still to be revised, kept in step with the stack."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.layering.layer import Layer
+from motionvec_engine.vectorize.revision.stack import Stack
+
+
+class Agenda:
+    def __init__(self, stack: Stack) -> None:
+        self.stack = stack
+        self.waiting: dict[Layer, float] = {}
+        self.masked: dict[Layer, Layer] = {}
+        """By the deforming layer that stands for each in the stack."""
+
+    def sweep(self) -> Iterable[Layer]:
+        """Every layer, the heaviest first, and any that is left over from one meanwhile."""
+        self.waiting = {x: weight(x) for x in self.stack.layers if x not in self.masked}
+        while self.waiting:
+            layer = max(self.waiting, key=self.waiting.__getitem__)
+            del self.waiting[layer]
+            yield layer
+
+    def lesser(self) -> dict[Layer, None]:
+        """The layers that may yet turn out to be pieces of another."""
+        stack, masked = self.stack.depths, self.masked
+        return {x: None for x in stack if x in self.waiting or (x.deforms and x not in masked)}
+
+    def swap(self, layer: Layer, other: Layer) -> Layer:
+        """Put `other` in the place of the frames that the two share."""
+        self.stack.add(other, self.stack.depths[layer])
+        self.keep(layer, ~np.isin(layer.frames, other.frames))
+        return other
+
+    def keep(self, layer: Layer, kept: Array) -> None:
+        """Replace a layer with its stretches of `kept` frames, each to be revised in its turn."""
+        bounds = np.flatnonzero(np.diff(kept, prepend=False, append=False)).reshape(-1, 2)
+        for first, end in bounds.tolist():
+            rest = layer.between(first, end)
+            self.stack.add(rest, self.stack.depths[layer])
+            self.waiting[rest] = weight(rest)
+        self.stack.remove(layer)
+        self.waiting.pop(layer, None)
+
+
+def weight(layer: Layer) -> float:
+    return float(np.sqrt(layer.areas).sum())

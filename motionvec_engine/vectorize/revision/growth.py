@@ -1,0 +1,149 @@
+"""A rigid layer takes in its pieces and the frames that hid it, at whatever depth allows that."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import product
+
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.layering.layer import Layer
+from motionvec_engine.vectorize.revision import prices
+from motionvec_engine.vectorize.revision.agenda import Agenda, weight
+from motionvec_engine.vectorize.revision.prolonging import prolonged
+from motionvec_engine.vectorize.revision.pruning import between_ends
+from motionvec_engine.vectorize.revision.rejoining import rejoined
+from motionvec_engine.vectorize.revision.stack import Stack
+
+MOST_DEPTHS = 2
+"""Pieces whose depth a layer tries."""
+STUB_FRAMES = 4
+"""Frames in which its depth must not matter, for that to change."""
+SPARE_SHARE = 0.06
+"""A piece that puts under this share of its pixels right adds nothing to the layer it lies on."""
+
+
+def grown(agenda: Agenda, layer: Layer) -> Layer:
+    """Layers that never meet are in no order, so it may take the depth of a piece of it."""
+    if len(layer) == len(agenda.stack.film):
+        return layer
+    layer = _grown_in_place(agenda, layer)
+    for depth, step in _other_depths(agenda.stack, layer, agenda.lesser()):
+        if longer := _grown_at(agenda, layer, depth):
+            layer = longer
+        elif len(layer) > 2 * STUB_FRAMES and depth < agenda.stack.depths[layer]:
+            layer = _gone_behind(agenda, layer, depth, step)
+    return layer
+
+
+def _grown_at(agenda: Agenda, layer: Layer, depth: float) -> Layer | None:
+    """At another depth, if it can lie there and then grows."""
+    if _restacking_losses(agenda, layer, depth).sum() > prices.OBJECT_PRICE:
+        return None
+    before = agenda.stack.depths[layer]
+    agenda.stack.restack(layer, depth)
+    if (longer := _grown_in_place(agenda, layer)) is not layer:
+        return longer
+    agenda.stack.restack(layer, before)
+    return None
+
+
+def _restacking_losses(agenda: Agenda, layer: Layer, depth: float) -> Array:
+    before, gains = agenda.stack.depths[layer], agenda.stack.worth(layer).gain
+    agenda.stack.restack(layer, depth)
+    lost = prices.losses(gains - agenda.stack.worth(layer).gain, layer.lengths)
+    agenda.stack.restack(layer, before)
+    return lost
+
+
+def _gone_behind(agenda: Agenda, layer: Layer, depth: float, step: int) -> Layer:
+    """It may change depth, as a moon does, in the frames at one end where that cannot show."""
+    free = int((_restacking_losses(agenda, layer, depth) > 2)[::-step].argmax())
+    if free < STUB_FRAMES:
+        return layer
+    at = len(layer) - (free + 1) // 2 if step > 0 else (free + 1) // 2
+    rest, stub = (layer.between(0, at), layer.between(at, len(layer)))[::step]
+    before = agenda.stack.depths[layer]
+    for part in rest, stub:
+        agenda.stack.add(part, before)
+    agenda.stack.remove(layer)
+    if _grown_at(agenda, stub, depth):
+        return rest
+    for part in rest, stub:
+        agenda.stack.remove(part)
+    agenda.stack.add(layer, before)
+    return layer
+
+
+def _grown_in_place(agenda: Agenda, layer: Layer) -> Layer:
+    while True:
+        if longer := prolonged(agenda.stack, layer, agenda.lesser()):
+            layer = _lengthen(agenda, layer, longer)
+        if not (pair := rejoined(agenda.stack, layer, agenda.lesser())):
+            return layer
+        agenda.keep(pair[1], np.zeros(len(pair[1]), bool))
+        layer = _lengthen(agenda, layer, pair[0])
+
+
+def _lengthen(agenda: Agenda, layer: Layer, longer: Layer) -> Layer:
+    agenda.swap(layer, longer)
+    _drop_pieces(agenda, longer, np.setdiff1d(longer.frames, layer.frames))
+    return longer
+
+
+def _drop_pieces(agenda: Agenda, whole: Layer, frames: Array) -> None:
+    """Cut from lesser layers the frames in which `whole` now does their work."""
+    for piece in agenda.lesser():
+        shared = frames[(piece.frames[0] <= frames) & (frames <= piece.frames[-1])]
+        if not len(shared):
+            continue
+        ours, theirs = shared - whole.frames[0], shared - piece.frames[0]
+        is_on = _meet(piece.boxes[theirs], whole.boxes[ours])
+        tints = np.linalg.norm(piece.colors[theirs] - whole.colors[ours], axis=1)
+        is_on &= tints < piece.doubts[theirs] + whole.doubts[ours] + 4
+        if is_on.any():
+            gains, spare = agenda.stack.worth(piece).gain, np.zeros(len(piece), bool)
+            limits = np.minimum(SPARE_SHARE * piece.areas, 0.05 * piece.lengths) + 0.5
+            spare[theirs] = is_on & (gains < limits + prices.frame_prices(piece))[theirs]
+            # Only from its ends: what shows before and after is still there meanwhile.
+            if not (kept := between_ends(~spare)).all():
+                agenda.keep(piece, kept)
+
+
+def _other_depths(stack: Stack, layer: Layer, others: Iterable[Layer]) -> list[tuple[float, int]]:
+    """Where it might lie to go on, each with the way in time: as a likely piece of it does, or
+    behind the largest thing that it passes over to get there."""
+    found = {}
+    for other, (ours, step) in product(others, ((0, -1), (-1, 1))):
+        if step * (other.frames[ours] - layer.frames[ours]) > 0:
+            at = min(max(layer.frames[ours] - other.frames[0], 0), len(other) - 1)
+            tint = np.linalg.norm(other.colors[at] - layer.colors[ours])
+            if (
+                tint < other.doubts[at] + layer.doubts[ours]
+                and other.areas[at] > 0.2 * layer.areas[ours]
+            ):
+                reach = layer.areas[ours] ** 0.5 * min(
+                    abs(other.frames[at] - layer.frames[ours]), 6
+                )
+                if _meet(layer.boxes[ours] + reach * np.array([-1, -1, 1, 1]), other.boxes[at]):
+                    found[other] = ours, step
+    depths = []
+    for piece in sorted(found, key=weight, reverse=True)[:MOST_DEPTHS]:
+        (ours, step), own = found[piece], stack.depths[layer]
+        depths.append((stack.depths[piece] - 1e-3, step))
+        frame, box = layer.frames[ours], layer.boxes[ours] + (-4, -4, 4, 4)
+        passed = [
+            x
+            for x, depth in stack.depths.items()
+            if depth < own and x.frames[0] <= frame <= x.frames[-1]
+            if _meet(box, theirs := x.boxes[frame - x.frames[0]])
+            and ((box - theirs) * (1, 1, -1, -1)).min() < 0
+        ]
+        depths += [(stack.depths[max(passed, key=weight)] - 1e-3, step)] if passed else []
+    return list(dict.fromkeys(depths))
+
+
+def _meet(boxes: Array, others: Array) -> Array:
+    sides = (boxes[..., :2] < others[..., 2:]) & (boxes[..., 2:] > others[..., :2])
+    return np.asarray(sides.all(axis=-1))
