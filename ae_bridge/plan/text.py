@@ -96,7 +96,9 @@ def _alpha(shape: Shape) -> float:
 
 def _act_as_one(parts: list[Object]) -> bool:
     def traits(obj: Object) -> tuple:
-        return obj.group, obj.opacity, obj.visible, obj.matte, obj.blend_mode, _paints(obj)
+        # A group that only poses or names some letters, as each word's does, parts nothing.
+        groups = [g for g in obj.enclosing if g.is_isolated or g.visible.values != (True,)]
+        return groups, obj.opacity, obj.visible, obj.matte, obj.blend_mode, _paints(obj)
 
     first, count = parts[0], parts[0].program.frame_count
     if any(traits(obj) != traits(first) for obj in parts):

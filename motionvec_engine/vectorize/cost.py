@@ -17,7 +17,7 @@ SURELY_BETTER = 0.9
 RIGID_SHARE, TURNOVER = 0.75, 1.08
 """Sprites are tried if this share of the art is rigid, yet it is this many times the objects that
 ever show at once."""
-MOST_STACKED = 0.3
+MOST_STACKED = 0.4
 """But not if this share of it lies on other art, which sprites would cut up like a jigsaw."""
 SPECK_SHARE, SPECK_TURNOVER = 0.9, 3
 """Or if this share of the objects are rigid, and number this many times those shown at once."""

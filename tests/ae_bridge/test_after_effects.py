@@ -11,6 +11,7 @@ from motionvec_engine.program import (
     Color,
     Drawing,
     Ellipse,
+    Group,
     Key,
     LinearGradient,
     MotionVecError,
@@ -220,6 +221,17 @@ def test_live_text_is_one_layer_a_word_or_one_a_letter(tmp_path, suffix):
     layers = [layer for comp in comps for layer in comp["layers"] if layer["kind"] == "text"]
     texts = [layer["text"]["text"].replace("\r", "\n") for layer in layers]
     assert sorted(texts) == sorted(['"Hi"\nl</b>', *"jump", "tilt"])
+    assert worst_error(comps, worded()) < SAME_PICTURE
+
+
+def test_words_in_groups_of_their_own_are_still_one_text_layer(tmp_path):
+    program = worded()
+    (tilt,) = [group for group in program.groups if group.text == "tilt"]
+    for half in tilt.members[:2], tilt.members[2:]:
+        program.add_group(Group(group=tilt), half)
+    comps = built(program, tmp_path / "scene.jsx", live_text=True)
+    layers = [layer for comp in comps for layer in comp["layers"] if layer["kind"] == "text"]
+    assert "tilt" in [layer["text"]["text"] for layer in layers]
     assert worst_error(comps, worded()) < SAME_PICTURE
 
 

@@ -20,7 +20,6 @@ from motionvec_engine.vectorize.building.objects import (
 )
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.ends import with_ends
-from motionvec_engine.vectorize.layering.film import SLACK
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.views import similarity
 
@@ -88,10 +87,7 @@ class Figure:
         slacks = np.ones(self.stage.frame_count)
         for piece in self.pieces:
             layer, tolerance = piece.layer, self.stage.tolerance / self.stage.zoom[0, 0]
-            own = [
-                np.median(rows[:, SLACK]) for rows in list(layer.marks.values())[::8] if len(rows)
-            ]
-            faint = np.clip(FAINT_SHARE * np.median(own or [0]) / tolerance, 1, MOST_SLACK)
+            faint = np.clip(FAINT_SHARE * layer.slack / tolerance, 1, MOST_SLACK)
             speeds = np.abs(np.gradient(layer.boxes, axis=0)).max(axis=1) if len(layer) > 1 else 0
             quick = 1 + np.minimum(np.broadcast_to(speeds, len(layer)) / QUICK_PIXELS, QUICK_SLACK)
             slacks[piece.slots] = np.maximum(faint, quick)[piece.rows]

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.layering.film import KIND, OWN, SLACK
 from motionvec_engine.vectorize.layering.mismatch import Mismatch, Target
 from motionvec_engine.vectorize.layering.template import Template
 from motionvec_engine.vectorize.segmentation.paints import mean_colors
@@ -117,6 +118,13 @@ class Layer:
         """Of its outline, nearly."""
         own = np.array([template.length for template in self.drawn])
         return own * np.sqrt(np.square(self.poses[:, :2, :2]).sum(axis=(1, 2)) / 2)
+
+    @cached_property
+    def slack(self) -> float:
+        """Pixels by which its edges are unsure, mostly."""
+        marks = list(self.marks.values())[:: len(self.marks) // 5 + 1]
+        slacks = [slack for rows in marks for slack in rows[rows[:, KIND] == OWN, SLACK]]
+        return float(np.median(slacks)) if slacks else 0.0
 
     @cached_property
     def boxes(self) -> Array:

@@ -52,7 +52,7 @@ def _grown_at(agenda: Agenda, layer: Layer, depth: float) -> Layer | None:
 def _restacking_losses(agenda: Agenda, layer: Layer, depth: float) -> Array:
     before, gains = agenda.stack.depths[layer], agenda.stack.worth(layer).gain
     agenda.stack.restack(layer, depth)
-    lost = prices.losses(gains - agenda.stack.worth(layer).gain, layer.lengths)
+    lost = prices.losses(gains - agenda.stack.worth(layer).gain, layer)
     agenda.stack.restack(layer, before)
     return lost
 

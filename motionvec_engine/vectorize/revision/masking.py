@@ -32,7 +32,7 @@ def masked(stack: Stack, layer: Layer, worth: Worth) -> Layer | None:
         found = stack.trial(
             layer, whole.frames, whole.templates, whole.poses, whole.paints, window=window
         )
-        net = np.sum(savings - prices.losses(worth.gain[at] - found.gain, layer.lengths[at]))
+        net = np.sum(savings - prices.losses(worth.gain[at] - found.gain, layer, at))
         net -= prices.frame_prices(window).sum()
         if net > most + prices.OBJECT_PRICE:
             best, most = replace(whole, window=window), net - prices.OBJECT_PRICE

@@ -20,6 +20,8 @@ BEND_PRICE, MOST_BEND_PRICE = 0.8, 40.0
 """For each segment and frame in which a path changes; and for the whole path, at most."""
 NOISE_PER_LENGTH = 0.008
 """Wrong pixels, for each pixel of outline, by which two right answers differ."""
+CRISP_SLACK, MOST_NOISE = 0.8, 12.0
+"""An edge with more slack than this is noisier, by up to this many times."""
 GLARING_PIXELS, GLARING_PER_LENGTH = 4.0, 0.06
 """A frame's loss counts double at this many pixels, and this many more for each of outline."""
 
@@ -53,7 +55,8 @@ def pose_prices(poses: Array) -> Array:
     return CHANNEL_PRICE * changes.sum(axis=0)
 
 
-def losses(lost: Array, lengths: Array) -> Array:
-    """What it counts that frames have `lost` more wrong pixels, on outlines of these lengths."""
-    lost = lost - NOISE_PER_LENGTH * lengths * (lost > 0)
+def losses(lost: Array, layer: Layer, at: Array | slice = slice(None)) -> Array:
+    """What it counts that some of a layer's frames have `lost` more wrong pixels."""
+    lengths = layer.lengths[at] * np.clip((layer.slack / CRISP_SLACK) ** 4, 1, MOST_NOISE)
+    lost = np.minimum(lost, np.maximum(lost - NOISE_PER_LENGTH * lengths, 0))
     return lost * (1 + lost.clip(0) / (GLARING_PIXELS + GLARING_PER_LENGTH * lengths))

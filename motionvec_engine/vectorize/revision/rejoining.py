@@ -37,9 +37,7 @@ def rejoined(stack: Stack, layer: Layer, others: Iterable[Layer]) -> tuple[Layer
                 layer, other.frames, layer.templates[:1] * len(other), poses, other.paints, [other]
             )
             net = (
-                savings
-                - prices.pose_prices(poses)
-                - prices.losses(worth.gain - found.gain, other.lengths)
+                savings - prices.pose_prices(poses) - prices.losses(worth.gain - found.gain, other)
             )
             if net.sum() + 2 * prices.shape_price(other.templates[0]) > 0:
                 break

@@ -91,7 +91,7 @@ class Sharer:
                 after = self._stack.trial(
                     *where, [model] * len(at), layer.poses[at] @ change, layer.paints[at]
                 )
-                if prices.losses(before.gain - after.gain, layer.lengths[at]).mean() < 1:
+                if prices.losses(before.gain - after.gain, layer, at).mean() < 1:
                     return model, change
         self._shapes.append(own)
         return None

@@ -42,7 +42,7 @@ def stiffened(stack: Stack, layer: Layer, worth: Worth, carriers: list[Layer]) -
             for at in (probes, np.arange(len(layer))):
                 where = layer.frames[at], [template] * len(at), poses[at], layer.paints[at]
                 lost = (worth.gain[at] - stack.trial(layer, *where).gain) * strictness
-                nets = savings[at] - prices.losses(lost, layer.lengths[at])
+                nets = savings[at] - prices.losses(lost, layer, at)
                 if np.mean(nets > -2) < LEAST_SHARE:
                     break
             else:
