@@ -23,12 +23,9 @@ from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.video.clip import Clip
 
-WORTH_PATCHING, LEAST_PIXELS = 0.02, 6
-"""A frame is patched if this share of its ink is wrong, in blots of this many half-size pixels."""
-PLAIN_PIXELS = 90
-"""A blot of this many is patched in any frame."""
-NODE_PRICE, MUST_PATCH = 4.0, 0.06
-"""A patch must put this many pixels right for each of its nodes, unless this share is wrong."""
+URGENCIES = (0.05, 6, 0.0), (0.015, 20, 1.5), (0.0, 80, 4.0)
+"""With this share of a frame's ink wrong, blots of this many half-size pixels are patched, if that
+puts this many pixels right for each node."""
 LEAST_SALIENCE = 2.0
 """A region that fewer pixels would miss than this is left out of a patch."""
 MARGIN = 4
@@ -52,7 +49,7 @@ class Patcher:
         """Trace what is wrong in one frame. Returns whether anything was."""
         self._looks[comparison.slot] = None
         wrong = cv2.countNonZero(comparison.wrong)
-        least = LEAST_PIXELS if wrong > WORTH_PATCHING * comparison.ink else PLAIN_PIXELS
+        _, least, price = next(row for row in URGENCIES if wrong >= row[0] * comparison.ink)
         if wrong < least:
             return False
         _, blots, stats, _ = cv2.connectedComponentsWithStats(comparison.wrong)
@@ -71,9 +68,8 @@ class Patcher:
             self._last = self._pictured(comparison.picture, place)
         else:
             self._last = self._traced(comparison.picture, place, is_lost)
-        is_plain = wrong > MUST_PATCH * comparison.ink or not isinstance(self._last, Drawing)
         gain = 4 * stats[large, cv2.CC_STAT_AREA].sum()
-        if not is_plain and gain < NODE_PRICE * _nodes(self._last):
+        if gain < price * _nodes(self._last):
             self._last = None
         self._looks[comparison.slot] = self._last
         return self._last is not None

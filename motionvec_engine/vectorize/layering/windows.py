@@ -19,17 +19,19 @@ from motionvec_engine.vectorize.segmentation.boundaries import labels_at
 
 LEAST_FRAMES, MOST_SEGMENTS = 6, 24
 """A briefer or a more intricate shape is not tried."""
+LEAST_PIXELS = 250
+"""Nor is a smaller one."""
 LEAST_SEEN = 0.3
 """The share of its outline that the window must leave."""
-LEAST_CONTACT = 10
-"""Points of its outline, over all frames, beside what is beyond the window."""
+LEAST_CONTACT, LEAST_BEYOND = 0.015, 3.0
+"""What is beyond the window borders on this share of its outline, and is this much larger."""
 
 
 def uncut(film: Film, seed: Seed, layer: Layer) -> Layer | None:
     """Followed again, with what it borders on past its host taken to be in front of it."""
     if len(layer) < LEAST_FRAMES or layer.templates[len(layer) // 2].segments > MOST_SEGMENTS:
         return None
-    if (paint := _beyond_host(film, layer)) is None:
+    if layer.areas.max() < LEAST_PIXELS or (paint := _beyond_host(film, layer)) is None:
         return None
     outside = {f: np.flatnonzero(has_paint(film.frames[f], paint)) for f in layer.frames.tolist()}
     region = seed.tracklet.region(seed.frame)
@@ -54,5 +56,7 @@ def _beyond_host(film: Film, layer: Layer) -> Array | None:
         for label in np.flatnonzero(counts).tolist():
             contacts[lineage := film.owners[index][label].lineage] += counts[label]
             paints[lineage], sizes[lineage] = frame.paints[label], frame.areas[label]
-    others = [lineage for lineage, count in contacts.most_common()[1:] if count > LEAST_CONTACT]
-    return paints[max(others, key=sizes.__getitem__)] if others else None
+    least = LEAST_CONTACT * sum(map(len, layer.marks.values()))
+    others = [lineage for lineage, count in contacts.most_common()[1:] if count > least]
+    beyond = max(others, key=sizes.__getitem__, default=None)
+    return paints[beyond] if beyond and sizes[beyond] > LEAST_BEYOND * layer.areas.max() else None

@@ -141,7 +141,7 @@ def _other_depths(stack: Stack, layer: Layer, others: Iterable[Layer]) -> list[t
             and ((box - theirs) * (1, 1, -1, -1)).min() < 0
         ]
         depths += [(stack.depths[max(passed, key=weight)] - 1e-3, step)] if passed else []
-    return list(dict.fromkeys(depths))
+    return [place for place in dict.fromkeys(depths) if abs(place[0] - stack.depths[layer]) > 0.01]
 
 
 def _meet(boxes: Array, others: Array) -> Array:

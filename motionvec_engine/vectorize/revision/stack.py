@@ -21,7 +21,7 @@ EDGE_WEIGHT = 0.2
 """What a pixel on a boundary counts for. It is partly of either side."""
 KIN_LEVELS = 9.0
 """Two layers this near in colour may be pieces of one."""
-MOST_SAMPLES, MOST_CELLS = 2500, 20_000
+MOST_SAMPLES, MOST_CELLS = 1600, 12_000
 """A larger layer is weighed on a coarser grid: by its area, and by that of its box."""
 
 _FIRST_EDGE, _END_EDGE, _POSE, _BOX, _PLACE_SIZE = 0, 1, 2, 8, 12
@@ -107,7 +107,7 @@ class Stack:
             ]
             self._index = order, np.array(rows, np.int64)
         order, index = self._index
-        yields = np.array([x in yielding for x in order] if yielding else [False] * len(order))
+        yields = np.fromiter(map(yielding.__contains__, order), bool, len(order))
         places = self._placed(templates, poses)
         box = (layer.boxes[:, 2:] - layer.boxes[:, :2]).prod(axis=1).max()
         stride = int(math.sqrt(max(layer.areas.max() / MOST_SAMPLES, box / MOST_CELLS))) + 1
