@@ -19,9 +19,8 @@ FAINT_LEVELS, SMALL_PIXELS = 28, 1500
 # Or less than this share of it is calm.
 LEAST_CALM = 0.2
 # Or this share of it is squares of this side with no calm pixel, whose steps are gentler than
-# those of dense line art, and it has this length of those faint boundaries.
-PHOTOGRAPH_LENGTH = 0.6
-PHOTOGRAPH_SHARE, PHOTOGRAPH_SIDE, LINE_ART_LEVELS = 0.025, 15, 85
+# those of dense line art: half of them, or three quarters with under this length of faint edges.
+PHOTOGRAPH_SHARE, PHOTOGRAPH_SIDE, LINE_ART_LEVELS, PHOTOGRAPH_LENGTH = 0.025, 15, 85, 0.6
 # Or this share of its visible pixels are translucent, away from any edge.
 TRANSLUCENT_SHARE = 0.03
 SAMPLES = 5
@@ -37,8 +36,7 @@ class Texture(NamedTuple):
     @property
     def is_textured(self) -> bool:
         is_grainy = self.faint_length > TEXTURE_LENGTH or self.calm_share < LEAST_CALM
-        is_busy = self.photographed_share > PHOTOGRAPH_SHARE
-        return bool(is_grainy or (is_busy and self.faint_length > PHOTOGRAPH_LENGTH))
+        return bool(is_grainy or self.photographed_share > PHOTOGRAPH_SHARE)
 
 
 def is_textured(projector: Projector) -> bool:
@@ -59,10 +57,11 @@ def textures(projector: Projector, count: int) -> Iterator[Texture]:
         faint = (frame.points[:, CONTRAST] < FAINT_LEVELS) & (
             frame.areas[frame.beyond] < SMALL_PIXELS
         )
+        length = frame.points[:, LENGTH] @ faint / np.sqrt(np.prod(projector.size))
         yield Texture(
-            frame.points[:, LENGTH] @ faint / np.sqrt(np.prod(projector.size)),
+            length,
             float(np.mean(ranges[::2, ::2].max(axis=2) <= 2 * FLAT_WITHIN)),
-            _photographed_share(rows),
+            _photographed_share(rows, 0.5 if length > PHOTOGRAPH_LENGTH else 0.75),
         )
 
 
@@ -70,11 +69,12 @@ def _spread(frame_count: int, count: int) -> Array:
     return ((np.arange(count) + 0.5) * frame_count // count).astype(int)
 
 
-def _photographed_share(rows: Array) -> float:
+def _photographed_share(rows: Array, gentle_share: float) -> float:
     ranges = cv2.morphologyEx(rows, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)).max(axis=2)
     square = np.ones((PHOTOGRAPH_SIDE, PHOTOGRAPH_SIDE), np.uint8)
     busy = cv2.morphologyEx((ranges > FLAT_WITHIN + 2).astype(np.uint8), cv2.MORPH_OPEN, square) > 0
-    return float(busy.mean()) if busy.any() and np.median(ranges[busy]) < LINE_ART_LEVELS else 0.0
+    is_gentle = busy.any() and np.mean(ranges[busy] < LINE_ART_LEVELS) > gentle_share
+    return float(busy.mean()) if is_gentle else 0.0
 
 
 def _translucent_share(rows: Array) -> float:

@@ -8,6 +8,9 @@ import motionvec_engine as mv
 from motionvec_engine.program import Color, Ellipse, Rectangle, Shape, Stroke, Track, Trim
 from motionvec_engine.program.geometry import Contour, Outline
 from motionvec_engine.render import Renderer
+from motionvec_engine.vectorize.reels import Projector
+from motionvec_engine.vectorize.screening import is_textured
+from motionvec_engine.video.clip import open_clip
 from tests.support.clips import BLUE, GREEN, INK, RED, YELLOW
 from tests.vectorize.layers.designs import FRAMES, design, drawn, keys, recovered
 
@@ -81,3 +84,12 @@ def test_a_photograph_among_flat_shapes_stays_an_image(tmp_path):
         Image.fromarray(rows).save(tmp_path / f"frame{frame}.png")
     looks = [obj.appearance.at(0) for obj in mv.vectorize(tmp_path).objects]
     assert sorted(type(look).__name__ for look in looks) == ["Bitmap", "Drawing"]
+
+
+def test_dense_line_art_with_ringing_is_no_photograph(tmp_path):
+    rows = np.full((128, 192, 3), 240, np.uint8)
+    for left in range(41, 100, 10):
+        rows[30:79, left : left + 5] = BLUE
+    rows[30:79, 41:96] -= np.random.default_rng(0).integers(0, 10, (49, 55, 3), np.uint8)
+    Image.fromarray(rows).save(tmp_path / "lines.png")
+    assert not is_textured(Projector(open_clip(tmp_path / "lines.png")))
