@@ -1,12 +1,13 @@
 """Accuracy, size and speed on real clips, scored in Chromium by the judge beside the corpus.
 
-python benchmarks/corpus.py [studio] [web] [paper] [wild] [bitmaps] [stages] [altered]
+python benchmarks/corpus.py [studio] [web] [paper] [wild] [bitmaps] [effort] [stages] [altered]
 
 The corpus is at MOTIONVEC_CORPUS (default ../shared/corpus). Results go to out/corpus, one score
 a clip, and changes.py compares two such folders.
 """
 
 import csv
+import importlib
 import json
 import os
 import shlex
@@ -28,6 +29,7 @@ from tests.support import clips
 
 CORPUS = Path(os.environ.get("MOTIONVEC_CORPUS", ROOT.parent / "shared" / "corpus"))
 JUDGE, OUT = CORPUS.parent / "judge", ROOT / "out" / "corpus"
+QUICK_CLIPS = "dog", "us", "colorline", "mobilo_s", "day_night_cycle", "light", "cuts", "envelope"
 ALTERED_CLIPS = "levers.mp4", "hype1.mp4", "pingpong.mp4"
 ALTERATIONS: dict[str, Callable[[list[Array]], list[Array]]] = {
     "re-encoded": lambda frames: frames,
@@ -49,6 +51,29 @@ def score(part: str, *flags: str) -> None:
 def studio() -> None:
     edits = [sys.executable, JUDGE / "edits.py", CORPUS / "studio", OUT / "studio"]
     subprocess.run(edits, check=True, cwd=ROOT)
+
+
+def effort() -> None:
+    """The judge's figures at each effort. It passes no options, so a launcher adds them."""
+    print(
+        "| Effort | CPU time | Wrong | Slow | Picks | Deletes | Moves | Size |\n" + "|---" * 8 + "|"
+    )
+    sys.path.insert(0, str(JUDGE))
+    edits, usual = importlib.import_module("edits"), 0.0
+    for name in "normal", "draft", "thorough":
+        (folder := OUT / name / "bin").mkdir(parents=True, exist_ok=True)
+        flags = f"sys.argv += ['--effort', '{name}'] * ('vectorize' in sys.argv)"
+        launcher = f"import sys, motionvec_engine.cli as cli; {flags}; cli.main()"
+        for program, arguments in ("motionvec", ["-c", launcher]), ("python", []):
+            command = shlex.join([sys.executable, *arguments])
+            (folder / program).write_text(f'#!/bin/sh\nexec {command} "$@"\n')
+            (folder / program).chmod(0o755)
+        vars(edits)["BIN"] = folder
+        row = edits.totals(edits.run(CORPUS / "studio", OUT / name, QUICK_CLIPS, resume=False))
+        usual = usual or row["cpu"]
+        figures = "median_wrong", "median_slow", *edits.TESTS, "size"
+        cells = name, round(row["cpu"] / usual, 2), *(row[figure] for figure in figures)
+        print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
 def stages() -> None:
@@ -92,6 +117,7 @@ def main() -> None:
         "paper": lambda: score("paper"),
         "wild": lambda: score("wild"),
         "bitmaps": lambda: score("paper", "--bitmaps"),
+        "effort": effort,
         "stages": stages,
         "altered": altered,
     }
