@@ -50,17 +50,10 @@ class Sharer:
         return replace(layer, paints=layer_paints, templates=templates, poses=layer.poses @ change)
 
     def _paints(self, layer: Layer, at: Array) -> Array:
-        doubt = layer.doubts.min()
-        color = np.median(layer.colors[layer.doubts < doubt + ALIKE_LEVELS], axis=0)
-        strays = np.abs(layer.colors - color).max(axis=1) / layer.doubts
-        if (
-            (layer.paints[:, KIND] != FLAT).mean() > 0.2
-            or np.mean(strays > 1) > 0.1
-            or strays.max() > 2.5
-        ):
+        if (color := _steady_color(layer)) is None:
             return layer.paints
         gaps = np.sqrt(np.square(self._colors - color) @ (1, 0.4, 0.4))
-        if len(gaps) and gaps.min() < COLOR_DOUBTS * doubt:
+        if len(gaps) and gaps.min() < COLOR_DOUBTS * layer.doubts.min():
             paints = flat_paints(np.tile(self._colors[gaps.argmin()], (len(layer), 1)))
             where = layer, layer.frames[at], [layer.drawn[n] for n in at], layer.poses[at]
             before, after = (
@@ -95,6 +88,20 @@ class Sharer:
                     return model, change
         self._shapes.append(own)
         return None
+
+
+def steadied(layer: Layer) -> Layer:
+    """With one colour throughout, if it strays only where a sliver shows it poorly."""
+    if (color := _steady_color(layer)) is None:
+        return layer
+    return replace(layer, paints=flat_paints(np.tile(color, (len(layer), 1))))
+
+
+def _steady_color(layer: Layer) -> Array | None:
+    color = np.median(layer.colors[layer.doubts < layer.doubts.min() + ALIKE_LEVELS], axis=0)
+    strays = np.abs(layer.colors - color).max(axis=1) / layer.doubts
+    is_flat = np.mean(layer.paints[:, KIND] != FLAT) <= 0.2
+    return color if is_flat and np.mean(strays > 1) <= 0.1 and strays.max() <= 2.5 else None
 
 
 def _plumpness(template: Template) -> float:
