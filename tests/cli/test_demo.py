@@ -6,12 +6,18 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
+import motionvec_engine as mv
+
 DEMO = Path(__file__).resolve().parents[2] / "examples/demo/run.py"
 
 
 def test_the_demo_page_plays_three_matching_pictures_offline(chromium, tmp_path):
     printed = subprocess.check_output([sys.executable, DEMO, tmp_path], text=True)
     assert printed.endswith(f"Open {tmp_path / 'index.html'} in a browser.\n")
+    program = mv.load(tmp_path / "space.svg")
+    planet = max(program.objects, key=lambda obj: np.ptp(obj.bounds(0)[0, ::2])).group
+    assert len(planet.members) == 5 and list(planet.tracks()) == ["rotation"]
+    assert len(program.objects) == 14 and all(obj.visible.is_constant for obj in program.objects)
 
     with chromium.new_context(offline=True, viewport={"width": 1400, "height": 600}) as context:
         page, trouble = context.new_page(), []

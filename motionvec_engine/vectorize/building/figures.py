@@ -21,6 +21,7 @@ from motionvec_engine.vectorize.building.objects import (
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.ends import with_ends
 from motionvec_engine.vectorize.layering.layer import Layer
+from motionvec_engine.vectorize.layering.template import Template
 from motionvec_engine.vectorize.layering.views import similarity
 
 RIGID_SHARE = 0.35
@@ -103,6 +104,7 @@ class Figure:
             range(len(pieces)), key=lambda n: (not pieces[n].layer.deforms, pieces[n].weight)
         )
         poses, placed = np.empty((stage.frame_count, 3, 3)), dict[int, Array]()
+        placings: dict[Template, Array] = {}
         for n in [*range(lead, len(pieces)), *range(lead - 1, -1, -1)]:
             piece, layer = pieces[n], pieces[n].layer
             if layer.deforms:
@@ -114,6 +116,8 @@ class Figure:
                 near = n - 1 if n > lead else n + 1
                 meeting = _meeting(piece, world, pieces[near], placed[near], n > lead)
                 placing = placing if meeting is None else meeting
+            if not layer.deforms:
+                placing = placings.setdefault(layer.templates[0], placing)
             placed[n] = world @ placing
             if not layer.deforms:
                 self._looks[piece] = rigid_look(layer, placing, stage)

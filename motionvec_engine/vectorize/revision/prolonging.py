@@ -29,8 +29,10 @@ MOST_MISSED = 0.12
 """It takes over from a piece if no more than this share of that one's outline is off its own."""
 TRIES = ((0, 1), True), ((0, 1, 2, 3), True), (tuple(range(6)), True), ((0, 1), False)
 """What of the pose may change, and whether all of the piece's outline must be the layer's."""
+NEARER = 0.06
+"""A freer pose must bring the outline nearer by this share of its slack."""
 MOST_COVERED = 0.6
-"""If not, this share of it may be the edge of something that is in front of the layer."""
+"""Where not all of it must be the layer's, this share may be the edge of something in front."""
 
 Step = tuple[Array, Array, float]
 """A pose, a paint and its doubt."""
@@ -109,18 +111,23 @@ def _poses(
             continue
         if np.linalg.norm(piece.colors[index] - color) > FADING_LEVELS + piece.doubts[index]:
             continue
+        best, least = None, np.inf
         for family, is_whole in TRIES:
             # A squash would take up the edge of something that it goes behind.
-            if len(family) > 4 and carrier is not None:
+            if len(family) > 4 and (carrier is not None or best is not None):
                 continue
             pose = align(rim, marks, aim, freedom(*family), min(2 + 0.4 * speed, 8.0), is_whole)
             gaps = rims.match(rims.place(rim, pose), marks, 1.5)[:, rims.DISTANCE]
             gaps /= marks[:, SLACK] + 0.3
             outside, inside = np.mean(gaps > 1), np.mean((gaps < -1) & (marks[:, KIND] == OWN))
             fits = outside + inside * is_whole <= MOST_MISSED and inside < MOST_COVERED
-            if fits and is_sound(pose, last):
-                yield pose, True
+            spread = np.median(np.abs(gaps[marks[:, KIND] == OWN]))
+            if fits and is_sound(pose, last) and spread < least - NEARER:
+                best, least = pose, spread
+            if least < 2 * NEARER:
                 break
+        if best is not None:
+            yield best, True
 
 
 def _tried(
