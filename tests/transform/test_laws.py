@@ -132,6 +132,19 @@ def test_local_adjustments_post_multiply_and_global_ones_pre_multiply(pick, affi
     np.testing.assert_allclose(mover.matrices(at), wanted[at], atol=1e-2, rtol=1e-5)
 
 
+@pytest.mark.parametrize("size", [1, 9])
+def test_a_node_flattened_to_a_line_turns_within_that_line_and_stays_unseen(size):
+    program = mv.Program((100, 100), 24, 9)
+    obj, at = mv.create(program, "red", size=80), np.arange(9)
+    mv.animate(obj, scale={0: (size, 0), 3: (size, 0), 8: (1, 1)})
+    wanted = obj.matrices(at) @ [mv.Affine.rotate(40 - 25 * f).matrix for f in at]
+    mv.adjust_local_motion(obj, lambda t: mv.Affine.rotate(40 - 200 * t))
+    np.testing.assert_allclose(obj.matrices(at), wanted, atol=1e-3)
+    saved = read_svg(write_svg(program))
+    assert np.abs(saved.objects[0].bounds((0, 3))).max() < 200 * size
+    assert not any(Renderer(saved).frame(frame)[..., 3].any() for frame in (0, 1.5, 3))
+
+
 @few
 @given(picks(), st.floats(-50, 50), st.floats(0.5, 2))
 def test_a_constant_shift_or_zoom_adds_no_keys(pick, shift, zoom):

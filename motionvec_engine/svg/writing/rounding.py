@@ -124,7 +124,9 @@ def _round_node(node: Mover, digits: Digits, count: int) -> None:
     if node.motion_path is None:
         node.x, node.y = round_numbers(node.x, digits.outer), round_numbers(node.y, digits.outer)
     node.rotation = round_numbers(node.rotation, ANGLE_DIGITS)
-    node.skew = round_numbers(node.skew, ANGLE_DIGITS)
+    # A right angle would lean without end.
+    steepest = 90 - 10**-ANGLE_DIGITS if max(map(abs, node.skew.values)) < 90 else math.inf
+    node.skew = round_numbers(node.skew, ANGLE_DIGITS, -steepest, steepest)
     for name in ("scale_x", "scale_y"):
         if (track := getattr(node, name)).values != (1,):
             setattr(node, name, round_track(track, round_scales(np.array(track.values)).tolist()))

@@ -9,10 +9,13 @@ from typing import Any
 import numpy as np
 
 from motionvec_engine.program import CHANNELS, Affine, Contour, MotionPath, Mover, Track
-from motionvec_engine.program.affine import Floats, compose
+from motionvec_engine.program.affine import Channels, Floats, compose
 from motionvec_engine.queries.footprint import carriers, channels, placements, scaled
 from motionvec_engine.queries.properties import decompose_near
 from motionvec_engine.transform.timeline.tracks import EXACT, reshape
+
+# The least `scale_y` that a skew can lean: a fiftieth of a pixel for art of a thousand.
+_SLIVER = 2e-5
 
 
 def adjust(
@@ -67,8 +70,20 @@ def set_local(
 ) -> None:
     """Give it these poses in its carrier from frame `first` on. It may jump where `others` do."""
     near = channels(mover, slice(first, first + len(local)))
-    pose = np.array(decompose_near(local, mover.anchor, near))
-    _set_channels(mover, first, pose, others, tolerance, cuts)
+    pose = _leaning(decompose_near(local, mover.anchor, near), local)
+    _set_channels(mover, first, np.array(pose), others, tolerance, cuts)
+
+
+def _leaning(pose: Channels, matrices: Floats) -> Channels:
+    """With a sliver of height where both axes lie on one line, which no skew of 0 height gives."""
+    angle = np.radians(pose.rotation)
+    lean = matrices[:, 0, 1] * np.cos(angle) + matrices[:, 1, 1] * np.sin(angle)
+    flat = (np.abs(pose.scale_y) < _SLIVER) & (np.abs(lean) > 10 * _SLIVER)
+    height = np.where(pose.scale_y < -EXACT, -_SLIVER, _SLIVER)
+    return pose._replace(
+        scale_y=np.where(flat, height, pose.scale_y),
+        skew=np.where(flat, np.degrees(np.arctan(lean / height)), pose.skew),
+    )
 
 
 def _set_channels(
@@ -94,7 +109,9 @@ def _set_channels(
         del changed["x"], changed["y"]
     for name, (was, now) in changed.items():
         track = getattr(mover, name)
-        setattr(mover, name, reshape(track, was, now, span, jumps[:-1], tolerance, cuts))
+        # Near a right angle, a hair more of skew is a long way.
+        slack = np.maximum(np.cos(np.radians(now)) ** 2, 1e-3) if name == "skew" else 1
+        setattr(mover, name, reshape(track, was, now, span, jumps[:-1], tolerance * slack, cuts))
 
 
 def _moved_path(path: MotionPath, old: Floats, new: Floats) -> MotionPath | None:
