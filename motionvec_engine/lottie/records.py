@@ -91,7 +91,10 @@ class Record:
         return printable(self.text("nm"))
 
     def items(self, key: str) -> list[Any]:
+        """Players take a number for an empty list."""
         value = self.fields.get(key)
+        if isinstance(value, int | float):
+            return []
         if value and not isinstance(value, list):
             raise damaged(f'"{key}" is not a list')
         return value or []

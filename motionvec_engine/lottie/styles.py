@@ -13,7 +13,7 @@ import numpy as np
 from motionvec_engine.lottie import limits, properties
 from motionvec_engine.lottie.departures import departure
 from motionvec_engine.lottie.keys import Keys
-from motionvec_engine.lottie.records import Record, damaged
+from motionvec_engine.lottie.records import Record
 from motionvec_engine.lottie.timeline import Timeline
 from motionvec_engine.program import Color, LinearGradient, Paint, RadialGradient, Stroke, Track
 from motionvec_engine.program.affine import Floats
@@ -98,7 +98,11 @@ def _gradient(item: Record, timeline: Timeline, tints: Sequence[Tint]) -> Track[
     count, numbers = ramp.code("p"), properties.length(ramp, "k", timeline)
     limits.check(numbers / 6, _MOST_STOPS, "stops in one gradient")
     if not 0 < 4 * count <= numbers:
-        raise damaged("a gradient has fewer colours than it says")
+        timeline.lose("A gradient has fewer colours than it says, so the rest are left out")
+        count = min(count, numbers // 4)
+        numbers = 4 * count
+    if count <= 0:
+        return Track.constant(Color(0, 0, 0, 0.0))
     given = properties.vector(ramp, "k", timeline, [0.0] * (numbers - numbers % 2))
     # Colours and opacities have stops of their own. Mostly they are at the same places.
     shared = all(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import groupby
+
 import numpy as np
 
 from motionvec_engine.lottie import properties
@@ -35,20 +37,28 @@ def animate(
     )
     frames = np.arange(np.floor(first), np.ceil(last) + 1).tolist()
     timeline.document.spend(len(frames) * (len(letters) + 10 * len(parts)) * (1 + len(parts) / 8))
-    lines = np.cumsum([letter == "\n" for letter in letters])
+    runs = groupby(range(len(letters)), key=lambda n: letters[n] == "\n")
+    lines = [[*line] for is_break, line in runs if not is_break]
     states = np.tile(rest, (len(frames), len(letters), 1))
     for frame, rows in zip(frames, states, strict=True):
         for part in parts:
             part.apply(rows, frame)
-        # Tracking pushes the rest of its line along.
-        for line in np.unique(lines) if rows[:, -1].any() else ():
-            own = np.flatnonzero((lines == line) & (np.array(letters) != "\n"))
-            pushed = np.cumsum(rows[own, -1]) - rows[own[:1], -1]
-            rows[own, 0] += pushed - align * pushed[-1:]
+        if rows[:, -1].any():
+            _track(rows, lines, align, sum(part.tracking(frame) for part in parts))
     return [
         thinned(frames, [*states[:, n]], PIXELS).around(timeline.first, timeline.end)
         for n in range(len(letters))
     ]
+
+
+def _track(rows: Floats, lines: list[list[int]], align: float, whole: float) -> None:
+    """Tracking pushes the rest of its line along. `whole` is that of a fully selected letter."""
+    for count, line in enumerate(lines, 1):
+        pushed = np.cumsum(rows[line, -1])
+        rows[line, 0] += pushed - (align * pushed[-1] if align else pushed[0])
+        if align == 0.5 and pushed[-1]:
+            # lottie-web centres a line without the first letters' tracking of all lines so far.
+            rows[line, 0] -= count * whole / 2
 
 
 class _Animator:
@@ -74,6 +84,9 @@ class _Animator:
             3: [*(letter.isspace() for letter in letters[:-1]), True],
         }.get(self._selector.code("b", 1), [*(letter == "\n" for letter in letters[:-1]), True])
         self._units, self._count = np.cumsum(ends) - ends, sum(ends)
+
+    def tracking(self, frame: float) -> float:
+        return float(self._goals["t"].at(frame)[0]) if "t" in self._goals else 0.0
 
     def apply(self, rows: Floats, frame: float) -> None:
         share = self._shares(*(keys.at(frame) for keys in self._range))[:, None]

@@ -316,6 +316,13 @@ FEATURES = {
             }
         ],
     ),
+    "centred lines with tracking": lettered(
+        "AL\r\rLA\rALL",
+        [{"s": {"b": 1, "r": 1, "sh": 1, **props(s=GROW, e=100, a=100)}, "a": props(t=9)}],
+        x=48,
+        j=2,
+        lh=16,
+    ),
     "text by words": lettered(
         "AL LA",
         [

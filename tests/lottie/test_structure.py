@@ -211,6 +211,16 @@ def test_a_known_difference_from_lottie_web_is_named_with_its_layer(words, docum
         opened(document)
 
 
+@pytest.mark.parametrize(("given", "said"), [(10, 3), (4, 2), (0, 2), (8, 0)])
+def test_a_gradient_with_too_few_stops_keeps_those_that_it_has(given, said):
+    document = shapes(oval(), stroke(), gradient("gf", 1, RAMP[:given], said, e=[90, 0]))
+    with pytest.warns(mv.MotionVecWarning, match="fewer colours"):
+        [obj] = opened(document).objects
+    paints = [shape.fill for shape in obj.appearance.at(0).shapes if shape.fill]
+    seen = [color for paint in paints for _, color in getattr(paint, "stops", [(0, paint)])]
+    assert sum(color.alpha for color in seen) == min(given // 4, said)
+
+
 @pytest.mark.filterwarnings("error")
 def test_a_stroke_that_lottie_web_leaves_whole_gets_no_warning():
     assert opened(under_a_matte(oval(), stroke(w=4))).objects[0].matte
@@ -223,11 +233,12 @@ def test_a_stroke_that_lottie_web_leaves_whole_gets_no_warning():
         ('"ip": 0, "op": 99', '"ip": -9007199254740991, "op": 1.7976931348623157e308'),
         ('"o": [[0, 0]', '"o": [[null, null]'),
         (": 7", ': "arm"'),
+        ('"ml": 4', '"ml": 4, "d": 1'),
     ],
 )
 def test_other_exporters_spellings_open_the_same(usual, odd):
     carrier = layer(ty=3, ind=7, pose={"p": [9, 9]})
-    plain = json.dumps(animation(layer(path(WEDGE), fill(), parent=7), carrier))
+    plain = json.dumps(animation(layer(path(WEDGE), stroke(), fill(), parent=7), carrier))
     assert usual in plain
     same = opened(json.loads(plain.replace(usual, odd)))
     assert write_svg(same) == write_svg(opened(json.loads(plain)))
