@@ -50,6 +50,7 @@ class Origin:
     doubts: list[dict[str, Any]] = field(default_factory=list)
     """Each has a `frame`, a `text` and the IDs of its `objects`. The weightiest is first."""
     corrections: int = 0
+    """How many were made since the verdict."""
     held: dict[str, str] = field(default_factory=dict)
     """Names by ID of what a merge takes beside the selection, which cannot hold what is hidden."""
     is_held_by_hand: bool = False
@@ -89,11 +90,13 @@ class Checking(Run):
         page = self.folder / "report.html"
         self.start([command, "report", program, "--video", _existing(video), "-o", page, "--json"])
 
-    def result(self) -> list[dict[str, Any]]:
+    def result(self) -> tuple[str, list[dict[str, Any]]]:
+        """The verdict, which an older command does not give, and the doubts."""
         self.finish()
         try:
-            return list(json.loads(self.printed)["doubts"])
-        except (ValueError, KeyError, TypeError) as error:
+            found = json.loads(self.printed)
+            return found.get("verdict", "").removeprefix("Result: "), list(found["doubts"])
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise MotionVecError("The motionvec command is not of this version.") from error
 
 

@@ -3,7 +3,7 @@
 import json
 import math
 import warnings
-from collections.abc import Generator
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -61,15 +61,17 @@ def scene_frame(site: Site, frame: int) -> int:
     return math.ceil(Clock(start, site.record.get("step", 1.0)).to_scene(frame))
 
 
-def find_doubts(program: Path, video: Path) -> Generator[Run, None, list[dict[str, Any]]]:
-    """A failure here is no reason to throw the program away."""
-    with Checking(engine.command(), program, video) as run:
+def check(program: Path, origin: Origin) -> Iterator[Run]:
+    """Renew the verdict and the doubts. A failure here is no reason to throw the program away."""
+    with Checking(engine.command(), program, Path(origin.video)) as run:
         yield run
         try:
-            return run.result()
+            verdict, origin.doubts = run.result()
         except MotionVecError as error:
             warnings.warn(f"The result was not checked. {error}", MotionVecWarning, stacklevel=1)
-            return []
+            verdict, origin.doubts = "", []
+    if verdict:
+        origin.verdict, origin.corrections = verdict, 0
 
 
 def _has_video(operator: Any, context: Any) -> bool:
@@ -194,7 +196,8 @@ class Correct(background.Waiting, bpy.types.Operator):
         with Correcting(engine.command(), whole, line, origin) as run:
             yield run
             before, after = load(run.before), load(run.result())
-            origin.doubts = yield from find_doubts(run.result(), Path(origin.video))
+            origin.corrections, origin.held = origin.corrections + 1, {}
+            yield from check(run.result(), origin)
             for notice in run.notices:
                 warnings.warn(notice, MotionVecWarning, stacklevel=1)
         if kept:
@@ -206,7 +209,6 @@ class Correct(background.Waiting, bpy.types.Operator):
         if write_svg(reading.program) != svg:
             raise MotionVecError("The program was edited meanwhile. Make the correction again.")
         changed = write_back(site, reading, before, after)
-        origin.corrections, origin.held = origin.corrections + 1, {}
         save_origin(site, origin)
         return f"Changed {changed or 'nothing'}"
 

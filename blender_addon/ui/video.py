@@ -56,8 +56,8 @@ class ImportVideo(background.Waiting, bpy.types.Operator, Importer):
         with Vectorizing(engine.command(), video, origin.options + ["--force"] * self.force) as run:
             yield run
             path, notices = run.result()
+            yield from review.check(path, origin)
             origin.verdict = run.verdict
-            origin.doubts = yield from review.find_doubts(path, video)
             for notice in notices:
                 warnings.warn(notice, MotionVecWarning, stacklevel=1)
             program = load(path)

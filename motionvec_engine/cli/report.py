@@ -21,7 +21,7 @@ def report(
     matrix: options.Matrix = None,
     as_is: options.AsIs = False,
     as_json: Annotated[
-        bool, typer.Option("--json", help="Print the error and the doubtful moments as JSON.")
+        bool, typer.Option("--json", help="Print the verdict and the doubtful moments as JSON.")
     ] = False,
 ) -> None:
     """Write a web page that shows whether to trust a result."""
@@ -37,9 +37,11 @@ def report(
             loaded, video, output, start=start, end=end, crop=crop, matrix=matrix, as_is=as_is,
             progress=progress,
         )  # fmt: skip
+    verdict = found.verdict
+    assert verdict is not None
     if as_json:
         facts = {"error": found.error, "worst_frame": found.worst_frame, "doubts": found.moments}
-        print(json.dumps(facts))
+        print(json.dumps({"grade": verdict.grade, "verdict": str(verdict), **facts}))
         return
     print(
         f"{terminal.printable(output)}: mean error {found.error:.4f}, worst at frame "
@@ -48,5 +50,4 @@ def report(
     if found.redrawn:
         names = terminal.printable(", ".join(found.redrawn))
         print(f"No affine motion explains these, so their appearance changes: {names}")
-    if verdict := found.verdict:
-        print(f"Result: {verdict.grade}. {verdict.wrong:.1f}% of the picture is wrong.")
+    print(f"Result: {verdict.grade}. {verdict.wrong:.1f}% of the picture is wrong.")

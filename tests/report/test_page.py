@@ -2,6 +2,7 @@
 
 import base64
 import io
+import json
 
 import numpy as np
 import pytest
@@ -210,6 +211,10 @@ def test_the_command_sums_up_and_names_what_is_redrawn(folder, capsys):
     first, second, last = capsys.readouterr().out.splitlines()
     assert last.startswith("Result: check"), "a square is missing"
     assert first.endswith("2 doubtful moments") and second.endswith("appearance changes: morph")
+    with pytest.raises(SystemExit, match="0"):
+        main([*map(str, arguments), "-o", str(folder / "again.html"), "--json"])
+    facts = json.loads(capsys.readouterr().out)
+    assert facts["grade"] == "check" and facts["verdict"].startswith(last.removesuffix("."))
     renderer = Renderer(load(folder / "clip.svg"))
     apart = [renderer.frame(f)[..., :3] / 255 - SCENE.frame(f) / 255 for f in range(FRAMES)]
     least = np.linalg.norm(apart, axis=-1).mean()

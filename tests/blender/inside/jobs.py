@@ -129,7 +129,9 @@ def swap_and_delete_in_my_scene(command, video, folder):
         "def transform(program): mv.group(program.select(color='green'), 'set')"
     )
     bpy.ops.motionvec.run_transformer()
+    before = origin().verdict
     deleted, _ = correct("DELETE", "set")
+    assert (before[:4], origin().verdict[:4], origin().corrections) == ("good", "poor", 0)
     return [doubt["text"] for doubt in doubts], swapped, deleted
 
 
