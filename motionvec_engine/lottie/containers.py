@@ -5,18 +5,17 @@ from __future__ import annotations
 import gzip
 import io
 import json
-import os
 import posixpath
 import zipfile
 import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
-from urllib.parse import unquote
 
 from motionvec_engine.lottie import limits
 from motionvec_engine.lottie.records import Record, damaged, printable
 from motionvec_engine.program import MotionVecError
+from motionvec_engine.program.files import read_beside
 from motionvec_engine.program.limits import MAX_FILE_BYTES
 
 _UNPACKING_ERRORS = (
@@ -46,7 +45,7 @@ def unpack(data: bytes, folder: Path | None) -> Package:
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_JSON_BYTES + 1)
         except _UNPACKING_ERRORS as error:
             raise damaged(f"it cannot be unpacked ({error})") from None
-    return Package(_parse(data), lambda path: _beside(folder, path), [])
+    return Package(_parse(data), lambda path: read_beside(folder, path), [])
 
 
 def _parse(data: bytes) -> Record:
@@ -60,25 +59,6 @@ def _parse(data: bytes) -> Record:
     except ValueError as error:
         raise damaged(f"it is not valid JSON ({error})") from None
     return Record(value if isinstance(value, dict) else {})
-
-
-def _beside(folder: Path | None, path: str) -> bytes | None:
-    """Only a plain file that, with every link followed, is in the animation's own folder."""
-    if folder is None:
-        return None
-    for spelling in dict.fromkeys([path, unquote(path)]):
-        # A path that starts with a slash is meant from the root of a web site.
-        relative = posixpath.normpath(spelling.replace("\\", "/").lstrip("/"))
-        if ":" in relative or relative.split("/")[0] == "..":
-            continue
-        try:
-            file = Path(os.path.realpath(folder / relative))
-            if file.is_relative_to(os.path.realpath(folder)) and file.is_file():
-                with file.open("rb") as stream:
-                    return stream.read(min(file.stat().st_size, MAX_FILE_BYTES + 1))
-        except (OSError, ValueError):
-            continue
-    return None
 
 
 def _dotlottie(data: bytes) -> Package:

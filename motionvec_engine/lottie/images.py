@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import base64
 import binascii
-import io
 import re
 from dataclasses import replace
 from urllib.parse import unquote_to_bytes
@@ -13,6 +12,7 @@ from motionvec_engine.lottie.drafts import Draft
 from motionvec_engine.lottie.records import Record, printable
 from motionvec_engine.lottie.timeline import Timeline
 from motionvec_engine.program import Bitmap, Mask, MotionVecError, Rectangle, Track, limits
+from motionvec_engine.program.images import as_png
 
 _SVG_ZOOM = 3
 
@@ -67,9 +67,8 @@ def _bitmap(asset: Record, timeline: Timeline) -> Bitmap | None:
         )
         return None
     try:
-        if data.startswith((b"GIF8", b"BM")):
-            data = _as_png(data)
-        elif b"<svg" in data[:2000]:
+        data = as_png(data)
+        if b"<svg" in data[:2000]:
             data = _drawn(data, asset, timeline)
             timeline.lose(f"The SVG image {name} becomes pixels")
         image = Bitmap(data, 0, 0, 1, 1)
@@ -90,15 +89,3 @@ def _drawn(svg: bytes, asset: Record, timeline: Timeline) -> bytes:
     side = _SVG_ZOOM * max(asset.number("w", 512), asset.number("h", 512), 16)
     timeline.document.spend(100 + min(side, 2048) ** 2 / 200)
     return picture_of(svg, side).data
-
-
-def _as_png(data: bytes) -> bytes:
-    from PIL import Image
-
-    try:
-        with Image.open(io.BytesIO(data), formats=["GIF", "BMP"]) as image:
-            limits.check_image_size(*image.size)
-            image.convert("RGBA").save(buffer := io.BytesIO(), "PNG")
-    except (OSError, SyntaxError, ValueError, EOFError, Image.DecompressionBombError):
-        return b""
-    return buffer.getvalue()

@@ -1,18 +1,40 @@
-"""Writing files so that a failure never damages an earlier one."""
+"""Files, with care: a link cannot leave its folder, nor a failure damage an earlier output."""
 
 import os
+import posixpath
 import secrets
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from urllib.parse import unquote
 
 from motionvec_engine.program.errors import MotionVecError
 from motionvec_engine.program.inputs import check_not_input
+from motionvec_engine.program.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
 LONGEST_NAME = 255
 """Bytes on Linux, and characters elsewhere."""
+
+
+def read_beside(folder: Path | None, path: str) -> bytes | None:
+    """Only a plain file that, with every link followed, is in `folder` or below it."""
+    if folder is None:
+        return None
+    for spelling in dict.fromkeys([path, unquote(path)]):
+        # A path that starts with a slash is meant from the root of a web site.
+        relative = posixpath.normpath(spelling.replace("\\", "/").lstrip("/"))
+        if ":" in relative or relative.split("/")[0] == "..":
+            continue
+        try:
+            file = Path(os.path.realpath(folder / relative))
+            if file.is_relative_to(os.path.realpath(folder)) and file.is_file():
+                with file.open("rb") as stream:
+                    return stream.read(min(file.stat().st_size, MAX_FILE_BYTES + 1))
+        except (OSError, ValueError):
+            continue
+    return None
 
 
 def check_name(path: PathLike) -> None:

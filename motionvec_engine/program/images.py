@@ -40,6 +40,21 @@ def decode_image(data: bytes) -> NDArray[np.uint8]:
         return np.asarray(upright.convert("RGBA"))
 
 
+def as_png(data: bytes) -> bytes:
+    """A GIF or a BMP as a PNG, or nothing if it is damaged. Any other file stays as it is."""
+    from PIL import Image
+
+    if not data.startswith((b"GIF8", b"BM")):
+        return data
+    try:
+        with Image.open(io.BytesIO(data), formats=["GIF", "BMP"]) as image:
+            limits.check_image_size(*image.size)
+            image.convert("RGBA").save(buffer := io.BytesIO(), "PNG")
+    except (OSError, SyntaxError, ValueError, EOFError, Image.DecompressionBombError):
+        return b""
+    return buffer.getvalue()
+
+
 def _orientation(image: Image) -> int:
     # Asked for EXIF data that it has not met yet, Pillow decodes a whole PNG to look for some.
     return image.getexif().get(_ORIENTATION, 1) if "exif" in image.info else 1

@@ -40,6 +40,8 @@ def read_svg(data: bytes) -> Program:
     from motionvec_engine.svg.reading.xml import TOO_DEEP, parse
 
     root = parse(data)
+    if root.xpath("/processing-instruction('xml-stylesheet')"):
+        raise MotionVecError("The file needs a style sheet outside it. Put the styles in the file.")
     version = root.get("data-motionvec")
     if version is None and root.get("data-duration") is not None:
         return read_authors_program(Document(root))

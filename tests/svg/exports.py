@@ -35,6 +35,14 @@ def figma_shadow(dy: int, color: str, under: str, result: str) -> str:
 
 CLEAR = '<feFlood flood-opacity="0" result="clear"/>'
 
+COLORS = [
+    "lab(50% 40 59.5)", "lch(60 50 200deg / .5)", "oklch(.7 .15 .5turn)", "hwb(120 10% 30%)",
+    "color(rec2020 .3 .6 .2)", "color(a98-rgb .3 .6 .8)", "color(prophoto-rgb .5 .3 .2)",
+    "color(xyz .2 .15 .5)", "color(xyz-d50 .3 .2 .1)", "color-mix(in srgb, red 30%, blue)",
+    "color-mix(in oklab, gold, #00f 20%)", "color-mix(in oklch, red, lab(60 -40 -20))",
+    "hsl(.6turn 80% 50%)", "light-dark(red,blue)", "color-mix(in srgb,currentColor,transparent)",
+]  # fmt: skip
+
 DRAWINGS = {
     "past its page": page(
         f'{RED_STAR}<circle cx="100" cy="90" r="25" fill="blue" stroke="#000" stroke-width="6"/>'
@@ -124,6 +132,45 @@ DRAWINGS = {
         <text xml:space="preserve"><tspan x="3"/></text><flowRoot><flowRegion>
         <rect width="90" height="90"/></flowRegion></flowRoot><script/>
         <path d="{STAR}" fill="url(#gone) green" clip-path="url(#gone)"/>"""),
+    "gradients in linear light": page("""
+        <g color-interpolation="linearRGB"><linearGradient id="g"><stop stop-color="red"/>
+        <stop offset="1" stop-color="#0f0" stop-opacity=".8"/></linearGradient></g>
+        <linearGradient id="h" href="#g"/><rect width="100" height="50" fill="url(#g)"/>
+        <rect y="50" width="100" height="50" fill="url(#h)"/>"""),
+    "a gradient on a level line": page(f"""{FADE}<g stroke-width="12">
+        <path d="M10 30H90" stroke="url(#fade)"/><path d="M10 70H90" stroke="url(#fade) red"/>
+        </g>"""),
+    "every colour function": page(
+        "".join(
+            f'<path d="M{n % 4 * 25} {n // 4 * 25}h25v25h-25z" color="#06c" fill="{color}"/>'
+            for n, color in enumerate(COLORS)
+        )
+    ),
+    "clip shapes": page("""<g stroke="red" stroke-width="8">
+        <path d="M6 6h38v20H6z" style="clip-path:circle(at 30% 10px)"/>
+        <path d="M56 6h38v20H56z" style="clip-path:polygon(50% 0,100% 100%,0 100%)"/>
+        <path d="M6 40h38v24H6z" style="clip-path:inset(10% 5px round 12px 0) fill-box"/>
+        <path d="M56 40h38v24H56z" style="clip-path:path('M0 0L40 5L9 30z')"/>
+        <path d="M6 76h88v20H6z" style="clip-path:ellipse(40px 20% at bottom) view-box"/></g>"""),
+    "lengths by the font's size": page(
+        '<rect x="1rem" y="1em" width="5rem" height="2em" font-size="2rem" stroke="red"'
+        ' stroke-width=".5em"/><circle cx="80" cy="80" r="15Q"/>',
+        'width="20rem" height="20em" viewBox="0 0 100 100" font-size="10"',
+    ),
+    "CSS's transforms and keywords": page("""<g fill="red" stroke="blue" stroke-width="4">
+        <rect width="60" height="40" style="translate:20px 5%;rotate:20deg;scale:.5;fill:initial"/>
+        <path style="d:path('M0 0H40V40z');stroke:unset;
+        transform:translateX(50px) scaleY(.5) rotate(.05turn) translate3d(0,90%,0)"/></g>"""),
+    "a flipped page with a colour": page(
+        RED_STAR, 'width="200" viewBox="0 0 100 100" transform="scale(1 -1)" style="background:tan"'
+    ),
+    "text in other cases and places": page("""
+        <g font-family="DejaVu Sans" font-size="20" text-rendering="geometricPrecision">
+        <text y="16" style="text-transform:uppercase">straße</text>
+        <text y="40" style="text-transform:capitalize">a<tspan opacity=".3">b cd</tspan></text>
+        <text y="62" font-variant="small-caps">Co<tspan baseline-shift="sub"
+        font-size="19">2</tspan></text>
+        <text y="94" x="90" direction="rtl">שלום!</text></g>"""),
     "text": page("""
         <g font-family="DejaVu Sans" font-size="20">
         <text x="50" y="25" text-anchor="middle" letter-spacing="2"> AV <tspan fill="red"
@@ -218,6 +265,11 @@ IMAGES = {
         <path id="p" d="M5 70Q50 0 95 70" fill="none"/>
         <text font-family="DejaVu Sans" font-size="22"><textPath href="#p">Round</textPath>
         </text>"""),
+    "plus-lighter within a clipped group": page(f"""
+        <rect width="50" height="100" fill="#333"/>
+        <g transform="rotate(5)" style="clip-path:circle(45%)">{CARD}
+        <g><path d="{STAR}" fill="#c52" opacity=".8" style="mix-blend-mode:plus-lighter"/></g>
+        <circle r="50" fill="navy"/></g>"""),
     "a turned image": page(f"""
         <image x="30" width="64" height="48" href="{PHOTO}" transform="rotate(20)"/>"""),
 }

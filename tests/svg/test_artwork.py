@@ -1,11 +1,13 @@
 """Plain SVG art becomes a drawing that looks as it does in a browser."""
 
+import base64
 import warnings
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from PIL import Image
 
 import motionvec_engine as mv
 from motionvec_engine.program import (
@@ -25,7 +27,7 @@ from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.render import Renderer
 from motionvec_engine.svg import read_svg, write_svg
 from motionvec_engine.svg.art import raster
-from motionvec_engine.svg.artwork import Artwork, read_artwork
+from motionvec_engine.svg.artwork import Artwork, picture_of, read_artwork
 from motionvec_engine.svg.numbers import parse_numbers, spell, spell_rows
 from motionvec_engine.svg.reading.path_data import parse_path
 from motionvec_engine.transform.art.layers import layered_ink
@@ -79,7 +81,7 @@ def test_an_export_stays_one_plain_drawing(player, name):
     program, obj = in_place(exports.DRAWINGS[name])
     assert isinstance(obj.appearance.at(0), Drawing) and not obj.is_isolated
     # Chromium snaps letters to whole pixels, and measures a circle about a pixel short.
-    most = 0.3 if name in ("text", "dashes") else 0.1
+    most = 0.3 if name.startswith(("text", "dashes")) else 0.1
     assert_looks_alike(player, exports.DRAWINGS[name], program, most)
 
 
@@ -147,8 +149,13 @@ def test_layers_in_the_place_of_one_object_become_an_image():
         ('<style>@import url(http://example.invalid/a.css);</style><circle r="9"/>', "@import"),
         ('<style>g:has(a) { fill: red }</style><circle r="9"/>', "selector"),
         ('<foreignObject/><circle r="9"/>', "HTML"),
+        ('<filter><feImage href="/logo.png"/></filter><circle r="9"/>', "own folder"),
+        ('<circle r="9" fill="red" style="fill:undefined"/>', "fill, 'undefined', is not read"),
+        ('<circle r="9" style="animation:spin 1s"/>', "still"),
+        ('<style>@media (min-width:9px){*{fill:red}}</style><circle r="9"/>', "screen"),
+        ('<circle r="9" style="clip-path:xywh(0 0 5px 5px)"/>', "clip-path.*left out"),
     ],
-    ids=range(5),
+    ids=range(10),
 )
 def test_what_is_only_nearly_kept_gets_a_warning(body, words):
     with pytest.warns(MotionVecWarning, match=f"on line 2: .*{words}"):
@@ -161,16 +168,44 @@ def test_what_is_only_nearly_kept_gets_a_warning(body, words):
         (art_file("<g/>"), "draws nothing"),
         (art_file('<circle cx="200" r="9"/>'), "draws nothing"),
         (art_file('<image href="data:image/png;base64,AAAA"/>'), "<image> on line 2.*damaged"),
-        (art_file('<filter><feImage href="/etc/logo.png"/></filter>'), "outside the file"),
         (art_file('<mask id="m"><g mask="url(#m)"/></mask>'), "deep"),
         (b'<!DOCTYPE svg [<!ENTITY a "x"><!ENTITY b "&a;&a;">]>' + art_file("&b;"), "entities"),
         (b'<!DOCTYPE svg [<!ENTITY % a "x">]>' + art_file(""), "entities"),
     ],
-    ids=range(7),
+    ids=range(6),
 )
 def test_what_cannot_be_drawn_is_refused(data, words):
     with pytest.raises(MotionVecError, match=words):
         read_artwork(data)
+
+
+@pytest.mark.parametrize("link", ["Links/a b.gif", "Links%2Fa%20b.gif", "{}/Links/a%20b.gif"])
+def test_images_and_style_sheets_in_the_arts_own_folder_are_read(tmp_path, link):
+    (tmp_path / "Links").mkdir()
+    Image.new("RGB", (4, 4), "lime").save(tmp_path / "Links/a b.gif")
+    (tmp_path / "a.css").write_text("rect{fill:red} circle{fill:red}")
+    (tmp_path / "b.css").write_text("circle{fill:blue}")
+    body = f"""<style>@import url("b.css");</style><rect width="20" height="20"/>
+        <image x="20" width="20" height="20" xlink:href="{link.format(tmp_path.as_uri())}"/>
+        <circle cx="50" cy="10" r="10"/>"""
+    (tmp_path / "art.svg").write_bytes(b'<?xml-stylesheet href="a.css"?>' + art_file(body))
+    mv.create(program := Program((60, 20), 1, 1), tmp_path / "art.svg", size=60)
+    assert Renderer(program).frame(0)[10, 10::20, :3].tolist() == (255 * np.eye(3)).tolist()
+
+
+def test_a_link_out_of_the_arts_folder_is_left_out(tmp_path):
+    (folder := tmp_path / "art").mkdir()
+    Image.new("RGB", (4, 4)).save(outside := tmp_path / "outside.png")
+    (folder / "alias.png").symlink_to(outside)
+    (folder / "notes.png").write_text("no image")
+    for link in "../outside.png", outside, outside.as_uri(), "alias.png", "notes.png":
+        data = art_file(f'<image width="9" height="9" href="{link}"/><circle r="9"/>')
+        with pytest.warns(MotionVecWarning, match="own folder"):
+            assert len(Artwork(data, folder=folder).piece.shapes) == 1
+    # Nor may an SVG image within the art reach out, though resvg draws it.
+    inner = base64.b64encode(art_file(f'<image width="99" height="99" href="{outside}"/>')).decode()
+    data = art_file(f'<image width="99" height="99" href="data:image/svg+xml;base64,{inner}"/>')
+    assert not picture_of(data, 16).pixels[..., 3].any()
 
 
 @given(st.lists(st.floats(-1e9, 1e9), min_size=1, max_size=6))

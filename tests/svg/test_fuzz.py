@@ -85,5 +85,7 @@ def survives(name: str, data: bytes) -> bool:
 
 @pytest.mark.parametrize("name", SEEDS)
 def test_damaged_files_are_read_soundly_or_refused(name):
-    verdicts = {survives(name, mutate(SEEDS[name], random.Random(seed))) for seed in range(20)}
+    # Art is seldom refused, since what cannot be read in it is left out.
+    seeds = range(40 if name == "art" else 20)
+    verdicts = {survives(name, mutate(SEEDS[name], random.Random(seed))) for seed in seeds}
     assert verdicts == {True, False}

@@ -108,16 +108,18 @@ def test_nothing_outside_the_file_is_read(read, build, listener, tmp_path):
     (tmp_path / "broken.dtd").write_text("<!NONSENSE")
     for folder in (tmp_path.as_uri() + "/", listener):
         entity = f'<!DOCTYPE svg [<!ENTITY e SYSTEM "{folder}real.svg">]>'.encode()
+        with pytest.raises(mv.MotionVecError, match="entities"):
+            read(entity + build("&e;"))
         for data, words in [
-            (build(f'<image width="8" height="6" href="{folder}real.png"/>'), "outside the file"),
-            (build(f'<use href="{folder}real.svg#dot"/>'), "outside the file"),
+            (build(f'<image width="8" height="6" href="{folder}real.png"/>{DOT}'), "Embed"),
+            (build(f'<use href="{folder}real.svg#dot"/>{DOT}'), "Embed"),
             (f'<?xml-stylesheet href="{folder}real.css"?>'.encode() + build(DOT), "style sheet"),
-            (entity + build("&e;"), "entities"),
+            (build(f'<style>@import "{folder}real.css";</style>{DOT}'), "style sheet"),
         ]:
-            with pytest.raises(mv.MotionVecError, match=words):
-                read(data)
-        imports = build(f'<style>@import "{folder}real.css";</style>{DOT}')
-        told = pytest.raises(mv.MotionVecError) if read is read_svg else pytest.warns(UserWarning)
-        with told:
-            read(imports)
+            if read is read_svg:
+                with pytest.raises(mv.MotionVecError, match=words):
+                    read(data)
+            else:
+                with pytest.warns(mv.MotionVecWarning, match=words):
+                    assert read(data) == read(build(DOT))
         assert read(f'<!DOCTYPE svg SYSTEM "{folder}broken.dtd">'.encode() + build(DOT))

@@ -1,20 +1,20 @@
 """Art as an image, drawn by resvg, for what the model cannot hold."""
 
 import math
-import re
 from contextlib import suppress
 from copy import deepcopy
 
 from lxml import etree
 
 from motionvec_engine.program import Bitmap, MotionVecError
+from motionvec_engine.svg.art.adding import add_up
+from motionvec_engine.svg.art.page import Page
 from motionvec_engine.svg.art.style import inherit
 from motionvec_engine.svg.art.text import TextReader
 from motionvec_engine.svg.dialect import SVG
 from motionvec_engine.svg.numbers import parse_numbers
 from motionvec_engine.svg.reading import values
 from motionvec_engine.svg.reading.document import ANIMATIONS, Document, Properties
-from motionvec_engine.svg.reading.geometry import Viewport
 from motionvec_engine.svg.reading.xml import Element
 from motionvec_engine.typesetting import fonts
 
@@ -26,14 +26,13 @@ _NO_RADIUS = 0.0001
 
 _LEFT_OUT = {*ANIMATIONS, "set", "script", "style", "metadata", "title", "desc", "foreignObject"}
 # resvg reads these only from a style, as browsers do.
-_STYLES = ("mix-blend-mode", "isolation", "font-kerning", "font", "image-rendering")
-_NAME = re.compile(r"[a-zA-Z][-\w]*|\{http://www.w3.org/XML/1998/namespace\}space", re.ASCII)
+_STYLES = ("mix-blend-mode", "isolation", "font-kerning", "image-rendering")
 
 
 def rasterized(
-    document: Document, size: Viewport, texts: TextReader, long_side: float = LONG_SIDE
+    document: Document, page: Page, texts: TextReader, long_side: float = LONG_SIDE
 ) -> Bitmap:
-    """The page, of `size` units. The document must refer to nothing outside itself."""
+    """The document must be plain SVG, and refer to nothing outside itself."""
     try:
         import resvg_py
     except ImportError:
@@ -41,6 +40,7 @@ def rasterized(
             "Drawing it as an image needs the package resvg-py. Install that, or export a PNG."
         ) from None
     files: dict[str, None] = {}
+    size = page.size
     root = _resolved(document, document.root, None, {}, texts, files)
     if files:
         # For letters that the chosen fonts lack.
@@ -50,14 +50,19 @@ def rasterized(
     long_side = min(long_side, LONG_SIDE, _split_spreads(root))
     for name, side in zip(("width", "height"), size, strict=True):
         root.set(name, str(max(round(side * long_side / max(size)), 1)))
-    text = etree.tostring(root, encoding="unicode")
-    try:
-        data = resvg_py.svg_to_bytes(text, skip_system_fonts=True, font_files=[*files], dpi=96)
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # A panic in Rust is no `Exception`.
-        raise MotionVecError(f"It cannot be drawn ({error}). Export it as a PNG.") from None
-    return Bitmap(bytes(data), 0, 0, *size)
+
+    def draw(tree: Element) -> bytes:
+        text = etree.tostring(tree, encoding="unicode")
+        try:
+            data = resvg_py.svg_to_bytes(text, skip_system_fonts=True, font_files=[*files], dpi=96)
+        except (KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # A panic in Rust is no `Exception`.
+            raise MotionVecError(f"It cannot be drawn ({error}). Export it as a PNG.") from None
+        return bytes(data)
+
+    add_up(root, page.area, draw)
+    return Bitmap(draw(root), 0, 0, *size)
 
 
 def _split_spreads(root: Element) -> float:
@@ -89,30 +94,23 @@ def _resolved(
     texts: TextReader,
     files: dict[str, None],
 ) -> Element:
-    """A copy with our reading of its CSS, since resvg knows no `var()`, `color()` or `:not()`."""
+    """A copy as resvg wants it, with the fonts that we would choose."""
     tag, own = f"{{{SVG}}}{element.tag}", dict(document.properties(element))
     copy = (
         etree.Element(tag, nsmap={None: SVG}) if parent is None else etree.SubElement(parent, tag)
     )
+    copy.sourceline, style = element.sourceline or 1, inherit(style, own)
     with suppress(MotionVecError):
-        style = inherit(style, own)
-        if "transform" in own:
-            matrix = values.transform(own["transform"]).matrix
-            own["transform"] = f"matrix({' '.join(map(str, matrix[:2].T.ravel().tolist()))})"
         if element.tag in ("text", "tspan", "textPath"):
             font = texts.font(element, style)
             own["font-family"], files[str(font.path)] = f"'{font.family}'", None
-            own |= {
-                "font-weight": str(round(font.weight, -2)),
-                "font-size": style.get("font-size", "16"),
-            }
-            own |= {"font-style": "italic" if font.italic else "normal", "font": ""}
+            own["font-weight"] = str(round(font.weight, -2))
+            own |= {"font-style": "italic" if font.italic else "normal"}
+            own |= {"font-size": style.get("font-size", "16")}
     own["style"] = ";".join(f"{name}:{text}" for name in _STYLES if (text := own.pop(name, "")))
     if not own.get("href", "#").strip().startswith(("#", "data:")):
         del own["href"]
-    for name, text in own.items():
-        if _NAME.fullmatch(name) and not name.startswith("xml"):
-            copy.set(name, text)
+    copy.attrib.update(own)
     copy.text, copy.tail = element.text, element.tail if parent is not None else None
     for child in element:
         if child.tag not in _LEFT_OUT:

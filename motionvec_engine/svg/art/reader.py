@@ -15,13 +15,14 @@ from motionvec_engine.program import (
     Outline,
     Rectangle,
     Shape,
+    Stroke,
 )
 from motionvec_engine.program.compositing import BLEND_MODES
 from motionvec_engine.svg.art import pieces
 from motionvec_engine.svg.art.filters import filtered
 from motionvec_engine.svg.art.pieces import NOTHING, Piece, clipped, drawn, stacked, treated
 from motionvec_engine.svg.art.regions import Region
-from motionvec_engine.svg.art.style import inherit
+from motionvec_engine.svg.art.style import inherit, is_in_linear_light, style_at
 from motionvec_engine.svg.art.text import TextReader
 from motionvec_engine.svg.numbers import check_range
 from motionvec_engine.svg.reading import values
@@ -44,7 +45,6 @@ from motionvec_engine.svg.reading.xml import Element, blaming, notify
 _BOX = ("x", "y", "width", "height")
 _MARGINS = {"x": "-10%", "y": "-10%", "width": "120%", "height": "120%"}
 _MARKERS = ("marker", "marker-start", "marker-mid", "marker-end")
-_ORIGINS = {"left": "0%", "top": "0%", "center": "50%", "right": "100%", "bottom": "100%"}
 _WHITE, _BLACK = Color(255, 255, 255), Color(0, 0, 0)
 # Boxes and filters have elements read again, which nesting multiplies.
 _MOST_REREADS = 20
@@ -57,7 +57,11 @@ class Place(NamedTuple):
     matrix: Affine
     viewport: Viewport
     mode: str = "paint"
-    """Or "clip", where only outlines count, or "box", where not even clips do."""
+    """Or "clip", where only outlines count, or a "fill" or "stroke" box, where no clip does."""
+
+    @property
+    def is_box(self) -> bool:
+        return self.mode in ("fill", "stroke")
 
 
 class ArtReader:
@@ -83,36 +87,34 @@ class ArtReader:
             if mean_scale(place.matrix) == 0:
                 return NOTHING
             piece = self.children(element, place) if root else self._content(element, place)
-            return piece if place.mode == "box" else self._finish(element, piece, place, root)
+            return piece if place.is_box else self._finish(element, piece, place, root)
 
     def _transform(self, element: Element, place: Place) -> Affine:
         own = self._document.properties(element)
         matrix = values.transform(own.get("transform", ""))
-        if any(own.get(name, "none") != "none" for name in ("scale", "translate", "offset-path")):
+        if own.get("offset-path", "none") != "none":
             raise MotionVecError("It is placed by CSS.")
         if "transform-origin" not in own or matrix == Affine():
             return matrix
-        words = [*own["transform-origin"].split(), "center"][:2]
-        words = (
-            words[::-1] if words[0] in ("top", "bottom") or words[1] in ("left", "right") else words
-        )
         box = Affine.scale(*place.viewport)
         if own.get("transform-box", "view-box").strip() != "view-box":
             box = self._box(element, place)
-        x, y = (
-            values.length(_ORIGINS.get(w, w), s)
-            for w, s in zip(words, (box.a, box.d), strict=False)
-        )
+        x, y = values.position(own["transform-origin"], (box.a, box.d))
         return (
             Affine.translate(x + box.e, y + box.f)
             @ matrix
             @ Affine.translate(-x - box.e, -y - box.f)
         )
 
-    def _box(self, element: Element, place: Place) -> Affine:
+    def box_of(self, viewport: Viewport, element: Element, kind: str) -> Affine:
+        """As `_box`, for an element where it stands, or else the "view" box."""
+        place = self._at_definition(element, Place({}, Affine(), viewport))
+        return Affine.scale(*viewport) if kind == "view" else self._box(element, place, kind)
+
+    def _box(self, element: Element, place: Place, kind: str = "fill") -> Affine:
         """From the unit square to the box of its outlines, in its own coordinates."""
         (left, top), (right, bottom) = self._content(
-            element, place._replace(matrix=Affine(), mode="box")
+            element, place._replace(matrix=Affine(), mode=kind)
         ).box.tolist()
         return Affine(right - left, 0, 0, bottom - top, left, top)
 
@@ -173,20 +175,24 @@ class ArtReader:
         if min(width, height) <= 0:
             return NOTHING
         content = self.children(element, _within(own, box, place))
-        if own.get("overflow", "").strip() in ("visible", "auto") or place.mode == "box":
+        if own.get("overflow", "").strip() in ("visible", "auto") or place.is_box:
             return content
         return clipped(content, _area(Rectangle(x, y, width, height), place.matrix))
 
     def _image(self, own: Properties, place: Place) -> Piece:
+        x, y, width, height = (measure(name, own.get(name, "0"), place.viewport) for name in _BOX)
+        is_sized = {"width", "height"} <= own.keys()
+        if "href" not in own or (is_sized and min(width, height) <= 0):
+            return NOTHING
+        if is_sized and place.is_box:
+            return drawn([Shape(transformed(Rectangle(x, y, width, height), place.matrix), _BLACK)])
+        if own["href"].startswith("data:image/svg"):
+            raise MotionVecError("It shows another SVG file.")
         if place.style.get("image-rendering", "").strip() in ("pixelated", "crisp-edges"):
             raise MotionVecError("Its image is enlarged in blocks.")
         piece = Piece(self._images.bitmap(own, place.matrix, place.viewport, may_slice=True))
-        if (
-            "slice" not in own.get("preserveAspectRatio", "")
-            or not {"width", "height"} <= own.keys()
-        ):
+        if "slice" not in own.get("preserveAspectRatio", "") or not is_sized:
             return piece
-        x, y, width, height = (measure(name, own.get(name, "0"), place.viewport) for name in _BOX)
         return clipped(piece, _area(Rectangle(x, y, width, height), place.matrix))
 
     def _painted(
@@ -195,7 +201,10 @@ class ArtReader:
         """`whole` is what a gradient's box is taken from."""
         style, matrix = dict(place.style), place.matrix
         outline = transformed(geometry, matrix)
-        if place.mode == "box" or (place.mode == "clip" and _is_visible(style)):
+        if place.mode == "stroke" and style.get("stroke", "none") != "none":
+            width = measure("stroke", style.get("stroke-width", "1"), place.viewport)
+            return drawn([Shape(outline, _BLACK, Stroke(_BLACK, width * mean_scale(matrix)))])
+        if place.is_box or (place.mode == "clip" and _is_visible(style)):
             return drawn([Shape(outline, _BLACK)])
         if not _is_visible(style):
             return NOTHING
@@ -290,9 +299,9 @@ class ArtReader:
         if place.mode != "paint":
             return piece
         piece = pieces.faded(piece, values.share(own.get("opacity", "1")))
-        mode: Any = values.keyword(
-            "mix-blend-mode", own.get("mix-blend-mode", "normal"), BLEND_MODES
-        )
+        mode = own.get("mix-blend-mode", "normal")
+        if mode not in BLEND_MODES:
+            raise MotionVecError(f"Its blend mode is {mode}.")
         return piece if mode == "normal" else treated(pieces.isolated(piece), blend_mode=mode)
 
     def _filtered(self, element: Element, holder: Element, piece: Piece, place: Place) -> Piece:
@@ -324,6 +333,8 @@ class ArtReader:
         area = self._effect_area(element, holder, place)
         if (stencil := _stencil(matte, by_alpha)) is not None:
             return clipped(piece, stencil & area)
+        if not by_alpha and is_in_linear_light(inside.style):
+            notify(holder, "its greys are weighed in sRGB, and not in linear light.")
         mode = "alpha" if by_alpha else "luma"
         return treated(clipped(piece, area), matte=pieces.isolated(matte), matte_mode=mode)
 
@@ -345,10 +356,7 @@ class ArtReader:
 
     def _at_definition(self, holder: Element, place: Place) -> Place:
         """What is in a mask or the like inherits from where it stands, not where it is used."""
-        style: Properties = {}
-        for element in reversed([holder, *holder.iterancestors()]):
-            style = inherit(style, self._document.properties(element))
-        return place._replace(style=style)
+        return place._replace(style=style_at(self._document, holder))
 
 
 def _within(own: Properties, box: Any, place: Place) -> Place:

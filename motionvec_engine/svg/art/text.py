@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from motionvec_engine.program import Affine, Color, MotionVecError, Outline
-from motionvec_engine.svg.art.style import font_size, inherit
+from motionvec_engine.svg.art.style import SPACE, font_size, inherit
 from motionvec_engine.svg.reading import values
 from motionvec_engine.svg.reading.document import Document, Properties
 from motionvec_engine.svg.reading.geometry import Viewport, measure
@@ -33,8 +33,14 @@ _ANCHORS = {"middle": 0.5, "end": 1.0}
 # With their idle values.
 _UNHELD = {
     "rotate": "0", "textLength": "", "text-decoration": "none", "text-decoration-line": "none",
-    "baseline-shift": "baseline", "text-transform": "none", "font-variant": "normal",
+    "font-kerning": "auto",
 }  # fmt: skip
+_WIDTHS = {
+    "ultra-condensed": "50%", "extra-condensed": "62.5%", "condensed": "75%",
+    "semi-condensed": "87.5%", "semi-expanded": "112.5%", "expanded": "125%",
+    "extra-expanded": "150%", "ultra-expanded": "200%",
+}  # fmt: skip
+_SMALL_CAPS = 0.7
 
 
 @dataclass
@@ -81,7 +87,9 @@ class TextReader:
         text = style.get("font-weight", "normal").strip()
         weight = _WEIGHTS.get(text) or round(values.length(text))
         italic = style.get("font-style", "").strip().startswith(("italic", "oblique"))
-        if (key := (*listed, weight, italic)) not in self._fonts:
+        text = style.get("font-stretch", "normal")
+        width = values.length(text if text.endswith("%") else _WIDTHS.get(text, "100%"), 100)
+        if (key := (*listed, weight, italic, width)) not in self._fonts:
             installed = fonts.available()
             names = [n for name in [*listed, ""] for n in _STAND_INS.get(name.lower(), [name])]
             matches = (
@@ -90,7 +98,7 @@ class TextReader:
                 for name in names
             )
             family = next(filter(None, matches), None) or [fonts.plain(weight, italic)]
-            font = self._fonts[key] = min(family, key=lambda f: f.distance(weight, italic))
+            font = self._fonts[key] = min(family, key=lambda f: f.distance(weight, italic, width))
             known = {font.family.lower(), font.postscript_name.lower(), *_STAND_INS}
             if listed[0].lower() not in known:
                 notify(element, f"the font {listed[0]!r} is not installed, so {font.name} is used.")
@@ -100,17 +108,20 @@ class TextReader:
         self, span: Element, style: Properties, viewport: Viewport, found: list[_Character]
     ) -> None:
         own, first = self._document.properties(span), len(found)
-        odd = [
-            name for name, idle in _UNHELD.items() if own.get(name, idle).strip() not in (idle, "")
-        ]
+        stated = {**style, **own}
+        odd = [n for n, idle in _UNHELD.items() if stated.get(n, idle) not in (idle, "normal")]
         upright = style.get("writing-mode", "lr").startswith(("lr", "horizontal"))
-        finished = any(own.get(name, "none") != "none" for name in ("opacity", "filter", "mask"))
-        if odd or not upright or (finished and span.tag != "text" and own.get("opacity") != "1"):
+        finished = any(own.get(name, "none") != "none" for name in ("filter", "mask"))
+        if odd or not upright or (finished and span.tag != "text"):
             raise MotionVecError("Its text is turned, stretched or decorated.")
+
+        small = {**style, "font-size": repr(_SMALL_CAPS * font_size(style))}
 
         def add(words: str | None) -> None:
             for letter in re.sub(r"[\t\n\r]", " ", words or ""):
-                if letter != " " or _keeps_spaces(style) or (found and found[-1].text != " "):
+                if letter.islower() and "small-caps" in style.get("font-variant", ""):
+                    found.extend(_Character(capital, span, small) for capital in letter.upper())
+                elif letter != " " or _keeps_spaces(style) or (found and found[-1].text != " "):
                     found.append(_Character(letter, span, style))
 
         add(span.text)
@@ -119,29 +130,43 @@ class TextReader:
             if child.tag == "textPath":
                 raise MotionVecError("Its text follows a path.")
             if child.tag in ("tspan", "a") and inner.get("display") != "none":
-                self._gather(child, inherit(style, inner), viewport, found)
+                self._gather(child, self._shifted(child, inherit(style, inner)), viewport, found)
             add(child.tail)
         for name in ("x", "y", "dx", "dy"):
             lengths = own.get(name, "").replace(",", " ").split()
             for character, text in zip(found[first:], lengths, strict=False):
-                character.place.setdefault(name, _length(name, text, style, viewport))
+                character.place.setdefault(name, measure(name, text, viewport))
+
+    def _shifted(self, span: Element, style: Properties) -> Properties:
+        """With how far it is raised, as the sum of its own `baseline-shift` and those around it."""
+        text = self._document.properties(span).get("baseline-shift", "baseline")
+        if text == "baseline":
+            return style
+        half = f"{50 * sum(_extents(self.font(span, style)))}%"
+        rise = values.length({"super": half, "sub": f"-{half}"}.get(text, text), font_size(style))
+        return {**style, "rise": repr(rise + float(style.get("rise", 0)))}
 
     def _chunk(self, chunk: list[_Character], start: complex) -> tuple[list[Run], complex]:
         """Text from one stated position on, and where the pen ends."""
         pen, placed = start, []
-        for _, members in groupby(chunk, key=lambda character: character.span):
-            letters = list(members)
+        is_rtl = chunk[0].style.get("direction") == "rtl"
+        spans = [
+            [*alike] for _, alike in groupby(chunk, key=lambda c: (c.span, font_size(c.style)))
+        ]
+        for letters in reversed(spans) if is_rtl else spans:
             span, style = letters[0].span, letters[0].style
             line, font = "".join(letter.text for letter in letters), self.font(span, style)
-            size, drop = font_size(style), _baseline(style, font)
+            size = font_size(style)
+            drop = _baseline(style, font) * size - float(style.get("rise", 0))
             gaps = [_spacing(style, name) for name in ("letter-spacing", "word-spacing")]
-            level = characters.base_level(line)
+            level = 1 if is_rtl else characters.base_level(line)
             for cluster in shape(line, choose_fonts(line, font), 0.0, level, not gaps[0]):
                 for letter in letters[cluster.start : cluster.end]:
                     pen += complex(letter.place.get("dx", 0), letter.place.get("dy", 0))
-                placed.append((letters[0], cluster, pen + 1j * drop * size, size))
+                placed.append((letters[0], cluster, pen + 1j * drop, size))
                 pen += cluster.advance * size + gaps[0] + gaps[1] * (line[cluster.start] == " ")
-        back = (pen - start).real * _ANCHORS.get(chunk[0].style.get("text-anchor", "").strip(), 0)
+        anchor = _ANCHORS.get(chunk[0].style.get("text-anchor", ""), 0)
+        back = (pen - start).real * (1 - anchor if is_rtl else anchor)
         layers = [
             (letter, layer)
             for letter, cluster, at, size in placed
@@ -158,25 +183,24 @@ class TextReader:
 
 
 def _keeps_spaces(style: Properties) -> bool:
-    return style.get("xml:space") == "preserve" or style.get("white-space", "").strip() == "pre"
-
-
-def _length(name: str, text: str, style: Properties, viewport: Viewport) -> float:
-    if text.endswith("em"):
-        return values.length(text.removesuffix("em")) * font_size(style)
-    return measure(name, text, viewport)
+    return style.get(SPACE) == "preserve" or style.get("white-space", "").strip() == "pre"
 
 
 def _spacing(style: Properties, name: str) -> float:
     text = style.get(name, "normal").strip()
-    return 0.0 if text == "normal" else _length(name, text, style, (0, 0))
+    return 0.0 if text == "normal" else values.length(text, font_size(style))
+
+
+def _extents(font: Font) -> tuple[float, float]:
+    """Its ascent and its descent, in ems."""
+    extents = font.shaper.get_font_extents("ltr")
+    return extents.ascender / font.units, -extents.descender / font.units
 
 
 def _baseline(style: Properties, font: Font) -> float:
     """Ems from the stated y down to the alphabetic baseline."""
     kind = style.get("dominant-baseline", style.get("alignment-baseline", "auto")).strip()
-    extents = font.shaper.get_font_extents("ltr")
-    ascent, descent = extents.ascender / font.units, -extents.descender / font.units
+    ascent, descent = _extents(font)
     if kind == "middle":
         box = font.shaper.get_glyph_extents(font.shaper.get_nominal_glyph(ord("x")) or 0)
         return float(box.y_bearing / font.units / 2) if box else 0.25

@@ -31,6 +31,8 @@ class StyleSheet:
         self._rules: dict[str, dict[Selector, list[_Rule]]] = defaultdict(dict)
         self._count, self._lenient, self._matcher = 0, lenient, Matcher()
         for style in root.iter("style"):
+            if not _ALWAYS.fullmatch(f"@media {style.get('media', '').strip() or 'all'}"):
+                continue
             for selectors, body in self._blocks(style):
                 declarations = _declarations(body)
                 for selector in selectors.split(","):
@@ -60,13 +62,15 @@ class StyleSheet:
         for token in _TOKEN.findall(_COMMENT.sub("", style.text or "")):
             if token == "{":
                 heads.append(pending[-1].strip() if pending else "")
+                if self._lenient and heads[-1].startswith("@media") and "width" in heads[-1]:
+                    notify(style, "rules for a screen of some size are left out.")
             elif token == "}" and heads:
                 *around, head = heads
                 if not head.startswith("@") and all(map(_ALWAYS.fullmatch, around)):
                     yield head, pending
                 heads.pop()
             elif token.strip().startswith("@import"):
-                self._unread(style, "Only rules in the file itself are read, and no @import.")
+                self._unread(style, f"The style sheet of {excerpt(token.strip())} is not read.")
             pending = [] if token in "{}" else pending
             pending += [] if token in "{}" else [token]
 

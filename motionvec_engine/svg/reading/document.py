@@ -23,7 +23,7 @@ _SILENT = {
     *ANIMATIONS, "defs", "title", "desc", "metadata", "style", "symbol", "view", "linearGradient",
     "radialGradient", "pattern", "clipPath", "mask", "marker", "filter", "font", "color-profile",
 }  # fmt: skip
-_COLORS = ("fill", "stroke", "color", "stop-color", "flood-color", "background", "background-color")
+COLORS = ("fill", "stroke", "color", "stop-color", "flood-color", "background", "background-color")
 _PAINTS = ("fill", "stroke")
 # A program's masks are read once each, however often they are used. Those of art are not.
 _EFFECTS = ("clip-path", "mask", "filter", "marker", "marker-start", "marker-mid", "marker-end")
@@ -62,7 +62,7 @@ class Document:
             for name, text in list(found.items()):
                 if "(" in text and not name.startswith(("data-", "--", "style", "href")):
                     text = self._substituted(text, element) if "var(" in text else text
-                    found[name] = in_srgb(text) if name in _COLORS else text
+                    found[name] = in_srgb(text) if name in COLORS else text
                     if not text.strip():
                         del found[name]
         return self._properties[element]

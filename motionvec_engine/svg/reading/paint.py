@@ -26,7 +26,7 @@ from motionvec_engine.svg.reading.document import Document, Properties
 from motionvec_engine.svg.reading.geometry import Viewport, is_similarity, mean_scale, measure
 from motionvec_engine.svg.reading.xml import Element, blaming, notify
 
-_GRADIENTS = ("linearGradient", "radialGradient")
+GRADIENTS = ("linearGradient", "radialGradient")
 
 
 class PaintReader:
@@ -88,12 +88,16 @@ class PaintReader:
             return _color(text, style, opacity)
         server = self._document.find(text)
         with blaming(server):
-            own, stops = self._gradient(server, style, opacity)
+            own, stops = self.gradient(server, style, opacity)
             if not stops:
                 return None
             viewport = self._viewport
             if own.get("gradientUnits") != "userSpaceOnUse":
                 left, top, right, bottom = Drawing((Shape(geometry),)).bounds
+                if min(right - left, bottom - top) < 1e-9:
+                    # A level or upright line has no box, so it gets the colour after the link.
+                    spare = text.partition(")")[2].strip() or "none"
+                    return None if spare == "none" else _color(spare, style, opacity)
                 matrix, viewport = (
                     matrix @ Affine(right - left, 0, 0, bottom - top, left, top),
                     (1, 1),
@@ -107,14 +111,14 @@ class PaintReader:
                 return _linear(own, stops, matrix, viewport)
             return _radial(server, own, stops, outer, viewport)
 
-    def _gradient(
+    def gradient(
         self, server: Element, style: Properties, opacity: float
     ) -> tuple[Properties, Stops]:
         """A gradient takes what it lacks from the one that it links to."""
         own: dict[str, str] = {}
         elements: list[Element] = []
         while True:
-            if server.tag not in _GRADIENTS:
+            if server.tag not in GRADIENTS:
                 raise MotionVecError("Only colours and gradients are read as paint.")
             layer = self._properties(server)
             own, elements = {**layer, **own}, elements or server.findall("stop")

@@ -8,7 +8,9 @@ from motionvec_engine.program import Affine, MotionVecError
 from motionvec_engine.svg.numbers import excerpt, parse_number, parse_numbers
 
 _PIXELS = {"px": 1, "pt": 4 / 3, "pc": 16, "in": 96, "cm": 96 / 2.54, "mm": 96 / 25.4}
-_CALL = re.compile(r"[\s,]*([a-zA-Z]+)\s*\(([^()]*)\)")
+_DEGREES = {"deg": 1, "grad": 0.9, "rad": 180 / math.pi, "turn": 360}
+_SIDES = {"left": "0%", "top": "0%", "center": "50%", "right": "100%", "bottom": "100%"}
+CALL = re.compile(r"(?:^|(?<=\)))[\s,]*+([a-zA-Z3]++)\s*+\(([^()]*+)\)")
 _ARGUMENT_COUNTS = {
     "translate": (1, 2),
     "scale": (1, 2),
@@ -29,6 +31,20 @@ def length(text: str, whole: float = 1.0) -> float:
     return parse_number(text)
 
 
+def angle(text: str) -> float:
+    """In degrees."""
+    unit = next((unit for unit in _DEGREES if text.endswith(unit)), "")
+    return parse_number(text.removesuffix(unit)) * _DEGREES.get(unit, 1)
+
+
+def position(text: str, size: Sequence[float]) -> tuple[float, float]:
+    """A point in a box, from CSS's words such as `right 20%`."""
+    across, down, *_ = *text.split(), "center", "center"
+    if across in ("top", "bottom") or down in ("left", "right"):
+        across, down = down, across
+    return length(_SIDES.get(across, across), size[0]), length(_SIDES.get(down, down), size[1])
+
+
 def share(text: str) -> float:
     """An opacity or an offset, from 0 to 1."""
     return min(max(length(text), 0.0), 1.0)
@@ -42,13 +58,13 @@ def keyword(name: str, text: str, choices: Sequence[str]) -> str:
 
 def transform_calls(text: str) -> list[tuple[str, list[float]]]:
     """The functions of a transform list, outermost first."""
-    calls, position = [], 0
-    while call := _CALL.match(text, position):
+    calls, end = [], 0
+    while call := CALL.match(text, end):
         arguments = parse_numbers(call[2].replace("px", "").replace("deg", "")).tolist()
         check_arguments(call[1], len(arguments))
         calls.append((call[1], arguments))
-        position = call.end()
-    if text[position:].strip(", \t\n") not in ("", "none"):
+        end = call.end()
+    if text[end:].strip(", \t\n") not in ("", "none"):
         raise MotionVecError(f"{excerpt(text)} is not a list of transforms.")
     return calls
 

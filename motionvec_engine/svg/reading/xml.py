@@ -70,8 +70,6 @@ def parse(data: bytes) -> Element:
         raise MotionVecError("This is XML, but not an SVG file.")
     if root.xpath("boolean(" + "/*" * (limits.MAX_XML_DEPTH + 1) + ")"):
         raise MotionVecError(TOO_DEEP)
-    if root.xpath("//processing-instruction('xml-stylesheet')"):
-        raise MotionVecError("The file needs a style sheet outside it. Put the styles in the file.")
     _keep_svg(root)
     return root
 
@@ -79,7 +77,7 @@ def parse(data: bytes) -> Element:
 def describe(element: Element) -> str:
     """Enough to find an element by: `<rect id="door"> on line 7, in object '3'`."""
     label = "" if element.get("id") is None else f" id={excerpt(element.get('id'))}"
-    text = f"<{element.tag}{label}> on line {element.sourceline}"
+    text = f"<{etree.QName(element).localname}{label}> on line {element.sourceline}"
     for holder in (element, *element.iterancestors()):
         if holder.get("data-object") is not None:
             return f"{text}, in object {excerpt(holder.get('data-object'))}"

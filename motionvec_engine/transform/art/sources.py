@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from pathlib import Path
 from typing import TYPE_CHECKING, Union
 
 import numpy as np
@@ -51,11 +52,11 @@ def resolve_layered(art: Art) -> Appearance | Color | Text | Artwork:
                 "for words, use mv.Text or the replace effect's text."
             ) from None
     if isinstance(art, str | os.PathLike):
-        return _read(read_bytes(art, "art"), os.fspath(art))
+        return _read(read_bytes(art, "art"), os.fspath(art), Path(art).expanduser().parent)
     raise MotionVecError(f"{art!r} is no appearance. Give a file, a colour or mv.Text.")
 
 
-def _read(data: bytes, name: str) -> Appearance | Artwork:
+def _read(data: bytes, name: str, folder: Path | None = None) -> Appearance | Artwork:
     """By what the bytes are, since suffixes are often wrong."""
     start = unicode_text(data[:64]) or data[:64].decode("latin-1")
     if not (start.lstrip().startswith("<") or data.startswith(b"\x1f\x8b")):
@@ -63,7 +64,7 @@ def _read(data: bytes, name: str) -> Appearance | Artwork:
     from motionvec_engine.svg.artwork import Artwork
 
     try:
-        artwork = Artwork(data, name)
+        artwork = Artwork(data, name, folder)
     except MotionVecError as error:
         raise MotionVecError(f"{name}: {error}") from error
     plain = artwork.piece.is_plain and not isinstance(artwork.piece.content, tuple)
