@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 
 import cv2
 import numpy as np
@@ -12,12 +13,15 @@ from motionvec_engine.program import Program
 from motionvec_engine.render import Renderer
 from motionvec_engine.vectorize.compiled import Array, as_int, leaf
 from motionvec_engine.vectorize.footage import REPEAT_LEVELS, over_key
-from motionvec_engine.vectorize.reels import Projector, side_by_side
+from motionvec_engine.vectorize.reels import Exposure, Projector, side_by_side
+from motionvec_engine.video.export.shutter import BlurringRenderer
 
 VISIBLE_LEVELS = 20
 """RGB levels by which two colours must differ to be told apart."""
 SOFTENING = 1.0
 """The blur, in pixels of half the size, that takes a codec's fringes out of both pictures."""
+MOMENTS = 9
+"""The most pictures that are averaged for one frame, if the program has a shutter."""
 
 
 @dataclass(frozen=True)
@@ -30,33 +34,49 @@ class Comparison:
     ink: int
     error: float
     """The mean distance between RGB colours, with channels from 0 to 1."""
+    unblurred: Callable[[], Comparison] | None = None
+    """If the program has a shutter, compares the two pictures without its blur."""
 
 
 def compare(
     program: Program, projector: Projector, slots: Iterable[int] | None = None
 ) -> Iterator[Comparison]:
-    """A pixel is wrong if one picture has a colour there that the other has nowhere next to it."""
+    """A pixel is wrong if one picture has a colour there that the other has nowhere next to it.
+
+    The program is seen through its shutter. In a range of slots, or in all, one where both
+    pictures repeat the last is left out.
+    """
     renderer, projector = Renderer(program, projector.size), projector.rekeyed()
+    camera: Renderer | BlurringRenderer = renderer
+    if program.shutter:
+        camera = BlurringRenderer(program, projector.size, program.shutter, MOMENTS)
     is_opaque = projector.key is None and program.background is not None
     key = np.zeros(3, np.float32) if projector.key is None else projector.key
 
-    def pairs() -> Iterator[tuple[int, Array, Array]]:
+    def opaque(shown: Array) -> Array:
+        return cv2.cvtColor(shown, cv2.COLOR_RGBA2RGB) if is_opaque else over_key(shown, key)
+
+    def pairs() -> Iterator[tuple[Exposure, Array]]:
         last = None
-        for slot, rows in projector.pictures(slots):
-            shown = renderer.frame(slot)
-            shown = cv2.cvtColor(shown, cv2.COLOR_RGBA2RGB) if is_opaque else over_key(shown, key)
+        for exposure in projector.exposures(slots):
+            pair = exposure.rows, opaque(camera.frame(exposure.slot))
             if (
-                slots is not None
+                not (slots is None or isinstance(slots, range))
                 or last is None
-                or max(
-                    cv2.norm(a, b, cv2.NORM_INF) for a, b in zip(last, (rows, shown), strict=True)
-                )
+                or max(cv2.norm(a, b, cv2.NORM_INF) for a, b in zip(last, pair, strict=True))
                 > REPEAT_LEVELS
             ):
-                last = rows, shown
-                yield slot, rows, shown
+                last = pair
+                yield exposure, pair[1]
 
-    return (found for _, found in side_by_side(lambda pair: _compared(*pair), pairs()))
+    def unblurred(exposure: Exposure) -> Comparison:
+        shown = opaque(renderer.frame(exposure.slot))
+        return _compared(exposure.slot, projector.sharp(exposure), shown)
+
+    for (exposure, _), found in side_by_side(
+        lambda pair: _compared(pair[0].slot, pair[0].rows, pair[1]), pairs()
+    ):
+        yield replace(found, unblurred=partial(unblurred, exposure)) if program.shutter else found
 
 
 def _compared(slot: int, picture: Array, shown: Array) -> Comparison:

@@ -78,10 +78,14 @@ def over_key(rows: Array, key: Array) -> Array:
 
 
 def key_colors(clip: Clip) -> tuple[Array, Array]:
-    """The two colours that are furthest from those of a transparent clip, and from each other."""
+    """Two colours to lay a transparent clip over."""
     slots = np.linspace(0, clip.frame_count - 1, SAMPLE_FRAMES).round().astype(int)
     samples = [rows[::8, ::8].copy() for _, rows in clip.frames(slots)]
-    pixels = np.concatenate([sample[sample[..., 3] > 127][:, :3] for sample in samples])
+    return unused_colors(np.concatenate([rows[rows[..., 3] > 127][:, :3] for rows in samples]))
+
+
+def unused_colors(pixels: Array) -> tuple[Array, Array]:
+    """The two colours that are furthest from a list of them, and from each other."""
     used = np.unique(pixels // 16, axis=0) * 16 + 8.0
     choices = np.array(list(product((0, 128, 255), repeat=3)), np.float32)
     gaps = np.linalg.norm(choices[:, None] - used, axis=2).min(axis=1, initial=np.inf)

@@ -1,11 +1,13 @@
-"""A clip whose last frame runs on into its first."""
+"""Motion that runs on past a last frame: up to a cut, or into the first frame of a loop."""
 
 from __future__ import annotations
+
+from collections.abc import Iterable
 
 import cv2
 import numpy as np
 
-from motionvec_engine.program import Key, Program, Track
+from motionvec_engine.program import Key, Mover, Program, Track
 from motionvec_engine.program.blending import blend
 from motionvec_engine.render import Renderer
 
@@ -13,11 +15,8 @@ SEAM_SHARE = 0.3
 """It loops if going on for a frame leaves at most this share of the jump back to the start."""
 
 
-def close_loop(program: Program) -> None:
-    """If it loops, keep everything moving through the seam."""
-    last = program.frame_count - 1
-    if last < 2:
-        return
+def run_on(nodes: Iterable[Mover], last: int) -> None:
+    """Keep what is moving in frame `last` going until the next, for displays that show between."""
 
     def continued(_: str, track: Track) -> Track:
         *earlier, before, final = track.keys
@@ -29,9 +28,17 @@ def close_loop(program: Program) -> None:
         onward = blend(track.at(last - 0.5), final.value, 3.0)
         return Track([*track.keys, Key(last + 1, onward)])
 
-    trial = program.copy()
-    for node in trial.nodes:
+    for node in nodes:
         node.change_tracks(continued)
+
+
+def close_loop(program: Program) -> None:
+    """If it loops, keep everything moving through the seam."""
+    last = program.frame_count - 1
+    if last < 2:
+        return
+    trial = program.copy()
+    run_on(trial.nodes, last)
     renderer = Renderer(trial)
     first, held, onward = (renderer.frame(frame) for frame in (0, last, last + 0.999))
     jump, left = (
@@ -40,5 +47,4 @@ def close_loop(program: Program) -> None:
     )
     if jump and left <= SEAM_SHARE * jump:
         program.loops = True
-        for node in program.nodes:
-            node.change_tracks(continued)
+        run_on(program.nodes, last)

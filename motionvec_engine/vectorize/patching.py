@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 
@@ -48,6 +50,10 @@ class Patcher:
     def mend(self, comparison: Comparison) -> bool:
         """Trace what is wrong in one frame. Returns whether anything was."""
         self._looks[comparison.slot] = None
+        if comparison.unblurred and comparison.wrong.any():
+            # A patch is sharp, so it can mend only what is wrong without the blur too.
+            sharp = comparison.unblurred()
+            comparison = replace(sharp, wrong=sharp.wrong & comparison.wrong)
         wrong = cv2.countNonZero(comparison.wrong)
         _, least, price = next(row for row in URGENCIES if wrong >= row[0] * comparison.ink)
         if wrong < least:
@@ -74,13 +80,13 @@ class Patcher:
         self._looks[comparison.slot] = self._last
         return self._last is not None
 
-    def add_to(self, program: Program) -> None:
+    def add_to(self, program: Program, end: int) -> None:
+        """The frames that it was shown stop before `end`."""
         drawn = {slot: look for slot, look in self._looks.items() if look is not None}
         if drawn:
             front = max((max(obj.depth.values) for obj in program.objects), default=0.0) + 1
-            visible = Steps(
-                [(0, False), *((slot, look is not None) for slot, look in self._looks.items())]
-            )
+            shown = [(slot, look is not None) for slot, look in self._looks.items()]
+            visible = Steps([(0, False), *shown, *[(end, False)] * (end < program.frame_count)])
             program.add(
                 Object(
                     appearance=Looks(drawn.items()),

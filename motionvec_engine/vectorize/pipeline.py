@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -11,6 +12,7 @@ import cv2
 import numpy as np
 
 from motionvec_engine.program import Affine, Program
+from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.transform.naming import name_objects
 from motionvec_engine.vectorize.building.builder import backdrop, build
 from motionvec_engine.vectorize.building.clock import Clock, Stage
@@ -27,13 +29,16 @@ from motionvec_engine.vectorize.looping import close_loop
 from motionvec_engine.vectorize.patching import Patcher, flipbook
 from motionvec_engine.vectorize.reels import Projector, Reel
 from motionvec_engine.vectorize.revision.reviser import revise
+from motionvec_engine.vectorize.scenes.cuts import thumbnails_of
 from motionvec_engine.vectorize.scenes.joining import join
 from motionvec_engine.vectorize.scenes.pacing import paced
 from motionvec_engine.vectorize.scenes.pictures import keep_as_pictures, or_pictures
-from motionvec_engine.vectorize.scenes.survey import Scene, find_scenes
+from motionvec_engine.vectorize.scenes.scene import Scene
+from motionvec_engine.vectorize.scenes.survey import find_scenes
 from motionvec_engine.vectorize.scenes.textured import solve_textured
 from motionvec_engine.vectorize.settings import Settings
-from motionvec_engine.vectorize.verdict import POOR_PERCENT, Verdict
+from motionvec_engine.vectorize.shutter.estimate import find_shutter
+from motionvec_engine.vectorize.verdict import POOR_PERCENT, Verdict, overall
 from motionvec_engine.video.clip import Clip
 from motionvec_engine.words import find_words
 
@@ -41,11 +46,19 @@ from motionvec_engine.words import find_words
 def run(
     clip: Clip, settings: Settings, corrections: Sequence[Line] = ()
 ) -> tuple[Program, Verdict]:
-    projector = Projector(clip)
-    program, verdict = join(
-        (scene, *or_pictures(scene, solve(scene, projector.of(scene.clip), own), own))
-        for scene, own in paced(find_scenes(projector, settings), settings)
+    projector, thumbnails = Projector(clip), thumbnails_of(clip)
+    scenes = find_scenes(projector, thumbnails, settings)
+    if any(scene.kind == "flat" for scene in scenes):
+        projector.shutter = find_shutter(projector, thumbnails)
+    program, verdicts = join(
+        (scene, *or_pictures(scene, solve(scene, projector, own), own))
+        for scene, own in paced(scenes, settings)
     )
+    for mixed in (scene.leaves.frames for scene in scenes if scene.leaves):
+        verdicts.append((0, check(program, projector, settings, Patcher(projector), mixed)))
+    verdict = overall(verdicts)
+    if verdict.footage:
+        warnings.warn(verdict.footage_note, MotionVecWarning, stacklevel=3)
     if clip.has_alpha and verdict.wrong > POOR_PERCENT and not settings.wants_sprites:
         program = flipbook(clip)
         verdict = replace(check(program, projector, settings), patched=100.0)
@@ -65,7 +78,8 @@ def run(
 
 def solve(scene: Scene, projector: Projector, settings: Settings) -> tuple[Program, Verdict]:
     """One scene, by the draft that suits it, on a clock that starts with it."""
-    judge = partial(check, projector=projector, settings=settings)
+    projector = projector.of(scene.clip, scene.hidden)
+    judge = partial(check, projector=projector, settings=settings, frames=scene.unmixed)
     if scene.kind == "footage":
         return keep_as_pictures(scene, settings)
     if scene.kind == "textured":
@@ -75,11 +89,11 @@ def solve(scene: Scene, projector: Projector, settings: Settings) -> tuple[Progr
 
         program = vectorize_pixel_art(scene.clip, settings.progress)
         return program, judge(program)
-    if settings.effort.shrink > 1:
-        projector = Projector(scene.clip, settings.effort.shrink)
+    projector = projector.smaller(settings.effort.shrink)
     program = draft(projector, settings)
-    verdict = check(program, projector, settings, Patcher(projector))
-    if settings.regions == "auto" and settings.effort.sweeps and may_be_sprites(program, verdict):
+    verdict = judge(program, projector=projector, patcher=Patcher(projector))
+    may_try = settings.regions == "auto" and settings.effort.tries_sprites
+    if may_try and may_be_sprites(program, verdict):
         from motionvec_engine.vectorize import sprites
 
         rival = sprites.run(scene.clip, settings)
@@ -103,12 +117,15 @@ def draft(projector: Projector, settings: Settings) -> Program:
             shots[-1].objects += rest.objects
         shots += found
     add_shots(program, shots)
+    program.shutter = projector.shutter.share if projector.shutter else 0.0
     return program
 
 
 def _add_reel(program: Program, reel: Reel, projector: Projector, settings: Settings) -> list[Shot]:
     film = Film(reel.frames, projector.size, settings.tolerance / projector.shrink**0.5)
     key = None if projector.key is None else projector.segment.from_rgb @ [*projector.key, 1]
+    for index, curtain in reel.curtains.items():
+        film.cover(index, np.array([curtain]))
     ground = find_ground(film, key)
     layers = Peeler(film, settings.effort.patience).peel(
         lambda done, total: settings.progress("Following shapes", done, total)
@@ -136,9 +153,14 @@ def _add_reel(program: Program, reel: Reel, projector: Projector, settings: Sett
 
 
 def check(
-    program: Program, projector: Projector, settings: Settings, patcher: Patcher | None = None
+    program: Program,
+    projector: Projector,
+    settings: Settings,
+    patcher: Patcher | None = None,
+    frames: range | None = None,
 ) -> Verdict:
-    """Compare every frame. With a `patcher`, patch those that need it and compare them again."""
+    """Compare `frames`, or all. With a `patcher`, patch those that need it and compare again."""
+    frames = frames or range(program.frame_count)
 
     def counts(
         slots: Iterable[int] | None, patcher: Patcher | None
@@ -154,22 +176,22 @@ def check(
             settings.progress("Checking", seen.slot + 1, program.frame_count)
         return found
 
-    before = counts(None, patcher)
+    before = counts(frames if len(frames) < program.frame_count else None, patcher)
     after = dict(before)
     if patcher and (patched := [slot for slot, row in before.items() if row[3]]):
-        patcher.add_to(program)
+        patcher.add_to(program, frames.stop)
         after |= counts(patched, None)
     slots = np.array(list(before))
-    lengths = np.diff(slots, append=program.frame_count)
+    lengths = np.diff(slots, append=frames.stop)
     wrong, ink, error, _ = np.array(list(after.values())).T
     whole = max(float(ink @ lengths), 1.0)
-    shares = 100 * wrong / np.maximum(ink, whole / program.frame_count)
+    shares = 100 * wrong / np.maximum(ink, whole / len(frames))
     mended = (np.array([row[0] for row in before.values()]) - wrong).clip(0)
     return Verdict(
         wrong=100 * float(wrong @ lengths) / whole,
         worst_frame=int(slots[shares.argmax()]),
         worst_wrong=float(shares.max()),
         patched=100 * float(mended @ lengths) / whole,
-        error=float(error @ lengths) / program.frame_count,
-        samples=program.frame_count,
+        error=float(error @ lengths) / len(frames),
+        samples=len(frames),
     )

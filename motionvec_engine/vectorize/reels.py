@@ -6,18 +6,19 @@ import copy
 import math
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import cv2
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.footage import REPEAT_LEVELS, key_colors, over_key
+from motionvec_engine.vectorize.footage import REPEAT_LEVELS, key_colors, over_key, unused_colors
 from motionvec_engine.vectorize.segmentation import Segmentation, Segmenter
 from motionvec_engine.vectorize.segmentation.boundaries import OFF_FRAME
+from motionvec_engine.vectorize.shutter.sharpening import Shutter, sharpened
 from motionvec_engine.video.clip import Clip
 
 MOST_PIXELS = 1_300_000
@@ -33,6 +34,15 @@ MOST_BYTES = 400e6
 
 T = TypeVar("T")
 U = TypeVar("U")
+Window = tuple[slice, slice]
+"""Rows and columns of a picture."""
+
+
+class Exposure(NamedTuple):
+    slot: int
+    before: Array
+    rows: Array
+    after: Array
 
 
 @dataclass
@@ -41,6 +51,8 @@ class Reel:
 
     slots: list[int] = field(default_factory=list)
     frames: list[Segmentation] = field(default_factory=list)
+    curtains: dict[int, int] = field(default_factory=dict)
+    """For any of `frames` that is partly hidden, the region that stands for what hides it."""
     starts_at_cut: bool = True
     end: int = 0
 
@@ -48,21 +60,32 @@ class Reel:
 class Projector:
     """Shows a clip as opaque pictures of a size to work at."""
 
-    def __init__(self, clip: Clip, shrink: int = 1) -> None:
-        """A picture that is not small is shown a further `shrink` times smaller."""
-        self.clip, recording, pixels = clip, clip.recording, clip.size[0] * clip.size[1]
-        self.shrink = math.ceil(math.sqrt(pixels / MOST_PIXELS))
-        self.shrink *= shrink if pixels > LEAST_PIXELS * shrink**2 else 1
-        self.size = -(-clip.size[0] // self.shrink), -(-clip.size[1] // self.shrink)
+    def __init__(self, clip: Clip) -> None:
+        self.clip = clip
+        self.shutter: Shutter | None = None
+        """If there is one, `reels` has its blur taken out."""
+        self._hidden: Mapping[int, Window] = {}
         keys: tuple[Array | None, ...] = key_colors(clip) if clip.has_alpha else (None, None)
         self.key, self._other_key = keys
-        blur = SUBSAMPLED_BLUR / self.shrink if max(recording.chroma_subsampling) > 1 else 0.0
+        self._shrink_by(math.ceil(math.sqrt(math.prod(clip.size) / MOST_PIXELS)))
+
+    def _shrink_by(self, shrink: int) -> None:
+        (width, height), recording = self.clip.size, self.clip.recording
+        self.shrink, self.size = shrink, (-(-width // shrink), -(-height // shrink))
+        blur = SUBSAMPLED_BLUR / shrink if max(recording.chroma_subsampling) > 1 else 0.0
         self.segment = Segmenter(recording.luma_weights, blur)
 
-    def of(self, part: Clip) -> Projector:
-        """For a part of the same clip."""
+    def of(self, part: Clip, hidden: Mapping[int, Window]) -> Projector:
+        """For a part of the same clip, in some frames of which a window is `hidden`."""
         twin = copy.copy(self)
-        twin.clip = part
+        twin.clip, twin._hidden = part, hidden
+        return twin
+
+    def smaller(self, times: int) -> Projector:
+        """Unless the picture is small already."""
+        twin = copy.copy(self)
+        if math.prod(self.clip.size) > LEAST_PIXELS * times**2:
+            twin._shrink_by(self.shrink * times)
         return twin
 
     def rekeyed(self) -> Projector:
@@ -75,6 +98,22 @@ class Projector:
         for slot, rows in self.clip.frames(slots):
             yield slot, self.fitted(rows if self.key is None else over_key(rows, self.key))
 
+    def exposures(self, slots: Iterable[int] | None = None) -> Iterator[Exposure]:
+        """`pictures`, each with those on either side of it."""
+        held = None
+        for slot, rows in self.pictures(slots):
+            if held:
+                yield held._replace(after=rows)
+            held = Exposure(slot, held.rows if held else rows, rows, rows)
+        if held:
+            yield held
+
+    def sharp(self, exposure: Exposure) -> Array:
+        """Its picture without motion blur."""
+        if self.shutter is None:
+            return exposure.rows
+        return sharpened(exposure.before, exposure.rows, exposure.after, self.shutter.colors)
+
     def fitted(self, rows: Array) -> Array:
         if self.shrink == 1:
             return np.require(rows, requirements=["C", "W"])
@@ -84,18 +123,21 @@ class Projector:
 
     def reels(self, progress: Callable[[int], None]) -> Iterator[Reel]:
         reel, used = Reel(), 0.0
-        for (slot, _, changed), frame in side_by_side(
-            lambda item: self.segment(item[1]), self._changes()
+        for ((slot, *_), changed), frame in side_by_side(
+            lambda item: self._segmented(item[0]), self._changes()
         ):
             is_cut = (
                 changed > CUT_SHARE
                 and bool(reel.frames)
+                and not self._hidden.keys() & {slot, reel.slots[-1]}
                 and not _stays(reel.frames[-1], frame, self.size)
             )
             if is_cut or used > MOST_BYTES:
                 reel.end = slot
                 yield reel
                 reel, used = Reel(starts_at_cut=is_cut), 0.0
+            if slot in self._hidden:
+                reel.curtains[len(reel.frames)] = int(frame.labels()[self._curtain(slot)].flat[0])
             reel.slots.append(slot)
             reel.frames.append(frame)
             used += 1.5 * frame.points.nbytes + frame.runs.nbytes + self.size[0] * self.size[1] / 8
@@ -103,10 +145,26 @@ class Projector:
         reel.end = self.clip.frame_count
         yield reel
 
-    def _changes(self) -> Iterator[tuple[int, Array, float]]:
+    def _segmented(self, exposure: Exposure) -> Segmentation:
+        """What is hidden is painted over, in a colour that makes it one region."""
+        rows = self.sharp(exposure)
+        if exposure.slot in self._hidden:
+            rows = rows.copy()
+            rows[self._curtain(exposure.slot)] = unused_colors(rows[::4, ::4].reshape(-1, 3))[0]
+        return self.segment(rows)
+
+    def _curtain(self, slot: int) -> Window:
+        rows, columns = (
+            slice(lines.start // self.shrink, -(-lines.stop // self.shrink))
+            for lines in self._hidden[slot]
+        )
+        return rows, columns
+
+    def _changes(self) -> Iterator[tuple[Exposure, float]]:
         """Each picture that differs from the last, and the share of it that changes suddenly."""
         last, before = None, 0.0
-        for slot, rows in self.pictures():
+        for exposure in self.exposures():
+            rows = exposure.rows
             if last is None or cv2.norm(rows, last, cv2.NORM_INF) > REPEAT_LEVELS:
                 change = (
                     np.zeros(1)
@@ -114,7 +172,7 @@ class Projector:
                     else cv2.absdiff(rows[::8, ::8], last[::8, ::8]).max(axis=2)
                 )
                 # A fade changes everything too, but by as much as it did a frame ago.
-                yield slot, rows, float(np.mean(change > CUT_LEVELS + 2 * before))
+                yield exposure, float(np.mean(change > CUT_LEVELS + 2 * before))
                 last, before = rows, 255.0 if last is None else float(np.median(change))
 
 

@@ -17,12 +17,18 @@ class Effort:
     shrink: int
     """How many times smaller the picture is solved than it could be."""
     sweeps: int
-    """How often every layer is revised. With none, there is no second draft either."""
+    """How often every layer is revised."""
     patience: float
     """How many times busier than usual a frame may be, before its small things go to patches."""
+    tries_sprites: bool = True
+    """Whether sprites are drafted too, where they may do better than layers."""
 
 
-EFFORTS = {"draft": Effort(2, 0, 0.7), "normal": Effort(1, 1, 1.0), "thorough": Effort(1, 3, 3.0)}
+EFFORTS = {
+    "draft": Effort(2, 0, 0.7, tries_sprites=False),
+    "normal": Effort(1, 1, 1.0),
+    "thorough": Effort(1, 3, 3.0),
+}
 
 
 @dataclass(frozen=True)

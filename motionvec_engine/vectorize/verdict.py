@@ -48,6 +48,28 @@ class Verdict:
         return f"Frames {spans} are camera footage, and are kept as pictures."
 
 
+def overall(verdicts: list[tuple[int, Verdict]]) -> Verdict:
+    """From those of parts, by where their clocks start. Footage does not dilute what is wrong."""
+    if len(verdicts) == 1:
+        return verdicts[0][1]
+    solved = [verdict for _, verdict in verdicts if not verdict.footage]
+
+    def mean(name: str, among: list[Verdict]) -> float:
+        total = sum(getattr(verdict, name) * verdict.samples for verdict in among)
+        return total / max(sum(verdict.samples for verdict in among), 1)
+
+    start, worst = max(verdicts, key=lambda item: item[1].worst_wrong)
+    return Verdict(
+        wrong=mean("wrong", solved),
+        worst_frame=start + worst.worst_frame,
+        worst_wrong=worst.worst_wrong,
+        patched=mean("patched", solved),
+        error=mean("error", [verdict for _, verdict in verdicts]),
+        samples=sum(verdict.samples for _, verdict in verdicts),
+        footage=tuple((first + a, first + b) for first, each in verdicts for a, b in each.footage),
+    )
+
+
 _ADVICE = {
     "good": ".",
     "check": ". Look at it with `motionvec report`.",

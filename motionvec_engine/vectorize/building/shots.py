@@ -11,6 +11,7 @@ from motionvec_engine.program import Color, Drawing, Group, Marker, Mover, Objec
 from motionvec_engine.vectorize.building.clock import during
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.layer import Layer
+from motionvec_engine.vectorize.looping import run_on
 from motionvec_engine.vectorize.segmentation.paints import mean_colors
 
 NEW_GROUND_LEVELS = 12.0
@@ -92,6 +93,8 @@ def add_shots(program: Program, shots: list[Shot]) -> None:
                 ),
             )
             program.add_group(group, _outermost(objects))
+            if shot.end < program.frame_count:
+                run_on(program.tree.below([group], "group"), shot.end - 1)
             program.markers.append(Marker(group.name, shot.first, shot.end - shot.first))
 
 

@@ -30,13 +30,17 @@ def thumbnail(rows: Array, pixels: int = THUMBNAIL_PIXELS) -> Array:
     return cv2.resize(rows, size, interpolation=cv2.INTER_AREA)
 
 
-def find_cuts(clip: Clip) -> list[int]:
+def thumbnails_of(clip: Clip) -> dict[int, Array]:
+    """Of each picture, by the frame at which it appears."""
+    return {slot: thumbnail(rows) for slot, rows in clip.frames()}
+
+
+def find_cuts(thumbnails: dict[int, Array]) -> list[int]:
     """The first frame of each shot but the first."""
-    thumbnails = ((slot, thumbnail(rows)) for slot, rows in clip.frames())
     changes, candidates = [], {}
-    for index, ((_, before), (slot, after)) in enumerate(pairwise(thumbnails)):
+    for index, ((_, before), (slot, after)) in enumerate(pairwise(thumbnails.items())):
         changes.append(float(cv2.absdiff(before, after).mean()))
-        if _are_apart(before, after):
+        if are_apart(before, after):
             candidates[slot] = index
 
     def is_sudden(at: int) -> bool:
@@ -46,7 +50,8 @@ def find_cuts(clip: Clip) -> list[int]:
     return [slot for slot, index in candidates.items() if is_sudden(index)]
 
 
-def _are_apart(before: Array, after: Array) -> bool:
+def are_apart(before: Array, after: Array) -> bool:
+    """Whether two thumbnails are of different shots."""
     if np.mean(cv2.absdiff(before, after).max(axis=2) > CUT_LEVELS) < CUT_SHARE:
         return False
     a, b = (_detail(rows) for rows in (before, after))

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -23,46 +23,87 @@ from motionvec_engine.program import (
     Steps,
     Track,
 )
-from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.program.tree import LINKS
 from motionvec_engine.transform.timeline.links import bare_copy
-from motionvec_engine.vectorize.scenes.survey import Scene
+from motionvec_engine.vectorize.looping import run_on
+from motionvec_engine.vectorize.scenes.dissolves import Dissolve
+from motionvec_engine.vectorize.scenes.scene import Scene
 from motionvec_engine.vectorize.verdict import Verdict
 
 
-def join(solved: Iterable[tuple[Scene, Program, Verdict]]) -> tuple[Program, Verdict]:
-    """Each scene's program is let go before the next is asked for."""
-    film, verdicts = None, {}
+def join(
+    solved: Iterable[tuple[Scene, Program, Verdict]],
+) -> tuple[Program, list[tuple[int, Verdict]]]:
+    """With each scene's verdict, by the frame at which its clock starts.
+
+    Each scene's program is let go before the next is asked for.
+    """
+    film, verdicts, previous = None, [], None
     for scene, program, verdict in solved:
         if scene.is_whole:
-            return program, verdict
+            return program, [(0, verdict)]
         film = film or Program(program.size, program.frame_rate, scene.film.frame_count)
-        _append(film, program, scene.first)
-        verdicts[scene.first] = verdict
+        verdicts.append((scene.solved.start, verdict))
+        if _is_fade_color(scene, program) and film.ground in (None, program.ground):
+            film.ground, shot = program.ground, None
+            if previous and isinstance(scene.enters, Dissolve):
+                scene.enters.fade_out(previous)
+        else:
+            shot = _append(film, program, scene)
+        previous = shot
     assert film is not None
-    verdict = _overall(verdicts)
-    if verdict.footage:
-        warnings.warn(verdict.footage_note, MotionVecWarning, stacklevel=4)
-    return film, verdict
+    return film, verdicts
 
 
-def _append(film: Program, scene: Program, first: int) -> None:
-    _as_shots(scene)
-    twins = {node: bare_copy(node) for node in scene.nodes}
-    names = {shot.name: f"shot {n}" for n, shot in enumerate(scene.shots, len(film.shots) + 1)}
+def _is_fade_color(scene: Scene, program: Program) -> bool:
+    """Whether it is only a colour that shots fade from or to, which is no shot itself."""
+    fades = [each for each in (scene.enters, scene.leaves) if each]
+    is_blank = isinstance(program.ground, Color) and not program.nodes
+    return is_blank and bool(fades) and all(isinstance(each, Dissolve) for each in fades)
+
+
+def _append(film: Program, program: Program, scene: Scene) -> Group | None:
+    """Returns the group that holds the scene, if it has a transition."""
+    _as_shots(program)
+    holder = _held(program) if scene.enters or scene.leaves else None
+    solved, shown = scene.solved, scene.shown
+    if solved.stop < film.frame_count:
+        run_on(program.nodes, program.frame_count - 1)
+    twins = {node: bare_copy(node) for node in program.nodes}
+    names = {shot.name: f"shot {n}" for n, shot in enumerate(program.shots, len(film.shots) + 1)}
+    lift = _depths(film)[1] + 1 - _depths(program)[0] if scene.enters else 0.0
     for twin in twins.values():
         vars(twin).update({link: twins.get(getattr(twin, link)) for link in LINKS})
-        _delay(twin, first, scene.frame_count, film.frame_count)
+        _delay(twin, scene, lift)
         if twin.role == "shot":
             twin.name = names[twin.name]
     for twin in twins.values():
         if isinstance(twin, Object):
             film.add(twin)
-    film.markers += [
-        Marker(names.get(name, name), frame + first, duration)
-        for name, frame, duration in scene.markers
-    ]
-    film.shutter = max(film.shutter, scene.shutter)
+    for name, frame, duration in program.markers:
+        first = solved.start + frame if frame else shown.start
+        end = solved.start + frame + duration if frame + duration < len(solved) else shown.stop
+        film.markers.append(Marker(names.get(name, name), first, end - first))
+    film.shutter = max(film.shutter, program.shutter)
+    if holder is None:
+        return None
+    holder = cast(Group, twins[holder])
+    for transition in filter(None, (scene.enters, scene.leaves)):
+        transition.key(holder, transition is scene.enters)
+    return holder
+
+
+def _held(scene: Program) -> Group:
+    """A group with all of it inside: its shot, if it has only one."""
+    outermost = [node for node in scene.nodes if node.group is None]
+    if len(shots := scene.shots) == 1:
+        return scene.add_group(shots[0], [node for node in outermost if node is not shots[0]])
+    return scene.add_group(Group(name="scene"), outermost)
+
+
+def _depths(program: Program) -> tuple[float, float]:
+    depths = [depth for obj in program.tree.drawn for depth in obj.depth.values] or [0.0]
+    return min(depths), max(depths)
 
 
 def _as_shots(scene: Program) -> None:
@@ -70,8 +111,7 @@ def _as_shots(scene: Program) -> None:
     if (ground := scene.ground) is not None:
         if isinstance(ground, Color):
             ground = Drawing((Shape(Rectangle(0, 0, *scene.size), ground),))
-        drawn = scene.tree.drawn
-        depth = Steps.constant(min((min(obj.depth.values) for obj in drawn), default=1.0) - 1)
+        drawn, depth = scene.tree.drawn, Steps.constant(_depths(scene)[0] - 1)
         backdrop = Object(
             appearance=Looks.constant(ground), depth=depth, role="background", name="background"
         )
@@ -82,19 +122,23 @@ def _as_shots(scene: Program) -> None:
         scene.markers.append(Marker(shot.name, 0, scene.frame_count))
 
 
-def _delay(node: Mover, by: int, length: int, frame_count: int) -> None:
-    """Play it `by` frames later, and only for the `length` of its scene."""
+def _delay(node: Mover, scene: Scene, lift: float) -> None:
+    """Play it when its scene does, and `lift` further forward.
+
+    It waits through the frames of a transition in which the scene cannot be made out.
+    """
+    by, length, shown = scene.solved.start, len(scene.solved), scene.shown
     node.change_tracks(
         lambda _, track: Track.from_arrays(np.add(track.frames, by), track.values, track.easings)
     )
     if isinstance(node, Object) or node.role == "shot":
-        shown = [(frame + by, on) for frame, on in node.visible.keys if frame < length]
-        end = [(by + length, False)] if by + length < frame_count else []
-        node.visible = Steps([(0, False), *shown, *end])
+        keys = [(f + by if f else shown.start, on) for f, on in node.visible.keys if f < length]
+        end = [(shown.stop, False)] if shown.stop < scene.film.frame_count else []
+        node.visible = Steps([(0, False), *keys, *end])
     else:
         node.visible = Steps((frame + by, on) for frame, on in node.visible.keys)
     if isinstance(node, Object):
-        node.depth = Steps((frame + by, depth) for frame, depth in node.depth.keys)
+        node.depth = Steps((frame + by, depth + lift) for frame, depth in node.depth.keys)
         # A new bitmap leaves its decoded pixels behind.
         node.appearance = Looks(
             key._replace(
@@ -103,25 +147,3 @@ def _delay(node: Mover, by: int, length: int, frame_count: int) -> None:
             )
             for key in node.appearance.keys
         )
-
-
-def _overall(verdicts: dict[int, Verdict]) -> Verdict:
-    """From each scene's, by its first frame. Footage does not dilute what is wrong in the rest."""
-    solved = [verdict for verdict in verdicts.values() if not verdict.footage]
-
-    def mean(name: str, among: list[Verdict]) -> float:
-        total = sum(getattr(verdict, name) * verdict.samples for verdict in among)
-        return total / max(sum(verdict.samples for verdict in among), 1)
-
-    start, worst = max(verdicts.items(), key=lambda item: item[1].worst_wrong)
-    return Verdict(
-        wrong=mean("wrong", solved),
-        worst_frame=start + worst.worst_frame,
-        worst_wrong=worst.worst_wrong,
-        patched=mean("patched", solved),
-        error=mean("error", list(verdicts.values())),
-        samples=sum(verdict.samples for verdict in verdicts.values()),
-        footage=tuple(
-            (first + a, first + b) for first, each in verdicts.items() for a, b in each.footage
-        ),
-    )

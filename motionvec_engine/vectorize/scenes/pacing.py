@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from motionvec_engine.vectorize.scenes.survey import Scene
+from motionvec_engine.vectorize.scenes.scene import Scene
 from motionvec_engine.vectorize.settings import Settings
 
 

@@ -13,7 +13,7 @@ from motionvec_engine.program.images import decode_image
 from motionvec_engine.program.limits import MAX_TOTAL_IMAGE_PIXELS
 from motionvec_engine.vectorize.footage import REPEAT_LEVELS
 from motionvec_engine.vectorize.scenes.filmed import PERHAPS, unexplained_share
-from motionvec_engine.vectorize.scenes.survey import Scene
+from motionvec_engine.vectorize.scenes.scene import Scene
 from motionvec_engine.vectorize.settings import Settings
 from motionvec_engine.vectorize.verdict import Verdict
 

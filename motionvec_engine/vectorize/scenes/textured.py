@@ -7,7 +7,7 @@ from collections.abc import Callable
 from motionvec_engine.program import MotionVecError, Program
 from motionvec_engine.vectorize.scenes.filmed import PERHAPS, REFUSAL, moves_much, unexplained_share
 from motionvec_engine.vectorize.scenes.pictures import give_up, keep_as_pictures
-from motionvec_engine.vectorize.scenes.survey import Scene
+from motionvec_engine.vectorize.scenes.scene import Scene
 from motionvec_engine.vectorize.settings import Settings
 from motionvec_engine.vectorize.verdict import Verdict
 

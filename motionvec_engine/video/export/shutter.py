@@ -16,16 +16,18 @@ SETTLED = 6
 
 
 class BlurringRenderer:
-    def __init__(self, program: Program, size: tuple[int, int], shutter: float) -> None:
+    def __init__(
+        self, program: Program, size: tuple[int, int], shutter: float, moments: int = MOMENTS
+    ) -> None:
         self._renderer = Renderer(_with_early_cuts(program), size)
-        self._shutter = shutter
+        self._shutter, self._moments = shutter, moments
 
     def frame(self, frame: float) -> Pixels:
         """Straight RGBA rows. The shutter is centred on the frame."""
         sharp = self._at(frame)
         total = cv2.cvtColor(sharp, cv2.COLOR_RGBA2mRGBA).astype(np.float32)
         count, change = 1, np.inf
-        while count < MOMENTS and change > SETTLED:
+        while count < self._moments and change > SETTLED:
             before = total / count
             count *= 3
             for step in (n for n in range(count) if n % 3 != 1):

@@ -11,11 +11,11 @@ import motionvec_engine as mv
 from motionvec_engine.program import Bitmap, Drawing
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.render import Renderer
-from motionvec_engine.vectorize.scenes.cuts import find_cuts
+from motionvec_engine.vectorize.scenes.cuts import find_cuts, thumbnails_of
 from motionvec_engine.vectorize.scenes.excerpt import excerpt
 from motionvec_engine.vectorize.scenes.filmed import is_filmed
 from motionvec_engine.vectorize.scenes.pacing import paced
-from motionvec_engine.vectorize.scenes.survey import Scene
+from motionvec_engine.vectorize.scenes.scene import Scene
 from motionvec_engine.vectorize.settings import Settings
 from motionvec_engine.video.clip import open_clip
 from tests.support import clips
@@ -124,7 +124,7 @@ def test_a_pan_and_a_fade_are_neither_cuts_nor_footage(tmp_path):
     twice = [rows for rows in pan[::2] for _ in range(2)]
     for n, frames in enumerate([pan, fade + pan, twice]):
         clip = open_clip(clips.encode(frames, tmp_path / f"{n}.mp4"))
-        assert (find_cuts(clip), is_filmed(clip)) == ([], False)
+        assert (find_cuts(thumbnails_of(clip)), is_filmed(clip)) == ([], False)
 
 
 @pytest.mark.parametrize("fps", [None, Fraction(12), Fraction(50)])

@@ -1,0 +1,56 @@
+"""The flat colours of a picture."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array
+
+CALM_LEVELS = 5
+"""The range of each channel within which a colour is flat."""
+SAME_LEVELS, LEAST_PIXELS = 7, 12
+"""Colours this near are one. A palette has none that fewer pixels have."""
+MOST_COLORS = 10
+CELL_LEVELS, CELLS = 4, 64
+"""The side of a cell of the RGB cube, and how many there are along its edge."""
+
+
+def level_gaps(first: Array, second: Array) -> Array:
+    """For each colour, the most levels by which a channel differs."""
+    red, green, blue = np.moveaxis(np.abs(np.subtract(first, second, dtype=np.float32)), -1, 0)
+    return np.maximum(np.maximum(red, green), blue)
+
+
+def is_calm(rows: Array, side: int) -> Array:
+    """Whether the square of this side round each pixel is flat."""
+    ranges = cv2.morphologyEx(rows, cv2.MORPH_GRADIENT, np.ones((side, side), np.uint8))
+    return cv2.inRange(ranges, (0, 0, 0), (CALM_LEVELS,) * 3) > 0
+
+
+def cells_of(colors: Array) -> Array:
+    """The cell of the RGB cube that each is in."""
+    cells = (colors // CELL_LEVELS).astype(np.int32)
+    return (cells[..., 0] * CELLS + cells[..., 1]) * CELLS + cells[..., 2]
+
+
+def flat_colors(pixels: Array, most: int = MOST_COLORS) -> tuple[Array, Array]:
+    """The commonest colours in a list of pixels, at least one, and how many have each."""
+    cells = cells_of(pixels)
+    counts = np.bincount(cells)
+    sums = np.column_stack([np.bincount(cells, channel)[counts > 0] for channel in pixels.T])
+    counts = counts[counts > 0]
+    means, colors, sizes = sums / counts[:, None], list[Array](), []
+    while not colors or (len(colors) < most and counts.max() >= LEAST_PIXELS):
+        alike = counts * (level_gaps(means, means[counts.argmax()]) <= SAME_LEVELS)
+        colors.append(alike @ means / alike.sum())
+        sizes.append(alike.sum())
+        counts = counts - alike
+    return np.array(colors, np.float32), np.array(sizes)
+
+
+def palette_of(rows: Array) -> tuple[Array, Array]:
+    """The commonest colours of a picture away from its edges, and the share of it that each has."""
+    calm = is_calm(rows, 2)
+    colors, sizes = flat_colors(rows[calm] if calm.any() else rows.reshape(-1, 3))
+    return colors, sizes / calm.size
