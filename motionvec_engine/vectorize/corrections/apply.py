@@ -83,7 +83,7 @@ def apply_corrections(
     """Correct a finished program in place. Objects that no correction touches stay as they are."""
     check_tolerance(tolerance)
     before, projector = program.copy(), Projector(clip)
-    editor, done = Editor(program, projector, tolerance), []
+    editor, done = Editor(program, projector, tolerance, bitmaps), []
     texts = Texts(editor.roster)
     for place, correction in load_corrections(corrections):
         try:
@@ -94,7 +94,7 @@ def apply_corrections(
         except MotionVecError as error:
             raise MotionVecError(f"{place}: {error}") from error
         done.append((place, notice, editor.reach))
-    editor.finish(bitmaps, dense_keys)
+    editor.finish(dense_keys)
     texts.finish(fonts)
     found = harms(before, program, projector, [reach for *_, reach in done])
     for (place, notice, _), harm in zip(done, found, strict=True):

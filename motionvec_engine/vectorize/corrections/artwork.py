@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple, cast
 
 import numpy as np
+from scipy import ndimage
 
 from motionvec_engine.lowering.shapes import to_path
 from motionvec_engine.program import (
@@ -31,11 +32,14 @@ from motionvec_engine.render.boxes import Box, around
 from motionvec_engine.render.kernels import store_straight
 from motionvec_engine.render.painting import Canvas, Figure, blank
 from motionvec_engine.transform.art.placing import placed
+from motionvec_engine.vectorize.compiled import Array
 
 # A matrix this near to a plain scaling keeps ellipses, rectangles, strokes and gradients as such.
 _PLAIN = 2e-3
 # Pixels along a side of a made image, whatever a wild pose may ask for.
 _LARGEST = 4096
+# Pixels beyond an edge that still have some of its colour.
+_FRINGE = 2
 
 
 class Layer(NamedTuple):
@@ -51,20 +55,20 @@ class Layer(NamedTuple):
         low, high = np.floor(points.min(axis=0)) - 1, np.ceil(points.max(axis=0)) + 1
         return Box(*map(int, low), *map(int, high))
 
+    @property
+    def figure(self) -> Figure:
+        return Figure(still_art(self.appearance), Affine.from_matrix(self.matrix), self.opacity)
+
     def pixels(self, box: Box) -> Canvas:
         """Premultiplied RGBA for a box of the coordinates that the matrix leads to."""
         return flatten([self], box)
 
 
-def over(top: Canvas, under: Canvas) -> Canvas:
-    return top + under * (1 - top[..., 3:])
-
-
 def flatten(layers: Sequence[Layer], box: Box) -> Canvas:
     """Layers from back to front, as pixels."""
     canvas = blank(box)
-    for appearance, matrix, opacity in layers:
-        Figure(still_art(appearance), Affine.from_matrix(matrix), opacity).paint(canvas, box)
+    for layer in layers:
+        layer.figure.paint(canvas, box)
     return canvas
 
 
@@ -103,6 +107,15 @@ def straight(canvas: Canvas) -> Pixels:
     pixels = np.empty(canvas.shape, np.uint8)
     store_straight(np.ascontiguousarray(canvas), pixels, 0, 0)
     return pixels
+
+
+def filled(pixels: Array, hole: Array) -> Array:
+    """With a hole and its fringe in the nearest colours around them, which keeps flat art flat."""
+    hole = ndimage.binary_dilation(hole, iterations=_FRINGE)
+    rows, columns = ndimage.distance_transform_edt(
+        hole, return_distances=False, return_indices=True
+    )
+    return pixels[rows, columns]
 
 
 def zoom_of(matrices: Floats) -> float:

@@ -20,8 +20,7 @@ from motionvec_engine.queries.properties import typical_frame
 from motionvec_engine.render.boxes import Box
 from motionvec_engine.transform.timeline.links import leave_group, remove_whole
 from motionvec_engine.vectorize.corrections.artwork import Layer, combine
-from motionvec_engine.vectorize.corrections.evidence import layer_of
-from motionvec_engine.vectorize.corrections.takes import is_treated
+from motionvec_engine.vectorize.corrections.takes import Take, is_treated
 
 
 def to_background(program: Program, objects: list[Object], tolerance: float) -> str | None:
@@ -43,7 +42,7 @@ def to_background(program: Program, objects: list[Object], tolerance: float) -> 
     if isinstance(ground, Color):
         ground = Drawing((Shape(Rectangle(0, 0, *program.size), ground),))
     layers = [] if ground is None else [Layer(ground, np.eye(3))]
-    layers += [layer_of(obj, frames[obj]) for obj in ordered]
+    layers += [Take.of(obj).layer(frames[obj]) for obj in ordered]
     program.ground = combine(layers, within=Box(0, 0, *program.size))
     remove_whole(*objects)
     if restless:

@@ -18,7 +18,7 @@ from motionvec_engine.vectorize.corrections.backgrounds import to_background
 from motionvec_engine.vectorize.corrections.evidence import Evidence
 from motionvec_engine.vectorize.corrections.finishing import refit, trace_new_images
 from motionvec_engine.vectorize.corrections.harm import Reach
-from motionvec_engine.vectorize.corrections.identity import join, weight
+from motionvec_engine.vectorize.corrections.identity import join, merge, weight
 from motionvec_engine.vectorize.corrections.kinds import (
     Correction,
     Delete,
@@ -30,17 +30,23 @@ from motionvec_engine.vectorize.corrections.kinds import (
     ToBackground,
     Which,
 )
-from motionvec_engine.vectorize.corrections.masking import lift
+from motionvec_engine.vectorize.corrections.masking import Masker
 from motionvec_engine.vectorize.corrections.patches import drop_patches
 from motionvec_engine.vectorize.corrections.regions import read_region
 from motionvec_engine.vectorize.corrections.roster import Roster
 from motionvec_engine.vectorize.corrections.takes import Take, looks_during, rehang
 from motionvec_engine.vectorize.reels import Projector
 
+REDRAWN_SHARE = 0.25
+"""A mask says so if its object gets a new look on more than this share of its frames."""
+
 
 class Editor:
-    def __init__(self, program: Program, projector: Projector, tolerance: float) -> None:
-        self.program, self.projector, self.tolerance = program, projector, tolerance
+    def __init__(
+        self, program: Program, projector: Projector, tolerance: float, bitmaps: bool
+    ) -> None:
+        self.program, self.projector = program, projector
+        self.tolerance, self.bitmaps = tolerance, bitmaps
         self.roster = Roster(program)
         self.rekeyed: set[Object] = set()
         drawn = [node for node in program.nodes if isinstance(node, Object)]
@@ -51,7 +57,7 @@ class Editor:
 
     def apply(self, correction: Correction) -> str | None:
         """Returns a notice for the user, if there is one."""
-        self.reach, self.evidence = Reach(), Evidence(self.program, self.projector.clip)
+        self.reach = Reach()
         match correction:
             case Rename(which, name):
                 self.roster.find(which).name = _checked_name(name)
@@ -73,12 +79,14 @@ class Editor:
             case Swap(first, second, frame):
                 self._swap(self._touch(self._understood([first, second])), self._frame(frame))
             case Mask():
-                self._mask(correction)
                 self._masked.append(self.reach)
+                return self._mask(correction)
         return None
 
-    def finish(self, bitmaps: bool, dense_keys: bool) -> None:
-        self.rekeyed.update(trace_new_images(self.program, self.old_art, self.tolerance, bitmaps))
+    def finish(self, dense_keys: bool) -> None:
+        self.rekeyed.update(
+            trace_new_images(self.program, self.old_art, self.tolerance, self.bitmaps)
+        )
         for obj in self.program.objects:
             if obj in self.rekeyed and not dense_keys:
                 refit(obj, self.tolerance)
@@ -95,6 +103,9 @@ class Editor:
                 )
         return objects
 
+    def _evidence(self, without: list[Object]) -> Evidence:
+        return Evidence(self.program, self.projector, without)
+
     def _touch(self, objects: list[Object]) -> list[Object]:
         for place in map(footprint, objects):
             self.reach.add(place.shown, place.bounds)
@@ -104,13 +115,11 @@ class Editor:
         if len(objects) < 2:
             raise MotionVecError("A merge needs two or more different objects.")
         kept, looks_before = objects[0], sum(len(obj.appearance.keys) for obj in objects)
-        heaviest = sorted(objects, key=lambda obj: -weight(Take.of(obj)))
-        base = Take.of(heaviest[0])
-        for done, obj in enumerate(heaviest[1:], 2):
-            # Those still to be joined stay in the picture, or their pixels would count as errors.
-            base = join(base, Take.of(obj), self.evidence, heaviest[:done], self.tolerance)
+        takes = {obj: Take.of(obj) for obj in objects}
+        base = merge(takes.values(), self._evidence(objects), self.tolerance)
         # Masks and effects are in the coordinates of the heaviest, which the merged one has too.
-        kept.masks, kept.filters = heaviest[0].masks, heaviest[0].filters
+        heaviest = max(objects, key=lambda obj: weight(takes[obj]))
+        kept.masks, kept.filters = heaviest.masks, heaviest.filters
         _share_carrier(objects, [kept])
         remove_whole(*objects[1:])
         self.roster.redirect(objects, kept)
@@ -149,15 +158,10 @@ class Editor:
         if len(pair) < 2:
             raise MotionVecError("A swap needs two different objects.")
         takes, later = [Take.of(obj) for obj in pair], np.arange(self.program.frame_count) >= frame
+        evidence = self._evidence(pair)
         swapped = [
-            join(
-                takes[a].only(~later),
-                takes[b].only(later),
-                self.evidence,
-                [pair[b]],
-                self.tolerance,
-            )
-            for a, b in ((0, 1), (1, 0))
+            join(own.only(~later), other.only(later), evidence.also(own), self.tolerance)
+            for own, other in (takes, takes[::-1])
         ]
         for obj, take in zip(pair, swapped, strict=True):
             if not take.shown.any():
@@ -169,20 +173,19 @@ class Editor:
         for obj, take in zip(pair, swapped, strict=True):
             self._write(take, obj)
 
-    def _mask(self, mask: Mask) -> None:
+    def _mask(self, mask: Mask) -> str | None:
         target = None if mask.object is None else self._touch(self._understood([mask.object]))[0]
         name = None if mask.name is None else _checked_name(mask.name)
         frame, region = self._frame(mask.frame), read_region(mask.region, self.program.size)
-        lifted, losers = lift(self.evidence, frame, region, target)
+        masker = Masker(self.program, self.projector, frame, region)
+        lifted, losers = masker.lift(target, self.tolerance, self.bitmaps)
         self._touch(list(losers))
-        self.evidence = self.evidence.also()  # The background may have changed.
         if target is not None:
             # Where the mask's object was not found, the old one stays, unless it was cut apart.
             old, rest = Take.of(target), losers.pop(target, None)
             if rest is None:
-                lifted = join(
-                    lifted, old.only(~lifted.shown), self.evidence, [target], self.tolerance
-                )
+                evidence = self._evidence([target])
+                lifted = join(lifted, old.only(~lifted.shown), evidence, self.tolerance)
             # The cut-out shows whatever these did.
             matte, target.matte, target.masks, target.filters = target.matte, None, (), ()
             drop_unused_mattes([matte])
@@ -200,6 +203,12 @@ class Editor:
             shots = (s for s in self.program.shots if s.visible.sample(rest.frames).all())
             new = Object(appearance=rest.looks, group=next(shots, None))
             self._add(new, name if target is None else None, rest)
+        if len(lifted.looks.keys) > REDRAWN_SHARE * len(lifted.frames) + 1:
+            return (
+                f"The parts under this mask do not move as one, so their object is redrawn "
+                f"{len(lifted.looks.keys) - 1} times. A mask for each part keeps its keys."
+            )
+        return None
 
     def _write(self, take: Take, obj: Object) -> None:
         if take.shown.any():

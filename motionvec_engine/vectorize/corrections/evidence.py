@@ -1,163 +1,139 @@
-"""The video as the judge of a change: a part of a frame, with the rest of the program around it."""
+"""The video as the judge of a proposal, which the renderer draws among the other objects."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
-from typing import NamedTuple
+import copy
+from collections.abc import Collection, Iterable, Iterator
 
 import cv2
 import numpy as np
 
 from motionvec_engine.lowering.nodes import ground_to_backdrop
 from motionvec_engine.program import Affine, Mover, Object, Program, Steps
-from motionvec_engine.program.appearance import Pixels
 from motionvec_engine.program.tree import has_role
-from motionvec_engine.queries.footprint import footprint
 from motionvec_engine.render.boxes import Box, around
 from motionvec_engine.render.painting import Canvas, blank
 from motionvec_engine.render.scene import Item, Scene
-from motionvec_engine.vectorize.corrections.artwork import Layer, over
+from motionvec_engine.vectorize.collage.model import gaps, lengths, spread
+from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.corrections.takes import Take
-from motionvec_engine.video.clip import Clip
+from motionvec_engine.vectorize.footage import over_key
+from motionvec_engine.vectorize.reels import Projector
 
-# Bytes of frames held at once to walk a clip backwards.
-_REVERSING_MEMORY = 200_000_000
-# Pixels across. An object of this size gives its pose to a small part of a pixel.
-_WORKING_SIDE = 110
-# Frames that decide between two explanations.
-_SAMPLES = 6
-# An explanation is as good if its error is within this ratio, plus this much (of the full range of
-# a colour) over its area, plus this much along its edge, where two fits never quite agree.
-_RATIO, _AREA_SLACK, _EDGE_SLACK = 1.1, 0.012, 0.05
-
-
-class View(NamedTuple):
-    """Premultiplied pixels of a box: the video, and what lies behind and before some depth."""
-
-    box: Box
-    video: Canvas
-    behind: Canvas
-    before: Canvas
-
-    def error(self, pixels: Canvas | None = None) -> float:
-        """With these pixels between: the summed colour difference, 1 for black against white."""
-        picture = over(self.before, self.behind if pixels is None else over(pixels, self.behind))
-        return float(np.abs(picture - self.video).sum()) / 3
+BLOCK_BYTES = 200_000_000
+"""Of frames in a row that are held at once, so that a clip can be walked backwards."""
+SAMPLE_FRAMES = 6
+"""That decide between two proposals."""
+BLUR_PIXELS, NOISE_LEVELS, SLIP_PIXELS = 1.2, 10.0, 0.4
+"""A difference is blurred by so much. It counts only beyond this RGB distance, and beyond what
+such a shift of an edge would make."""
+RATIO, SLACK_PIXELS = 1.1, 1.0
+"""A proposal is as good if its error is within this ratio, and this much more in a frame."""
 
 
 class Evidence:
     def __init__(
-        self, program: Program, clip: Clip, extras: Sequence[Take] = (), shrink: int = 1
+        self, program: Program, projector: Projector, without: Collection[Object], shrink: int = 1
     ) -> None:
-        """Pictures, boxes and layers are `shrink` times smaller than the program.
+        """Of the program as it is now. Pictures and boxes are `shrink` times smaller.
 
-        The program must not change while this is in use. Its patches are left out, since they
-        hide the very faults that are to be mended.
+        Patches are left out, since they hide the very faults that are to be mended.
         """
-        self.program, self.clip, self.extras = program, clip, extras
+        self.projector, self.frame_count = projector, program.frame_count
         width, height = (max(side // shrink, 1) for side in program.size)
-        self.frame_box = Box(0, 0, width, height)
+        self.whole = Box(0, 0, width, height)
         self.scale = Affine.scale(width / program.size[0], height / program.size[1]).matrix
-        self.frame_count = min(program.frame_count, clip.frame_count)
-        self._scenes: dict[frozenset[Object], Scene] = {}
-        self._stacks: dict[tuple[Scene, int], list[tuple[float, Item, Mover]]] = {}
+        rest = program.copy()
+        for obj, twin in zip(program.objects, rest.objects, strict=True):
+            if obj in without or has_role(obj, "patch"):
+                twin.visible = Steps.constant(False)
+        ground_to_backdrop(rest)
+        self._scene = Scene(rest, Affine.from_matrix(self.scale))
+        self._takes: tuple[Take, ...] = ()
+        self._block: dict[int, Array] = {}
+        self._stacked: tuple[int, list[tuple[float, Item, bool]]] = -1, []
 
-    def also(self, *extras: Take) -> Evidence:
-        """With takes in the picture that are not in the program yet."""
-        return Evidence(self.program, self.clip, extras)
+    def also(self, *takes: Take) -> Evidence:
+        """With takes in the picture that are not in the program."""
+        twin = copy.copy(self)
+        twin._takes = self._takes + takes
+        return twin
 
-    def suited_to(self, box: Box) -> Evidence:
-        """Made small enough that work on something of this size is quick."""
-        shrink = max(round((box.width * box.height) ** 0.5 / _WORKING_SIDE), 1)
-        return Evidence(self.program, self.clip, self.extras, shrink)
+    def pictures(self, frames: Iterable[int]) -> Iterator[tuple[int, Array]]:
+        """The video's RGB, for rising frames."""
+        clip, key = self.projector.clip, self.projector.key
+        for frame, rows in clip.frames([frame for frame in frames if frame < clip.frame_count]):
+            rows = rows if key is None else over_key(rows, key)
+            yield frame, cv2.resize(rows, self.whole[2:], interpolation=cv2.INTER_AREA)
 
-    def scaled(self, layer: Layer) -> Layer:
-        return layer._replace(matrix=self.scale @ layer.matrix)
+    def picture(self, frame: int) -> Array:
+        """For frames in any order. A video that ends early holds its last picture."""
+        frame = min(frame, self.projector.clip.frame_count - 1)
+        if frame not in self._block:
+            length = max(BLOCK_BYTES // (3 * self.whole.width * self.whole.height), 1)
+            first = frame - frame % length
+            self._block.clear()
+            self._block.update(self.pictures(range(first, first + length)))
+        return self._block[frame]
 
-    def pictures(self, frames: Sequence[int]) -> Iterator[tuple[int, Pixels]]:
-        """The video's pictures, for frames that rise or fall."""
-        frames = [frame for frame in frames if frame < self.frame_count]
-        if frames != sorted(frames):
-            batch = max(_REVERSING_MEMORY // (4 * self.frame_box.width * self.frame_box.height), 1)
-            for start in range(0, len(frames), batch):
-                yield from reversed(list(self.pictures(sorted(frames[start : start + batch]))))
-            return
-        for frame, rows in self.clip.frames(frames):
-            if self.clip.size != (size := self.frame_box[2:]):
-                rows = np.asarray(cv2.resize(rows, size, interpolation=cv2.INTER_AREA))
-            yield frame, rows
+    def canvas(self, frame: int, box: Box) -> Canvas:
+        canvas = blank(box)
+        for _, item, _ in sorted(self._stack(frame, box), key=lambda entry: entry[0]):
+            item.paint(canvas, box)
+        return canvas
 
-    def view(
-        self, frame: int, picture: Pixels, box: Box, depth: float, without: Collection[Object]
-    ) -> View:
-        video = np.ones((box.height, box.width, 4), np.float32)
-        video[..., : picture.shape[2]] = picture[box.within(self.frame_box)] / np.float32(255)
-        video[..., :3] *= video[..., 3:]
-        behind, before = blank(box), blank(box)
-        for z, item, _ in self._stack(frame, without):
-            if item.box and item.box.overlap(box):
-                item.paint(behind if z <= depth else before, box)
-        return View(box, video, behind, before)
+    def render(self, frame: int, box: Box) -> Array:
+        """RGB levels, as `pictures` would show it."""
+        canvas, key = self.canvas(frame, box), self.projector.key
+        levels = 255 * canvas[..., :3]
+        return levels if key is None else levels + key * (1 - canvas[..., 3:])
 
-    def depths_in(self, frame: int, box: Box, without: Collection[Object]) -> set[float]:
+    def depths_in(self, frame: int, box: Box) -> set[float]:
         """Of the objects that reach into a box."""
-        return {
-            depth
-            for depth, item, node in self._stack(frame, without)
-            if item.box and item.box.overlap(box) and not has_role(node, "background")
-        }
+        return {depth for depth, _, is_object in self._stack(frame, box) if is_object}
 
-    def _stack(self, frame: int, without: Collection[Object]) -> list[tuple[float, Item, Mover]]:
-        """What the renderer paints, from back to front, with its depth and its node."""
-        if (hidden := frozenset(without)) not in self._scenes:
-            program = self.program.copy()
-            for obj, twin in zip(self.program.objects, program.objects, strict=True):
-                if obj in hidden or has_role(obj, "patch"):
-                    twin.visible = Steps.constant(False)
-            for take in (take for take in self.extras if take.shown.any()):
-                take.write(program.add(Object(appearance=take.looks)))
-            ground_to_backdrop(program)
-            self._scenes[hidden] = Scene(program, Affine.from_matrix(self.scale))
-        if (key := (self._scenes[hidden], frame)) not in self._stacks:
-            items = key[0].by_node(frame).items()
-            self._stacks = {key: [(_depth(node, frame), item, node) for node, item in items]}
-        return self._stacks[key]
+    def box_of(self, frame: int, *takes: Take) -> Box | None:
+        boxes = [box for take in takes if (box := self._figure(take, frame).box)]
+        return around(boxes).grown(1, 1).overlap(self.whole) if boxes else None
 
-    def objects_in(self, frame: int, box: Box) -> list[Object]:
-        """From back to front."""
-        stack = [obj for obj in self.program.stack(frame) if not has_role(obj, "patch")]
-        bounds = np.array([footprint(obj).bounds[frame] for obj in stack]).reshape(-1, 4)
-        bounds = bounds * np.tile(self.scale.diagonal()[:2], 2)
-        near = (bounds[:, :2] < np.add(box[2:], 2)) & (bounds[:, 2:] > np.subtract(box[:2], 2))
-        return [stack[index] for index in np.flatnonzero(near.all(axis=1))]
+    def error(self, frame: int, box: Box, picture: Array | None = None) -> float:
+        """About the number of pixels that are plainly wrong."""
+        picture = self.picture(frame) if picture is None else picture
+        shown, true = (
+            cv2.GaussianBlur(np.asarray(rows, np.float32), (0, 0), BLUR_PIXELS)
+            for rows in (self.render(frame, box), picture[box.within(self.whole)])
+        )
+        slopes = lengths(cv2.morphologyEx(shown, cv2.MORPH_GRADIENT, np.ones((3, 3)))) / 2
+        excess = gaps(shown, true) - NOISE_LEVELS - SLIP_PIXELS * slopes
+        return float(excess.clip(0).sum()) / 255
 
-    def as_good(self, simple: Take, exact: Take, without: Collection[Object]) -> bool:
+    def as_good(self, simple: Take, exact: Take) -> bool:
         """Whether the video bears out `simple` as well as `exact`, on the frames of `exact`."""
-        frames = exact.frames
-        picked = np.unique(np.linspace(0, len(frames) - 1, _SAMPLES).round().astype(int))
         cost = allowance = 0.0
-        for frame, picture in self.pictures(frames[picked].tolist()):
-            layers = [take_layer(take, frame) for take in (simple, exact)]
-            if box := around(layer.box for layer in layers).overlap(self.frame_box):
-                view = self.view(frame, picture, box, exact.depth[frame], without)
-                new, old = (layer.pixels(box) for layer in layers)
-                area = float(old[..., 3].sum())
-                cost += view.error(new)
-                allowance += _RATIO * view.error(old) + _AREA_SLACK * area
-                allowance += _EDGE_SLACK * 4 * area**0.5
+        for frame, picture in self.pictures(spread(exact.frames.tolist(), SAMPLE_FRAMES)):
+            if box := self.box_of(frame, simple, exact):
+                cost += self.also(simple).error(frame, box, picture)
+                allowance += RATIO * self.also(exact).error(frame, box, picture) + SLACK_PIXELS
         return cost <= allowance
+
+    def _stack(self, frame: int, box: Box) -> list[tuple[float, Item, bool]]:
+        """What the renderer paints in a box, its depth, and whether it is no background."""
+        if self._stacked[0] != frame:
+            self._stacked = frame, [
+                (_depth(node, frame), item, not has_role(node, "background"))
+                for node, item in self._scene.by_node(frame).items()
+            ]  # fmt: skip
+        takes = [(take.depth[frame], self._figure(take, frame), True) for take in self._takes]
+        stack = [*self._stacked[1], *takes]
+        return [entry for entry in stack if entry[1].box and entry[1].box.overlap(box)]
+
+    def _figure(self, take: Take, frame: int) -> Item:
+        layer = take.layer(frame)
+        opacity = layer.opacity * take.shown[frame]
+        return layer._replace(matrix=self.scale @ layer.matrix, opacity=opacity).figure
 
 
 def _depth(node: Mover, frame: int) -> float:
     """An isolated group lies where its hindmost visible object would."""
     parts = [part for part in node.parts if part.visible.at(frame)] or node.parts
     return min(part.depth.at(frame) for part in parts)
-
-
-def layer_of(obj: Object, frame: int) -> Layer:
-    place = footprint(obj)
-    return Layer(obj.appearance.at(frame), place.matrices[frame], float(place.opacities[frame]))
-
-
-def take_layer(take: Take, frame: int) -> Layer:
-    return Layer(take.looks.at(frame), take.matrices[frame], take.opacity[frame])

@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from motionvec_engine.program import Appearance, Look, Looks, Object
+from motionvec_engine.program import Affine, Appearance, Look, Looks
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.queries.silhouette import hull, silhouette
-from motionvec_engine.vectorize.corrections.artwork import Layer, as_drawing, combine, zoom_of
-from motionvec_engine.vectorize.corrections.evidence import Evidence, take_layer
-from motionvec_engine.vectorize.corrections.matching import register
+from motionvec_engine.vectorize.corrections.artwork import (
+    Layer,
+    as_drawing,
+    combine,
+    straight,
+    zoom_of,
+)
+from motionvec_engine.vectorize.corrections.evidence import Evidence
 from motionvec_engine.vectorize.corrections.takes import Take, runs
+from motionvec_engine.vectorize.refinement.registration import register
+
+COMPARED_SIDE = 128
+"""Pixels along the longer side at which two looks are compared."""
 
 
 def weight(take: Take) -> float:
@@ -24,9 +33,16 @@ def weight(take: Take) -> float:
     return area * float(np.abs(np.linalg.det(take.matrices[take.shown])).sum())
 
 
-def join(
-    base: Take, other: Take, evidence: Evidence, without: Collection[Object], tolerance: float
-) -> Take:
+def merge(takes: Iterable[Take], evidence: Evidence, tolerance: float) -> Take:
+    """One take that shows all, in the coordinates of the heaviest."""
+    base, *others = sorted(takes, key=weight, reverse=True)
+    while others:
+        # Those still to be joined stay in the picture, or their pixels would count as errors.
+        base = join(base, others.pop(0), evidence.also(*others), tolerance)
+    return base
+
+
+def join(base: Take, other: Take, evidence: Evidence, tolerance: float) -> Take:
     """One take that shows both, in the coordinates of `base`.
 
     Each stretch gets the simplest look that the video bears out, and else keeps its own.
@@ -38,29 +54,32 @@ def join(
     if both.any():
         together, link = _side_by_side(base, other, tolerance)
         links.append(link)
+        # Something may lie between the two, which must now be before or behind both.
+        if not evidence.as_good(together, moved := replace(together, depth=other.depth)):
+            together = moved
         # The other may be a double of the base, or a part of it that never moves on it.
         frame = int(together.frames[len(together.frames) // 2])
         whole = together.keyed_look(frame)
         rigid = together.wearing(whole, np.eye(3))
-        if not evidence.as_good(base, together, without):
-            if len(together.looks.keys) == 1 or evidence.as_good(rigid, together, without):
+        if not evidence.as_good(base, together):
+            if len(together.looks.keys) == 1 or evidence.as_good(rigid, together):
                 together = rigid
             joined = base.overlaid(together)
             for first, last in runs(base.shown & ~both):
                 stretch = base.only(_between(base, first, last))
-                if evidence.as_good(grown := stretch.wearing(whole, np.eye(3)), stretch, without):
+                if evidence.as_good(grown := stretch.wearing(whole, np.eye(3)), stretch):
                     joined = joined.overlaid(grown)
     if not alone.shown.any():
         return joined
     if alone.is_keyed:
         return joined.overlaid(alone)
     nearest = int(joined.frames[np.abs(joined.frames - alone.frames[0]).argmin()])
-    usual = take_layer(joined, nearest)
+    usual = joined.layer(nearest)
     dressed = [
         alone.wearing(usual.appearance, np.asarray(np.linalg.pinv(link), float)) for link in links
     ]
-    dressed.append(alone.wearing(usual.appearance, register(usual, _clearest(alone))))
-    fitting = (take for take in dressed if evidence.as_good(take, alone, without))
+    dressed.append(alone.wearing(usual.appearance, _link(usual, _clearest(alone))))
+    fitting = (take for take in dressed if evidence.as_good(take, alone))
     return joined.overlaid(next(fitting, alone))
 
 
@@ -72,7 +91,22 @@ def _between(take: Take, first: int, last: int) -> np.ndarray:
 def _clearest(take: Take) -> Layer:
     """The take early on, but not while it is still growing from nothing."""
     area = np.abs(np.linalg.det(take.matrices[take.shown]))
-    return take_layer(take, int(take.frames[np.argmax(area >= np.median(area) / 2)]))
+    return take.layer(int(take.frames[np.argmax(area >= np.median(area) / 2)]))
+
+
+def _link(source: Layer, target: Layer) -> Floats:
+    """From one look's coordinates to another's, so that they look most alike."""
+    if min(abs(np.linalg.det(layer.matrix)) for layer in (source, target)) < 1e-9:
+        return np.eye(3)
+    pictures, placings = [], []
+    for appearance, matrix, _ in source, target:
+        box = Layer(appearance, matrix).box
+        zoom = Affine.scale(COMPARED_SIDE / max(box.width, box.height)).matrix
+        box = (sized := Layer(appearance, zoom @ matrix)).box.grown(3, 3)
+        pictures.append(straight(sized.pixels(box)))
+        # The aligner counts from the centre of the first pixel, and the program from its corner.
+        placings.append(Affine.translate(-box.left - 0.5, -box.top - 0.5).matrix @ sized.matrix)
+    return np.linalg.inv(placings[1]) @ register(*pictures) @ placings[0]
 
 
 def _side_by_side(base: Take, other: Take, tolerance: float) -> tuple[Take, Floats]:

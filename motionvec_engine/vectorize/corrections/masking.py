@@ -1,198 +1,189 @@
-"""A mask: cut its object out of the frame, take it away from others, and follow it."""
+"""A mask: the best proposal for its object, and what that leaves of the objects that held it."""
 
 from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 import cv2
 import numpy as np
 from scipy import ndimage
 
-from motionvec_engine.program import Affine, Appearance, MotionVecError, Object
-from motionvec_engine.queries.properties import footprint
-from motionvec_engine.queries.silhouette import silhouette
+from motionvec_engine.program import Drawing, MotionVecError, Object, Program
+from motionvec_engine.program.tree import has_role
+from motionvec_engine.queries.footprint import footprint
 from motionvec_engine.render.boxes import Box
-from motionvec_engine.render.painting import Canvas
-from motionvec_engine.vectorize.corrections.artwork import Layer, as_bitmap, zoom_of
+from motionvec_engine.vectorize.collage.model import gaps
+from motionvec_engine.vectorize.corrections.artwork import Layer, as_bitmap, filled
 from motionvec_engine.vectorize.corrections.backgrounds import paint_out
-from motionvec_engine.vectorize.corrections.evidence import Evidence, layer_of
-from motionvec_engine.vectorize.corrections.following import follow
-from motionvec_engine.vectorize.corrections.matching import grown
+from motionvec_engine.vectorize.corrections.cutouts import follow
+from motionvec_engine.vectorize.corrections.evidence import Evidence
+from motionvec_engine.vectorize.corrections.identity import merge
+from motionvec_engine.vectorize.corrections.redrafting import redraft
+from motionvec_engine.vectorize.corrections.stencil import SAME_LEVELS, cut_out, meant
 from motionvec_engine.vectorize.corrections.takes import Flags, Take
+from motionvec_engine.vectorize.reels import Projector
 
-# Of the full range: colours this near are the same, give or take compression.
-_SAME = 0.09
-# Pixels of context round a mask.
-_MARGIN = 8
-# Of an object's area: with this much under the mask, it is a piece of the mask's object.
-_SWALLOWED = 0.85
-# Of the mask's object or of its own area: an object that shows this much of it holds a part of it.
-_HOLDS = 0.1
+MARGIN = 8
+"""Pixels of context round a mask."""
+WORKING_SIDE = 110
+"""Pixels across. An object of this size gives its pose to a small part of a pixel."""
+SWALLOWED = 0.85
+"""With this share of its area under the mask, an object is a piece of the mask's."""
+HOLDS = 0.1
+"""An object that rightly shows this share of itself or of the mask's object holds a part of it."""
+BORNE_OUT, REST_SHARE, REST_PIXELS = 0.6, 0.05, 9
+"""The rest of such an object is kept if the video bears out this share of it, and that is this
+share of the whole and this many pixels."""
+MOST_PASSED, PASSING_PRICE = 4, 0.003
+"""It may change depth with so many of the nearest, if that puts this share of its box right."""
 
 
-def lift(
-    evidence: Evidence, frame: int, region: Flags, target: Object | None
-) -> tuple[Take, dict[Object, Take]]:
-    """The mask's object through the clip, and what is left of each object that held some of it."""
-    rows, columns = np.nonzero(region)
-    tight = Box(int(columns.min()), int(rows.min()), int(columns.max()) + 1, int(rows.max()) + 1)
-    box = grown(tight, _MARGIN).overlap(evidence.frame_box) or tight
-    picture = dict(evidence.pictures([frame])).get(frame)
-    if picture is None:
-        raise MotionVecError(f"The video ends before frame {frame}. Choose an earlier frame.")
-    view = evidence.view(frame, picture, box, np.inf, evidence.program.objects)
-    cutout, baked = _cut_out(view.video, view.behind, region[box.within(evidence.frame_box)])
-    lifted = Layer(as_bitmap(cutout, box), np.eye(3))
-    if baked:
-        program, whole = evidence.program, evidence.frame_box
-        canvas = evidence.view(frame, picture, whole, np.inf, program.objects).behind
-        hole = lifted.pixels(whole)[..., 3] > 0.02
-        paint_out(program, frame, box, as_bitmap(_filled(canvas, hole), whole))
-        evidence = evidence.also()
-
-    swallowed, cut = [], {}
-    stack = evidence.objects_in(frame, box)
-    for obj in stack:
-        share, holds, rest = _share(obj, frame, lifted, evidence, picture)
-        if share >= _SWALLOWED and (holds or obj is target):
-            swallowed.append(obj)
-        elif holds and rest is not None:
-            cut[obj] = rest
-    givers = [*swallowed, *cut]
-    hints = [Take.of(obj) for obj in givers]
-    hints = [
-        take.wearing(lifted.appearance, np.linalg.pinv(take.matrices[frame])) for take in hints
-    ]
-    if target is not None and target not in givers:
-        swallowed.append(target)
-    under = [obj.depth.at(frame) for obj in givers or [*stack, *evidence.program.backdrops]]
-    depth = max(under, default=0.0) + (0.0 if givers and not cut else 0.5)
-
-    # What remains of the cut objects is in the picture while the new one is followed.
-    olds = {obj: Take.of(obj) for obj in [*swallowed, *cut]}
-    trimmed = {obj: olds[obj].wearing(rest, np.eye(3)) for obj, rest in cut.items()}
-    take = follow(lifted, frame, depth, evidence.also(*trimmed.values()), olds, hints)
-    left = {obj: olds[obj].only(~_covers(take, obj)) for obj in swallowed if obj is not target}
-    for obj, rest in cut.items():
-        start = layer_of(obj, frame)._replace(appearance=rest)
-        found = follow(
-            start, frame, obj.depth.at(frame), evidence.also(take), [obj], [trimmed[obj]]
+class Masker:
+    def __init__(self, program: Program, projector: Projector, frame: int, region: Flags) -> None:
+        """Cuts the object out of its frame, and out of the background if that holds it."""
+        self.program, self.projector, self.frame = program, projector, frame
+        bare = Evidence(program, projector, program.objects)
+        picture = dict(bare.pictures([frame])).get(frame)
+        if picture is None:
+            raise MotionVecError(f"The video ends before frame {frame}. Choose an earlier frame.")
+        left, top, width, height = cv2.boundingRect(region.astype(np.uint8))
+        tight = Box(left, top, left + width, top + height)
+        box = tight.grown(MARGIN, MARGIN).overlap(bare.whole) or tight
+        self._inks = dict(_inks(program, frame, box))
+        """What each object near the mask covers, from back to front."""
+        crop, self.own = box.within(bare.whole), np.zeros_like(region)
+        inked = np.any([self.own, *self._inks.values()], axis=0)[crop]
+        self.own[crop], is_baked = meant(
+            picture[crop], bare.render(frame, box), inked, region[crop], projector.segment
         )
-        # Where the video does not settle it, the pose stays; so does a look from another time.
-        looks, now = obj.appearance, obj.appearance.at(frame)
-        same = np.array([looks.at(at) == now for at in range(len(take.shown))])
-        left[obj] = olds[obj].overlaid(trimmed[obj].only(same)).overlaid(found)
-    return take, left
+        self.cutout = Layer(cut_out(picture[crop], self.own[crop], box), np.eye(3))
+        if is_baked:
+            ground = filled(bare.canvas(frame, bare.whole), self.own)
+            paint_out(program, frame, box, as_bitmap(ground, bare.whole))
+        shown = Evidence(program, projector, ()).render(frame, bare.whole)
+        self._right = gaps(shown, picture) < SAME_LEVELS
+        self._shrink = max(round((width * height) ** 0.5 / WORKING_SIDE), 1)
+
+    def lift(
+        self, target: Object | None, tolerance: float, bitmaps: bool
+    ) -> tuple[Take, dict[Object, Take]]:
+        """The mask's object through the clip, and what is left of each object that held some."""
+        frame, count = self.frame, self.program.frame_count
+        givers = dict(self._givers(target))
+        olds = {obj: Take.of(obj) for obj in (*givers, *filter(None, [target]))}
+        rests = {
+            obj: olds[obj].wearing(
+                rest.appearance, np.linalg.pinv(olds[obj].matrices[frame]) @ rest.matrix
+            )
+            for obj, rest in givers.items()
+            if rest is not None
+        }
+        under = [obj.depth.at(frame) for obj in givers or [*self._inks, *self.program.backdrops]]
+        depth = max(under, default=0.0) + (0.0 if givers and not rests else 0.5)
+        evidence = self._evidence(olds).also(*rests.values())
+        beneath = self._evidence({*self.program.objects} - {*self._inks} | {*olds})
+        take = follow(self.cutout, frame, evidence, beneath, [olds[obj] for obj in givers])
+        take = _settled(take, frame, depth, evidence)
+        if not bitmaps and (shapes := self._redrafted(depth, evidence, tolerance)):
+            take = _simpler(_settled(shapes, frame, depth, evidence), take, evidence)
+
+        left = {o: olds[o].only(~_covers(take, o)) for o in givers if o not in (target, *rests)}
+        for obj, rest in rests.items():
+            old, now = olds[obj], obj.appearance.at(frame)
+            found = follow(
+                rest.layer(frame), frame, self._evidence([obj]).also(take), beneath, [old]
+            )
+            # Where the video does not settle it, the pose stays; so does a look from another time.
+            same = np.array([old.looks.at(at) == now for at in range(count)])
+            left[obj] = old.overlaid(rest.only(same)).overlaid(replace(found, depth=old.depth))
+        return take, left
+
+    def _evidence(self, without: Collection[Object]) -> Evidence:
+        return Evidence(self.program, self.projector, without, self._shrink)
+
+    def _redrafted(self, depth: float, evidence: Evidence, tolerance: float) -> Take | None:
+        shapes = redraft(self.program, self.projector.clip, self.frame, self.own, tolerance)
+        # They keep their order, within the one place in the stack that they are to share.
+        shapes = [replace(shape, depth=depth + 1e-6 * shape.depth) for shape in shapes]
+        return merge(shapes, evidence, tolerance) if shapes else None
+
+    def _givers(self, target: Object | None) -> Iterator[tuple[Object, Layer | None]]:
+        """Each object that shows some of the mask's, with its look without that, if any is left."""
+        covered, hidden = ndimage.binary_dilation(self.own), np.zeros_like(self.own)
+        for obj, ink in reversed(self._inks.items()):
+            bare, hidden = ink & ~hidden, hidden | ink
+            right = bare & self._right
+            holds = (right & self.own).sum() > HOLDS * min(ink.sum(), self.own.sum())
+            least = max(BORNE_OUT * (bare & ~covered).sum(), REST_SHARE * ink.sum(), REST_PIXELS)
+            if holds and (right & ~covered).sum() >= least:
+                yield obj, _without(Take.of(obj).layer(self.frame), self.cutout)
+            elif (holds or obj is target) and (ink & covered).sum() > SWALLOWED * ink.sum():
+                yield obj, None
 
 
-def _cut_out(video: Canvas, background: Canvas, region: Flags) -> tuple[Canvas, bool]:
-    """The object's premultiplied pixels, and whether the background holds them too.
+def _inks(program: Program, frame: int, box: Box) -> Iterator[tuple[Object, Flags]]:
+    for obj in program.stack(frame):
+        place = footprint(obj).bounds[frame]
+        is_near = (place[:2] < box[2:]).all() and (place[2:] > box[:2]).all()
+        if is_near and not has_role(obj, "patch"):
+            alpha = Take.of(obj).layer(frame).pixels(Box(0, 0, *program.size))[..., 3]
+            yield obj, alpha > alpha.max() / 2
 
-    A mask may be rough: colours that run on across its edge are not the object's.
-    """
-    outside = ndimage.distance_transform_edt(~region)
-    ring = video[(outside > 1.5) & (outside < 4.5)]
-    cells, index, counts = np.unique(
-        (ring * 12).round(), axis=0, return_inverse=True, return_counts=True
-    )
-    common = [
-        ring[index.ravel() == k].mean(axis=0)
-        for k in range(len(cells))
-        if counts[k] > len(ring) / 30
+
+def _simpler(shapes: Take, cutout: Take, evidence: Evidence) -> Take:
+    """Whole shapes take edits better, unless they are wrong, or are redrawn for nothing."""
+    shapes_hold, cutout_holds = evidence.as_good(shapes, cutout), evidence.as_good(cutout, shapes)
+    if shapes_hold != cutout_holds:
+        return shapes if shapes_hold else cutout
+    return cutout if cutout_holds and len(shapes.looks.keys) > 1 else shapes
+
+
+def _settled(take: Take, frame: int, depth: float, evidence: Evidence) -> Take:
+    """At `depth` on one frame, passing before or behind what it meets, while it does any good."""
+    depths, helps = np.full(len(take.shown), depth), [frame]
+    for frames in take.frames[take.frames >= frame], take.frames[take.frames < frame][::-1]:
+        last = depths[frame]
+        for at in frames.tolist():
+            if box := evidence.box_of(at, take):
+                others = sorted((abs(z - last), z) for z in evidence.depths_in(at, box))
+                levels = [last, *(z + (0.5 if z > last else -0.5) for _, z in others[:MOST_PASSED])]
+                errors = [evidence.also(take.at_depth(z)).error(at, box) for z in levels]
+                if min(errors) < errors[0] - PASSING_PRICE * box.width * box.height:
+                    last = levels[int(np.argmin(errors))]
+                if min(errors) < evidence.error(at, box):
+                    helps.append(at)
+            depths[at] = last
+    clock = np.arange(len(depths))
+    return replace(take, depth=depths).only((min(helps) <= clock) & (clock <= max(helps)))
+
+
+def _without(layer: Layer, cutout: Layer) -> Layer:
+    """Less what a cutout takes: whole shapes if it can be, or else pixels."""
+    box = layer.box
+    hole = ndimage.binary_dilation(cutout.pixels(box)[..., 3] > 0.5)
+    shapes = layer.appearance.shapes if isinstance(layer.appearance, Drawing) else ()
+    inks = [layer._replace(appearance=Drawing((s,))).pixels(box)[..., 3] for s in shapes]
+    kept = [
+        s for s, ink in zip(shapes, inks, strict=True) if ink[hole].sum() < SWALLOWED * ink.sum()
     ]
-    alike = np.any([_same(video, color) for color in common] or [~region], axis=0)
-    labels = ndimage.label(alike | ~region)[0]
-    own = region & ~np.isin(labels, labels[~region])
-    # All but nothing left: the mask cuts between things of one colour, and is taken at its word.
-    plain = _same(video, background)
-    if own.sum() < 0.1 * (region & ~plain).sum():
-        own = region
-    # Compression leaves thin lines of difference along edges, even where the background is right.
-    thick = [ndimage.binary_erosion(flags).sum() for flags in (own & ~plain, own)]
-    baked = thick[0] < 0.05 * thick[1] and (own & plain).sum() > 0.4 * own.sum()
-    own &= ~alike if baked else ~plain
-    # Specks of noise go, but hairlines stay.
-    labels = ndimage.label(own, np.ones((3, 3)))[0]
-    own &= (np.bincount(labels.ravel()) >= max(own.sum() / 200, 4))[labels]
-    if not own.any():
-        raise MotionVecError("The video shows only background under this mask. Check the frame.")
-
-    # An edge pixel is a mix of the nearest colours well inside and well outside.
-    depth = ndimage.distance_transform_edt(own)
-    core = own & ((depth > 3) | (depth >= ndimage.maximum_filter(depth, 5)))
-    near = ndimage.binary_dilation(own) & (outside < 1.5)
-    inner, outer = _nearest(video, core), _nearest(video, ~near)
-    span = inner - outer
-    contrast = (span**2).sum(axis=2)
-    mix = ((video - outer) * span).sum(axis=2) / np.maximum(contrast, 1e-6)
-    alpha = np.where(contrast < _SAME**2, own, mix.clip(0, 1) * near)
-    alpha = np.where(depth > 2, 1, np.where(alpha > 0.08, alpha, 0))[..., None]
-    # A colour that is no such mix is the object's own, such as a thin outline.
-    foreign = np.abs(outer + span * mix.clip(0, 1)[..., None] - video).max(axis=2) > 2.5 * _SAME
-    pixels = np.where((own & foreign)[..., None], video, inner * alpha)
-    return pixels.astype(np.float32), bool(baked)
-
-
-def _same(first: Canvas, second: Canvas) -> Flags:
-    return np.abs(first - second).max(axis=-1) < _SAME
-
-
-def _nearest(pixels: Canvas, known: Flags) -> Canvas:
-    rows, columns = ndimage.distance_transform_edt(
-        ~known, return_distances=False, return_indices=True
-    )
-    return pixels[rows, columns]
-
-
-def _filled(pixels: Canvas, hole: Flags) -> Canvas:
-    """With a hole, and its fringe, painted over in the colours around it."""
-    hole = ndimage.binary_dilation(hole, iterations=2)
-    filled = _nearest(pixels, ~hole)
-    return np.where(hole[..., None], cv2.blur(filled, (3, 3)), pixels).astype(np.float32)
-
-
-def _share(
-    obj: Object, frame: int, lifted: Layer, evidence: Evidence, picture: np.ndarray
-) -> tuple[float, bool, Appearance | None]:
-    """How much of an object is under the mask's, whether it shows that, and its look without it."""
-    layer = layer_of(obj, frame)
-    box = layer.box.overlap(evidence.frame_box)
-    if box is None:
-        return 0.0, False, None
-    view = evidence.view(frame, picture, box, obj.depth.at(frame), [obj])
-    own, taken = layer.pixels(box), lifted.pixels(box)[..., 3] > 0.5
-    ink = own[..., 3] > own[..., 3].max() / 2
-    bare = ink & (view.before[..., 3] < 0.5)
-    right = bare & _same(own + view.behind * (1 - own[..., 3:]), view.video)
-    covered = ndimage.binary_dilation(taken)
-    share = (ink & covered).sum() / max(ink.sum(), 1)
-    least = _HOLDS * min(ink.sum(), silhouette(lifted.appearance).area)
-    holds = bool((right & taken).sum() > least)
-    # The rest is worth keeping only if the video shows it.
-    if not holds or (right & ~covered).sum() < max(0.6 * (bare & ~covered).sum(), 9):
-        return share, holds, None
-
-    zoom = zoom_of(layer.matrix)
-    to_sheet = Affine.scale(zoom).matrix
-    sheet = Layer(layer.appearance, to_sheet)
-    pixels = sheet.pixels(sheet.box)
-    stencil = lifted._replace(matrix=to_sheet @ np.linalg.pinv(layer.matrix))
-    hole = ndimage.grey_dilation(stencil.pixels(sheet.box)[..., 3], (3, 3))
-    rim = ndimage.binary_dilation(hole > 0.1, iterations=3) & (hole <= 0.1)
+    if len(kept) < len(shapes):
+        return layer._replace(appearance=Drawing(tuple(kept)))
+    pixels = layer._replace(opacity=1.0).pixels(box)
+    rim = ndimage.binary_dilation(hole, iterations=3) & ~hole
     if rim.any() and (pixels[rim, 3] > 0.5).mean() > 0.9:
-        pixels = _filled(pixels, hole > 0.1)  # It lay on the object, which goes on beneath.
+        pixels = filled(pixels, hole)  # It lay on the layer, which goes on beneath.
     else:
-        pixels = pixels * (hole < 0.5)[..., None]
-        labels = ndimage.label(pixels[..., 3] > 0.3)[0]
-        bodies = np.unique(
-            labels[ndimage.binary_erosion(labels > 0) | (hole == 0) & (pixels[..., 3] > 0.9)]
-        )
-        kept = ndimage.binary_dilation(np.isin(labels, bodies[bodies > 0]), iterations=2)
-        pixels = pixels * kept[..., None]
-    return share, holds, as_bitmap(pixels.astype(np.float32), sheet.box, zoom)
+        pixels[hole] = 0
+        # Slivers along the cut go too.
+        pieces = ndimage.label(pixels[..., 3] > 0.3)[0]
+        bodies = pieces[ndimage.binary_erosion(pieces > 0) | ~rim & (pixels[..., 3] > 0.9)]
+        pixels[~ndimage.binary_dilation(np.isin(pieces, bodies), iterations=2)] = 0
+    return Layer(as_bitmap(pixels, box), np.eye(3))
 
 
 def _covers(take: Take, obj: Object) -> Flags:
     """For each frame: whether the middle of an object is within the take's box."""
-    middles = np.column_stack([footprint(obj).positions, np.ones(len(take.shown))])
-    x, y, _ = np.einsum("nij,nj->in", np.linalg.pinv(take.matrices), middles)
-    left, top, right, bottom = take.looks.at(0).bounds
-    return take.shown & (left <= x) & (x <= right) & (top <= y) & (y <= bottom)
+    boxes = np.array([take.layer(frame).box for frame in range(len(take.shown))])
+    middles = footprint(obj).positions
+    return take.shown & ((boxes[:, :2] <= middles) & (middles <= boxes[:, 2:])).all(axis=1)

@@ -21,6 +21,7 @@ from motionvec_engine.program import (
 )
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.transform.timeline.links import drop_unused_mattes
+from motionvec_engine.vectorize.corrections.artwork import Layer
 
 Flags = NDArray[np.bool_]
 
@@ -53,6 +54,9 @@ class Take:
             return False
         return len({self.looks.at(frame) for frame in self.frames.tolist()}) > 1
 
+    def layer(self, frame: int) -> Layer:
+        return Layer(self.looks.at(frame), self.matrices[frame], float(self.opacity[frame]))
+
     def keyed_look(self, frame: int) -> Appearance:
         """The look at a frame, with any keys that its shapes have."""
         look = next(look for look in reversed(self.looks.keys) if look.frame <= frame)
@@ -60,6 +64,9 @@ class Take:
 
     def only(self, frames: Flags) -> Take:
         return replace(self, shown=self.shown & frames)
+
+    def at_depth(self, depth: float) -> Take:
+        return replace(self, depth=np.full(len(self.shown), depth))
 
     def wearing(self, appearance: Appearance, link: Floats) -> Take:
         """With another appearance, whose coordinates `link` takes to those of this one."""

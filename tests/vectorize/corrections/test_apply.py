@@ -100,6 +100,13 @@ def test_parts_merge_into_one_drawing(mend):
     assert [shape.fill.rgb for shape in merged.appearance.at(0).shapes] == [GREEN, YELLOW]
 
 
+def test_a_small_part_is_not_lost_in_a_merge_with_a_large_one(mend):
+    body, dot = [(box(70, 60), GREEN)], [(disc(3, 12, -9), YELLOW)]
+    program = program_of(as_object(body, sailing), as_object(dot, sailing))
+    (merged,) = mend(program, scene_of((body + dot, sailing)), Merge(1, 2)).objects
+    assert [shape.fill.rgb for shape in merged.appearance.at(0).shapes] == [GREEN, YELLOW]
+
+
 def test_unlike_fragments_keep_their_own_looks(mend):
     scene = scene_of((lambda f: BALL if f < 8 else FLAG, sailing))
     program = program_of(as_object(BALL, sailing, EARLY), as_object(FLAG, sailing, LATE))
@@ -186,6 +193,15 @@ def test_a_mask_cuts_a_fused_object_in_two(mend, tmp_path):
     assert result.objects[1].positions()[15] == pytest.approx(
         (parting(15) @ [11, 0, 1])[:2], abs=0.6
     )
+
+
+def test_a_mask_cuts_between_things_of_one_colour(mend):
+    corners = [(-24, -12), (0, -12), (0, -5), (20, -5), (20, 5), (0, 5), (0, 12), (-24, 12)]
+    fused = [(np.array(corners, float), GREEN)], sailing
+    program, scene = program_of(as_object(*fused)), scene_of(fused)
+    result = mend(program, scene, Mask(None, 0, box(24, 16, 37, 60)), allowed=25)
+    widths = [np.ptp(obj.bounds(0)[0, ::2]) for obj in result.objects]
+    assert widths == pytest.approx([24, 20], abs=1.5)
 
 
 def test_a_mask_brings_back_an_object_that_was_lost(mend):

@@ -139,6 +139,16 @@ def test_a_mask_takes_an_object_out_of_a_backdrop(mend):
     assert len(result.backdrops) == 2 and result.objects[-1].group is result.shots[1]
 
 
+def test_a_mask_follows_a_shape_that_deforms_as_one_path(tmp_path):
+    paths = keys(polygon(star(26, 10)), polygon(star(20, 18)))
+    morph = Shape(paths.values[0], Color(*RED)).keyed("geometry", paths)
+    truth = design(drawn(morph, x=keys(40, 120), y=60))
+    result = correct(design(), Mask(None, 0, box(64, 64, 40, 60)), film(truth, tmp_path))
+    ((shape,),) = (look.appearance.shapes for look in result.objects[0].appearance.keys)
+    assert 2 <= len(shape.track("geometry")) <= 4
+    assert (gaps(result, truth) > 110).sum(axis=(1, 2)).max() <= 12
+
+
 def test_a_mask_makes_an_object_of_what_only_a_patch_held(mend):
     program = tree()
     program.remove(by_id(program)["block"])
