@@ -10,6 +10,7 @@ from motionvec_engine.lottie.limits import MAX_NUMBER
 from motionvec_engine.program import MotionVecError
 
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_DIGITS = re.compile(r"-?\d{1,12}(\.\d+)?")
 _LONGEST_NAME = 200
 
 
@@ -26,7 +27,7 @@ def as_number(value: Any, what: str) -> float:
     """Players take a list of one number for that number, and its digits too."""
     if type(value) is list and value:
         value = value[0]
-    if type(value) is str and re.fullmatch(r"-?\d{1,12}(\.\d+)?", value):
+    if type(value) is str and _DIGITS.fullmatch(value):
         return float(value)
     if type(value) not in (int, float, bool) or not abs(value) <= MAX_NUMBER:
         raise damaged(f"{what} is {printable(repr(value))[:40]}, where a number belongs")
@@ -63,7 +64,8 @@ class Record:
     def code(self, key: str, default: int = 0) -> int:
         """One of the format's numbered choices. Old files have words for some, which mean none."""
         value = self.fields.get(key)
-        return default if isinstance(value, str) else int(self.number(key, default))
+        is_word = isinstance(value, str) and not _DIGITS.fullmatch(value)
+        return default if is_word else int(self.number(key, default))
 
     def bound(self, key: str, default: float) -> float:
         """An in or out point, for which the largest number there is may stand for never."""

@@ -233,6 +233,7 @@ def test_a_stroke_that_lottie_web_leaves_whole_gets_no_warning():
         ('"ip": 0, "op": 99', '"ip": -9007199254740991, "op": 1.7976931348623157e308'),
         ('"o": [[0, 0]', '"o": [[null, null]'),
         (": 7", ': "arm"'),
+        ('"ty": 4', '"ty": "4"'),
         ('"ml": 4', '"ml": 4, "d": 1'),
     ],
 )
