@@ -43,6 +43,8 @@ COLORS = [
     "hsl(.6turn 80% 50%)", "light-dark(red,blue)", "color-mix(in srgb,currentColor,transparent)",
 ]  # fmt: skip
 
+BLANK_LINES = "\n" * 70_000
+
 DRAWINGS = {
     "past its page": page(
         f'{RED_STAR}<circle cx="100" cy="90" r="25" fill="blue" stroke="#000" stroke-width="6"/>'
@@ -270,6 +272,6 @@ IMAGES = {
         <g transform="rotate(5)" style="clip-path:circle(45%)">{CARD}
         <g><path d="{STAR}" fill="#c52" opacity=".8" style="mix-blend-mode:plus-lighter"/></g>
         <circle r="50" fill="navy"/></g>"""),
-    "a turned image": page(f"""
+    "a turned image, far down a file": page(f"""{BLANK_LINES}
         <image x="30" width="64" height="48" href="{PHOTO}" transform="rotate(20)"/>"""),
 }

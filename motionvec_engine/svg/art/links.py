@@ -38,9 +38,9 @@ def embed_links(root: Element, folder: Path | None) -> None:
         return rule[0] if data is None else counted(data.decode("utf-8-sig", "replace"))
 
     for instruction in reversed(root.xpath("/processing-instruction('xml-stylesheet')")):
-        sheet = next(root.iter("style"), None)
-        sheet = etree.SubElement(root, "style") if sheet is None else sheet
-        sheet.sourceline = sheet.sourceline or instruction.sourceline
+        if (sheet := next(root.iter("style"), None)) is None:
+            sheet = etree.SubElement(root, "style")
+            sheet.sourceline = 1
         sheet.text = f'@import "{instruction.get("href")}";{sheet.text or ""}'
     for sheet in root.iter("style"):
         text = _IMPORT.sub(imported, sheet.text or "")

@@ -99,7 +99,8 @@ def _resolved(
     copy = (
         etree.Element(tag, nsmap={None: SVG}) if parent is None else etree.SubElement(parent, tag)
     )
-    copy.sourceline, style = element.sourceline or 1, inherit(style, own)
+    # For warnings. lxml can set no later line.
+    copy.sourceline, style = min(element.sourceline or 1, 2**16 - 1), inherit(style, own)
     with suppress(MotionVecError):
         if element.tag in ("text", "tspan", "textPath"):
             font = texts.font(element, style)
