@@ -8,6 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from motionvec_engine.lowering.features import warn
+from motionvec_engine.lowering.letters import steady_letters
 from motionvec_engine.lowering.shapes import shapes_of
 from motionvec_engine.program import (
     Affine,
@@ -24,7 +25,7 @@ from motionvec_engine.program import (
     Shape,
     Stroke,
 )
-from motionvec_engine.queries.words import letters, text_matrices
+from motionvec_engine.queries.words import letters, span, text_matrices
 
 # Ems that a letter may stray from its place in a word that still counts as moving as one.
 _STRAY = 0.03
@@ -56,16 +57,17 @@ def live_words(program: Program) -> dict[Object, Words]:
     """Leave one object for each text layer: a word if it moves as one, or else each letter."""
     found: dict[Object, Words] = {}
     outlined = []
+    steady_letters(program)
     for word in [node for node in program.nodes if isinstance(node, Group)]:
         if word.lettering is None or not (parts := letters(word)):
             continue
-        if not all(map(_is_plain, parts)):
+        singles = [[*same] for _, same in groupby(parts, key=lambda obj: span([obj])[0])]
+        if not (all(map(_is_plain, parts)) and all(map(_act_as_one, singles))):
             outlined.append(word)
         elif _act_as_one(parts) and _spell(parts, word.lettering.text):
             found |= _replace(parts, word.lettering, Affine(), word.name)
         else:
-            for _, same in groupby(parts, key=lambda obj: obj.letter and obj.letter.start):
-                pieces = list(same)
+            for pieces in singles:
                 found |= _replace(pieces, *_alone(pieces, word.lettering), pieces[0].name)
     if outlined:
         warn(

@@ -7,6 +7,7 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from motionvec_engine.loading import PROGRAM_SUFFIXES, load
+from motionvec_engine.lowering.letters import steady_letters
 from motionvec_engine.program import MotionVecError, Program
 from motionvec_engine.svg.reading.xml import parse
 
@@ -109,6 +110,8 @@ class Importer(Styled):
             clock = Clock(self.start_frame if is_given else scene.frame_current, round(step, 9))
             if scene.render.engine == "CYCLES":
                 check_transparency(program, scene.cycles.transparent_max_bounces)
+        if self.live_text:
+            steady_letters(program)
         runs = plan_runs(program) if self.live_text else []
         plan = plan_scene(program, typed(self.scale), typed(self.depth_spacing), clock, runs)
         with all_or_nothing():

@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,8 +18,18 @@ import ae_bridge
 from ae_bridge.hosts import LOTTIE, PROJECT, SCRIPT, TELEGRAM
 from ae_bridge.lottie.spelling import NUMBER, rows
 from motionvec_engine.lowering import FEATURES
-from motionvec_engine.program import Bitmap, Drawing, Ellipse, Looks, MotionVecError, Program
+from motionvec_engine.program import (
+    Affine,
+    Bitmap,
+    Drawing,
+    Ellipse,
+    Looks,
+    MotionVecError,
+    Program,
+    Track,
+)
 from motionvec_engine.program.errors import MotionVecWarning
+from motionvec_engine.svg.reading.geometry import transformed
 from tests.ae_bridge import scenes
 from tests.ae_bridge.after_effects import run_checker
 from tests.ae_bridge.lottie_json import animated, nodes
@@ -251,6 +262,34 @@ def test_live_text_names_its_font_and_leaves_what_it_cannot_hold(exported):
     texts = [layer["t"]["d"]["k"][0]["s"] for layer in animation["layers"] if layer["ty"] == 5]
     assert [text["t"] for text in texts] == ["tilt", '"Hi"\rl</b>']
     assert [font["fName"] for font in animation["fonts"]["list"]] == [texts[0]["f"]]
+
+
+def test_the_noise_of_tracing_does_not_keep_a_word_from_being_live(exported):
+    program = worded()
+    for index, obj in enumerate(program.select(text="tilt")[0].members):
+        [shape] = obj.appearance.at(0).shapes
+        tinged = replace(shape, fill=replace(shape.fill, red=shape.fill.red + 2 * index))
+        retraced = replace(tinged, geometry=transformed(shape.geometry, Affine.translate(0.5)))
+        obj.appearance = Looks([(0, Drawing((tinged,))), (5, Drawing((retraced,)))])
+    layers = exported(program, live_text=True)["layers"]
+    assert "tilt" in [layer["t"]["d"]["k"][0]["s"]["t"] for layer in layers if layer["ty"] == 5]
+
+
+def test_a_letter_that_the_frames_edge_cut_off_is_still_live(exported):
+    program = worded()
+    [first, *_] = program.select(text="jump")[0].members
+    first.appearance = Looks([(0, scenes.letter()), (2, first.appearance.at(0))])
+    first.y = Track([(0, -60), (1, -60), (2, 0)])
+    assert '"t": "j"' in json.dumps(exported(program, live_text=True))
+
+
+def test_a_dot_that_moves_by_itself_keeps_its_word_as_outlines(exported):
+    program = worded()
+    stem = program.select(text="tilt")[0].members[1]
+    dot = program.add(thing(stem.appearance.at(0), group=stem.group, y=[(0, 0), (9, 30)]))
+    dot.letter = stem.letter
+    with pytest.warns(MotionVecWarning, match="these are outlines: 'tilt'"):
+        exported(program, live_text=True)
 
 
 def test_a_word_that_lost_a_letter_does_not_get_it_back(exported):
