@@ -30,6 +30,8 @@ class Comparison:
 
     slot: int
     picture: Array
+    shown: Array
+    """The program's picture."""
     wrong: Array
     ink: int
     error: float
@@ -89,7 +91,7 @@ def _compared(slot: int, picture: Array, shown: Array) -> Comparison:
     commonest = true[::4, ::4].reshape(-1, 3)[(shades == np.bincount(shades).argmax()).argmax()]
     wrong = np.zeros(true.shape[:2], np.uint8)
     ink = _mark_wrong(true, ours, commonest, wrong)
-    return Comparison(slot, picture, wrong, ink, _mean_distance(picture, shown) / 255)
+    return Comparison(slot, picture, shown, wrong, ink, _mean_distance(picture, shown) / 255)
 
 
 @leaf

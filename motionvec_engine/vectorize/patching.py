@@ -9,6 +9,7 @@ import numpy as np
 
 from motionvec_engine.program import (
     Bitmap,
+    Color,
     Contour,
     Drawing,
     Looks,
@@ -17,8 +18,10 @@ from motionvec_engine.program import (
     Program,
     Shape,
     Steps,
+    Stroke,
 )
 from motionvec_engine.program.appearance import Appearance
+from motionvec_engine.vectorize import specks
 from motionvec_engine.vectorize.building.paints import Palette
 from motionvec_engine.vectorize.checking import Comparison
 from motionvec_engine.vectorize.compiled import Array
@@ -36,6 +39,8 @@ MOST_COLORS = 24
 """A patch with more regions than this shares that many colours among them."""
 LOST_SHARE, MOST_REGIONS = 0.25, 150
 """With this share of its ink wrong, and more regions than this, a frame is kept as a picture."""
+SPECK_SHARE, SPECK_COLORS = 0.02, 4
+"""Specks are patched if they are this share of a frame's ink, in this many colours."""
 _QUALITY = 80
 _ROUGHNESS = 0.55
 """Pixels by which a patch's polygons may stray."""
@@ -49,36 +54,17 @@ class Patcher:
 
     def mend(self, comparison: Comparison) -> bool:
         """Trace what is wrong in one frame. Returns whether anything was."""
-        self._looks[comparison.slot] = None
         if comparison.unblurred and comparison.wrong.any():
             # A patch is sharp, so it can mend only what is wrong without the blur too.
             sharp = comparison.unblurred()
-            comparison = replace(sharp, wrong=sharp.wrong & comparison.wrong)
-        wrong = cv2.countNonZero(comparison.wrong)
-        _, least, price = next(row for row in URGENCIES if wrong >= row[0] * comparison.ink)
-        if wrong < least:
-            return False
-        _, blots, stats, _ = cv2.connectedComponentsWithStats(comparison.wrong)
-        large = stats[:, cv2.CC_STAT_AREA] >= least
-        large[0] = False
-        if not large.any():
-            return False
-        place = cv2.resize(
-            large.astype(np.uint8)[blots], self._projector.size, interpolation=cv2.INTER_NEAREST
-        )
-        place = cv2.dilate(
-            place, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * MARGIN + 1,) * 2)
-        )
-        is_lost = self._projector.key is None and wrong > LOST_SHARE * comparison.ink
-        if is_lost and isinstance(self._last, Bitmap):
-            self._last = self._pictured(comparison.picture, place)
+            look = self._blots(replace(sharp, wrong=sharp.wrong & comparison.wrong))
         else:
-            self._last = self._traced(comparison.picture, place, is_lost)
-        gain = 4 * stats[large, cv2.CC_STAT_AREA].sum()
-        if gain < price * _nodes(self._last):
-            self._last = None
-        self._looks[comparison.slot] = self._last
-        return self._last is not None
+            look = self._blots(comparison)
+        is_plain = self._projector.key is None and not comparison.unblurred
+        if is_plain and not isinstance(look, Bitmap) and (dashes := self._specks(comparison)):
+            look = Drawing((*dashes, *(look.shapes if look else ())))
+        self._looks[comparison.slot] = look
+        return look is not None
 
     def add_to(self, program: Program, end: int) -> None:
         """The frames that it was shown stop before `end`."""
@@ -96,6 +82,51 @@ class Patcher:
                     name="patch",
                 )
             )
+
+    def _blots(self, comparison: Comparison) -> Appearance | None:
+        wrong = cv2.countNonZero(comparison.wrong)
+        _, least, price = next(row for row in URGENCIES if wrong >= row[0] * comparison.ink)
+        if wrong < least:
+            return None
+        _, blots, stats, _ = cv2.connectedComponentsWithStats(comparison.wrong)
+        large = stats[:, cv2.CC_STAT_AREA] >= least
+        large[0] = False
+        if not large.any():
+            return None
+        place = cv2.resize(
+            large.astype(np.uint8)[blots], self._projector.size, interpolation=cv2.INTER_NEAREST
+        )
+        place = cv2.dilate(
+            place, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * MARGIN + 1,) * 2)
+        )
+        is_lost = self._projector.key is None and wrong > LOST_SHARE * comparison.ink
+        if is_lost and isinstance(self._last, Bitmap):
+            self._last = self._pictured(comparison.picture, place)
+        else:
+            self._last = self._traced(comparison.picture, place, is_lost)
+        gain = 4 * stats[large, cv2.CC_STAT_AREA].sum()
+        if gain < price * _nodes(self._last):
+            self._last = None
+        return self._last
+
+    def _specks(self, comparison: Comparison) -> list[Shape]:
+        projector, least = self._projector, max(SPECK_SHARE * 4 * comparison.ink, 1)
+        luma = projector.segment.from_rgb[0, :3]
+        if (found := specks.find_specks(comparison.picture, comparison.shown, luma, least)) is None:
+            return []
+        dashes, colors = np.rint(2 * found[0]) / 2 * projector.shrink, found[1]
+        # Some players draw nothing for a line of no length.
+        dashes[(dashes[:, 0] == dashes[:, 1]).all(axis=1), 1, 0] += 0.1
+        shades, shapes = _shades(colors, np.ones(len(colors)), SPECK_COLORS), []
+        for shade in np.unique(shades):
+            color = Color(*np.rint(colors[shades == shade].mean(axis=0)).astype(int).tolist())
+            lines = (
+                Contour.polygon([*map(tuple, ends)], closed=False)
+                for ends in dashes[shades == shade].tolist()
+            )
+            stroke = Stroke(color, specks.WIDTH * projector.shrink)
+            shapes.append(Shape(Outline(tuple(lines)), None, stroke))
+        return shapes
 
     def _pictured(self, picture: Array, place: Array) -> Bitmap:
         left, top, width, height = cv2.boundingRect(place)
@@ -181,11 +212,11 @@ def _nodes(look: Appearance | None) -> int:
     return sum(len(contour.points) // 3 for shape in shapes for contour in shape.geometry.contours)
 
 
-def _shades(colors: Array, weights: Array) -> Array:
+def _shades(colors: Array, weights: Array, most: int = MOST_COLORS) -> Array:
     """For each region, the one whose colour it takes: the furthest from those so far, in turn."""
     chosen = np.full(len(colors), weights.argmax())
     gaps = np.linalg.norm(colors - colors[chosen[0]], axis=1)
-    for _ in range(MOST_COLORS - 1):
+    for _ in range(most - 1):
         region = int((np.maximum(gaps - 4, 0) * np.sqrt(weights)).argmax())
         if gaps[region] <= 4 or not weights[region]:
             break

@@ -77,13 +77,22 @@ class _Unmixed(Clip):
         vars(self).update(vars(part))
         self._scene, self._start = scene, scene.solved.start
         self._ends: dict[Transition, list[Array]] = {}
+        self._kept: dict[int, Array] = {}
 
     def frames(self, slots: Iterable[int] | None = None) -> Iterator[tuple[int, Array]]:
         for slot, rows in super().frames(slots):
-            if mixing := self._scene.transition_at(frame := self._start + slot):
-                if mixing not in self._ends:
-                    ends = self._scene.film.frames([mixing.frames.start - 1, mixing.frames.stop])
-                    self._ends[mixing] = [picture for _, picture in ends]
-                incoming, pair = mixing is self._scene.enters, self._ends[mixing]
-                rows = mixing.unmixed(rows, frame, incoming, pair[incoming], pair[not incoming])
-            yield slot, rows
+            mixing = self._scene.transition_at(self._start + slot)
+            yield slot, rows if mixing is None else self._unmixed(mixing, self._start + slot, rows)
+
+    def _unmixed(self, mixing: Transition, frame: int, rows: Array) -> Array:
+        if frame in self._kept:
+            return self._kept[frame].copy()
+        if mixing not in self._ends:
+            ends = self._scene.film.frames([mixing.frames.start - 1, mixing.frames.stop])
+            self._ends[mixing] = [picture for _, picture in ends]
+        incoming, pair = mixing is self._scene.enters, self._ends[mixing]
+        rows = mixing.unmixed(rows, frame, incoming, pair[incoming], pair[not incoming])
+        # Layers read a frame once, but the other drafts do so again and again.
+        if self._scene.kind != "flat":
+            self._kept[frame] = rows.copy()
+        return rows

@@ -48,10 +48,21 @@ class Shutter(NamedTuple):
 
 def sharpened(before: Array, rows: Array, after: Array, colors: Array) -> Array:
     """`rows` as it was in the middle of its exposure. `colors` are those that the art has."""
-    changes = np.maximum(level_gaps(rows, before), level_gaps(rows, after))
+    steps = cv2.max(cv2.absdiff(rows, before), cv2.absdiff(rows, after))
+    moved = cv2.bitwise_not(cv2.inRange(steps, (0, 0, 0), (MOVING_LEVELS,) * 3))
+    left, top, width, height = cv2.boundingRect(moved)
+    result = rows.copy()
+    if width:
+        box = np.s_[
+            max(top - PLAIN_SIDE, 0) : top + height + PLAIN_SIDE,
+            max(left - PLAIN_SIDE, 0) : left + width + PLAIN_SIDE,
+        ]
+        result[box] = _sharpened(rows[box].copy(), level_gaps(steps[box], np.zeros(3)), colors)
+    return result
+
+
+def _sharpened(rows: Array, changes: Array, colors: Array) -> Array:
     moving = cv2.dilate(np.uint8(changes > MOVING_LEVELS), np.ones((5, 5), np.uint8)) > 0
-    if not moving.any():
-        return rows
     result, plain, colors = _flattened(rows, moving, colors)
     mixed, ends = moving & ~plain, np.zeros((*rows.shape[:2], 2, 3), np.uint8)
     flat = result.copy()
@@ -77,10 +88,11 @@ def _flattened(rows: Array, moving: Array, colors: Array) -> tuple[Array, Array,
     plain = cv2.dilate(thick.view(np.uint8), np.ones((PLAIN_SIDE - 2,) * 2, np.uint8)) > 0
     calm = is_calm(rows, 3)
     asked = (calm & ~plain) | (moving & plain)
-    alike = level_gaps(rows[asked][:, None], colors) <= SAME_LEVELS
-    asked[asked] = known = alike.any(axis=1)
+    shades, which = np.unique(rows[asked] @ np.array([1 << 16, 1 << 8, 1]), return_inverse=True)
+    alike = level_gaps((shades[:, None] >> [16, 8, 0] & 255)[:, None], colors) <= SAME_LEVELS
+    asked[asked] = known = alike.any(axis=1)[which]
     flat = rows.copy()
-    flat[asked] = np.rint(colors)[alike[known].argmax(axis=1)]
+    flat[asked] = np.rint(colors).astype(np.uint8)[alike.argmax(axis=1)[which[known]]]
     return flat, plain | asked, colors
 
 

@@ -1,0 +1,63 @@
+"""Sparkles and dust: specks too small for layers to follow, or for the softened check to see."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.flats import is_calm
+
+CLEARANCE = 5
+"""Pixels. The program is flat in a square of this side round a speck, so no edge rings there."""
+LUMA_LEVELS, LEAST_MASS = 7, 50
+"""A speck's pixels differ by this much in luma, and by this many RGB levels all together."""
+MOST_SIDE, CHROMA_REACH = 7, 2.5
+"""Pixels: the most that it measures, and how far beyond that video spreads its colour."""
+FEWEST, MOST = 15, 400
+"""Fewer in a frame may be a codec's noise, and more are grain."""
+WIDTH = 1.25
+"""Pixels. Each is drawn as a dash this wide, with round ends."""
+
+
+def find_specks(
+    picture: Array, shown: Array, luma_weights: Array, least: float
+) -> tuple[Array, Array] | None:
+    """The two ends and the RGB colour of each that `picture` has and `shown` lacks.
+
+    Nothing, if they cover under `least` pixels.
+    """
+    lumas = cv2.absdiff(*(cv2.transform(rows, luma_weights[None]) for rows in (picture, shown)))
+    calm = is_calm(shown, 3)
+    if np.count_nonzero(missing := (lumas > LUMA_LEVELS) & calm) < least:
+        return None
+    count, labels, stats, _ = cv2.connectedComponentsWithStats(missing.view(np.uint8))
+    is_speck = np.bincount(labels[missing & is_calm(shown, CLEARANCE)], minlength=count) > 0
+    is_speck &= stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(axis=1) <= MOST_SIDE
+    if stats[is_speck, cv2.CC_STAT_AREA].sum() < least:
+        return None
+    # Luma is sharp and says where a speck is. Its colour is gathered from all around.
+    distances, nearest = cv2.distanceTransformWithLabels(np.uint8(~missing), cv2.DIST_L2, 3)
+    owners = np.zeros(count + 1, int)
+    owners[nearest[missing]] = labels[missing]
+    near = (distances <= CHROMA_REACH) & calm
+    masses = _sums(owners[nearest[near]], np.subtract(picture[near], shown[near], dtype="f"), count)
+    is_speck &= np.linalg.norm(masses, axis=1) > LEAST_MASS
+    if not FEWEST <= is_speck.sum() <= MOST:
+        return None
+    (y, x), own, weights = np.nonzero(missing), labels[missing], lumas[missing].astype(float)
+    terms = np.column_stack([np.ones(len(x)), x, y, x * x - y * y, 2 * x * y, shown[missing]])
+    sums = _sums(own, terms * weights[:, None], count)[is_speck]
+    means = sums / sums[:, :1]
+    centres = means[:, 1] + 1j * means[:, 2]
+    # For an even dash, the variance along it less that across is a twelfth of its length squared.
+    # Its round ends make up some of that length.
+    halves = 0.7 * np.sqrt(3 * (means[:, 3] + 1j * means[:, 4] - centres**2))
+    areas = WIDTH * 2 * np.abs(halves) + np.pi * WIDTH**2 / 4
+    ends = centres[:, None] + halves[:, None] * [-1, 1] + (0.5 + 0.5j)
+    colors = (means[:, 5:] + masses[is_speck] / areas[:, None]).clip(0, 255)
+    return np.stack([ends.real, ends.imag], -1), colors
+
+
+def _sums(labels: Array, values: Array, count: int) -> Array:
+    return np.column_stack([np.bincount(labels, column, count) for column in values.T])

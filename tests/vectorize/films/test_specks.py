@@ -1,0 +1,37 @@
+"""Sparkles a pixel wide are kept, and a codec's noise is not."""
+
+import numpy as np
+
+import motionvec_engine as mv
+from motionvec_engine.program import Ellipse
+from motionvec_engine.render import Renderer
+from motionvec_engine.vectorize.specks import find_specks
+from motionvec_engine.video.clip import open_clip
+from motionvec_engine.video.recording import BT601_WEIGHTS
+from tests.support.clips import BLUE, RED, encode
+from tests.vectorize.layers.designs import design, drawn, film, gaps, keys
+
+
+def ball():
+    return drawn(Ellipse(0, 0, 18, 18), BLUE, keys(30, 60, last=3), 64)
+
+
+def test_sparkles_that_last_a_frame_are_patched_in_their_own_colour(tmp_path):
+    random = np.random.default_rng(0)
+    dots = [
+        drawn(Ellipse(0, 0, 0.55, 0.55), RED, *(cell + random.uniform(0, 5, 2)), range(f, f + 1))
+        for f in range(4)
+        for cell in np.mgrid[100:180:11, 10:120:11].reshape(2, -1).T
+    ]
+    truth = design(ball(), *dots, frame_count=4)
+    result = mv.vectorize(film(truth, tmp_path))
+    lost, left = ((gaps(p, truth)[:, :, 95:] > 45).sum() for p in (design(frame_count=4), result))
+    assert left < 0.35 * lost
+
+
+def test_the_ringing_of_a_poor_codec_is_no_specks(tmp_path):
+    renderer = Renderer(design(ball(), frame_count=4))
+    shown = [renderer.frame(frame)[..., :3].copy() for frame in range(4)]
+    video = encode(shown, tmp_path / "a.mp4", options={"crf": "36"})
+    for slot, rows in open_clip(video).frames():
+        assert find_specks(rows, shown[slot], np.array(BT601_WEIGHTS), 1) is None
