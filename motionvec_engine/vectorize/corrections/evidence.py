@@ -109,12 +109,20 @@ class Evidence:
 
     def as_good(self, simple: Take, exact: Take) -> bool:
         """Whether the video bears out `simple` as well as `exact`, on the frames of `exact`."""
-        cost = allowance = 0.0
-        for frame, picture in self.pictures(spread(exact.frames.tolist(), SAMPLE_FRAMES)):
-            if box := self.box_of(frame, simple, exact):
-                cost += self.also(simple).error(frame, box, picture)
-                allowance += RATIO * self.also(exact).error(frame, box, picture) + SLACK_PIXELS
-        return cost <= allowance
+        ours, theirs = self._sampled_errors(simple, exact).T
+        return bool(ours.sum() <= (RATIO * theirs + SLACK_PIXELS).sum())
+
+    def bears_out(self, take: Take) -> bool:
+        return bool((self._sampled_errors(take) <= SLACK_PIXELS).all())
+
+    def _sampled_errors(self, *takes: Take) -> Array:
+        """With each take in turn, on a few frames of the last."""
+        errors = [
+            [self.also(take).error(frame, box, picture) for take in takes]
+            for frame, picture in self.pictures(spread(takes[-1].frames.tolist(), SAMPLE_FRAMES))
+            if (box := self.box_of(frame, *takes))
+        ]
+        return np.reshape(errors, (-1, len(takes)))
 
     def _stack(self, frame: int, box: Box) -> list[tuple[float, Item, bool]]:
         """What the renderer paints in a box, its depth, and whether it is no background."""

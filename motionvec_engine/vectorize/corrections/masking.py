@@ -83,10 +83,11 @@ class Masker:
         depth = max(under, default=0.0) + (0.0 if givers and not rests else 0.5)
         evidence = self._evidence(olds).also(*rests.values())
         beneath = self._evidence({*self.program.objects} - {*self._inks} | {*olds})
-        take = follow(self.cutout, frame, evidence, beneath, [olds[obj] for obj in givers])
-        take = _settled(take, frame, depth, evidence)
-        if not bitmaps and (shapes := self._redrafted(depth, evidence, tolerance)):
-            take = _simpler(_settled(shapes, frame, depth, evidence), take, evidence)
+        take = shapes = None if bitmaps else self._redrafted(depth, evidence, tolerance)
+        if take is None or not _is_plainly_right(take, evidence):
+            take = follow(self.cutout, frame, evidence, beneath, [olds[obj] for obj in givers])
+            take = _settled(take, frame, depth, evidence)
+            take = take if shapes is None else _simpler(shapes, take, evidence)
 
         left = {o: olds[o].only(~_covers(take, o)) for o in givers if o not in (target, *rests)}
         for obj, rest in rests.items():
@@ -106,7 +107,9 @@ class Masker:
         shapes = redraft(self.program, self.projector.clip, self.frame, self.own, tolerance)
         # They keep their order, within the one place in the stack that they are to share.
         shapes = [replace(shape, depth=depth + 1e-6 * shape.depth) for shape in shapes]
-        return merge(shapes, evidence, tolerance) if shapes else None
+        if not shapes:
+            return None
+        return _settled(merge(shapes, evidence, tolerance), self.frame, depth, evidence)
 
     def _givers(self, target: Object | None) -> Iterator[tuple[Object, Layer | None]]:
         """Each object that shows some of the mask's, with its look without that, if any is left."""
@@ -129,6 +132,11 @@ def _inks(program: Program, frame: int, box: Box) -> Iterator[tuple[Object, Flag
         if is_near and not has_role(obj, "patch"):
             alpha = Take.of(obj).layer(frame).pixels(Box(0, 0, *program.size))[..., 3]
             yield obj, alpha > alpha.max() / 2
+
+
+def _is_plainly_right(take: Take, evidence: Evidence) -> bool:
+    """Whether no other proposal could last longer, be simpler or be nearer."""
+    return bool(take.shown.all()) and len(take.looks.keys) == 1 and evidence.bears_out(take)
 
 
 def _simpler(shapes: Take, cutout: Take, evidence: Evidence) -> Take:
@@ -163,13 +171,16 @@ def _without(layer: Layer, cutout: Layer) -> Layer:
     box = layer.box
     hole = ndimage.binary_dilation(cutout.pixels(box)[..., 3] > 0.5)
     shapes = layer.appearance.shapes if isinstance(layer.appearance, Drawing) else ()
-    inks = [layer._replace(appearance=Drawing((s,))).pixels(box)[..., 3] for s in shapes]
-    kept = [
-        s for s, ink in zip(shapes, inks, strict=True) if ink[hole].sum() < SWALLOWED * ink.sum()
-    ]
-    if len(kept) < len(shapes):
-        return layer._replace(appearance=Drawing(tuple(kept)))
+    kept, taken = [], np.zeros_like(hole)
+    for shape in shapes:
+        ink = layer._replace(appearance=Drawing((shape,)), opacity=1.0).pixels(box)[..., 3] > 0.5
+        if (ink & hole).sum() > SWALLOWED * ink.sum():
+            taken |= ndimage.binary_dilation(ink)
+        else:
+            kept.append(shape)
     pixels = layer._replace(opacity=1.0).pixels(box)
+    if taken.sum() > SWALLOWED * (pixels[hole, 3] > 0.5).sum():
+        return layer._replace(appearance=Drawing(tuple(kept)))
     rim = ndimage.binary_dilation(hole, iterations=3) & ~hole
     if rim.any() and (pixels[rim, 3] > 0.5).mean() > 0.9:
         pixels = filled(pixels, hole)  # It lay on the layer, which goes on beneath.

@@ -35,8 +35,6 @@ class Fit(NamedTuple):
     information: Array
     """6×6, for the entries of the pose's top two rows about the sprite's centre. The quadratic
     form gives the mean square of the visible edges' displacement, in pixels."""
-    residual: float
-    """The mean colour error at the edges, in RGB levels."""
 
 
 class Scene(NamedTuple):
@@ -60,13 +58,13 @@ def align(placed: Placed, scene: Scene, fit_opacity: bool = False, travel: float
             other.sprite.lay(other.pose, other.opacity, points, canvas)
     center = apply(placed.pose, sprite.moments[0])
     image = sprite.premultiplied(level)
-    moved, opacity, residual = _gauss_newton(
+    moved, opacity = _gauss_newton(
         image, pose, placed.opacity, fit_opacity, travel, center, points, target, under, over
     )
     to_sprite = invert(placed.pose) @ pose
     to_sprite[:2, 2] -= sprite.moments[0]
     information = _information(image, probes[shown], over, invert(moved), to_sprite)
-    return Fit(moved @ invert(pose) @ placed.pose, opacity, information, residual)
+    return Fit(moved @ invert(pose) @ placed.pose, opacity, information)
 
 
 @kernel
@@ -99,14 +97,14 @@ def _dot(a: Array, i: int, j: int) -> float:
 def _gauss_newton(
     image: Array, start: Array, opacity: float, fit_opacity: bool, travel: float,
     center: Array, points: Array, target: Array, under: Array, over: Array,
-) -> tuple[Array, float, float]:  # fmt: skip
+) -> tuple[Array, float]:  # fmt: skip
     """Unknowns: a displacement field, (dx, dy, 1) for each axis about `center`, and opacity."""
     pose, size = start.copy(), 7 if fit_opacity else 6
     radius = 1.0 + math.sqrt(((points - center) ** 2).sum() / max(len(points), 1))
     texel, terms = np.zeros((3, 4)), np.empty((4, 4))  # terms: error, and slopes by x, y, opacity
-    basis, total, residual = np.ones(3), np.zeros(7), 0.0
+    basis, total = np.ones(3), np.zeros(7)
     for _ in range(MAX_STEPS):
-        back, normal, pull, residual = invert(pose), np.zeros((7, 7)), np.zeros(7), 0.0
+        back, normal, pull = invert(pose), np.zeros((7, 7)), np.zeros(7)
         for i in range(len(points)):
             x, y, shows = points[i, 0], points[i, 1], 1 - over[i, 3] / 255
             u = back[0, 0] * x + back[0, 1] * y + back[0, 2]
@@ -130,7 +128,6 @@ def _gauss_newton(
                 _dot(terms, 1, 2),
                 _dot(terms, 2, 2),
             )
-            residual += math.sqrt(error) / len(points)
             # An error that no small move explains is something else in the picture.
             weight = 1 / (
                 1 + error / (600 + 0.4 * (xx + yy) + (_dot(terms, 3, 3) if fit_opacity else 0))
@@ -168,7 +165,7 @@ def _gauss_newton(
             pose[1, j] += (step[3] * dx + step[4] * dy) / radius + step[5] * (j == 2)
         if largest < CONVERGED and abs(step[6]) < 0.004:
             break
-    return pose, opacity, residual
+    return pose, opacity
 
 
 @kernel

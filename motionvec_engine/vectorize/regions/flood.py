@@ -5,7 +5,7 @@ import math
 import cv2
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, color_gap, kernel
+from motionvec_engine.vectorize.compiled import Array, color_gap, kernel, leaf
 
 # RGB levels across two pixels of the smoothed frame. More than this is an edge.
 EDGE_STEP = 13.0
@@ -65,7 +65,10 @@ def _classify(
 def _seed(labels: Array, count: int, behind: Array, clean: Array, backdrop: Array) -> Array:
     """Unset all but the cores and the sure background. Returns the flat indices left to decide."""
     height, width = labels.shape
-    areas = np.bincount(labels.ravel(), minlength=count)
+    areas = np.zeros(count, np.int32)
+    for label in labels.ravel():
+        if label:
+            areas[label] += 1
     pending, size = np.empty(height * width, np.int32), 0
     for y in range(height):
         for x in range(width):
@@ -86,6 +89,7 @@ def _flood(frame: Array, backdrop: Array, labels: Array, clean: Array, pending: 
     levels = 224
     heads = np.full(levels, -1, np.int32)
     offers = np.empty((4 * len(pending) + 1, 3), np.int32)  # pixel, donor, next in the bucket
+    best = np.full((height, width), levels, np.uint8)
     used, level, cursor = 0, levels, 0
     while True:
         seeding = cursor < len(pending)
@@ -114,6 +118,9 @@ def _flood(frame: Array, backdrop: Array, labels: Array, clean: Array, pending: 
                 cost = int(color_gap(frame, py, px, clean, dy, dx)) // 2
             else:
                 cost = int(color_gap(frame, py, px, backdrop, py, px)) // 2
+            if cost > best[py, px]:
+                continue
+            best[py, px] = cost
             offers[used, 0], offers[used, 1] = py * width + px, dy * width + dx
             offers[used, 2], heads[cost] = heads[cost], used
             used += 1
@@ -144,7 +151,7 @@ def _prune_tendrils(frame: Array, labels: Array, clean: Array, pending: Array) -
                     clean[y, x, c] = clean[y + side * dy, x + side * dx, c]
 
 
-@kernel
+@leaf
 def _excess(frame: Array, labels: Array, clean: Array, y: int, x: int) -> float:
     """How far a pixel is from its own colour, or 0 if a mix with a neighbour explains it."""
     own = color_gap(frame, y, x, clean, y, x)

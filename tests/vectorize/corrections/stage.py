@@ -1,5 +1,7 @@
 """Programs with known faults, beside the video of what they should have been."""
 
+from functools import cached_property
+
 import numpy as np
 
 from motionvec_engine.program import (
@@ -37,7 +39,16 @@ def program_of(*objects):
 
 def scene_of(*sprites):
     """Each sprite is (parts, pose), from back to front."""
-    return Scene([Sprite(*sprite) for sprite in sprites], SIZE, FRAMES)
+    return _DrawnOnce([Sprite(*sprite) for sprite in sprites], SIZE, FRAMES)
+
+
+class _DrawnOnce(Scene):
+    @cached_property
+    def _drawn(self):
+        return [Scene.frame(self, frame) for frame in range(self.frame_count)]
+
+    def frame(self, frame):
+        return self._drawn[frame]
 
 
 def wrong_pixels(program, scene):
