@@ -12,13 +12,15 @@ import numpy as np
 
 from motionvec_engine.program import HOLD, LINEAR, Easing, Track
 from motionvec_engine.vectorize.compiled import Array, kernel
-from motionvec_engine.vectorize.keyframes.curves import HANDLE_XS, HANDLE_YS, fit_curve
+from motionvec_engine.vectorize.keyframes.curves import FRAME, HANDLE_XS, HANDLE_YS, fit_curve, misfit
 
 _MISSES_IN_A_ROW = 4
 """The search for a longer stretch ends after this many that fail."""
 _JUMP_RATIO, _JUMP_SIZE = 6.0, 4.0
 """A change in one frame of this many times those beside it, and this many tolerances, is a jump."""
 _EASY = Easing(1 / 3, 0, 2 / 3, 1)
+_LINEAR_CURVE = np.array([0, 1, 1 / 3, 1 / 3, 2 / 3, 2 / 3])
+_EASY_CURVE = np.array([0, 1, 1 / 3, 0, 2 / 3, 1])
 
 BlendKey = tuple[int, int, Easing]
 """The sample that a key is at, the sample whose value it has, and its easing to the next key."""
@@ -97,24 +99,23 @@ def _easing(
 ) -> Easing | None:
     """The plainest easing that stays within the bounds on each frame's progress, if any does."""
     samples = _progress(points, metrics, at, value, end)
-    samples[:, 0] = frames[at : end + 1]
-    time = (samples[:, 0] - samples[0, 0]) / (samples[-1, 0] - samples[0, 0])
+    samples[:, FRAME] = frames[at : end + 1]
+    last, along = end - at, np.zeros(len(samples))
 
-    def passes(progress: Array) -> bool:
-        return bool(((samples[:, 3] <= progress) & (progress <= samples[:, 4]))[1:-1].all())
+    def passes(curve: Array) -> bool:
+        return misfit(samples, 0, last, curve, along)[1] <= 0
 
-    if passes(time):
+    if passes(_LINEAR_CURVE):
         return LINEAR
-    if passes(time * time * (3 - 2 * time)):
+    if passes(_EASY_CURVE):
         return _EASY
-    if len(time) < 4:
+    if last < 3:
         return None
-    curve, along = np.array([0, 1, 1 / 3, 1 / 3, 2 / 3, 2 / 3]), np.zeros(len(time))
-    fit_curve(samples, 0, len(time) - 1, curve, HANDLE_XS | HANDLE_YS, 0.0, True, 0.01, along)
+    curve = _LINEAR_CURVE.copy()
+    fit_curve(samples, 0, last, curve, HANDLE_XS | HANDLE_YS, 0.0, True, 0.01, along)
     for digits in (2, 3):
-        easing = Easing(*(curve[2:].round(digits).clip(0, 1) + 0.0).tolist())
-        if passes(easing(time)):
-            return easing
+        if passes(rounded := curve.round(digits).clip(0, 1) + 0.0):
+            return Easing(*rounded[2:].tolist())
     return None
 
 
@@ -147,7 +148,8 @@ def _progress(points: Array, metrics: Array, at: int, value: int, end: int) -> A
         row = i - at
         samples[row, 1] = (low + high) / 2 if low <= high and high - low < 1 else pull / weight
         samples[row, 2] = 4 / max(high - low, 1e-3) ** 2 if low <= high else 0.0
-        samples[row, 3], samples[row, 4] = low, high
+        # The two ends are keys, and so are exact.
+        samples[row, 3], samples[row, 4] = (low, high) if at < i < end else (-np.inf, np.inf)
     return samples
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -15,6 +16,7 @@ FREE = np.array([0.002, 0.002, 0.03, 0.06, 0.2, 0.2])
 only what the boundary leaves open, such as the turn of a disc."""
 
 
+@cache
 def freedom(*moving: int) -> Array:
     """`FREE`, with all but these fixed."""
     return np.where(np.isin(np.arange(6), moving), FREE, FIXED)
