@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import cv2
@@ -21,6 +21,8 @@ OWN, HIDDEN, EXPLAINED = range(3)
 """A point is on the layer's own outline; on that of one in front; or under one in front."""
 OUTSIDE, INSIDE, UNKNOWN = range(3)
 """What a frame says of a place: that a layer is not there, that it is, or nothing."""
+SPECK, NEVER = -1, -2
+"""In place of a layer's turn, for a region that is too slight for one, and for the ground."""
 FAINT_LEVELS = 22.0
 """At this contrast an edge is placed half as well as a strong one, and forgives twice as much."""
 WEB_WIDTH = 14.0
@@ -44,6 +46,8 @@ class Film:
         """Whether a layer explains some of each region, but not all."""
         self.webs = [_is_web(frame) for frame in frames]
         """Whether each region is lines that go round several others."""
+        self.turns = [np.full(len(frame), NEVER) for frame in frames]
+        """The turn of the layer that explains each region, `SPECK`, or `NEVER`."""
 
     def __len__(self) -> int:
         return len(self.frames)
@@ -82,8 +86,18 @@ class Film:
         _fill_states(frame.starts, frame.runs, self.covered[index], own, box[0], box[1], states)
         return states
 
-    def cover(self, index: int, regions: Array) -> None:
-        """Record that these regions are explained."""
+    def settle(self, index: int, regions: Array, turn: int = SPECK) -> None:
+        """Record that these regions are explained, by the layer that was found at this turn."""
+        self.turns[index][regions] = turn
+        self._cover(index, regions)
+
+    def rewind(self, index: int, turns: Sequence[int]) -> None:
+        """Take only specks and the layers of these turns to be found in a frame."""
+        self.covered[index], self.pending[index] = 0, self.turns[index] != NEVER
+        if len(regions := np.flatnonzero(np.isin(self.turns[index], [SPECK, *turns]))):
+            self._cover(index, regions)
+
+    def _cover(self, index: int, regions: Array) -> None:
         frame, chosen = self.frames[index], np.zeros(len(self.frames[index]), bool)
         chosen[regions] = True
         self.pending[index][regions] = False
@@ -97,7 +111,7 @@ class Film:
             index: (self.covered[index].copy(), self.pending[index].copy()) for index in regions
         }
         for index, own in regions.items():
-            self.cover(index, own)
+            self._cover(index, own)
         try:
             yield
         finally:
@@ -107,7 +121,7 @@ class Film:
     def uncover(self, index: int, region: int) -> None:
         """Forget that layers explain some of a region."""
         before, self.covered[index] = self.covered[index].copy(), 0
-        self.cover(index, np.array([region]))
+        self._cover(index, np.array([region]))
         self.covered[index] = before & ~self.covered[index]
         self.pending[index][region], self.shared[index][region] = True, False
 

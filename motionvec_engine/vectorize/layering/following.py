@@ -135,6 +135,14 @@ def is_sound(pose: Array, last: Array) -> bool:
     )
 
 
+def onward(earlier: Array, last: Array) -> Array:
+    """The pose after two in a row, if the motion goes on."""
+    if earlier is last:
+        return last
+    pose = last @ np.linalg.inv(earlier) @ last
+    return pose if is_sound(pose, last) else last
+
+
 def _root(spread: Array) -> Array:
     xx, xy, yy = spread.tolist()
     root = math.sqrt(max(xx * yy - xy * xy, 1e-4))

@@ -11,6 +11,7 @@ from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.film import KIND, OWN, SLACK
 from motionvec_engine.vectorize.layering.mismatch import Mismatch, Target
 from motionvec_engine.vectorize.layering.template import Template
+from motionvec_engine.vectorize.layering.views import moved
 from motionvec_engine.vectorize.segmentation.paints import mean_colors
 
 FADING_LEVELS = 12
@@ -78,6 +79,8 @@ class Layer:
     """If it deforms or is stretched, the layer that it would be if a window cut it off."""
     window: Layer | None = None
     """The layer within whose outline alone it shows."""
+    turn: int = 0
+    """How many were peeled before it. The film knows by this which regions it explains."""
 
     def __len__(self) -> int:
         return len(self.frames)
@@ -100,6 +103,11 @@ class Layer:
             self, templates=[template] * len(self), poses=poses, cuts=0 * self.cuts,
             strictness=[], exits={}, carrier=None, uncut=None,
         )  # fmt: skip
+
+    def is_kin(self, at: int | Array, other: Layer, theirs: int | Array) -> Array:
+        """Whether its colour at an index may be another's at one of theirs."""
+        tints = np.linalg.norm(self.colors[at] - other.colors[theirs], axis=-1)
+        return np.asarray(tints < self.doubts[at] + other.doubts[theirs])
 
     @property
     def drawn(self) -> list[Template]:
@@ -133,12 +141,23 @@ class Layer:
         return np.hstack([placed.min(axis=2), placed.max(axis=2)])
 
     @cached_property
+    def nodes(self) -> list[Array]:
+        """In each frame, as complex numbers."""
+        pairs = zip(self.templates, self.poses, strict=True)
+        return [moved(template.controls[::3], pose) @ (1, 1j) for template, pose in pairs]
+
+    @cached_property
     def middles(self) -> Array:
         return (self.boxes[:, :2] + self.boxes[:, 2:]) / 2
 
     @cached_property
     def deforms(self) -> bool:
         return any(template is not self.templates[0] for template in self.templates)
+
+
+def boxes_meet(boxes: Array, others: Array) -> Array:
+    sides = (boxes[..., :2] < others[..., 2:]) & (boxes[..., 2:] > others[..., :2])
+    return np.asarray(sides.all(axis=-1))
 
 
 def as_layer(sightings: dict[int, Sighting]) -> Layer:

@@ -20,6 +20,7 @@ from motionvec_engine.vectorize.layering.film import KIND, OWN, SLACK, Film
 from motionvec_engine.vectorize.layering.following import STILL_SPREAD, Follower, Seed, is_sound
 from motionvec_engine.vectorize.layering.layer import Sighting
 from motionvec_engine.vectorize.layering.mismatch import Mismatch, Target, measure
+from motionvec_engine.vectorize.layering.poses import SIMILAR
 from motionvec_engine.vectorize.layering.seeding import first_sighting
 from motionvec_engine.vectorize.layering.template import Template
 from motionvec_engine.vectorize.layering.views import IDENTITY
@@ -65,7 +66,7 @@ class MorphFollower(Follower):
                     before.template.rim,
                     after.target.sparse(),
                     IDENTITY,
-                    freedom(0, 1, 2, 3),
+                    freedom(*SIMILAR),
                     6.0,
                     False,
                 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -53,7 +54,7 @@ class Peeler:
         for index, owners in enumerate(film.owners):
             specks = [n for n in np.flatnonzero(film.pending[index]) if owners[n] not in wanted]
             if specks:
-                film.cover(index, np.array(specks))
+                film.settle(index, np.array(specks))
         self._votes = depth_votes(film, wanted)
         order = front_to_back(film, kept, self._votes)
         for done, tracklet in enumerate(order):
@@ -71,15 +72,16 @@ class Peeler:
             region = tracklet.region(frame)
             is_open = self.film.shared[frame][region] and self.film.pending[frame][region]
             if is_open and self.film.is_used_up(frame, region):
-                self.film.cover(frame, np.array([region]))
+                self.film.settle(frame, np.array([region]))
         while seed := self._seed(tracklet):
             found = self._follow(seed, depth)
             if found is None:
-                self.film.cover(seed.frame, np.array([tracklet.region(seed.frame)]))
+                self.film.settle(seed.frame, np.array([tracklet.region(seed.frame)]))
                 continue
             follower, layer = found
             for island in self._islands(follower.sightings):
                 self._explain(island, depth + 1)
+            layer.turn = len(self.layers)
             self.layers.append(layer)
             for frame, sighting in follower.sightings.items():
                 self._claim(
@@ -158,9 +160,13 @@ class Peeler:
         if first is None:
             return None
         rigid, fits = self._rigidly(seed, first)
-        if not fits and (
-            self._inker.take_back(seed) or (depth < DEEPEST and self._bring_forward(rigid, depth))
-        ):
+        if fits:
+            is_stale = depth < DEEPEST and self._clear_pieces(rigid, depth)
+        else:
+            is_stale = self._inker.take_back(seed) or (
+                depth < DEEPEST and self._bring_forward(rigid, depth)
+            )
+        if is_stale:
             again = self._seed(seed.tracklet)
             return None if again is None else self._follow(again, depth + 2)
         found: tuple[Follower, Layer] | None = None
@@ -194,6 +200,20 @@ class Peeler:
             return rigid, True
         rigid = RigidFollower(self.film, seed, first)
         return rigid, rigid.follow()
+
+    def _clear_pieces(self, rigid: RigidFollower, depth: int) -> bool:
+        """Explain first what plainly lies on the other pieces of a shape, if anything does."""
+        frame, owners = rigid.seed.frame, self.film.owners[rigid.seed.frame]
+        votes = defaultdict[Tracklet, float](float)
+        for region in rigid.views[0].regions[1:].tolist():
+            piece = owners[region]
+            for other, vote in self._votes.get(piece.lineage, {}).items():
+                votes[other] -= vote / len(piece.regions)
+        waiting = [owners[n] for n in np.flatnonzero(self.film.pending[frame])]
+        ahead = [t for t in waiting if votes[t.lineage] > PLAIN_VOTES and t not in self._begun]
+        for tracklet in ahead:
+            self._explain(tracklet, depth + 1)
+        return bool(ahead)
 
     def _bring_forward(self, failed: RigidFollower, depth: int) -> bool:
         """Explain first a neighbour that keeps its own shape where this one seems to lose it."""
@@ -237,7 +257,7 @@ class Peeler:
         )
         whole[0] = surely or found.lack <= 3 * found.noise
         if whole.any():
-            film.cover(target.frame, target.regions[whole])
+            film.settle(target.frame, target.regions[whole], self.layers[-1].turn)
         if not whole.all():
             rim = rims.place(sighting.template.rim, sighting.pose)
             film.cover_within(target.frame, target.regions[~whole], rim)

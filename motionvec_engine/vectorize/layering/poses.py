@@ -13,16 +13,9 @@ from motionvec_engine.vectorize.layering.layer import Sighting
 from motionvec_engine.vectorize.layering.mismatch import measure
 from motionvec_engine.vectorize.layering.views import IDENTITY, moved
 
-X, Y, TURN, SIZE, STRETCH = range(5)
-FAMILIES = (
-    (),
-    (X, Y),
-    (X, Y, TURN),
-    (X, Y, SIZE),
-    (X, Y, SIZE, STRETCH),
-    (X, Y, TURN, SIZE),
-    (X, Y, TURN, SIZE, STRETCH),
-)
+X, Y, TURN, SIZE, STRETCH, SHEAR = AFFINE = tuple(range(6))
+SHIFT, RIGID, ZOOM, SIMILAR = (X, Y), (X, Y, TURN), (X, Y, SIZE), (X, Y, TURN, SIZE)
+FAMILIES = (), SHIFT, RIGID, ZOOM, (*ZOOM, STRETCH), SIMILAR, (*SIMILAR, STRETCH)
 """What may change, the simplest first."""
 _TRIED_FIRST = 5
 

@@ -19,6 +19,7 @@ from motionvec_engine.vectorize.layering.following import (
     Follower,
     Seed,
     is_sound,
+    onward,
 )
 from motionvec_engine.vectorize.layering.layer import Sighting
 from motionvec_engine.vectorize.layering.mismatch import Target, measure
@@ -37,6 +38,8 @@ SPECK_PIXELS = 40
 """A smaller layer could hide anywhere, so it is not followed out of sight."""
 MOST_RIVALS, RIVAL_RATIO = 4, 1.6
 """Where its own region is not it, this many others, within this ratio of its area, are tried."""
+RIVAL_DETOUR = 0.3
+"""They may be further from where it was heading by this share of its step and its rim."""
 STRANGER_SHARE = 0.5
 """A region that it misses by this share of its rim's length is something else."""
 
@@ -73,7 +76,7 @@ class RigidFollower(Follower):
         for frame in range(self.seed.frame + step, len(self.film) if step > 0 else -1, step):
             assert seen.target
             last = self.sightings[frame - step]
-            predicted = _extrapolated(self.sightings.get(frame - 2 * step, last).pose, last.pose)
+            predicted = onward(self.sightings.get(frame - 2 * step, last).pose, last.pose)
             region, joined = self.successor(
                 frame, step, seen.target, rims.place(self.template.rim, predicted)
             )
@@ -230,6 +233,9 @@ class RigidFollower(Follower):
             gaps < 2
         )
         likely &= (now.areas < RIVAL_RATIO * area) & (area < RIVAL_RATIO * now.areas)
+        # Its own region, if of the right size, gives way only to one that is about as near.
+        if tried and likely[tried]:
+            likely &= gaps < gaps[tried] + RIVAL_DETOUR
         likely[tried] = False
         # One that stays as it was is its own successor.
         link = self.film.links[min(frame, frame - step)]
@@ -298,13 +304,6 @@ class RigidFollower(Follower):
                 return None
         self.template, self.views = template, more
         return Sighting(template, sighting.pose, target, mismatch)
-
-
-def _extrapolated(earlier: Array, last: Array) -> Array:
-    if earlier is last:
-        return last
-    pose = last @ np.linalg.inv(earlier) @ last
-    return pose if is_sound(pose, last) else last
 
 
 def _drifted(last: Array, predicted: Array) -> Array:

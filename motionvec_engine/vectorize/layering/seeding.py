@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
+from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.film import HIDDEN, KIND, OWN, SLACK, WEIGHT, Film
 from motionvec_engine.vectorize.layering.following import Follower
 from motionvec_engine.vectorize.layering.joining import joined
@@ -21,6 +23,10 @@ BUSY_BIRTHS, LASTING_FRAMES = 14.0, 15
 """Where fewer than this do, it does not rise for those that last this long."""
 LOST_BIRTHS = 40.0
 """Where more than this do, only what lasts most of the film is followed. Patches do the rest."""
+TANGLE_REGIONS, TANGLE_SHARE, BRIEF_FRAMES = 50, 0.55, 5
+"""A tangle has more regions than this, and under this share of their outline lasts this long."""
+SOLID_GIRTH = 3.0
+"""In a tangle, only what has this area for each pixel of outline is followed."""
 SLIVER_WIDTH = 2.2
 """Pixels. What shows no wider than this beside something in front says nothing of a hidden part."""
 PRIMITIVE_SPREAD = 0.36
@@ -46,7 +52,25 @@ def worth_following(film: Film, patience: float) -> list[Tracklet]:
         is_lost = rate > LOST_BIRTHS and 2 * frames < len(film)
         if value >= (least if is_lasting else price) and not is_lost:
             kept.append(tracklet)
-    return kept
+    is_tangled = _tangles(film, kept)
+    return [t for t in kept if is_tangled[t.frames].mean() < 0.5 or _is_solid(film, t)]
+
+
+def _tangles(film: Film, kept: list[Tracklet]) -> Array:
+    """Whether each frame is a crowd of regions, most of whose outline is in none that last."""
+    lasting = np.zeros(len(film))
+    for tracklet in kept:
+        for index in tracklet.frames if len(tracklet.regions) >= BRIEF_FRAMES else ():
+            lasting[index] += film.frames[index].lengths[tracklet.region(index)]
+    pairs = zip(film.frames, film.pending, strict=True)
+    counts, lengths = np.transpose([(own.sum(), frame.lengths @ own) for frame, own in pairs])
+    return (counts > TANGLE_REGIONS) & (uniform_filter1d(lasting - TANGLE_SHARE * lengths, 15) < 0)
+
+
+def _is_solid(film: Film, tracklet: Tracklet) -> bool:
+    index = tracklet.frames[len(tracklet.regions) // 2]
+    frame, region = film.frames[index], tracklet.region(index)
+    return bool(frame.areas[region] > SOLID_GIRTH * frame.lengths[region])
 
 
 def seen_share(film: Film, frame: int, region: int) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cv2
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array, leaf
@@ -17,6 +18,8 @@ MOST_FLUSH_AREA, FLUSH_TURN = 2.5, 0.4
 """A patch of any colour may be this large, if it runs on from the base within these radians."""
 FLUSH_STEP = 2.0
 """And these pixels."""
+SOLIDITY_LOSS = 0.04
+"""With the patch, the base may fill this much less of its hull. More is a limb, not shading."""
 _ARM = 6
 
 
@@ -38,16 +41,20 @@ def with_shading(
             is_patch = (is_patch and ratio < MOST_AREA) or (
                 ratio < MOST_FLUSH_AREA and _is_flush(points[ours], seen[ours], theirs[rest])
             )
+            union = np.concatenate([points[ours], theirs[rest]])
+            is_patch = is_patch and _solidity(union) > _solidity(points) - SOLIDITY_LOSS
             if is_patch and np.abs(points[ours[[-1, 0]], :2] - theirs[rest[[0, -1]], :2]).max() < 5:
                 outside = (
                     film.states(index, own, theirs[rest, :2] + 1.2 * theirs[rest, 2:4]) == OUTSIDE
                 )
-                points, seen = (
-                    np.concatenate([points[ours], theirs[rest]]),
-                    np.concatenate([seen[ours], outside]),
-                )
+                points, seen = union, np.concatenate([seen[ours], outside])
                 beyond = np.concatenate([beyond[ours], frame.beyond[first:end][rest]])
     return points[:, :2].copy(), seen
+
+
+def _solidity(loop: Array) -> float:
+    points = loop[:, :2].astype(np.float32)
+    return cv2.contourArea(points) / (cv2.contourArea(cv2.convexHull(points)) + 1e-9)
 
 
 def _is_flush(ours: Array, seen: Array, theirs: Array) -> bool:

@@ -139,19 +139,11 @@ class Views:
         return None
 
     def _fused(self) -> list[Loop]:
-        """The union of the views, pixel by pixel, and then moved onto their measured boundaries."""
-        pieces, corners, marks = [], [], []
+        """What most of the views that can see it show, moved onto their measured boundaries."""
+        corners, marks = [], []
         for view in self.views:
-            frame = self.film.frames[view.frame]
-            low, high = (
-                frame.boxes[view.regions, :2].min(axis=0),
-                frame.boxes[view.regions, 2:].max(axis=0),
-            )
-            chosen = np.isin(np.arange(len(frame)), view.regions)
-            mask = self.film.mask(view.frame, chosen, (*low.tolist(), *high.tolist())) == INSIDE
-            back = np.linalg.inv(view.pose)
-            pieces.append((mask, back @ [[1, 0, low[0] + 0.5], [0, 1, low[1] + 0.5], [0, 0, 1]]))
-            corners.append(moved(np.array([low, high, [low[0], high[1]], [high[0], low[1]]]), back))
+            boxes, back = self.film.frames[view.frame].boxes[view.regions], np.linalg.inv(view.pose)
+            corners.append(moved(_corners(boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)), back))
             rows = self.film.evidence(view.frame, view.regions, view.own)
             rows = rows[rows[:, KIND] == OWN]
             outward = rows[:, 2:4] @ view.pose[:2, :2]
@@ -162,16 +154,9 @@ class Views:
         size = (np.ceil(np.concatenate(corners).max(axis=0)) + 2 - origin).astype(int)
         if size.prod() > _MOST_PIXELS:
             return []
-        field = np.zeros(size[::-1], np.uint8)
-        for mask, to_layer in pieces:
-            to_layer[:2, 2] -= origin + 0.5
-            cv2.max(
-                field,
-                cv2.warpAffine(np.uint8(255) * mask, to_layer[:2], tuple(size.tolist())),
-                field,
-            )
+        field = self._poll(origin, size)
         field[[0, -1]], field[:, [0, -1]] = 0, 0
-        points, ends = march(field * np.float32(1 / 255))
+        points, ends = march(field)
         known = np.concatenate(marks)
         tree = cKDTree(known[:, :2]) if len(known) else None
         loops = []
@@ -179,6 +164,28 @@ class Views:
             if abs(signed_area(loop)) >= LEAST_REMNANT:
                 loops.append(_snapped(loop, known, tree))
         return loops
+
+    def _poll(self, origin: Array, size: Array) -> Array:
+        """For each pixel of a box, the share of the votes that it is inside; 0 with no such vote."""
+        ayes, noes = np.zeros((2, *size[::-1]), np.float32)
+        for view in self.views:
+            reached = moved(_corners(origin, origin + size), view.pose)
+            low = np.clip(np.floor(reached.min(axis=0)), 0, np.subtract(self.film.size, 1))
+            high = np.clip(np.ceil(reached.max(axis=0)), low + 1, self.film.size)
+            chosen = np.zeros_like(view.own)
+            chosen[view.regions] = True
+            left, top, right, bottom = (int(side) for side in (*low, *high))
+            states = self.film.mask(view.frame, chosen, (left, top, right, bottom))
+            to_layer = np.linalg.inv(view.pose) @ [[1, 0, left + 0.5], [0, 1, top + 0.5], [0, 0, 1]]
+            to_layer[:2, 2] -= origin + 0.5
+            for votes, state in (ayes, INSIDE), (noes, OUTSIDE):
+                mask = np.uint8(255) * (states == state)
+                votes += cv2.warpAffine(mask, to_layer[:2], tuple(size.tolist()))
+        return ayes / np.maximum(ayes + noes, 255)
+
+
+def _corners(low: Array, high: Array) -> Array:
+    return np.array([low, high, [low[0], high[1]], [high[0], low[1]]])
 
 
 def _snapped(points: Array, known: Array, tree: cKDTree | None) -> Loop:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -39,8 +40,15 @@ class Agenda:
 
     def keep(self, layer: Layer, kept: Array) -> None:
         """Replace a layer with its stretches of `kept` frames, each to be revised in its turn."""
-        bounds = np.flatnonzero(np.diff(kept, prepend=False, append=False)).reshape(-1, 2)
-        for first, end in bounds.tolist():
+        bounds = np.flatnonzero(np.diff(kept, prepend=False, append=False))
+        self._replace(layer, bounds.reshape(-1, 2).tolist())
+
+    def cut(self, layer: Layer, starts: list[int]) -> None:
+        """Replace a layer with pieces, which start at these indices and at its first."""
+        self._replace(layer, pairwise([0, *starts, len(layer)]))
+
+    def _replace(self, layer: Layer, stretches: Iterable[Sequence[int]]) -> None:
+        for first, end in stretches:
             rest = layer.between(first, end)
             self.stack.add(rest, self.stack.depths[layer])
             self.waiting[rest] = weight(rest)

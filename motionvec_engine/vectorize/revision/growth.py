@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.layering.layer import Layer
+from motionvec_engine.vectorize.layering.layer import Layer, boxes_meet
 from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.agenda import Agenda, weight
 from motionvec_engine.vectorize.revision.prolonging import prolonged
@@ -99,7 +99,7 @@ def _drop_pieces(agenda: Agenda, whole: Layer, frames: Array) -> None:
         if not len(shared):
             continue
         ours, theirs = shared - whole.frames[0], shared - piece.frames[0]
-        is_on = _meet(piece.boxes[theirs], whole.boxes[ours])
+        is_on = boxes_meet(piece.boxes[theirs], whole.boxes[ours])
         tints = np.linalg.norm(piece.colors[theirs] - whole.colors[ours], axis=1)
         is_on &= tints < piece.doubts[theirs] + whole.doubts[ours] + 4
         if is_on.any():
@@ -118,15 +118,11 @@ def _other_depths(stack: Stack, layer: Layer, others: Iterable[Layer]) -> list[t
     for other, (ours, step) in product(others, ((0, -1), (-1, 1))):
         if step * (other.frames[ours] - layer.frames[ours]) > 0:
             at = min(max(layer.frames[ours] - other.frames[0], 0), len(other) - 1)
-            tint = np.linalg.norm(other.colors[at] - layer.colors[ours])
-            if (
-                tint < other.doubts[at] + layer.doubts[ours]
-                and other.areas[at] > 0.2 * layer.areas[ours]
-            ):
+            if other.areas[at] > 0.2 * layer.areas[ours] and layer.is_kin(ours, other, at):
                 reach = layer.areas[ours] ** 0.5 * min(
                     abs(other.frames[at] - layer.frames[ours]), 6
                 )
-                if _meet(layer.boxes[ours] + reach * np.array([-1, -1, 1, 1]), other.boxes[at]):
+                if boxes_meet(layer.boxes[ours] + reach * np.array([-1, -1, 1, 1]), other.boxes[at]):
                     found[other] = ours, step
     depths = []
     for piece in sorted(found, key=weight, reverse=True)[:MOST_DEPTHS]:
@@ -137,13 +133,8 @@ def _other_depths(stack: Stack, layer: Layer, others: Iterable[Layer]) -> list[t
             x
             for x, depth in stack.depths.items()
             if depth < own and x.frames[0] <= frame <= x.frames[-1]
-            if _meet(box, theirs := x.boxes[frame - x.frames[0]])
+            if boxes_meet(box, theirs := x.boxes[frame - x.frames[0]])
             and ((box - theirs) * (1, 1, -1, -1)).min() < 0
         ]
         depths += [(stack.depths[max(passed, key=weight)] - 1e-3, step)] if passed else []
     return [place for place in dict.fromkeys(depths) if abs(place[0] - stack.depths[layer]) > 0.01]
-
-
-def _meet(boxes: Array, others: Array) -> Array:
-    sides = (boxes[..., :2] < others[..., 2:]) & (boxes[..., 2:] > others[..., :2])
-    return np.asarray(sides.all(axis=-1))

@@ -6,17 +6,24 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.compiled import Array, kernel
+from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.alignment import align, freedom
-from motionvec_engine.vectorize.layering.following import is_sound
+from motionvec_engine.vectorize.layering.film import KIND, OWN, SLACK
+from motionvec_engine.vectorize.layering.following import is_sound, onward
 from motionvec_engine.vectorize.layering.layer import Layer
+from motionvec_engine.vectorize.layering.poses import SIZE, TURN
 from motionvec_engine.vectorize.layering.template import Template
-from motionvec_engine.vectorize.layering.views import moved, similarity
+from motionvec_engine.vectorize.layering.views import similarity
 
 MOST_CARRIERS = 3
 """The likeliest neighbours whose motion is tried."""
 DRIFT_PIXELS, DRIFT_SHARE = 1.5, 0.12
 """A carrier is likely where it takes a layer's middle this near: and this share of its size."""
+NEAR_MISFIT = 0.1
+"""A pose that misses more than this share of an outline is tried from a second start."""
+LOST_MISFIT, LOST_FRAMES = 0.45, 3
+"""A shape that misses this share in this many frames in a row is followed no further."""
 
 
 def carried(carrier: Layer, frames: Array, seed: int) -> Array:
@@ -42,36 +49,59 @@ def likely_carriers(layer: Layer, seed: int, others: Iterable[Layer]) -> list[La
 
 def fitted(layer: Layer, seed: int, family: tuple[int, ...], shape: Template, pose: Array) -> Array:
     """Poses, within a family, that put a shape on all of a layer's frames, from `pose` at one."""
-    rim, resistance, middles = shape.rim, freedom(*family), layer.middles
+    rim, resistance = shape.rim, freedom(*family)
     if shape is not layer.templates[seed] and layer.frames[seed] in layer.marks:
         pose = align(rim, layer.marks[layer.frames[seed]], pose, resistance, 6.0, True)
     poses = np.array([pose] * len(layer))
     for step in (1, -1):
+        lost = 0
         for index in range(seed + step, len(layer) if step > 0 else -1, step):
             last = poses[index] = poses[index - step]
             marks = layer.marks.get(layer.frames[index])
             is_same = layer.templates[index] is layer.templates[index - step]
-            if marks is None or (
-                is_same and (layer.poses[index] == layer.poses[index - step]).all()
-            ):
+            is_still = is_same and (layer.poses[index] == layer.poses[index - step]).all()
+            if marks is None or is_still or lost == LOST_FRAMES:
                 continue
-            start = _change(layer, index - step, index, len(family) > 2, middles) @ last
-            pose = align(
-                rim, marks, start if is_sound(start, last) else last, resistance, 2.0, True
-            )
-            poses[index] = pose if is_sound(pose, last) else last
+            earlier, least = last if index - step == seed else poses[index - 2 * step], np.inf
+            # As the layer moves; or, where that has drifted out of sight, as the shape was going.
+            for start in _change(layer, index - step, index, family) @ last, onward(earlier, last):
+                if is_sound(start, last):
+                    pose = align(rim, marks, start, resistance, 2.0, True)
+                    if is_sound(pose, last) and (share := _misfit(rim, pose, marks)) < least:
+                        poses[index], least = pose, share
+                if least <= NEAR_MISFIT:
+                    break
+            lost = lost + 1 if least > LOST_MISFIT else 0
     return poses
 
 
-def _change(layer: Layer, before: int, after: int, turns: bool, middles: Array) -> Array:
-    """The shift, or with `turns` the similarity, that takes one frame's nodes nearest another's."""
-    a, b, turn = middles[before] @ (1, 1j), middles[after] @ (1, 1j), 1 + 0j
+def misfits(layer: Layer, shape: Template, poses: Array) -> Array:
+    """For each frame, the share of the layer's own outline that is off a posed shape."""
+    shares = np.ones(len(layer))
+    for frame, marks in layer.marks.items():
+        index = frame - layer.frames[0]
+        shares[index] = _misfit(shape.rim, poses[index], marks)
+    return shares
+
+
+@kernel
+def _misfit(rim: Array, pose: Array, marks: Array) -> float:
+    placed, missed, count = np.empty_like(rim), 0, 1e-9
+    rims.place_into(rim, pose, placed)
+    matches = rims.match(placed, marks, 1.5)
+    for i in range(len(marks)):
+        if marks[i, KIND] == OWN:
+            missed += abs(matches[i, rims.DISTANCE]) > marks[i, SLACK]
+            count += 1
+    return missed / count
+
+
+def _change(layer: Layer, before: int, after: int, family: tuple[int, ...]) -> Array:
+    """The similarity, within a family, that takes one frame's nodes nearest another's."""
+    a, b, turn = layer.middles[before] @ (1, 1j), layer.middles[after] @ (1, 1j), 1 + 0j
     if layer.cuts[before] == layer.cuts[after]:
-        old, new = (
-            moved(layer.templates[n].controls[::3], layer.poses[n]) @ (1, 1j)
-            for n in (before, after)
-        )
+        old, new = layer.nodes[before], layer.nodes[after]
         a, b = old.mean(), new.mean()
-        if turns:
-            turn = np.vdot(old - a, new - b) / (np.vdot(old - a, old - a) + 1e-9)
+        best = complex(np.vdot(old - a, new - b) / (np.vdot(old - a, old - a) + 1e-9)) or turn
+        turn = (best / abs(best) if TURN in family else turn) * (abs(best) if SIZE in family else 1)
     return similarity(turn, b - turn * a)

@@ -11,8 +11,9 @@ from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.alignment import align, freedom
 from motionvec_engine.vectorize.layering.film import KIND, OWN, SLACK
-from motionvec_engine.vectorize.layering.following import is_sound
+from motionvec_engine.vectorize.layering.following import is_sound, onward
 from motionvec_engine.vectorize.layering.layer import Layer
+from motionvec_engine.vectorize.layering.poses import AFFINE, SHIFT, SIMILAR
 from motionvec_engine.vectorize.revision.motions import carried
 from motionvec_engine.vectorize.revision.stack import Stack
 from motionvec_engine.vectorize.segmentation.paints import mean_colors
@@ -27,7 +28,7 @@ MOST_UNSEEN = 40
 """Frames through which it is carried on unseen."""
 MOST_MISSED = 0.12
 """It takes over from a piece if no more than this share of that one's outline is off its own."""
-TRIES = ((0, 1), True), ((0, 1, 2, 3), True), (tuple(range(6)), True), ((0, 1), False)
+TRIES = (SHIFT, True), (SIMILAR, True), (AFFINE, True), (SHIFT, False)
 """What of the pose may change, and whether all of the piece's outline must be the layer's."""
 NEARER = 0.06
 """A freer pose must bring the outline nearer by this share of its slack."""
@@ -98,8 +99,7 @@ def _poses(
         yield last, False
     if not may_stray:
         return
-    aim = last @ np.linalg.inv(earlier) @ last
-    aim = aim if is_sound(aim, last) else last
+    aim = onward(earlier, last)
     placed = rims.place(rim, aim)[:, :2]
     low, high, speed = placed.min(axis=0), placed.max(axis=0), np.abs(aim - last)[:2, 2].max()
     color = mean_colors(layer.paints[[-1 if step > 0 else 0]])[0]
@@ -114,7 +114,7 @@ def _poses(
         best, least = None, np.inf
         for family, is_whole in TRIES:
             # A squash would take up the edge of something that it goes behind.
-            if len(family) > 4 and (carrier is not None or best is not None):
+            if family is AFFINE and (carrier is not None or best is not None):
                 continue
             pose = align(rim, marks, aim, freedom(*family), min(2 + 0.4 * speed, 8.0), is_whole)
             gaps = rims.match(rims.place(rim, pose), marks, 1.5)[:, rims.DISTANCE]

@@ -9,6 +9,7 @@ import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.layer import Layer
+from motionvec_engine.vectorize.layering.poses import SHIFT, SIMILAR
 from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.motions import carried, fitted
 from motionvec_engine.vectorize.revision.prolonging import HARM_PER_LENGTH, HARM_PIXELS
@@ -18,7 +19,6 @@ MOST_RIVALS = 2
 """The nearest layers of its colour and size that are tried."""
 AREA_RATIO = 1.5
 """Their areas, at the two ends of the gap, are within this ratio."""
-FAMILIES = (0, 1), (0, 1, 2, 3)
 
 
 def rejoined(stack: Stack, layer: Layer, others: Iterable[Layer]) -> tuple[Layer, Layer] | None:
@@ -31,7 +31,7 @@ def rejoined(stack: Stack, layer: Layer, others: Iterable[Layer]) -> tuple[Layer
         start = layer.poses[ours].copy()
         start[:2, 2] += other.middles[theirs] - layer.middles[ours]
         worth, savings = stack.worth(other), prices.frame_prices(other)
-        for family in FAMILIES:
+        for family in SHIFT, SIMILAR:
             poses = fitted(other, theirs, family, layer.templates[0], start)
             found = stack.trial(
                 layer, other.frames, layer.templates[:1] * len(other), poses, other.paints, [other]

@@ -12,6 +12,7 @@ from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.alignment import align, freedom
 from motionvec_engine.vectorize.layering.film import SLACK, WEIGHT
 from motionvec_engine.vectorize.layering.layer import Layer
+from motionvec_engine.vectorize.layering.poses import SHIFT, SIMILAR, ZOOM
 from motionvec_engine.vectorize.layering.template import Template
 from motionvec_engine.vectorize.layering.views import similarity
 from motionvec_engine.vectorize.revision import prices
@@ -53,7 +54,7 @@ class Sharer:
         if (color := _steady_color(layer)) is None:
             return layer.paints
         gaps = np.sqrt(np.square(self._colors - color) @ (1, 0.4, 0.4))
-        if len(gaps) and gaps.min() < COLOR_DOUBTS * layer.doubts.min():
+        if gaps.min() < COLOR_DOUBTS * layer.doubts.min():
             paints = flat_paints(np.tile(self._colors[gaps.argmin()], (len(layer), 1)))
             where = layer, layer.frames[at], [layer.drawn[n] for n in at], layer.poses[at]
             before, after = (
@@ -133,12 +134,12 @@ def _starts(model: Template, own: Template) -> Iterator[tuple[Array, tuple[int, 
     theirs, ours = (t.rim[:, :2] @ (1, 1j) for t in (model, own))
     a, b = (np.average(z, weights=t.rim[:, rims.LENGTH]) for z, t in ((theirs, model), (ours, own)))
     zoom = (own.area / model.area) ** 0.5
-    turns: list[tuple[complex, tuple[int, ...]]] = [(1 + 0j, (0, 1))] * (abs(zoom - 1) < 0.05)
+    turns: list[tuple[complex, tuple[int, ...]]] = [(1 + 0j, SHIFT)] * (abs(zoom - 1) < 0.05)
     if not (own.primitive or model.primitive):
         tip, reaches = theirs[np.abs(theirs - a).argmax()] - a, np.abs(ours - b)
         is_peak = (reaches >= np.roll(reaches, 1)) & (reaches > np.roll(reaches, -1))
         peaks = ours[is_peak & (reaches > 0.93 * reaches.max())][:4] - b
         angles = sorted(np.angle(peaks / tip).tolist(), key=abs)
-        turns += [(zoom + 0j, (0, 1, 3)), *((zoom * np.exp(1j * k), (0, 1, 2, 3)) for k in angles)]
+        turns += [(zoom + 0j, ZOOM), *((zoom * np.exp(1j * k), SIMILAR) for k in angles)]
     for turn, moving in turns:
         yield similarity(turn, b - turn * a), moving

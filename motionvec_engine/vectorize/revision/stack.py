@@ -69,6 +69,9 @@ class Stack:
         """From front to back."""
         return sorted(self.depths, key=self.depths.__getitem__, reverse=True)
 
+    def in_front_of(self, layer: Layer) -> list[Layer]:
+        return [other for other, depth in self.depths.items() if depth > self.depths[layer]]
+
     def add(self, layer: Layer, depth: float) -> None:
         self.depths[layer], self._index = depth, None
         self._first_places[layer] = self._places.append(self._placed(layer.drawn, layer.poses))

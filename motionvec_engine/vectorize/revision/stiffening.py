@@ -10,16 +10,21 @@ import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.layer import Layer
-from motionvec_engine.vectorize.layering.poses import SIZE, STRETCH, TURN, X, Y
+from motionvec_engine.vectorize.layering.poses import AFFINE, RIGID, SHIFT, SIMILAR, STRETCH, ZOOM
 from motionvec_engine.vectorize.layering.template import Template
 from motionvec_engine.vectorize.revision import prices
-from motionvec_engine.vectorize.revision.motions import carried, fitted, likely_carriers
+from motionvec_engine.vectorize.revision.motions import carried, fitted, misfits, likely_carriers
+from motionvec_engine.vectorize.revision.retracing import consensus
 from motionvec_engine.vectorize.revision.rounding import as_ellipse
 from motionvec_engine.vectorize.revision.stack import Stack, Worth
 
-OWN_FAMILIES = (X, Y), (X, Y, SIZE), (X, Y, SIZE, STRETCH), (X, Y, TURN, SIZE), tuple(range(6))
+OWN_FAMILIES = SHIFT, RIGID, ZOOM, (*ZOOM, STRETCH), SIMILAR, AFFINE
 LEAST_SHARE = 0.4
 """A shape that fits less than this share of a layer's frames would only cut it up."""
+MOST_MISFIT = 0.4
+"""A frame may show the same shape if no more than this share of its outline is off it."""
+KEPT_AREA = 0.97
+SHAPE_WORTH = 3.0
 ELLIPSE_WORTH = 0.5
 """Pixels in each frame that a true ellipse is worth, since it has no turn to go wrong."""
 PROBES = 5
@@ -31,7 +36,7 @@ def stiffened(stack: Stack, layer: Layer, worth: Worth, carriers: list[Layer]) -
     own = prices.frame_prices(layer)
     probes = np.unique(((np.arange(PROBES) + 0.5) * len(layer) / PROBES).astype(int))
     best, most, strictness = None, 0.0, prices.USUAL_TOLERANCE / stack.film.tolerance
-    for seed, template, pose, bonus in _shapes(layer, worth):
+    for seed, template, pose, bonus in _shapes(stack, layer, worth):
         for channels, motion, carrier in _motions(layer, seed, template, pose, carriers):
             if bonus + own.sum() - channels * prices.CHANNEL_PRICE * np.count_nonzero(own) <= most:
                 break
@@ -53,14 +58,33 @@ def stiffened(stack: Stack, layer: Layer, worth: Worth, carriers: list[Layer]) -
     return best
 
 
-def _shapes(layer: Layer, worth: Worth) -> Iterator[tuple[int, Template, Array, float]]:
+def _shapes(
+    stack: Stack, layer: Layer, worth: Worth
+) -> Iterator[tuple[int, Template, Array, float]]:
     """The index of a frame, a shape and its pose there, and what that shape itself saves."""
     seeds = _seeds(layer, worth)
+    price = prices.shape_price(layer.templates[seeds[0]])
     if ellipse := as_ellipse(layer, seeds[0]):
-        saving = prices.shape_price(layer.templates[seeds[0]]) + ELLIPSE_WORTH * len(layer)
-        yield seeds[0], ellipse, np.eye(3), saving
+        yield seeds[0], ellipse, np.eye(3), price + ELLIPSE_WORTH * len(layer)
+    if not layer.deforms:
+        own, at = layer.templates[0], np.flatnonzero(np.isin(layer.frames, list(layer.marks)))
+        is_plain = own.primitive or own.width or own.segments < 4 or layer.ink
+        agreed = None if is_plain or len(at) < 3 else consensus(stack, layer, at, layer.poses)
+        # What is lost may be a guess at what lies under shading.
+        if agreed and agreed[1].area > KEPT_AREA * layer.areas[agreed[0]]:
+            yield *agreed, np.eye(3), SHAPE_WORTH * (price - prices.shape_price(agreed[1]))
+        yield seeds[0], layer.templates[0], layer.poses[seeds[0]], 0.0
+        return
+    fits = {}
     for seed in seeds:
-        yield seed, layer.templates[seed], layer.poses[seed], 0.0
+        poses = fitted(layer, seed, AFFINE, layer.templates[seed], layer.poses[seed])
+        at = np.flatnonzero(misfits(layer, layer.templates[seed], poses) < MOST_MISFIT)
+        if len(at) >= LEAST_SHARE * len(layer):
+            fits[seed] = at, poses
+    if fits and (agreed := consensus(stack, layer, *max(fits.values(), key=lambda f: len(f[0])))):
+        yield *agreed, np.eye(3), price - prices.shape_price(agreed[1])
+    for seed in fits:
+        yield seed, layer.templates[seed], layer.poses[seed], price - prices.shape_price(layer.templates[seed])
 
 
 def _motions(

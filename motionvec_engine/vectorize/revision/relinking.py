@@ -1,0 +1,85 @@
+"""Layers are cut where one was followed into a look-alike, or on past the start of its heir.
+
+Growth then joins each piece to the one that it really goes on as.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.layering.layer import Layer, boxes_meet
+from motionvec_engine.vectorize.revision.agenda import Agenda
+
+JUMP_RATIO = 2.5
+"""A step is a jump if it is longer than the layer, and this many times the steps beside it."""
+NEARER = 0.4
+"""A look-alike is the likelier way on if it is within this share of the jump."""
+KIN_AREAS = 2.0
+"""Look-alikes have areas within this ratio."""
+SPARE_PIXELS = 3.0
+"""Those that a hand-over may make wrong, for each frame that it saves."""
+
+
+def relink(agenda: Agenda) -> None:
+    stack = agenda.stack
+    layers = [layer for layer in stack.layers if layer.spans is None]
+    jumps = {layer: _jumps(layer) for layer in layers}
+    # Each loose end: the layer, the index of its last frame that way, and the way.
+    ends = [(x, at, step) for x in layers for at, step in ((0, -1), (len(x) - 1, 1))]
+    ends += [(x, at - (step > 0), step) for x in layers for at in jumps[x] for step in (-1, 1)]
+    for layer in layers:
+        if cuts := [at for at in jumps[layer] if _is_swap(layer, at, ends)]:
+            agenda.cut(layer, cuts)
+    for early, late in _overlapping(stack.layers):
+        if early in stack.depths and late in stack.depths:
+            _hand_over(agenda, early, late)
+
+
+def _jumps(layer: Layer) -> list[int]:
+    """The index of the frame after each."""
+    steps = np.hypot(*np.diff(layer.middles, axis=0).T)
+    beside = np.minimum(np.append(steps[1:], np.inf), np.append(np.inf, steps[:-1]))[: len(steps)]
+    is_jump = (steps > np.sqrt(layer.areas[1:])) & (steps > JUMP_RATIO * beside)
+    return (np.flatnonzero(is_jump) + 1).tolist()
+
+
+def _is_swap(layer: Layer, at: int, ends: list[tuple[Layer, int, int]]) -> bool:
+    """Whether a look-alike starts or ends much nearer, on either side of a jump."""
+    jump = np.hypot(*(layer.middles[at] - layer.middles[at - 1]))
+    for other, theirs, step in ends:
+        ours = at if step > 0 else at - 1
+        if other is not layer and other.frames[theirs] + step == layer.frames[ours]:
+            is_near = np.hypot(*(other.middles[theirs] - layer.middles[ours])) < NEARER * jump
+            ratio = (layer.areas[ours] + 9) / (other.areas[theirs] + 9)
+            if is_near and 1 / KIN_AREAS < ratio < KIN_AREAS and layer.is_kin(ours, other, theirs):
+                return True
+    return False
+
+
+def _overlapping(layers: list[Layer]) -> list[tuple[Layer, Layer]]:
+    """Pairs of one colour, the second of which starts on the first and outlasts it."""
+    first, last = np.array([layer.frames[[0, -1]] for layer in layers]).T
+    staggered = (first[:, None] < first) & (first <= last[:, None]) & (last[:, None] < last)
+    found = []
+    for a, b in np.argwhere(staggered).tolist():
+        early, late, at = layers[a], layers[b], last[a] - first[b]
+        if early.is_kin(-1, late, at) and boxes_meet(early.boxes[-1], late.boxes[at]):
+            found.append((early, late))
+    return found
+
+
+def _hand_over(agenda: Agenda, early: Layer, late: Layer) -> None:
+    """Let one end where the other starts, if they only double each other in between."""
+    count = early.frames[-1] + 1 - late.frames[0]
+    ours, theirs = agenda.stack.worth(early), agenda.stack.worth(late)
+    # For each frame of the overlap, and one more, as the first of `late`.
+    losses = _sums(ours.gain[-count:][::-1])[::-1] + _sums(theirs.gain[:count])
+    at = int(losses.argmin())
+    if losses[at] < SPARE_PIXELS * count:
+        agenda.keep(early, np.arange(len(early)) < len(early) - count + at)
+        agenda.keep(late, np.arange(len(late)) >= at)
+
+
+def _sums(values: Array) -> Array:
+    return np.cumsum(np.append(0, values))
