@@ -42,8 +42,17 @@ def front_to_back(film: Film, tracklets: list[Tracklet], votes: Votes) -> list[T
         own = sum(film.frames[f].areas[tracklet.region(f)] ** 0.5 for f in tracklet.frames)
         size[tracklet.lineage] += own
         members[tracklet.lineage].append((-own, tracklet))
-    ranked = _least_doubted_first(list(size), size, votes)
+    ranked = _sunk(_least_doubted_first(list(size), size, votes), votes)
     return [t for lineage in ranked for _, t in sorted(members[lineage], key=lambda row: row[0])]
+
+
+def _sunk(ranked: list[Tracklet], votes: Votes) -> list[Tracklet]:
+    """Each just in front of what it lies on, so that an eye goes behind all that its face does."""
+    places: dict[Tracklet, tuple[int, ...]] = {}
+    for count, lineage in enumerate(reversed(ranked)):
+        beneath = [places[t] for t, vote in votes[lineage].items() if vote > 0 and t in places]
+        places[lineage] = (*max(beneath, default=()), count)
+    return sorted(ranked, key=places.__getitem__, reverse=True)
 
 
 def _least_doubted_first(
