@@ -13,10 +13,12 @@ from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.template import Template
+from motionvec_engine.vectorize.segmentation.colors import ALIKE_LEVELS
 from motionvec_engine.vectorize.segmentation.paints import PAINT_SIZE, color_at, flat_paints
 
 PLAIN_LEVELS = 8.0
 """A colour that is off by this much, and by its region's doubt, is half wrong."""
+CHROMA_WEIGHT = 0.7
 EDGE_WEIGHT = 0.2
 """What a pixel on a boundary counts for. It is partly of either side."""
 KIN_LEVELS = 9.0
@@ -208,9 +210,10 @@ def _paint(
 
 
 @leaf
-def _gap(a: tuple[float, float, float], b: tuple[float, float, float]) -> float:
-    """Squared."""
-    return (a[0] - b[0]) ** 2 + 0.7 * ((a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2)
+def _gap(a: tuple[float, float, float], b: tuple[float, float, float], doubt: float) -> float:
+    """Squared. The chroma of a thin region is mostly its neighbours', so it counts for less."""
+    tint = (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2
+    return (a[0] - b[0]) ** 2 + CHROMA_WEIGHT * ALIKE_LEVELS / doubt * tint
 
 
 @kernel
@@ -267,7 +270,7 @@ def _weigh(
                 down = max(places[row, _BOX + 1] - box[3], box[1] - places[row, _BOX + 3])
                 if max(across, down) > 0:
                     continue
-                tint = _gap(color_at(paints, row, mx, my), color_at(own_paints, n, mx, my))
+                tint = _gap(color_at(paints, row, mx, my), color_at(own_paints, n, mx, my), ALIKE_LEVELS)
                 if part or not (yields[other] and tint < KIN_LEVELS**2):
                     value = as_int(_HIDDEN) if other > rank else row
                     bare -= _paint(edges, places, row, grid, windings, cells, value, n < 0)
@@ -292,12 +295,13 @@ def _weigh(
                 is_inner = runs[above, 1] == label and runs[below, 1] == label
                 is_inner = is_inner and begin < x < runs[run, 0] - 1
                 region, px, py = first_regions[frame] + label, x + 0.5, y + 0.5
-                true, half = color_at(colors, region, px, py), (PLAIN_LEVELS + doubts[region]) ** 2
-                ours = _gap(true, color_at(own_paints, n, px, py))
+                true, doubt = color_at(colors, region, px, py), float(doubts[region])
+                half = (PLAIN_LEVELS + doubt) ** 2
+                ours = _gap(true, color_at(own_paints, n, px, py), doubt)
                 if under == _GROUND:
-                    theirs = _gap(true, color_at(ground, frame, px, py))
+                    theirs = _gap(true, color_at(ground, frame, px, py), doubt)
                 else:
-                    theirs = _gap(true, color_at(paints, under, px, py))
+                    theirs = _gap(true, color_at(paints, under, px, py), doubt)
                 weight = stride * stride * (1.0 if is_inner else EDGE_WEIGHT)
                 gain = weight * (theirs / (theirs + half) - ours / (ours + half))
                 found[0, n] += gain
