@@ -79,6 +79,8 @@ class Layer:
     """If it deforms or is stretched, the layer that it would be if a window cut it off."""
     window: Layer | None = None
     """The layer within whose outline alone it shows."""
+    identity: int | None = None
+    """Layers with the same are one thing at different times."""
     turn: int = 0
     """How many were peeled before it. The film knows by this which regions it explains."""
 
@@ -104,7 +106,7 @@ class Layer:
             strictness=[], exits={}, carrier=None, uncut=None,
         )  # fmt: skip
 
-    def is_kin(self, at: int | Array, other: Layer, theirs: int | Array) -> Array:
+    def is_kin(self, at: int | slice, other: Layer, theirs: int) -> Array:
         """Whether its colour at an index may be another's at one of theirs."""
         tints = np.linalg.norm(self.colors[at] - other.colors[theirs], axis=-1)
         return np.asarray(tints < self.doubts[at] + other.doubts[theirs])

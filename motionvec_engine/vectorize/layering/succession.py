@@ -29,6 +29,7 @@ def chains(layers: list[Layer], size: tuple[int, int]) -> list[list[Layer]]:
     within: Array = np.asarray(
         ((ends[..., 2:] > 2) & (ends[..., :2] < np.subtract(size, 2))).all(axis=2)
     )
+    identities = np.array([-1 if x.identity is None else x.identity for x in layers])
     offers = []
     for a in range(len(layers)):
         later = np.flatnonzero(spans[:, 0] > spans[a, 1])
@@ -55,7 +56,9 @@ def chains(layers: list[Layer], size: tuple[int, int]) -> list[list[Layer]]:
         costs = np.where(
             takes_over, 1 - near + 0.2 * gaps, 3 - alike + 0.02 * gaps
         ) + 0.02 * tints.min(axis=1).clip(0)
-        offers += [(costs[k], a, later[k]) for k in np.flatnonzero(takes_over | returns)]
+        is_same = (identities[later] == identities[a]) & (identities[a] >= 0)
+        costs = np.where(is_same, np.where(gaps <= HANDOVER_FRAMES, -1, 2) + 1e-4 * gaps, costs)
+        offers += [(costs[k], a, later[k]) for k in np.flatnonzero(takes_over | returns | is_same)]
     following: dict[int, int] = {}
     taken: set[int] = set()
     for _, a, b in sorted(offers):

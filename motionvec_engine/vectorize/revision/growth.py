@@ -11,7 +11,7 @@ from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.layer import Layer, boxes_meet
 from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.agenda import Agenda, weight
-from motionvec_engine.vectorize.revision.prolonging import prolonged
+from motionvec_engine.vectorize.revision.prolonging import prolonged, reposed
 from motionvec_engine.vectorize.revision.pruning import between_ends
 from motionvec_engine.vectorize.revision.rejoining import rejoined
 from motionvec_engine.vectorize.revision.stack import Stack
@@ -25,9 +25,16 @@ SPARE_SHARE = 0.06
 
 
 def grown(agenda: Agenda, layer: Layer) -> Layer:
+    if len(layer) < len(agenda.stack.film):
+        layer = _longest(agenda, layer)
+    if better := reposed(agenda.stack, layer, agenda.lesser()):
+        moved = layer.frames[(better.poses != layer.poses).any(axis=(1, 2))]
+        _drop_pieces(agenda, layer := agenda.swap(layer, better), moved)
+    return layer
+
+
+def _longest(agenda: Agenda, layer: Layer) -> Layer:
     """Layers that never meet are in no order, so it may take the depth of a piece of it."""
-    if len(layer) == len(agenda.stack.film):
-        return layer
     layer = _grown_in_place(agenda, layer)
     for depth, step in _other_depths(agenda.stack, layer, agenda.lesser()):
         if longer := _grown_at(agenda, layer, depth):

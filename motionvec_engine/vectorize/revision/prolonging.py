@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.alignment import align, freedom
 from motionvec_engine.vectorize.layering.film import KIND, OWN, SLACK
 from motionvec_engine.vectorize.layering.following import is_sound, onward
-from motionvec_engine.vectorize.layering.layer import Layer
+from motionvec_engine.vectorize.layering.layer import Layer, boxes_meet
 from motionvec_engine.vectorize.layering.poses import AFFINE, SHIFT, SIMILAR
 from motionvec_engine.vectorize.revision.motions import carried
 from motionvec_engine.vectorize.revision.stack import Stack
@@ -59,6 +59,18 @@ def prolonged(stack: Stack, layer: Layer, lesser: Collection[Layer]) -> Layer | 
     )  # fmt: skip
 
 
+def reposed(stack: Stack, layer: Layer, lesser: Collection[Layer]) -> Layer | None:
+    """With better poses in frames that it only coasted through, where pieces stand in for it."""
+    poses, shape = layer.poses.copy(), layer.templates[:1]
+    for at, frame in enumerate(layer.frames.tolist()):
+        for pose in () if frame in layer.marks else _on_pieces(layer, at, frame, poses[at], 4.0, lesser):
+            where = layer, np.array([frame, frame]), shape * 2, np.array([poses[at], pose])
+            old, new = stack.trial(*where, layer.paints[[at, at]], lesser).gain
+            if new > old + HARM_PIXELS:
+                poses[at] = pose
+    return None if (poses == layer.poses).all() else replace(layer, poses=poses, carrier=None)
+
+
 def _run(
     stack: Stack, layer: Layer, lesser: Collection[Layer], step: int
 ) -> tuple[list[Step], bool]:
@@ -92,42 +104,50 @@ def _poses(
     lesser: Collection[Layer],
     may_stray: bool,
 ) -> Iterator[tuple[Array, bool]]:
-    carrier, rim = layer.carrier, layer.templates[0].rim
-    if carrier is not None:
+    if (carrier := layer.carrier) is not None:
         yield carried(carrier, np.array([frame]), frame - step)[0] @ last, False
     elif np.abs(last - earlier).max() < 1e-6:
         yield last, False
     if not may_stray:
         return
     aim = onward(earlier, last)
-    placed = rims.place(rim, aim)[:, :2]
-    low, high, speed = placed.min(axis=0), placed.max(axis=0), np.abs(aim - last)[:2, 2].max()
-    color = mean_colors(layer.paints[[-1 if step > 0 else 0]])[0]
+    reach = min(2 + 0.4 * np.abs(aim - last)[:2, 2].max(), 8.0)
+    for pose in _on_pieces(layer, -1 if step > 0 else 0, frame, aim, reach, lesser):
+        if is_sound(pose, last):
+            yield pose, True
+
+
+def _on_pieces(
+    layer: Layer, at: int, frame: int, aim: Array, reach: float, lesser: Iterable[Layer]
+) -> Iterator[Array]:
+    """Poses near `aim` that lay it on lesser layers of the colour that it has at an index."""
+    rim = layer.templates[0].rim
+    placed = aim[:2] @ layer.templates[0].extremes
+    box = np.append(placed.min(axis=1), placed.max(axis=1))
     for piece in lesser:
         marks, index = piece.marks.get(frame), frame - piece.frames[0]
-        if marks is None or (piece.boxes[index, :2] > high).any():
+        if marks is None or not boxes_meet(piece.boxes[index], box):
             continue
-        if (piece.boxes[index, 2:] < low).any() or (marks[:, KIND] == OWN).sum() < 6:
-            continue
-        if np.linalg.norm(piece.colors[index] - color) > FADING_LEVELS + piece.doubts[index]:
+        tint = np.linalg.norm(piece.colors[index] - layer.colors[at])
+        if tint > FADING_LEVELS + piece.doubts[index] or (marks[:, KIND] == OWN).sum() < 6:
             continue
         best, least = None, np.inf
         for family, is_whole in TRIES:
             # A squash would take up the edge of something that it goes behind.
-            if family is AFFINE and (carrier is not None or best is not None):
+            if family is AFFINE and (layer.carrier is not None or best is not None):
                 continue
-            pose = align(rim, marks, aim, freedom(*family), min(2 + 0.4 * speed, 8.0), is_whole)
+            pose = align(rim, marks, aim, freedom(*family), reach, is_whole)
             gaps = rims.match(rims.place(rim, pose), marks, 1.5)[:, rims.DISTANCE]
             gaps /= marks[:, SLACK] + 0.3
             outside, inside = np.mean(gaps > 1), np.mean((gaps < -1) & (marks[:, KIND] == OWN))
             fits = outside + inside * is_whole <= MOST_MISSED and inside < MOST_COVERED
             spread = np.median(np.abs(gaps[marks[:, KIND] == OWN]))
-            if fits and is_sound(pose, last) and spread < least - NEARER:
+            if fits and is_sound(pose, aim) and spread < least - NEARER:
                 best, least = pose, spread
             if least < 2 * NEARER:
                 break
         if best is not None:
-            yield best, True
+            yield best
 
 
 def _tried(

@@ -24,30 +24,31 @@ AREA_RATIO = 1.5
 def rejoined(stack: Stack, layer: Layer, others: Iterable[Layer]) -> tuple[Layer, Layer] | None:
     """One layer for this and another, there but unseen between the two; and that other."""
     for other in _rivals(layer, others)[:MOST_RIVALS]:
+        if (poses := in_shape_of(stack, layer, other, layer)) is None:
+            continue
         is_later = other.frames[0] > layer.frames[0]
-        ours, theirs = (-1, 0) if is_later else (0, len(other) - 1)
         early, late = (layer, other) if is_later else (other, layer)
         gap = np.arange(early.frames[-1] + 1, late.frames[0])
-        start = layer.poses[ours].copy()
-        start[:2, 2] += other.middles[theirs] - layer.middles[ours]
-        worth, savings = stack.worth(other), prices.frame_prices(other)
-        for family in SHIFT, SIMILAR:
-            poses = fitted(other, theirs, family, layer.templates[0], start)
-            found = stack.trial(
-                layer, other.frames, layer.templates[:1] * len(other), poses, other.paints, [other]
-            )
-            net = (
-                savings - prices.pose_prices(poses) - prices.losses(worth.gain - found.gain, other)
-            )
-            if net.sum() + 2 * prices.shape_price(other.templates[0]) > 0:
-                break
-        else:
-            continue
         ends = (layer.poses[-1], poses[0]) if is_later else (poses[-1], layer.poses[0])
         paints = early.paints[[-1] * len(gap)]
         if (way := _hidden_way(stack, layer, gap, ends, paints)) is not None:
             moved = replace(other, poses=poses)
             return _joined(layer, *((layer, moved) if is_later else (moved, layer)), way), other
+    return None
+
+
+def in_shape_of(stack: Stack, model: Layer, other: Layer, place: Layer) -> Array | None:
+    """Poses at which a model's shape, at the depth of `place`, costs less than another layer."""
+    ours, theirs = (-1, 0) if other.frames[0] > model.frames[0] else (0, len(other) - 1)
+    shape, start = model.templates[0], model.poses[ours].copy()
+    start[:2, 2] += other.middles[theirs] - model.middles[ours]
+    gains, savings = stack.worth(other).gain, prices.frame_prices(other)
+    for pose, family in (model.poses[ours], ()), (start, SHIFT), (start, SIMILAR):
+        poses = fitted(other, theirs, family, shape, pose) if family else pose[None].repeat(len(other), 0)
+        found = stack.trial(place, other.frames, [shape] * len(other), poses, other.paints, [other])
+        net = savings - prices.pose_prices(poses) - prices.losses(gains - found.gain, other)
+        if net.sum() + 2 * prices.shape_price(other.templates[0]) > 0:
+            return poses
     return None
 
 

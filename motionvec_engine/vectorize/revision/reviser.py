@@ -14,6 +14,7 @@ from motionvec_engine.vectorize.revision.agenda import Agenda, weight
 from motionvec_engine.vectorize.revision.growth import grown
 from motionvec_engine.vectorize.revision.masking import masked
 from motionvec_engine.vectorize.revision.pruning import needed, spoils
+from motionvec_engine.vectorize.revision.recasting import recast
 from motionvec_engine.vectorize.revision.relinking import relink
 from motionvec_engine.vectorize.revision.sharing import Sharer, steadied
 from motionvec_engine.vectorize.revision.spinning import spun
@@ -33,6 +34,7 @@ def revise(film: Film, ground: Array, layers: list[Layer], sweeps: int) -> list[
     relink(agenda)
     for _ in range(sweeps):
         _sweep(agenda, prices.OBJECT_PRICE + prices.OBJECT_SHARE * ink)
+    recast(agenda)
     sharer, layers = Sharer(agenda.stack, ground), agenda.stack.layers
     final = dict(agenda.masked)
     for layer in sorted(layers, key=weight, reverse=True):

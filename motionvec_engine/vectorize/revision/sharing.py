@@ -36,6 +36,7 @@ class Sharer:
 
     def __init__(self, stack: Stack, ground: Array) -> None:
         self._stack, self._shapes = stack, list[Template]()
+        self._changes: dict[Template, tuple[Template, Array] | None] = {}
         self._colors = mean_colors(ground[[len(ground) // 2]])
 
     def shared(self, layer: Layer) -> Layer:
@@ -43,7 +44,10 @@ class Sharer:
         at = at[:: len(at) // PROBES + 1]
         if not len(at):
             return layer
-        layer_paints, shape = self._paints(layer, at), self._shape(layer, at)
+        # The pieces of one thing keep one shape.
+        if layer.templates[0] not in self._changes:
+            self._changes[layer.templates[0]] = self._shape(layer, at)
+        layer_paints, shape = self._paints(layer, at), self._changes[layer.templates[0]]
         if layer_paints is layer.paints and shape is None:
             return layer
         template, change = shape or (None, np.eye(3))
