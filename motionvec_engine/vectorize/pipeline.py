@@ -125,7 +125,7 @@ def _add_reel(program: Program, reel: Reel, projector: Projector, settings: Sett
     film = Film(reel.frames, projector.size, settings.tolerance / projector.shrink**0.5)
     key = None if projector.key is None else projector.segment.from_rgb @ [*projector.key, 1]
     for index, curtain in reel.curtains.items():
-        film.cover(index, np.array([curtain]))
+        film.settle(index, np.array([curtain]))
     ground = find_ground(film, key)
     layers = Peeler(film, settings.effort.patience).peel(
         lambda done, total: settings.progress("Following shapes", done, total)

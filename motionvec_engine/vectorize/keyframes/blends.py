@@ -12,7 +12,13 @@ import numpy as np
 
 from motionvec_engine.program import HOLD, LINEAR, Easing, Track
 from motionvec_engine.vectorize.compiled import Array, kernel
-from motionvec_engine.vectorize.keyframes.curves import FRAME, HANDLE_XS, HANDLE_YS, fit_curve, misfit
+from motionvec_engine.vectorize.keyframes.curves import (
+    FRAME,
+    HANDLE_XS,
+    HANDLE_YS,
+    fit_curve,
+    misfit,
+)
 
 _MISSES_IN_A_ROW = 4
 """The search for a longer stretch ends after this many that fail."""

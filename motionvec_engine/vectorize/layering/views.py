@@ -143,7 +143,9 @@ class Views:
         corners, marks = [], []
         for view in self.views:
             boxes, back = self.film.frames[view.frame].boxes[view.regions], np.linalg.inv(view.pose)
-            corners.append(moved(_corners(boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)), back))
+            corners.append(
+                moved(_corners(boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)), back)
+            )
             rows = self.film.evidence(view.frame, view.regions, view.own)
             rows = rows[rows[:, KIND] == OWN]
             outward = rows[:, 2:4] @ view.pose[:2, :2]
@@ -166,7 +168,7 @@ class Views:
         return loops
 
     def _poll(self, origin: Array, size: Array) -> Array:
-        """For each pixel of a box, the share of the votes that it is inside; 0 with no such vote."""
+        """For each pixel of a box, the share of the votes that it is inside, or 0 for none."""
         ayes, noes = np.zeros((2, *size[::-1]), np.float32)
         for view in self.views:
             reached = moved(_corners(origin, origin + size), view.pose)

@@ -129,7 +129,9 @@ def _other_depths(stack: Stack, layer: Layer, others: Iterable[Layer]) -> list[t
                 reach = layer.areas[ours] ** 0.5 * min(
                     abs(other.frames[at] - layer.frames[ours]), 6
                 )
-                if boxes_meet(layer.boxes[ours] + reach * np.array([-1, -1, 1, 1]), other.boxes[at]):
+                if boxes_meet(
+                    layer.boxes[ours] + reach * np.array([-1, -1, 1, 1]), other.boxes[at]
+                ):
                     found[other] = ours, step
     depths = []
     for piece in sorted(found, key=weight, reverse=True)[:MOST_DEPTHS]:

@@ -63,7 +63,9 @@ def reposed(stack: Stack, layer: Layer, lesser: Collection[Layer]) -> Layer | No
     """With better poses in frames that it only coasted through, where pieces stand in for it."""
     poses, shape = layer.poses.copy(), layer.templates[:1]
     for at, frame in enumerate(layer.frames.tolist()):
-        for pose in () if frame in layer.marks else _on_pieces(layer, at, frame, poses[at], 4.0, lesser):
+        for pose in (
+            () if frame in layer.marks else _on_pieces(layer, at, frame, poses[at], 4.0, lesser)
+        ):
             where = layer, np.array([frame, frame]), shape * 2, np.array([poses[at], pose])
             old, new = stack.trial(*where, layer.paints[[at, at]], lesser).gain
             if new > old + HARM_PIXELS:

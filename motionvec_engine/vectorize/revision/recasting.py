@@ -29,7 +29,9 @@ def recast(agenda: Agenda) -> None:
         for _, thing, model in sorted(_models(layer, things), key=lambda row: row[0])[:MOST_TRIED]:
             if (poses := in_shape_of(stack, model, layer, layer)) is not None:
                 again = layer.as_rigid(model.templates[0], poses)
-                thing.append(agenda.swap(layer, replace(again, identity=model.identity, ink=model.ink)))
+                thing.append(
+                    agenda.swap(layer, replace(again, identity=model.identity, ink=model.ink))
+                )
                 break
         else:
             if not layer.deforms:

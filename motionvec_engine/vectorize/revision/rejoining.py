@@ -44,7 +44,11 @@ def in_shape_of(stack: Stack, model: Layer, other: Layer, place: Layer) -> Array
     start[:2, 2] += other.middles[theirs] - model.middles[ours]
     gains, savings = stack.worth(other).gain, prices.frame_prices(other)
     for pose, family in (model.poses[ours], ()), (start, SHIFT), (start, SIMILAR):
-        poses = fitted(other, theirs, family, shape, pose) if family else pose[None].repeat(len(other), 0)
+        poses = (
+            fitted(other, theirs, family, shape, pose)
+            if family
+            else pose[None].repeat(len(other), 0)
+        )
         found = stack.trial(place, other.frames, [shape] * len(other), poses, other.paints, [other])
         net = savings - prices.pose_prices(poses) - prices.losses(gains - found.gain, other)
         if net.sum() + 2 * prices.shape_price(other.templates[0]) > 0:

@@ -16,7 +16,11 @@ MOST_VIEWS = 7
 
 
 def views_of(
-    stack: Stack, layers: Collection[Layer], frames: Array, poses: Array, in_front: Collection[Layer]
+    stack: Stack,
+    layers: Collection[Layer],
+    frames: Array,
+    poses: Array,
+    in_front: Collection[Layer],
 ) -> list[View]:
     """Of some of `frames`, the first among them, with the regions of `layers` as one shape.
 
@@ -38,7 +42,7 @@ def views_of(
 
 
 def consensus(stack: Stack, layer: Layer, at: Array, poses: Array) -> tuple[int, Template] | None:
-    """From a spread of the layer's frames `at`: the index of one, and the shape as it lies there."""
+    """From a spread of the layer's frames `at`: the index of one, and the shape as it is there."""
     at = at[np.unique(np.linspace(0, len(at) - 1, MOST_VIEWS).round().astype(int))]
     views = views_of(stack, [layer], layer.frames[at], poses[at], stack.in_front_of(layer))
     if len(views) < 3 or not (template := trace(Views(stack.film, views), stack.film.tolerance)):

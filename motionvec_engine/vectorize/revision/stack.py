@@ -19,6 +19,7 @@ from motionvec_engine.vectorize.segmentation.paints import PAINT_SIZE, color_at,
 PLAIN_LEVELS = 8.0
 """A colour that is off by this much, and by its region's doubt, is half wrong."""
 CHROMA_WEIGHT = 0.7
+"""What a gap in chroma counts for against one in luma, in a region whose colour is sure."""
 EDGE_WEIGHT = 0.2
 """What a pixel on a boundary counts for. It is partly of either side."""
 KIN_LEVELS = 9.0
@@ -270,7 +271,9 @@ def _weigh(
                 down = max(places[row, _BOX + 1] - box[3], box[1] - places[row, _BOX + 3])
                 if max(across, down) > 0:
                     continue
-                tint = _gap(color_at(paints, row, mx, my), color_at(own_paints, n, mx, my), ALIKE_LEVELS)
+                tint = _gap(
+                    color_at(paints, row, mx, my), color_at(own_paints, n, mx, my), ALIKE_LEVELS
+                )
                 if part or not (yields[other] and tint < KIN_LEVELS**2):
                     value = as_int(_HIDDEN) if other > rank else row
                     bare -= _paint(edges, places, row, grid, windings, cells, value, n < 0)

@@ -13,7 +13,7 @@ from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.poses import AFFINE, RIGID, SHIFT, SIMILAR, STRETCH, ZOOM
 from motionvec_engine.vectorize.layering.template import Template
 from motionvec_engine.vectorize.revision import prices
-from motionvec_engine.vectorize.revision.motions import carried, fitted, misfits, likely_carriers
+from motionvec_engine.vectorize.revision.motions import carried, fitted, likely_carriers, misfits
 from motionvec_engine.vectorize.revision.retracing import consensus
 from motionvec_engine.vectorize.revision.rounding import as_ellipse
 from motionvec_engine.vectorize.revision.stack import Stack, Worth
@@ -24,7 +24,9 @@ LEAST_SHARE = 0.4
 MOST_MISFIT = 0.4
 """A frame may show the same shape if no more than this share of its outline is off it."""
 KEPT_AREA = 0.97
+"""A rigid shape that is traced again must keep this share of its area."""
 SHAPE_WORTH = 3.0
+"""The segments that it then saves count this many times their price."""
 ELLIPSE_WORTH = 0.5
 """Pixels in each frame that a true ellipse is worth, since it has no turn to go wrong."""
 PROBES = 5
@@ -84,7 +86,12 @@ def _shapes(
     if fits and (agreed := consensus(stack, layer, *max(fits.values(), key=lambda f: len(f[0])))):
         yield *agreed, np.eye(3), price - prices.shape_price(agreed[1])
     for seed in fits:
-        yield seed, layer.templates[seed], layer.poses[seed], price - prices.shape_price(layer.templates[seed])
+        yield (
+            seed,
+            layer.templates[seed],
+            layer.poses[seed],
+            price - prices.shape_price(layer.templates[seed]),
+        )
 
 
 def _motions(

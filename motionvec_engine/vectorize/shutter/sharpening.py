@@ -90,7 +90,7 @@ def _flattened(rows: Array, moving: Array, colors: Array) -> tuple[Array, Array,
     asked = (calm & ~plain) | (moving & plain)
     shades, which = np.unique(rows[asked] @ np.array([1 << 16, 1 << 8, 1]), return_inverse=True)
     alike = level_gaps((shades[:, None] >> [16, 8, 0] & 255)[:, None], colors) <= SAME_LEVELS
-    asked[asked] = known = alike.any(axis=1)[which]
+    asked[asked] = known = np.asarray(alike.any(axis=1))[which]
     flat = rows.copy()
     flat[asked] = np.rint(colors).astype(np.uint8)[alike.argmax(axis=1)[which[known]]]
     return flat, plain | asked, colors
