@@ -14,9 +14,9 @@ IMAGE_PIECES = 3
 """An image counts as this many shapes."""
 SURELY_BETTER = 0.9
 """Whole shapes take edits better, so they stay unless sprites cost less than this share."""
-RIGID_SHARE, TURNOVER = 0.75, 1.08
-"""Sprites are tried if this share of the art is rigid, yet it is this many times the objects that
-ever show at once."""
+RIGID_SHARE = 0.75
+"""Sprites are tried if this share of the art is rigid, yet it is more objects than ever show at
+once."""
 MOST_STACKED = 0.4
 """But not if this share of it lies on other art, which sprites would cut up like a jigsaw."""
 SPECK_SHARE, SPECK_TURNOVER = 0.9, 3
@@ -29,7 +29,7 @@ def is_better(sprites: tuple[Program, Verdict], layers: tuple[Program, Verdict])
         for obj in sprites[0].objects
         for look in obj.appearance.keys
     )
-    if has_images and not (_is_wrong(layers[1]) or _is_speckled(layers[0])):
+    if has_images and not (_is_wrong(layers[1]) or _is_speckled(_shown(layers[0]))):
         return False
     saved = len(_solved(layers[0])) - len(sprites[0].objects) + _is_wrong(layers[1])
     return saved > 0 and _cost(*sprites) < SURELY_BETTER * _cost(*layers)
@@ -46,14 +46,13 @@ def may_be_sprites(program: Program, verdict: Verdict) -> bool:
         return False
     shown = _shown(program)
     weights = shown.sum(axis=1) * [_side(obj) for obj in objects]
-    rigid, at_once = np.array([_is_rigid(obj) for obj in objects]), shown.sum(axis=0).max()
+    rigid, counts = np.array([_is_rigid(obj) for obj in objects]), shown.sum(axis=0)
     if weights @ rigid < RIGID_SHARE * weights.sum():
         # Grain on a shape comes back as a crowd of specks, and makes the shape seem to deform.
-        return bool(rigid.mean() > SPECK_SHARE) and _is_speckled(program)
-    if _is_wrong(verdict) or _is_speckled(program):
+        return bool(rigid.mean() > SPECK_SHARE) and _is_speckled(shown)
+    if _is_wrong(verdict) or _is_speckled(shown):
         return True
-    is_in_pieces = len(objects) > TURNOVER * at_once
-    return is_in_pieces and _stacked_share(program, int(shown.sum(axis=0).argmax())) < MOST_STACKED
+    return len(objects) > counts.max() and _stacked_share(program, counts.argmax()) < MOST_STACKED
 
 
 def _solved(program: Program) -> list[Object]:
@@ -70,8 +69,8 @@ def _is_wrong(verdict: Verdict) -> bool:
     return verdict.wrong + verdict.patched > 2 * GOOD_PERCENT
 
 
-def _is_speckled(program: Program) -> bool:
-    return bool(len(shown := _shown(program)) > SPECK_TURNOVER * shown.sum(axis=0).max())
+def _is_speckled(shown: Array) -> bool:
+    return bool(len(shown) > SPECK_TURNOVER * shown.sum(axis=0).max())
 
 
 def _stacked_share(program: Program, frame: int) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import chain
 
 import cv2
 import numpy as np
@@ -25,16 +26,23 @@ from motionvec_engine.vectorize import specks
 from motionvec_engine.vectorize.building.paints import Palette
 from motionvec_engine.vectorize.checking import Comparison
 from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.flats import level_gaps
 from motionvec_engine.vectorize.reels import Projector
+from motionvec_engine.vectorize.segmentation import Segmentation
 from motionvec_engine.video.clip import Clip
 
-URGENCIES = (0.05, 6, 0.0), (0.015, 20, 1.5), (0.0, 80, 4.0)
+URGENCIES = (0.15, 6, 0.0), (0.05, 6, 2.5), (0.015, 20, 5.0), (0.0, 80, 12.0)
 """With this share of a frame's ink wrong, blots of this many half-size pixels are patched, if that
 puts this many pixels right for each node."""
 LEAST_SALIENCE = 2.0
 """A region that fewer pixels would miss than this is left out of a patch."""
 MARGIN = 4
 """Pixels that a patch reaches past what is wrong, since softening hides a fault's edge."""
+OFF_LEVELS, FAULT_SHARE, REACH = 14, 0.08, 3
+"""There a pixel is off by these levels. A region is redrawn this many pixels around those, if they
+are this share of it so far."""
+KEY_LEVELS = 24
+"""In a transparent clip, a colour this near the one that it was laid over is not paint."""
 MOST_COLORS = 24
 """A patch with more regions than this shares that many colours among them."""
 LOST_SHARE, MOST_REGIONS = 0.25, 150
@@ -42,15 +50,20 @@ LOST_SHARE, MOST_REGIONS = 0.25, 150
 SPECK_SHARE, SPECK_COLORS = 0.02, 4
 """Specks are patched if they are this share of a frame's ink, in this many colours."""
 _QUALITY = 80
-_ROUGHNESS = 0.55
-"""Pixels by which a patch's polygons may stray."""
+_ROUGHNESS, _CUT_ROUGHNESS = 0.55, 0.8
+"""Pixels by which a patch's polygons may stray: round whole regions, and round parts of them."""
+_FINENESS = 3
+"""The latter are traced on a grid this many times finer than the picture's."""
+
+Coats = list[tuple[Array, list[Array]]]
+"""Colours, as the segmenter's levels, each with its polygons."""
 
 
 class Patcher:
     def __init__(self, projector: Projector) -> None:
         self._projector, self._palette = projector.rekeyed(), Palette(projector.segment.from_rgb)
         self._looks: dict[int, Appearance | None] = {}
-        self._last: Appearance | None = None
+        self._was_pictured = False
 
     def mend(self, comparison: Comparison) -> bool:
         """Trace what is wrong in one frame. Returns whether anything was."""
@@ -93,21 +106,34 @@ class Patcher:
         large[0] = False
         if not large.any():
             return None
-        place = cv2.resize(
+        faults = cv2.resize(
             large.astype(np.uint8)[blots], self._projector.size, interpolation=cv2.INTER_NEAREST
         )
-        place = cv2.dilate(
-            place, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * MARGIN + 1,) * 2)
-        )
+        place = cv2.dilate(faults, _disc(MARGIN))
+        left, top, width, height = cv2.boundingRect(place)
+        box = np.s_[top : top + height, left : left + width]
+        crop = comparison.picture[box].copy()
         is_lost = self._projector.key is None and wrong > LOST_SHARE * comparison.ink
-        if is_lost and isinstance(self._last, Bitmap):
-            self._last = self._pictured(comparison.picture, place)
-        else:
-            self._last = self._traced(comparison.picture, place, is_lost)
-        gain = 4 * stats[large, cv2.CC_STAT_AREA].sum()
-        if gain < price * _nodes(self._last):
-            self._last = None
-        return self._last
+        if not (is_lost and self._was_pictured):
+            frame = self._projector.segment(crop)
+            self._was_pictured = is_lost and len(frame) > MOST_REGIONS
+        if is_lost and self._was_pictured:
+            x, y, *size = np.multiply([left, top, width, height], self._projector.shrink).tolist()
+            return Bitmap.from_pixels(
+                crop, x, y, (size[0], size[1]), "JPEG", quality=_QUALITY, subsampling=0
+            )
+        off = _unmatched(crop, comparison.shown[box]) & (place[box] > 0)
+        layers = _worthwhile(_polygons(frame, off), place[box], off, price)
+        shapes = (self._filled(levels, loops, (left, top)) for levels, loops in layers if loops)
+        return Drawing(drawn) if (drawn := tuple(filter(None, shapes))) else None
+
+    def _filled(self, levels: Array, loops: list[Array], corner: tuple[int, int]) -> Shape | None:
+        color, key = self._palette.color(levels), self._projector.key
+        if key is not None and np.abs(np.subtract(color.rgb, key)).max() < KEY_LEVELS:
+            return None
+        placed = (np.rint(2 * (loop + corner)) / 2 * self._projector.shrink for loop in loops)
+        contours = tuple(Contour.polygon([*map(tuple, loop.tolist())]) for loop in placed)
+        return Shape(Outline(contours, even_odd=False), color)
 
     def _specks(self, comparison: Comparison) -> list[Shape]:
         projector, least = self._projector, max(SPECK_SHARE * 4 * comparison.ink, 1)
@@ -128,71 +154,6 @@ class Patcher:
             shapes.append(Shape(Outline(tuple(lines)), None, stroke))
         return shapes
 
-    def _pictured(self, picture: Array, place: Array) -> Bitmap:
-        left, top, width, height = cv2.boundingRect(place)
-        box = np.multiply([left, top, width, height], self._projector.shrink).tolist()
-        crop = picture[top : top + height, left : left + width]
-        return Bitmap.from_pixels(
-            crop, box[0], box[1], (box[2], box[3]), "JPEG", quality=_QUALITY, subsampling=0
-        )
-
-    def _traced(self, picture: Array, place: Array, is_lost: bool) -> Appearance | None:
-        whole, (left, top, width, height) = place, cv2.boundingRect(place)
-        place, crop = (
-            place[top : top + height, left : left + width],
-            picture[top : top + height, left : left + width].copy(),
-        )
-        frame = self._projector.segment(crop)
-        if is_lost and len(frame) > MOST_REGIONS:
-            return self._pictured(picture, whole)
-        labels = frame.labels()
-        inside = np.bincount(labels[place > 0], minlength=len(frame))
-        shades = _shades(frame.colors, inside)
-        loops: dict[int, list[Array]] = {}
-        cut = inside < 0.7 * frame.areas
-        # What reaches far out of the place is cut to it, and lies under the rest.
-        for shade in np.unique(shades[cut & (inside > 0)]).tolist():
-            mask = np.uint8((cut & (shades == shade))[labels]) & place
-            found = cv2.findContours(
-                cv2.resize(mask, None, fx=2, fy=2, interpolation=cv2.INTER_NEAREST),
-                cv2.RETR_LIST,
-                cv2.CHAIN_APPROX_SIMPLE,
-            )[0]
-            loops[-1 - shade] = [
-                cv2.approxPolyDP(loop, 1.3, True)[::-1, 0] / 2 + 0.25 for loop in found
-            ]
-        is_drawn = ~cut & (frame.saliences > LEAST_SALIENCE)
-        for region, first, end in frame.loops[is_drawn[frame.loops[:, 0]]].tolist():
-            points = frame.points[first:end, :2] + 0.15 * frame.points[first:end, 2:4]
-            loops.setdefault(int(shades[region]), []).append(
-                cv2.approxPolyDP(points, _ROUGHNESS, True)[:, 0]
-            )
-        shapes = []
-        for key in sorted(loops, key=lambda key: (key >= 0, -inside[shades == key].sum())):
-            members = shades == (key if key >= 0 else -1 - key)
-            levels = np.average(frame.colors[members], axis=0, weights=inside[members] + 1e-9)
-            color = self._palette.color(levels)
-            is_clear = (
-                self._projector.key is not None
-                and np.abs(np.subtract(color.rgb, self._projector.key)).max() < 24
-            )
-            polygons = [
-                (np.rint(2 * np.add(loop, (left, top))) / 2 * self._projector.shrink).tolist()
-                for loop in loops[key]
-                if len(loop) > 2
-            ]
-            if polygons and not is_clear:
-                shapes.append(
-                    Shape(
-                        Outline(
-                            tuple(Contour.polygon([*map(tuple, p)]) for p in polygons),
-                            even_odd=False,
-                        ),
-                        color,
-                    )
-                )
-        return Drawing(tuple(shapes)) if shapes else None
-
 
 def flipbook(clip: Clip) -> Program:
     """A transparent clip as one picture for each frame. A patch could not take paint away."""
@@ -207,9 +168,66 @@ def flipbook(clip: Clip) -> Program:
     return Program(clip.size, clip.frame_rate, clip.frame_count, None, [patch])
 
 
-def _nodes(look: Appearance | None) -> int:
-    shapes = look.shapes if isinstance(look, Drawing) else ()
-    return sum(len(contour.points) // 3 for shape in shapes for contour in shape.geometry.contours)
+def _disc(radius: int) -> Array:
+    return cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * radius + 1,) * 2)
+
+
+def _unmatched(picture: Array, shown: Array) -> Array:
+    """Where either has a colour that the other has nowhere next to it."""
+    near = np.ones((3, 3), np.uint8)
+    gaps = (
+        level_gaps(a, np.clip(a, cv2.erode(b, near), cv2.dilate(b, near)))
+        for a, b in ((picture, shown), (shown, picture))
+    )
+    return np.maximum(*gaps) > OFF_LEVELS
+
+
+def _polygons(frame: Segmentation, off: Array) -> Coats:
+    """The regions that have pixels which are `off`, or those parts of them, from back to front."""
+    labels, place = frame.labels(), cv2.dilate(off.view(np.uint8), _disc(REACH)) > 0
+    inside, faults = (np.bincount(labels[mask], minlength=len(frame)) for mask in (place, off))
+    inside *= faults > FAULT_SHARE * inside
+    shades, is_cut = _shades(frame.colors, inside), inside < 0.7 * frame.areas
+    loops: dict[tuple[bool, int], list[Array]] = {}
+    # What reaches far out of the place is cut to it, and lies under the rest.
+    for shade in np.unique(shades[is_cut & (inside > 0)]).tolist():
+        loops[False, shade] = _outlines((is_cut & (inside > 0) & (shades == shade))[labels] & place)
+    is_drawn = ~is_cut & (frame.saliences > LEAST_SALIENCE)
+    for region, first, end in frame.loops[is_drawn[frame.loops[:, 0]]].tolist():
+        points = frame.points[first:end, :2] + 0.15 * frame.points[first:end, 2:4]
+        polygon = cv2.approxPolyDP(points, _ROUGHNESS, True)[:, 0]
+        loops.setdefault((True, int(shades[region])), []).append(polygon)
+    coats = []
+    for key in sorted(loops, key=lambda key: (key[0], -inside[shades == key[1]].sum())):
+        members = shades == key[1]
+        levels = np.average(frame.colors[members], axis=0, weights=inside[members] + 1e-9)
+        coats.append((levels, [loop for loop in loops[key] if len(loop) > 2]))
+    return coats
+
+
+def _worthwhile(coats: Coats, place: Array, off: Array, price: float) -> Coats:
+    """Without the patches of `place` that mend fewer than `price` pixels for each node."""
+    _, nearest = cv2.distanceTransformWithLabels(1 - place, cv2.DIST_L1, 3)
+    last = np.subtract(place.shape[::-1], 1)
+
+    def patch_of(loop: Array) -> int:
+        x, y = loop[0].clip(0, last).astype(int)
+        return int(nearest[y, x])
+
+    nets = np.bincount(nearest[off], minlength=nearest.max() + 1).astype(float)
+    for loop in chain.from_iterable(loops for _, loops in coats):
+        nets[patch_of(loop)] -= price * len(loop)
+    return [(levels, [x for x in loops if nets[patch_of(x)] >= 0]) for levels, loops in coats]
+
+
+def _outlines(mask: Array) -> list[Array]:
+    """Polygons round some pixels, without their stairs, which would look ragged and take nodes."""
+    fine = cv2.resize(np.pad(mask, 2).astype(np.float32), None, fx=_FINENESS, fy=_FINENESS)
+    # Under a half, so that neighbours overlap and a hairline lasts.
+    inside = np.uint8(cv2.GaussianBlur(fine, (0, 0), 0.6 * _FINENESS) > 0.4)
+    found = cv2.findContours(inside, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
+    polygons = (cv2.approxPolyDP(loop, _CUT_ROUGHNESS * _FINENESS, True) for loop in found)
+    return [(polygon[::-1, 0] + 0.5) / _FINENESS - 2 for polygon in polygons]
 
 
 def _shades(colors: Array, weights: Array, most: int = MOST_COLORS) -> Array:

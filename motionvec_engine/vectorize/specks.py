@@ -15,7 +15,9 @@ LUMA_LEVELS, LEAST_MASS = 7, 50
 MOST_SIDE, CHROMA_REACH = 7, 2.5
 """Pixels: the most that it measures, and how far beyond that video spreads its colour."""
 FEWEST, MOST = 15, 400
-"""Fewer in a frame may be a codec's noise, and more are grain."""
+"""Fewer in a frame may be a codec's noise, and more are a texture."""
+GRAIN_LEVELS = 1.0
+"""They are only the peaks of a grain if the luma around them scatters by this much."""
 WIDTH = 1.25
 """Pixels. Each is drawn as a dash this wide, with round ends."""
 
@@ -27,7 +29,8 @@ def find_specks(
 
     Nothing, if they cover under `least` pixels.
     """
-    lumas = cv2.absdiff(*(cv2.transform(rows, luma_weights[None]) for rows in (picture, shown)))
+    true, ours = (cv2.transform(rows, luma_weights[None]) for rows in (picture, shown))
+    lumas = cv2.absdiff(true, ours)
     calm = is_calm(shown, 3)
     if np.count_nonzero(missing := (lumas > LUMA_LEVELS) & calm) < least:
         return None
@@ -41,6 +44,9 @@ def find_specks(
     owners = np.zeros(count + 1, int)
     owners[nearest[missing]] = labels[missing]
     near = (distances <= CHROMA_REACH) & calm
+    around = (distances <= CLEARANCE) & calm & ~near
+    if not around.any() or np.subtract(true[around], ours[around], dtype="f").std() > GRAIN_LEVELS:
+        return None
     masses = _sums(owners[nearest[near]], np.subtract(picture[near], shown[near], dtype="f"), count)
     is_speck &= np.linalg.norm(masses, axis=1) > LEAST_MASS
     if not FEWEST <= is_speck.sum() <= MOST:

@@ -6,11 +6,13 @@ import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.film import Film
+from motionvec_engine.vectorize.layering.tracklets import Tracklet
 from motionvec_engine.vectorize.segmentation import Segmentation
 from motionvec_engine.vectorize.segmentation.boundaries import LENGTH, OFF_FRAME
 from motionvec_engine.vectorize.segmentation.paints import FLAT, KIND, colors_at, flat_paints
 
-LEAST_MOVING_FRAMES = 5
+LEAST_FRAMES, APART_SHARE = 5, 0.3
+"""It takes this many frames to tell a shape from a hole, or this share of them by its colour."""
 LEAST_BORDER = 0.001
 """The share of the frame's edge that the ground must keep, times the root of its share of the
 picture, to stay the ground."""
@@ -41,41 +43,41 @@ def find_ground(film: Film, key: Array | None = None) -> Array:
     for index, frame in enumerate(film.frames):
         film.pending[index] &= ~_showing(frame, paints[index], borders[index] > 0)
         film.pending[index][chosen[index]] = False
-    _restore_movers(film, borders)
-    return paints
-
-
-def _restore_movers(film: Film, borders: list[Array]) -> None:
-    """A hole that moves about in a steady shape is a shape of the ground's colour on top of it."""
     holes = {
         film.owners[index][n]: None
         for index, shares in enumerate(borders)
         for n in np.flatnonzero(~film.pending[index] & (shares == 0))[1:]
     }
     for hole in holes:
-        if len(hole.regions) < LEAST_MOVING_FRAMES or hole.parts or hole.wholes:
-            continue
-        rows = []
-        for index in hole.frames[:: len(hole.regions) // 12 + 1]:
-            frame, region = film.frames[index], hole.region(index)
-            _, first, end = frame.loops[frame.first_loops[region]]
-            host = frame.beyond[first]
-            if (frame.beyond[first:end] == host).mean() > 0.95:
-                rows.append(
-                    [
-                        frame.areas[host],
-                        frame.areas[region],
-                        np.hypot(*(frame.centres[host] - frame.centres[region])),
-                    ]
-                )
-        if len(rows) >= 3:
-            hosts, areas, distances = np.array(rows).T
-            if (
-                np.ptp(hosts + areas) < 0.04 * hosts.mean()
-                and np.ptp(distances) > 2 + 0.1 * hosts.mean() ** 0.5
-            ):
-                for index in hole.frames:
-                    film.pending[index][hole.region(index)] = True
+        if _outlasts_ground(film, hole) or _moves_on_its_host(film, hole):
+            for index in hole.frames:
+                film.pending[index][hole.region(index)] |= not borders[index][hole.region(index)]
+    return paints
+
+
+def _outlasts_ground(film: Film, hole: Tracklet) -> bool:
+    """What keeps its colour while the ground has another is a shape, and no hole."""
+    is_apart = [film.pending[index][hole.region(index)] for index in hole.frames]
+    return sum(is_apart) >= max(LEAST_FRAMES, APART_SHARE * len(is_apart))
+
+
+def _moves_on_its_host(film: Film, hole: Tracklet) -> bool:
+    """A hole that moves about in a steady shape is a shape of the ground's colour on top of it."""
+    if len(hole.regions) < LEAST_FRAMES or hole.parts or hole.wholes:
+        return False
+    rows = []
+    for index in hole.frames[:: len(hole.regions) // 12 + 1]:
+        frame, region = film.frames[index], hole.region(index)
+        _, first, end = frame.loops[frame.first_loops[region]]
+        host = frame.beyond[first]
+        if (frame.beyond[first:end] == host).mean() > 0.95:
+            distance = np.hypot(*(frame.centres[host] - frame.centres[region]))
+            rows.append([frame.areas[host], frame.areas[region], distance])
+    if len(rows) < 3:
+        return False
+    hosts, areas, distances = np.array(rows).T
+    is_steady = np.ptp(hosts + areas) < 0.04 * hosts.mean()
+    return bool(is_steady and np.ptp(distances) > 2 + 0.1 * hosts.mean() ** 0.5)
 
 
 def _followed(film: Film, borders: list[Array], start: int) -> tuple[int, dict[int, int]]:

@@ -16,6 +16,8 @@ from motionvec_engine.vectorize.tracking.silhouette import INSIDE, OUTSIDE
 SURE, GOOD, LOOSE = 0.1, 0.55, 1.0
 # The most that an object may cost as one of several in a region.
 SHARED = 0.4
+# The cost of a jump that a neighbour makes too.
+COMPANY = 0.08
 # An object unseen for longer than this many frames must match well to be believed.
 RECENT = 1
 
@@ -38,6 +40,7 @@ def select_mappings(followers: list[Follower], regions: Regions) -> list[Edge]:
         for follower in selection.waiting
         for edge in backward_edges(follower, views[follower], targets & accepts[follower])
     ]
+    edges = _favor_company(edges)
     elsewhere = {e.follower: e.cost for e in sorted(edges, key=lambda e: -e.cost) if _is_tight(e)}
     for crowd in crowds.values():
         selection.take([e for e in crowd if e.shared_cost <= elsewhere.get(e.follower, np.inf)])
@@ -54,6 +57,24 @@ def select_mappings(followers: list[Follower], regions: Regions) -> list[Edge]:
     ]
     selection.assign([e for e in recolored if _is_tight(e) and e.placement.covered < 0.1], LOOSE)
     return selection.chosen
+
+
+def _favor_company(edges: list[Edge]) -> list[Edge]:
+    """A jump is less of a surprise if a neighbour makes the same one, as letters of a word do."""
+    jumps = [i for i, edge in enumerate(edges) if _is_tight(edge) and edge.change > COMPANY]
+    if len(jumps) < 2:
+        return edges
+    followers = [edges[i].follower for i in jumps]
+    starts = np.array([follower.center for follower in followers])
+    moves = np.array([edges[i].follower.center_at(edges[i].placement.pose) for i in jumps]) - starts
+    apart = np.linalg.norm(starts[:, None] - starts, axis=2)
+    near = (apart > 0) & (apart < 5 * np.array([follower.size for follower in followers]))
+    together = near & (np.linalg.norm(moves[:, None] - moves, axis=2) < 2)
+    favored = set(np.array(jumps)[together.any(axis=1)].tolist())
+    return [
+        e._replace(change=COMPANY + (e.change - COMPANY) / 3) if i in favored else e
+        for i, e in enumerate(edges)
+    ]
 
 
 def _is_tight(edge: Edge) -> bool:
