@@ -17,8 +17,9 @@ SURELY_BETTER = 0.9
 RIGID_SHARE = 0.75
 """Sprites are tried if this share of the art is rigid, yet it is more objects than ever show at
 once."""
-MOST_STACKED = 0.4
-"""But not if this share of it lies on other art, which sprites would cut up like a jigsaw."""
+MOST_STACKED, CROWD = 0.4, 50
+"""But not if this share of it lies on other art, which sprites would cut up like a jigsaw. With
+this many objects at once, they do no better there even if layers are wrong."""
 SPECK_SHARE, SPECK_TURNOVER = 0.9, 3
 """Or if this share of the objects are rigid, and number this many times those shown at once."""
 
@@ -44,15 +45,19 @@ def may_be_sprites(program: Program, verdict: Verdict) -> bool:
     objects = _solved(program)
     if program.backdrops or not objects or any(group.role for group in program.groups):
         return False
+    if any(obj.filters for obj in objects):
+        return False
     shown = _shown(program)
     weights = shown.sum(axis=1) * [_side(obj) for obj in objects]
     rigid, counts = np.array([_is_rigid(obj) for obj in objects]), shown.sum(axis=0)
+    is_stacked = _stacked_share(program, counts.argmax()) >= MOST_STACKED
+    if is_stacked and counts.max() > CROWD:
+        return False
     if weights @ rigid < RIGID_SHARE * weights.sum():
         # Grain on a shape comes back as a crowd of specks, and makes the shape seem to deform.
         return bool(rigid.mean() > SPECK_SHARE) and _is_speckled(shown)
-    if _is_wrong(verdict) or _is_speckled(shown):
-        return True
-    return len(objects) > counts.max() and _stacked_share(program, counts.argmax()) < MOST_STACKED
+    is_in_pieces = len(objects) > counts.max() and not is_stacked
+    return bool(is_in_pieces or _is_wrong(verdict) or _is_speckled(shown))
 
 
 def _solved(program: Program) -> list[Object]:

@@ -1,4 +1,4 @@
-"""The flat colours of a picture."""
+"""The flat colours of a picture, and the edges between them."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ CALM_LEVELS = 5
 SAME_LEVELS, LEAST_PIXELS = 7, 12
 """Colours this near are one. A palette has none that fewer pixels have."""
 MOST_COLORS = 10
+EDGE_LEVELS, SHARP_SHARE = 6, 0.42
+"""An edge has this range across 9 pixels. It is sharp if this share of that lies within 3."""
 CELL_LEVELS, CELLS = 4, 64
 """The side of a cell of the RGB cube, and how many there are along its edge."""
 
@@ -26,6 +28,25 @@ def is_calm(rows: Array, side: int) -> Array:
     """Whether the square of this side round each pixel is flat."""
     ranges = cv2.morphologyEx(rows, cv2.MORPH_GRADIENT, np.ones((side, side), np.uint8))
     return cv2.inRange(ranges, (0, 0, 0), (CALM_LEVELS,) * 3) > 0
+
+
+def ranges_of(rows: Array, side: int) -> Array:
+    """The most levels by which a channel varies in the square of this side round each pixel."""
+    spans = cv2.morphologyEx(rows, cv2.MORPH_GRADIENT, np.ones((side, side), np.uint8))
+    red, green, blue = cv2.split(spans)
+    return cv2.max(cv2.max(red, green), blue)
+
+
+def find_edges(rows: Array) -> tuple[Array, Array]:
+    """Whether each pixel is at a sharp edge, and whether it is on a ramp."""
+    fine, coarse = ranges_of(rows, 3), ranges_of(rows, 9)
+    sharp = grown(fine > np.maximum(EDGE_LEVELS, SHARP_SHARE * coarse), 1)
+    return sharp, (coarse > EDGE_LEVELS) & ~sharp
+
+
+def grown(mask: Array, pixels: int) -> Array:
+    square = np.ones((2 * pixels + 1,) * 2, np.uint8)
+    return np.asarray(cv2.dilate(mask.view(np.uint8), square) > 0)
 
 
 def cells_of(colors: Array) -> Array:

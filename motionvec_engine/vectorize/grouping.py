@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise, product
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,13 +37,10 @@ _TRAVEL = 8.0
 _LETTER_COLOR, _LETTER_HEIGHTS, _LETTER_GAP = 40, 2.2, 0.7
 # A gap of this many times the usual one in a line, plus this share of the height, is a space.
 _SPACE_RATIO, _SPACE_EXTRA = 1.8, 0.08
-# A camera is sought among this many of the largest objects. At least this many of them, and this
-# share by size and time on screen, stand still in its world.
-_CAMERA_BODIES, _LEAST_IN_VIEW, _CAMERA_SHARE = 40, 3, 0.4
 
 
 @dataclass(frozen=True, eq=False)
-class _Body:
+class Body:
     """An object's measurements, with a row for every frame of the clip."""
 
     obj: Object
@@ -62,7 +59,7 @@ def find_groups(
 ) -> None:
     """Put objects in groups, in place. Run it on dense tracks. Existing groups stay."""
     bodies = [
-        _measure(obj) for obj in (program.objects if among is None else among) if obj.group is None
+        measure(obj) for obj in (program.objects if among is None else among) if obj.group is None
     ]
     bodies = [body for body in bodies if body.shown.any()]
     neighbours = list(_neighbours(bodies))
@@ -78,43 +75,7 @@ def find_groups(
         program.add_group(Group(), [letter.obj for letter in letters])
 
 
-def find_camera(
-    program: Program, objects: list[Object], tolerance: float
-) -> tuple[NDArray[np.intp], Floats] | None:
-    """Frames, and a matrix for each, of a pan, zoom or roll in which most of `objects` stand still.
-
-    What tells it from a figure that moves is that it takes things past the picture's edge.
-    """
-    bodies = [body for body in map(_measure, objects) if body.shown.sum() > _LAG]
-    weights = {body: body.size**0.5 * body.shown.sum() for body in bodies}
-    bodies = sorted(bodies, key=weights.__getitem__, reverse=True)[:_CAMERA_BODIES]
-    leaders = [
-        body
-        for body in bodies
-        if _travels(place(body.matrices[body.shown], body.corners[:1])[:, 0], tolerance)
-    ]
-    best, most = None, _CAMERA_SHARE * sum(weights[body] for body in bodies)
-    if len(leaders) < _LEAST_IN_VIEW or sum(weights[body] for body in leaders) < 1.5 * most:
-        return None
-    for leader, model in product(leaders[:3], (0, 1)):
-        motion = _shared_motion(bodies, leader, model, tolerance)
-        riders = [body for body in bodies if _rides(body, motion, body.shown, tolerance)]
-        cropped = [
-            ((b.boxes[b.shown, :2] < 0) | (b.boxes[b.shown, 2:] > program.size)).any(axis=1)
-            for b in riders
-        ]
-        share = sum(weights[body] for body in riders)
-        if (
-            len(riders) >= _LEAST_IN_VIEW
-            and share > most
-            and sum(c.any() and not c.all() for c in cropped) > 1
-        ):
-            frames = np.flatnonzero(np.any([body.shown for body in riders], axis=0))
-            best, most = (frames, motion[frames]), 1.1 * share
-    return best
-
-
-def _measure(obj: Object) -> _Body:
+def measure(obj: Object) -> Body:
     clock = np.arange(obj.program.frame_count)
     shown, matrices, points = obj.visible.sample(clock), obj.matrices(clock), outline(obj)
     placed, centre = place(matrices, points), middle(points)
@@ -124,10 +85,10 @@ def _measure(obj: Object) -> _Body:
     half = np.ptp(points.real) / 2 * np.array([-1, 1, 1, -1])
     corners = centre + half + np.ptp(points.imag) / 2 * np.array([-1j, -1j, 1j, 1j])
     path = place(matrices, np.array([centre]))[:, 0]
-    return _Body(obj, shown, matrices, corners, path, boxes, float(size))
+    return Body(obj, shown, matrices, corners, path, boxes, float(size))
 
 
-def _neighbours(bodies: list[_Body]) -> Iterator[tuple[_Body, _Body]]:
+def _neighbours(bodies: list[Body]) -> Iterator[tuple[Body, Body]]:
     """Pairs that are near for most of the time that both are shown."""
     if len(bodies) < 2:
         return
@@ -145,8 +106,8 @@ def _neighbours(bodies: list[_Body]) -> Iterator[tuple[_Body, _Body]]:
                 yield body, bodies[j]
 
 
-def _components(pairs: list[tuple[_Body, _Body]]) -> list[list[_Body]]:
-    sets: dict[_Body, list[_Body]] = {}
+def _components(pairs: list[tuple[Body, Body]]) -> list[list[Body]]:
+    sets: dict[Body, list[Body]] = {}
     for a, b in pairs:
         first, second = sets.setdefault(a, [a]), sets.setdefault(b, [b])
         if first is not second:
@@ -160,7 +121,7 @@ def _steps(path: Points) -> Points:
     return path[lag:] - path[:-lag]
 
 
-def _rides(body: _Body, carrier: Floats, frames: Flags, tolerance: float) -> bool:
+def rides(body: Body, carrier: Floats, frames: Flags, tolerance: float) -> bool:
     """Whether a body's middle has little motion left when seen from a carrier's matrices."""
     path, matrices = body.path[frames], carrier[frames]
     zoom = np.sqrt(np.abs(np.linalg.det(matrices[:, :2, :2])))
@@ -180,7 +141,7 @@ def _rides(body: _Body, carrier: Floats, frames: Flags, tolerance: float) -> boo
     return bool(moving and stirs <= _OWN_MOTION * moving and drift <= _OWN_MOTION * travel.sum())
 
 
-def _travels(path: Points, tolerance: float) -> bool:
+def travels(path: Points, tolerance: float) -> bool:
     return bool(np.abs(path - path[0]).max() > _TRAVEL * tolerance)
 
 
@@ -190,31 +151,31 @@ def _slide(path: Points) -> Floats:
     return matrices
 
 
-def _move_together(a: _Body, b: _Body, tolerance: float) -> bool:
+def _move_together(a: Body, b: Body, tolerance: float) -> bool:
     both = a.shown & b.shown
     large, small = (a, b) if a.size >= b.size else (b, a)
-    if not _travels(small.path[both], tolerance):
+    if not travels(small.path[both], tolerance):
         # A hub stays put while the wheel turns about it, or a dot while the disc under it grows.
         turns = [place(body.matrices[both], body.corners[:1])[:, 0] for body in (small, large)]
-        if not all(_travels(path, tolerance) for path in turns):
+        if not all(travels(path, tolerance) for path in turns):
             return False
         relative = np.linalg.pinv(large.matrices[both]) @ small.matrices[both]
         corners = place(relative, small.corners)
         return bool(np.quantile(np.abs(corners - corners.mean(axis=0)), 0.9) < _MOVE * tolerance)
     return any(
-        _rides(small, carrier, both, tolerance) for carrier in (_slide(large.path), large.matrices)
+        rides(small, carrier, both, tolerance) for carrier in (_slide(large.path), large.matrices)
     )
 
 
-def _carry(program: Program, members: list[_Body], tolerance: float) -> _Body:
+def _carry(program: Program, members: list[Body], tolerance: float) -> Body:
     """Group the members that ride on their shared motion. Returns the one that led the search."""
     leader = max(members, key=lambda body: body.size * body.shown.sum())
     for _ in range(3):
-        options = [_shared_motion(members, leader, model, tolerance) for model in range(3)]
+        options = [shared_motion(members, leader, model, tolerance) for model in range(3)]
         costs = [_moving_frames(members, motion, tolerance) for motion in options]
         # The simplest model, unless a freer one explains clearly more.
         motion = next(m for m, cost in zip(options, costs, strict=True) if cost <= 1.1 * min(costs))
-        riding = [body for body in members if _rides(body, motion, body.shown, tolerance)]
+        riding = [body for body in members if rides(body, motion, body.shown, tolerance)]
         if len(riding) < 2:
             return leader
         if len(riding) == len(members):
@@ -231,12 +192,12 @@ def _carry(program: Program, members: list[_Body], tolerance: float) -> _Body:
     return leader
 
 
-def _within(motion: Floats, body: _Body) -> Floats:
+def _within(motion: Floats, body: Body) -> Floats:
     """A body's matrices inside a group, on the frames where it is shown."""
     return np.asarray(np.linalg.solve(motion[body.shown], body.matrices[body.shown]), float)
 
 
-def _shared_motion(members: list[_Body], leader: _Body, model: int, tolerance: float) -> Floats:
+def shared_motion(members: list[Body], leader: Body, model: int, tolerance: float) -> Floats:
     """A matrix for each frame: a slide (model 0), a similarity (1) or any affine transform (2).
 
     Least squares over all members is steadier than following one. It is reweighted, so that a
@@ -299,7 +260,7 @@ def _regress(rest: Points, seen: Points, weights: Floats, model: int) -> Floats:
     return as_matrices(turn + squash, 1j * (turn - squash), shift)
 
 
-def _moving_frames(members: list[_Body], motion: Floats, tolerance: float) -> int:
+def _moving_frames(members: list[Body], motion: Floats, tolerance: float) -> int:
     """How much motion the members have left: frames in which they slide, and in which they turn."""
     total = 0
     for body in members:
@@ -312,7 +273,7 @@ def _moving_frames(members: list[_Body], motion: Floats, tolerance: float) -> in
     return total
 
 
-def _words(pairs: list[tuple[_Body, _Body]], tolerance: float) -> Iterator[list[_Body]]:
+def _words(pairs: list[tuple[Body, Body]], tolerance: float) -> Iterator[list[Body]]:
     """Runs of objects of one colour that rest side by side on a line, cut at the spaces."""
     rests = {body: _resting_box(body, tolerance) for pair in pairs for body in pair}
     boxes = {body: box for body, box in rests.items() if box is not None}
@@ -351,7 +312,7 @@ def _words(pairs: list[tuple[_Body, _Body]], tolerance: float) -> Iterator[list[
     yield from _components(links)
 
 
-def _resting_box(body: _Body, tolerance: float) -> Floats | None:
+def _resting_box(body: Body, tolerance: float) -> Floats | None:
     """Its box, if it spends half of its life in one place."""
     boxes = body.boxes[body.shown]
     usual = np.median(boxes, axis=0)

@@ -22,6 +22,7 @@ from motionvec_engine.vectorize.checking import compare
 from motionvec_engine.vectorize.corrections import apply_corrections
 from motionvec_engine.vectorize.corrections.syntax import Line
 from motionvec_engine.vectorize.cost import is_better, may_be_sprites
+from motionvec_engine.vectorize.effects.redrafting import with_effects
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.ground import find_ground
 from motionvec_engine.vectorize.layering.peeling import Peeler
@@ -42,6 +43,9 @@ from motionvec_engine.vectorize.verdict import POOR_PERCENT, Verdict, overall
 from motionvec_engine.video.clip import Clip
 from motionvec_engine.words import find_words
 
+SOFT_ALPHA_ERROR = 0.006
+"""The mean RGB distance within which effects stand for soft alpha, which pictures hold exactly."""
+
 
 def run(
     clip: Clip, settings: Settings, corrections: Sequence[Line] = ()
@@ -60,8 +64,7 @@ def run(
     if verdict.footage:
         warnings.warn(verdict.footage_note, MotionVecWarning, stacklevel=3)
     if clip.has_alpha and verdict.wrong > POOR_PERCENT and not settings.wants_sprites:
-        program = flipbook(clip)
-        verdict = replace(check(program, projector, settings), patched=100.0)
+        program, verdict = _soft_alpha(projector, settings)
     if not settings.dense_keys:
         close_loop(program)
     name_objects(program)
@@ -90,9 +93,9 @@ def solve(scene: Scene, projector: Projector, settings: Settings) -> tuple[Progr
         program = vectorize_pixel_art(scene.clip, settings.progress)
         return program, judge(program)
     projector = projector.smaller(settings.effort.shrink)
-    program = draft(projector, settings)
+    program = draft_with_effects(projector, settings)
     verdict = judge(program, projector=projector, patcher=Patcher(projector))
-    may_try = settings.regions == "auto" and settings.effort.tries_sprites
+    may_try = settings.regions == "auto" and settings.effort.redrafts
     if may_try and may_be_sprites(program, verdict):
         from motionvec_engine.vectorize import sprites
 
@@ -100,6 +103,24 @@ def solve(scene: Scene, projector: Projector, settings: Settings) -> tuple[Progr
         if is_better(second := (rival, judge(rival)), (program, verdict)):
             return second
     return program, verdict
+
+
+def _soft_alpha(projector: Projector, settings: Settings) -> tuple[Program, Verdict]:
+    """A transparent clip that came out poor is shapes with effects, or else a picture a frame."""
+    program = draft_with_effects(projector, settings)
+    if any(obj.filters for obj in program.objects):
+        verdict = check(program, projector, settings)
+        if verdict.grade == "good" and verdict.error < SOFT_ALPHA_ERROR:
+            return program, verdict
+    program = flipbook(projector.clip)
+    return program, replace(check(program, projector, settings), patched=100.0)
+
+
+def draft_with_effects(projector: Projector, settings: Settings) -> Program:
+    program = draft(projector, settings)
+    if projector.shutter or not settings.effort.redrafts:
+        return program
+    return with_effects(program, projector, partial(draft, settings=settings))
 
 
 def draft(projector: Projector, settings: Settings) -> Program:

@@ -65,6 +65,7 @@ class Projector:
         self.shutter: Shutter | None = None
         """If there is one, `reels` has its blur taken out."""
         self._hidden: Mapping[int, Window] = {}
+        self._retouch: Callable[[int, Array], Array] = lambda _, rows: rows
         keys: tuple[Array | None, ...] = key_colors(clip) if clip.has_alpha else (None, None)
         self.key, self._other_key = keys
         self._shrink_by(math.ceil(math.sqrt(math.prod(clip.size) / MOST_PIXELS)))
@@ -86,6 +87,12 @@ class Projector:
         twin = copy.copy(self)
         if math.prod(self.clip.size) > LEAST_PIXELS * times**2:
             twin._shrink_by(self.shrink * times)
+        return twin
+
+    def retouched(self, retouch: Callable[[int, Array], Array]) -> Projector:
+        """Whose `reels` have what `retouch` makes of each slot's picture."""
+        twin = copy.copy(self)
+        twin._retouch = retouch
         return twin
 
     def rekeyed(self) -> Projector:
@@ -172,7 +179,8 @@ class Projector:
                     else cv2.absdiff(rows[::8, ::8], last[::8, ::8]).max(axis=2)
                 )
                 # A fade changes everything too, but by as much as it did a frame ago.
-                yield exposure, float(np.mean(change > CUT_LEVELS + 2 * before))
+                sudden = float(np.mean(change > CUT_LEVELS + 2 * before))
+                yield exposure._replace(rows=self._retouch(exposure.slot, rows)), sudden
                 last, before = rows, 255.0 if last is None else float(np.median(change))
 
 

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.flats import level_gaps, ranges_of
 from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.vectorize.segmentation.boundaries import CONTRAST, LENGTH
 
@@ -21,6 +22,8 @@ LEAST_CALM = 0.2
 # Or this share of it is squares of this side with no calm pixel, whose steps are gentler than
 # those of dense line art: half of them, or three quarters with under this length of faint edges.
 PHOTOGRAPH_SHARE, PHOTOGRAPH_SIDE, LINE_ART_LEVELS, PHOTOGRAPH_LENGTH = 0.025, 15, 85, 0.6
+# Up to this share may be shadows and blurs, whose levels bend by under this share of their steps.
+MOST_RAMPS, LEAST_ROUGHNESS = 0.15, 0.12
 # Or this share of its visible pixels are translucent, away from any edge.
 TRANSLUCENT_SHARE = 0.03
 SAMPLES = 5
@@ -70,10 +73,13 @@ def _spread(frame_count: int, count: int) -> Array:
 
 
 def _photographed_share(rows: Array, gentle_share: float) -> float:
-    ranges = cv2.morphologyEx(rows, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)).max(axis=2)
+    ranges = ranges_of(rows, 3)
     square = np.ones((PHOTOGRAPH_SIDE, PHOTOGRAPH_SIDE), np.uint8)
     busy = cv2.morphologyEx((ranges > FLAT_WITHIN + 2).astype(np.uint8), cv2.MORPH_OPEN, square) > 0
     is_gentle = busy.any() and np.mean(ranges[busy] < LINE_ART_LEVELS) > gentle_share
+    if is_gentle and busy.mean() < MOST_RAMPS:
+        bends = level_gaps(rows, cv2.blur(rows.astype(np.float32), (3, 3)))
+        is_gentle = np.median(bends[busy] / ranges[busy]) > LEAST_ROUGHNESS
     return float(busy.mean()) if is_gentle else 0.0
 
 

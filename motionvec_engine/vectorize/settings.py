@@ -20,12 +20,12 @@ class Effort:
     """How often every layer is revised."""
     patience: float
     """How many times busier than usual a frame may be, before its small things go to patches."""
-    tries_sprites: bool = True
-    """Whether sprites are drafted too, where they may do better than layers."""
+    redrafts: bool = True
+    """Whether a second draft is made where sprites, or effects, may do better."""
 
 
 EFFORTS = {
-    "draft": Effort(2, 0, 0.7, tries_sprites=False),
+    "draft": Effort(2, 0, 0.7, redrafts=False),
     "normal": Effort(1, 1, 1.0),
     "thorough": Effort(1, 3, 3.0),
 }

@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from motionvec_engine.program import Drawing, Looks, Object, Program, Rectangle, Shape
+from motionvec_engine.vectorize.building.camera import find_planes
 from motionvec_engine.vectorize.building.clock import Stage, during
 from motionvec_engine.vectorize.building.figures import Figure
 from motionvec_engine.vectorize.building.rigging import Rigger
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.grouping import find_camera, find_groups
+from motionvec_engine.vectorize.grouping import find_groups
 from motionvec_engine.vectorize.keyframes.fit import fit_objects
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.succession import chains
@@ -38,8 +39,8 @@ def build(
         program.add(figure.obj)
     _add_mattes(program, figures, rigger, stage)
     loose = [f for f in figures if f.is_posed and not (f.obj.matte or stage.dense_keys)]
-    if view := find_camera(program, [figure.obj for figure in loose], stage.tolerance):
-        rigger.add_camera(*view)
+    if planes := find_planes(program, [figure.obj for figure in loose], stage.tolerance):
+        rigger.add_camera(planes)
     else:
         _key_groups(program, loose, rigger)
     figures.sort(key=lambda figure: (not figure.is_posed, -figure.weight))

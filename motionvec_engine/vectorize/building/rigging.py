@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +21,7 @@ from motionvec_engine.program import (
     Rectangle,
     Shape,
 )
+from motionvec_engine.vectorize.building.camera import Plane
 from motionvec_engine.vectorize.building.clock import during
 from motionvec_engine.vectorize.building.morphs import Morphs
 from motionvec_engine.vectorize.building.objects import set_poses
@@ -58,25 +61,30 @@ class Rigger:
         if np.ptp(matrices, axis=0).max() > 1e-6:
             self._carriers.append((node, matrices, boxes))
 
-    def add_camera(self, frames: Array, matrices: Array) -> None:
-        """Key a group that every object may hang from, wherever it is."""
+    def add_camera(self, planes: list[Plane]) -> None:
+        """Key groups that every object may hang from: the camera, and the other planes in it."""
+        camera = self._plane(planes[0].frames, planes[0].matrices, name="camera", role="camera")
+        self._camera = [(camera, view := camera.matrices(self._clock))]
+        others = sorted(planes[1:], key=lambda plane: abs(np.log(plane.speed)))
+        counts = Counter[str]()
+        for frames, matrices, speed in others:
+            counts[side := "far" if speed < 1 else "near"] += 1
+            name = f"{side} layer" + f" {counts[side]}" * (counts[side] > 1)
+            own = np.linalg.solve(view[frames], matrices)
+            plane = self._plane(frames, own, name=name, group=camera)
+            self._camera.append((plane, plane.matrices(self._clock)))
+
+    def _plane(self, frames: Array, matrices: Array, **fields: Any) -> Group:
         # Keyed by where it takes what is in view, which is more than one picture of the world.
         width, height = self.program.size
-        corners = np.linalg.inv(matrices) @ np.array(
+        corners = np.linalg.inv(matrices)[:, :2] @ np.array(
             [[0, width, 0, width], [0, 0, height, height], [1, 1, 1, 1]]
         )
-        (left, top), (right, bottom) = (
-            corners[:, :2].min(axis=(0, 2)),
-            corners[:, :2].max(axis=(0, 2)),
-        )
+        (left, top), (right, bottom) = corners.min(axis=(0, 2)), corners.max(axis=(0, 2))
         world = Rectangle(left, top, right - left, bottom - top)
         stand_in = self._keyed(world, frames, matrices, 0.7 * self.tolerance)
-        camera = Group(
-            name="camera",
-            role="camera",
-            **{name: getattr(stand_in, name) for name in (*CHANNELS, "anchor")},
-        )
-        self._camera = [(self.program.add_group(camera, ()), camera.matrices(self._clock))]
+        fields |= {name: getattr(stand_in, name) for name in (*CHANNELS, "anchor")}
+        return self.program.add_group(Group(**fields), ())
 
     def _keyed(self, geometry: Geometry, slots: Array, matrices: Array, tolerance: float) -> Object:
         """An object of no program, with keys that take `geometry` through `matrices`."""

@@ -16,18 +16,22 @@ BRIEF_FRAMES, FRINGE_GIRTH = 12, 0.8
 """If it lasts longer a third of that will do; and if not, it must have this area for its length."""
 INK_PROBES, INK_PER_LENGTH = 8, 0.04
 """A stroke is tried in this many frames, and may be this many pixels wrong for each of length."""
+TIP_PIXELS = 2.0
+"""What briefly reaches less far into the picture is the tip of something else, in a mixed colour."""
 IDLE_FRAMES = 3
 """At an end, this many frames in which it lies on its own colour are cut."""
 
 
-def needed(layer: Layer, worth: Worth, most_price: float) -> Array:
+def needed(layer: Layer, worth: Worth, most_price: float, size: tuple[int, int]) -> Array:
     """Whether each frame is worth keeping. What plainly shows is, whatever it costs."""
     gain, shown = worth.gain.sum(), worth.shown.sum()
     least = min(prices.shape_price(layer.templates[0]), 0.3 * shown + len(layer) / 8)
     is_brief = len(layer) <= BRIEF_FRAMES and layer.behinds is None
     is_fringe = np.max(layer.areas / layer.lengths) < FRINGE_GIRTH
     is_doubtful = gain < PLAIN_SHARE * shown / (1 if is_brief else 3) or (is_brief and is_fringe)
-    if gain < least or (gain < most_price and is_doubtful):
+    depths = np.minimum(layer.boxes[:, 2:], size - layer.boxes[:, :2]).min(axis=1)
+    is_tip = len(layer) < IDLE_FRAMES and depths.max() < TIP_PIXELS
+    if is_tip or gain < least or (gain < most_price and is_doubtful):
         return np.zeros(len(layer), bool)
     is_idle = (worth.gain < 0.3 + 0.02 * worth.shown) & (worth.shown > 1) & (layer.behinds is None)
     kept = between_ends(~is_idle & (worth.shown > 0))

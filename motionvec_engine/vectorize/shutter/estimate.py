@@ -13,7 +13,15 @@ import cv2
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.flats import CALM_LEVELS, flat_colors, is_calm, level_gaps
+from motionvec_engine.vectorize.flats import (
+    CALM_LEVELS,
+    find_edges,
+    flat_colors,
+    grown,
+    is_calm,
+    level_gaps,
+    ranges_of,
+)
 from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.vectorize.shutter.sharpening import Shutter
 
@@ -27,6 +35,8 @@ SHARP_WIDTH, LEAST_RAMP = 1.0, 3.5
 """Pixels: the width of an edge at rest, and of one that is plainly blurred."""
 MOST_SHARP = 0.3
 """If this share of the bands have no ramp, any in the others is the designer's."""
+MOST_STEADY, NEAR_MOTION = 0.2, 12
+"""And so it is if this share of the ramps within this many pixels of motion hardly change."""
 LEAST_SHUTTER = 0.15
 MOST_COLORS = 24
 _MARGINS = 3.0
@@ -53,6 +63,9 @@ def find_shutter(projector: Projector, thumbnails: dict[int, Array]) -> Shutter 
     share = _quantile(2 * blurs / (widths + blurs), areas, 0.5)
     if share < LEAST_SHUTTER or _quantile(ramps, areas, MOST_SHARP) < LEAST_RAMP:
         return None
+    steady, ramps = np.sum([_steady(*(pictures[slot] for slot in three)) for three in wanted], 0)
+    if steady > MOST_STEADY * ramps:
+        return None
     return Shutter(min(round(20 * share) / 20, 1.0), _resting_colors(projector, slots))
 
 
@@ -78,6 +91,15 @@ def _bands(before: Array, rows: Array, after: Array) -> Iterator[tuple[float, fl
             is_ramp = LEAST_RAMP * (slopes @ slopes) < contrast * slopes.sum()
             smeared = (core & (np.minimum(early, late) > plain)).sum() / (1 - 2 * PLAIN_SHARE)
             yield length, area / length + _MARGINS, is_ramp * smeared / length
+
+
+def _steady(before: Array, rows: Array, after: Array) -> tuple[int, int]:
+    """Near what moves, the pixels of ramps that are wider than their motion, and of all ramps."""
+    ranges, changes = ranges_of(rows, 9), level_gaps(before, after)
+    is_gentle = ~grown(find_edges(rows)[0], 3) & (ranges > LEAST_CONTRAST / 2)
+    ramps = is_gentle & grown(changes > LEAST_CONTRAST, NEAR_MOTION)
+    moves = np.maximum(level_gaps(rows, before), level_gaps(rows, after))
+    return int(np.sum(ramps & (moves < 0.7 * ranges))), int(ramps.sum())
 
 
 def _slopes(rows: Array) -> Array:
