@@ -24,7 +24,7 @@ from motionvec_engine.program import (
 from motionvec_engine.program.appearance import Appearance
 from motionvec_engine.vectorize import specks
 from motionvec_engine.vectorize.building.paints import Palette
-from motionvec_engine.vectorize.checking import Comparison
+from motionvec_engine.vectorize.checking import VISIBLE_LEVELS, Comparison
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.flats import level_gaps
 from motionvec_engine.vectorize.reels import Projector
@@ -34,13 +34,14 @@ from motionvec_engine.video.clip import Clip
 URGENCIES = (0.15, 6, 0.0), (0.05, 6, 2.5), (0.015, 20, 5.0), (0.0, 80, 12.0)
 """With this share of a frame's ink wrong, blots of this many half-size pixels are patched, if that
 puts this many pixels right for each node."""
+SHARPENED_PRICE = 16.0
+"""The least of those pixels where motion blur was taken out, since what is left may be a smear."""
 LEAST_SALIENCE = 2.0
 """A region that fewer pixels would miss than this is left out of a patch."""
 MARGIN = 4
 """Pixels that a patch reaches past what is wrong, since softening hides a fault's edge."""
-OFF_LEVELS, FAULT_SHARE, REACH = 14, 0.08, 3
-"""There a pixel is off by these levels. A region is redrawn this many pixels around those, if they
-are this share of it so far."""
+FAULT_SHARE, REACH = 0.15, 3
+"""A region is redrawn for this many pixels around those that are off, if they are this share."""
 KEY_LEVELS = 24
 """In a transparent clip, a colour this near the one that it was laid over is not paint."""
 MOST_COLORS = 24
@@ -99,6 +100,7 @@ class Patcher:
     def _blots(self, comparison: Comparison) -> Appearance | None:
         wrong = cv2.countNonZero(comparison.wrong)
         _, least, price = next(row for row in URGENCIES if wrong >= row[0] * comparison.ink)
+        price = max(price, SHARPENED_PRICE) if self._projector.shutter else price
         if wrong < least:
             return None
         _, blots, stats, _ = cv2.connectedComponentsWithStats(comparison.wrong)
@@ -179,7 +181,7 @@ def _unmatched(picture: Array, shown: Array) -> Array:
         level_gaps(a, np.clip(a, cv2.erode(b, near), cv2.dilate(b, near)))
         for a, b in ((picture, shown), (shown, picture))
     )
-    return np.maximum(*gaps) > OFF_LEVELS
+    return np.maximum(*gaps) > VISIBLE_LEVELS
 
 
 def _polygons(frame: Segmentation, off: Array) -> Coats:

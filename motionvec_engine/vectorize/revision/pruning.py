@@ -17,7 +17,7 @@ BRIEF_FRAMES, FRINGE_GIRTH = 12, 0.8
 INK_PROBES, INK_PER_LENGTH = 8, 0.04
 """A stroke is tried in this many frames, and may be this many pixels wrong for each of length."""
 TIP_PIXELS = 2.0
-"""What briefly reaches less far into the picture is the tip of something else, in a mixed colour."""
+"""What briefly reaches less far into the picture is the tip of something, in a mixed colour."""
 IDLE_FRAMES = 3
 """At an end, this many frames in which it lies on its own colour are cut."""
 
