@@ -1,12 +1,14 @@
-"""Adverts against Fast Sprite Decomposition, and the memory that a long film takes.
+"""Adverts against Fast Sprite Decomposition, motion blur, and the memory that a long film takes.
 
-python benchmarks/films.py [adverts] [length]
+python benchmarks/films.py [adverts] [shutter] [length]
 
 The adverts are in MOTIONVEC_CORPUS/crello (default ../shared/corpus), and are scored as Chromium
-plays them. The film is made here. Results go to out/films. It fails if a target is missed.
+plays them. `shutter` scores our video export of web/reel_opener by the judge beside the corpus.
+The film is made here. Results go to out/films. It fails if a target is missed.
 """
 
 import csv
+import importlib
 import math
 import os
 import subprocess
@@ -28,7 +30,7 @@ from tests.support import browser, clips, photographs
 
 CORPUS = Path(os.environ.get("MOTIONVEC_CORPUS", ROOT.parent / "shared" / "corpus"))
 OUT = ROOT / "out" / "films"
-MOST_L1, MOST_MEGABYTES = 0.0079, 2000
+MOST_L1, MOST_WRONG, MOST_MEGABYTES = 0.0079, 3, 2000
 SIZE, RATE, SHOT_FRAMES = (1920, 1080), 24, 96
 SHOTS = "FFPFFZFFCFFPFFF"
 """Flat art, titles on a Photograph, titles on one that Zooms, and Camera footage."""
@@ -85,6 +87,21 @@ def adverts() -> bool:
     return bool(np.mean(errors) <= MOST_L1 and most_images <= 1)
 
 
+def shutter() -> bool:
+    sys.path.insert(0, str(CORPUS.parent / "judge"))
+    judge, video = importlib.import_module("judge"), CORPUS / "web" / "reel_opener.gif"
+    path, export = vectorize(video)[0], OUT / "reel_opener.mp4"
+    command = "-m", "motionvec_engine.cli", "export", str(path), "-o", str(export), "--motion-blur"
+    subprocess.run([sys.executable, *command], check=True, capture_output=True)
+    ours = open_clip(export)
+    pairs = zip(open_clip(video, as_is=True).frames(), ours.frames(), strict=True)
+    wrong = judge.percent(
+        [judge.wrong_and_ink(*(judge.softened(rows) for _, rows in pair)) for pair in pairs]
+    )
+    print(f"Shutter {mv.load(path).shutter}; {wrong}% wrong over {ours.frame_count} frames.")
+    return bool(wrong <= MOST_WRONG)
+
+
 def shot(number: int, kind: str) -> Iterator[Array]:
     """Art arrives one piece after another over two seconds, and rests."""
     if kind == "C":
@@ -126,7 +143,7 @@ def length(shots: str = SHOTS) -> bool:
 
 
 def main() -> None:
-    parts = {"adverts": adverts, "length": length}
+    parts = {"adverts": adverts, "shutter": shutter, "length": length}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     OUT.mkdir(parents=True, exist_ok=True)

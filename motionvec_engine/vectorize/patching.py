@@ -26,7 +26,7 @@ from motionvec_engine.vectorize import specks
 from motionvec_engine.vectorize.building.paints import Palette
 from motionvec_engine.vectorize.checking import VISIBLE_LEVELS, Comparison
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.flats import level_gaps
+from motionvec_engine.vectorize.flats import grown, level_gaps
 from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.vectorize.segmentation import Segmentation
 from motionvec_engine.video.clip import Clip
@@ -34,8 +34,9 @@ from motionvec_engine.video.clip import Clip
 URGENCIES = (0.15, 6, 0.0), (0.05, 6, 2.5), (0.015, 20, 5.0), (0.0, 80, 12.0)
 """With this share of a frame's ink wrong, blots of this many half-size pixels are patched, if that
 puts this many pixels right for each node."""
-SHARPENED_PRICE = 16.0
-"""The least of those pixels where motion blur was taken out, since what is left may be a smear."""
+SHUTTER_PRICE, SMEARED_PRICE, SMEAR = 4.0, 24.0, 12
+"""With a shutter it takes at least this many; and this many within these pixels of motion blur,
+some of which may not have come out."""
 LEAST_SALIENCE = 2.0
 """A region that fewer pixels would miss than this is left out of a patch."""
 MARGIN = 4
@@ -71,7 +72,8 @@ class Patcher:
         if comparison.unblurred and comparison.wrong.any():
             # A patch is sharp, so it can mend only what is wrong without the blur too.
             sharp = comparison.unblurred()
-            look = self._blots(replace(sharp, wrong=sharp.wrong & comparison.wrong))
+            smeared = grown(level_gaps(sharp.picture, comparison.picture) > VISIBLE_LEVELS, SMEAR)
+            look = self._blots(replace(sharp, wrong=sharp.wrong & comparison.wrong), smeared)
         else:
             look = self._blots(comparison)
         is_plain = self._projector.key is None and not comparison.unblurred
@@ -97,10 +99,9 @@ class Patcher:
                 )
             )
 
-    def _blots(self, comparison: Comparison) -> Appearance | None:
+    def _blots(self, comparison: Comparison, smeared: Array | None = None) -> Appearance | None:
         wrong = cv2.countNonZero(comparison.wrong)
         _, least, price = next(row for row in URGENCIES if wrong >= row[0] * comparison.ink)
-        price = max(price, SHARPENED_PRICE) if self._projector.shutter else price
         if wrong < least:
             return None
         _, blots, stats, _ = cv2.connectedComponentsWithStats(comparison.wrong)
@@ -125,7 +126,11 @@ class Patcher:
                 crop, x, y, (size[0], size[1]), "JPEG", quality=_QUALITY, subsampling=0
             )
         off = _unmatched(crop, comparison.shown[box]) & (place[box] > 0)
-        layers = _worthwhile(_polygons(frame, off), place[box], off, price)
+        gains = off.astype(float)
+        if smeared is not None:
+            price = max(price, SHUTTER_PRICE)
+            gains[smeared[box]] *= min(price / SMEARED_PRICE, 1)
+        layers = _worthwhile(_polygons(frame, off), place[box], gains, price)
         shapes = (self._filled(levels, loops, (left, top)) for levels, loops in layers if loops)
         return Drawing(drawn) if (drawn := tuple(filter(None, shapes))) else None
 
@@ -187,8 +192,12 @@ def _unmatched(picture: Array, shown: Array) -> Array:
 def _polygons(frame: Segmentation, off: Array) -> Coats:
     """The regions that have pixels which are `off`, or those parts of them, from back to front."""
     labels, place = frame.labels(), cv2.dilate(off.view(np.uint8), _disc(REACH)) > 0
-    inside, faults = (np.bincount(labels[mask], minlength=len(frame)) for mask in (place, off))
-    inside *= faults > FAULT_SHARE * inside
+    # A pixel on an edge may be off through the fault of the region beyond.
+    inner = place & (cv2.morphologyEx(labels, cv2.MORPH_GRADIENT, _disc(1)) == 0)
+    inside, faults, tried, failed = (
+        np.bincount(labels[mask], minlength=len(frame)) for mask in (place, off, inner, inner & off)
+    )
+    inside *= (faults > FAULT_SHARE * inside) & ((failed > 0) | (tried < inside / 2))
     shades, is_cut = _shades(frame.colors, inside), inside < 0.7 * frame.areas
     loops: dict[tuple[bool, int], list[Array]] = {}
     # What reaches far out of the place is cut to it, and lies under the rest.
@@ -207,8 +216,8 @@ def _polygons(frame: Segmentation, off: Array) -> Coats:
     return coats
 
 
-def _worthwhile(coats: Coats, place: Array, off: Array, price: float) -> Coats:
-    """Without the patches of `place` that mend fewer than `price` pixels for each node."""
+def _worthwhile(coats: Coats, place: Array, gains: Array, price: float) -> Coats:
+    """Without the patches of `place` whose `gains` are under `price` for each node."""
     _, nearest = cv2.distanceTransformWithLabels(1 - place, cv2.DIST_L1, 3)
     last = np.subtract(place.shape[::-1], 1)
 
@@ -216,7 +225,7 @@ def _worthwhile(coats: Coats, place: Array, off: Array, price: float) -> Coats:
         x, y = loop[0].clip(0, last).astype(int)
         return int(nearest[y, x])
 
-    nets = np.bincount(nearest[off], minlength=nearest.max() + 1).astype(float)
+    nets = np.bincount(nearest.ravel(), gains.ravel())
     for loop in chain.from_iterable(loops for _, loops in coats):
         nets[patch_of(loop)] -= price * len(loop)
     return [(levels, [x for x in loops if nets[patch_of(x)] >= 0]) for levels, loops in coats]

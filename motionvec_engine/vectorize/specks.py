@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.flats import is_calm
+from motionvec_engine.vectorize.flats import CALM_LEVELS, is_calm
 
 CLEARANCE = 5
 """Pixels. The program is flat in a square of this side round a speck, so no edge rings there."""
@@ -31,9 +31,11 @@ def find_specks(
     """
     true, ours = (cv2.transform(rows, luma_weights[None]) for rows in (picture, shown))
     lumas = cv2.absdiff(true, ours)
-    calm = is_calm(shown, 3)
-    if np.count_nonzero(missing := (lumas > LUMA_LEVELS) & calm) < least:
+    # Luma alone rules most frames out, for a third of the work.
+    is_even = cv2.morphologyEx(ours, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)) <= CALM_LEVELS
+    if np.count_nonzero(missing := (lumas > LUMA_LEVELS) & is_even) < least:
         return None
+    missing &= (calm := is_calm(shown, 3))
     count, labels, stats, _ = cv2.connectedComponentsWithStats(missing.view(np.uint8))
     is_speck = np.bincount(labels[missing & is_calm(shown, CLEARANCE)], minlength=count) > 0
     is_speck &= stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(axis=1) <= MOST_SIDE

@@ -55,7 +55,7 @@ def find_planes(program: Program, objects: list[Object], tolerance: float) -> li
     if len(left) < LEAST_RIDERS or _weight(*left) < MOVING_SHARE * whole:
         return []
     camera = _likeliest(bodies, left, tolerance)
-    if not camera.riders:
+    if not any(_passes_edge(body, program.size) for body in camera.riders):
         return []
     speeds, riders = [(camera, 1.0)], camera.riders
     left = [body for body in left if body not in riders]

@@ -10,6 +10,7 @@ from motionvec_engine.vectorize.building.objects import painted
 from motionvec_engine.vectorize.building.paths import Morph
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.keyframes.blends import BlendKey
+from motionvec_engine.vectorize.keyframes.outline import as_matrices
 from motionvec_engine.vectorize.layering.layer import Layer
 
 UNSEEN_STRICTNESS = 0.3
@@ -97,6 +98,4 @@ class Morphs:
         shifts, spins = shifts[self.slots], spins[self.slots]
         zooms = np.abs(spins) / np.abs(spins).max()
         spins *= (zooms.clip(0.15) if zooms.min() * LEAST_ZOOM < 1 else 1) / np.abs(spins)
-        rows = [[spins.real, -spins.imag, shifts.real], [spins.imag, spins.real, shifts.imag]]
-        bottom = np.tile([[[0, 0, 1]]], (len(shifts), 1, 1))
-        return np.concatenate([np.transpose(rows, (2, 0, 1)), bottom], axis=1), reach, left / travel
+        return as_matrices(spins, 1j * spins, shifts), reach, left / travel

@@ -36,7 +36,7 @@ def flattened(rows: Array) -> Array:
         box = np.s_[top : top + height, left : left + width]
         if (flat := (inside := areas[box] == area) & calm[box]).any():
             changes[box][inside] = _flats(rows[box], flat, inside) - rows[box][inside]
-    _spread(rows, sharp, sharp & grown(changes.any(axis=2), EDGE_REACH), changes)
+    _spread(rows, sharp, sharp & grown(level_gaps(changes, np.zeros(3)) > 0, EDGE_REACH), changes)
     return np.rint(rows + changes).clip(0, 255).astype(np.uint8)
 
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from motionvec_engine.program import Program
+from motionvec_engine.program import Object, Program, Shadow
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.effects.blurs import find_blurs
 from motionvec_engine.vectorize.effects.flattening import flattened
@@ -14,42 +15,58 @@ from motionvec_engine.vectorize.effects.shadows import find_shadows, unshaded
 from motionvec_engine.vectorize.effects.stills import Still, Viewer
 from motionvec_engine.vectorize.flats import level_gaps, palette_of
 from motionvec_engine.vectorize.reels import Projector
+from motionvec_engine.vectorize.scenes.excerpt import excerpt
 
 GLANCES = 3
 """Effects are looked for in this many evenly spaced frames, and in the busiest."""
 RAMP_LEVELS, LEAST_RAMPS, RAMP_SHARE = 20, 150, 0.03
-"""Flattening is worth a draft if it changes this many pixels by these levels, and this share of
-the ink."""
-MOST_ERROR = 1.05
-"""The second draft stands if it has no more objects, and at most this share of the error."""
+"""Flattening is tried if it changes this many pixels by these levels, and this share of the ink."""
+MOST_ERROR, TELLING = 1.05, 0.8
+"""A draft with effects may have this share of the first's error, and of its own without them."""
+
+Drafter = Callable[[Projector], Program]
 
 
-def with_effects(
-    first: Program, projector: Projector, draft: Callable[[Projector], Program]
-) -> Program:
+def with_effects(first: Program, projector: Projector, draft: Drafter) -> Program:
     """`first` itself, if it shows no shadow, glow or blur, or if those do no better."""
-    slots, viewer = _glances(first), Viewer(first, projector)
-    stills = [*viewer.stills(slots)]
+    viewer = Viewer(first, projector)
+    stills = [*viewer.stills(_glances(first))]
+    retouch: Callable[[int, Array], Array]
     # Ramps spoil the outlines that a shadow would be fitted to, so any are flattened first.
-    has_ramps = any(_has_ramps(still.picture[..., :3].copy()) for still in stills if still.soft)
-    if not (has_ramps or (shadows := find_shadows(stills))):
+    if ramped := [still for still in stills if still.soft and _has_ramps(still)]:
+        sample, retouch = ramped[0], lambda _, rows: flattened(rows)
+    elif shadows := find_shadows(stills):
+        sample = max(stills, key=lambda still: len(shadows.keys() & still.boxes.keys()))
+        retouch = partial(_unshaded, viewer, shadows)
+    else:
         return first
+    # One frame is tried before all of them.
+    one = projector.of(excerpt(projector.clip, sample.slot, sample.slot + 1), {})
+    trial = draft(one.retouched(lambda _, rows: retouch(sample.slot, rows)))
+    if not _gains_effects(trial, one, [0], _error([sample])):
+        return first
+    second, slots = draft(projector.retouched(retouch)), [still.slot for still in stills]
+    is_simpler = len(second.objects) <= len(first.objects)
+    return (
+        second if is_simpler and _gains_effects(second, projector, slots, _error(stills)) else first
+    )
 
-    def retouch(slot: int, rows: Array) -> Array:
-        if has_ramps:
-            return flattened(rows)
-        plain = unshaded(Still(viewer, slot, rows), shadows, viewer.whole)
-        return np.rint(plain).clip(0, 255).astype(np.uint8)
 
-    second = draft(projector.retouched(retouch))
-    again = Viewer(second, projector)
-    cast = find_shadows([*again.stills(slots)])
-    blurs = find_blurs(again) if has_ramps else {}
-    for obj in second.objects:
-        obj.filters = tuple(found[obj] for found in (blurs, cast) if obj in found)
-    is_simpler = (cast or blurs) and len(second.objects) <= len(first.objects)
-    is_near = _error([*Viewer(second, projector).stills(slots)]) <= MOST_ERROR * _error(stills)
-    return second if is_simpler and is_near else first
+def _gains_effects(plain: Program, projector: Projector, slots: list[int], error: float) -> bool:
+    """Give its objects their filters. Returns whether those tell, and it then rivals `error`."""
+    stills = [*(viewer := Viewer(plain, projector)).stills(slots)]
+    bare = _error(stills)
+    blurs = find_blurs(viewer) if any(still.soft for still in stills) else {}
+    shadows = find_shadows(stills)
+    for obj in plain.objects:
+        obj.filters = tuple(found[obj] for found in (blurs, shadows) if obj in found)
+    left = _error([*Viewer(plain, projector).stills(slots)])
+    return left < min(TELLING * bare, MOST_ERROR * error)
+
+
+def _unshaded(viewer: Viewer, shadows: dict[Object, Shadow], slot: int, rows: Array) -> Array:
+    levels = unshaded(Still(viewer, slot, rows), shadows, viewer.whole)
+    return np.rint(levels).clip(0, 255).astype(np.uint8)
 
 
 def _glances(program: Program) -> list[int]:
@@ -59,7 +76,8 @@ def _glances(program: Program) -> list[int]:
     return sorted({*spread.astype(int).tolist(), int(counts.argmax())})
 
 
-def _has_ramps(rows: Array) -> bool:
+def _has_ramps(still: Still) -> bool:
+    rows = still.picture[..., :3].copy()
     ramps, ink = (
         np.count_nonzero(level_gaps(rows, other) > RAMP_LEVELS)
         for other in (flattened(rows), palette_of(rows)[0][0])
@@ -68,4 +86,8 @@ def _has_ramps(rows: Array) -> bool:
 
 
 def _error(stills: list[Still]) -> float:
-    return sum(float(np.square(s.render(s.viewer.whole) - s.picture).mean()) for s in stills)
+    """Squared levels, but for those at sharp edges, which would drown a faint shadow."""
+    return sum(
+        float(np.square(still.render(still.viewer.whole) - still.picture)[~still.sharp].sum())
+        for still in stills
+    )

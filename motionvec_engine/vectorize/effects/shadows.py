@@ -27,8 +27,7 @@ LEAST_SIGMA = 1.5
 MOST_LEFT = 0.15
 """The share of the squared difference under a shadow that it may leave unexplained."""
 NOISE_LEVELS = 2.0
-BLACK_LEVELS = 36
-"""A shadow's colour is unsure, so one that is this near to black is taken to be black."""
+"""What a codec adds to each channel."""
 MOST_UNDONE = 0.8
 """Where a shadow is more opaque than this, too little shows through to take it all out."""
 
@@ -120,7 +119,8 @@ def _fitted(view: _Surroundings) -> tuple[Color, Array] | None:
     from scipy.optimize import minimize
 
     def misfit(numbers: Array) -> float:
-        shade = view.shade(*numbers[:2], min(abs(numbers[2]), REACH / 2))
+        x, y, sigma = numbers.tolist()
+        shade = view.shade(x, y, min(abs(sigma), REACH / 2))
         # The change is linear in the opacity, and in that times the colour.
         weights = shade**2 / (shade @ shade + 1e-6)
         left = view.change - shade[:, None] * (shade @ view.change) / (shade @ shade + 1e-6)
@@ -139,16 +139,19 @@ def _fitted(view: _Surroundings) -> tuple[Color, Array] | None:
 
 
 def _tint(shade: Array, view: _Surroundings) -> Color:
-    """Over one colour, a faint dark shadow looks like a strong pale one. The faintest is taken."""
-    keys, fits = view.under.shape[1] // 3, {}
+    """Over one colour, a faint dark shadow looks like a strong pale one. Black is taken if it will
+    do, and else the faintest."""
+    keys, blacks, fits = view.under.shape[1] // 3, {}, {}
     for opacity in np.arange(0.04, 1.01, 0.02).round(2).tolist():
         wanted = shade @ (view.change / opacity + shade[:, None] * view.under)
         levels = (wanted.reshape(keys, 3).mean(axis=0) / (shade @ shade + 1e-6)).clip(0, 255)
-        red, green, blue = np.rint(levels * (levels.max() > BLACK_LEVELS)).astype(int).tolist()
-        color = Color(red, green, blue, opacity)
-        fits[color] = _misses(shade, color, view)
-    enough = 1.1 * min(fits.values()) + shade.sum()
-    return next(color for color, miss in fits.items() if miss <= enough)
+        red, green, blue = np.rint(levels).astype(int).tolist()
+        black, color = Color(0, 0, 0, opacity), Color(red, green, blue, opacity)
+        blacks[black], fits[color] = _misses(shade, black, view), _misses(shade, color, view)
+    enough = min(fits.values()) + 3 * NOISE_LEVELS**2 * shade.sum()
+    if blacks[black := min(blacks, key=blacks.__getitem__)] <= enough:
+        return black
+    return next(color for color, miss in fits.items() if miss <= (enough + min(fits.values())) / 2)
 
 
 def _misses(shade: Array, color: Color, view: _Surroundings) -> float:

@@ -27,7 +27,7 @@ class Viewer:
         self.whole, self.zoom = Box(0, 0, *projector.size), Affine.scale(1 / projector.shrink)
         self.scene, ground = Scene(program, self.zoom), program.ground or Drawing(())
         if isinstance(ground, Color):
-            self.ground: Canvas = blank(self.whole) + np.float32([*ground.rgb, 255]) / 255
+            self.ground: Canvas = blank(self.whole) + np.array([*ground.rgb, 255], "f") / 255
         else:
             self.ground = rasterize(ground, self.zoom, projector.size)
 

@@ -39,7 +39,9 @@ def fit_blends(frames: Array, points: Array, metrics: Array) -> list[BlendKey]:
         np.einsum("nmij,nmj->nmi", metrics[1:], np.diff(points, axis=0)), axis=2
     ).max(axis=1)
     beside = np.maximum(np.append(steps[1:], 0), np.insert(steps[:-1], 0, 0))[: len(steps)]
-    jumps = np.append((steps > _JUMP_SIZE) & (steps > _JUMP_RATIO * beside), True)
+    # A lone step has nothing beside it to stand out from.
+    jumps = (steps > _JUMP_SIZE) & (steps > _JUMP_RATIO * beside) & (len(steps) > 1)
+    jumps = np.append(jumps, True)
     at = value = 0
     while at < len(frames) - 1:
         stop = at + int(jumps[at:].argmax())

@@ -12,7 +12,7 @@ from motionvec_engine.vectorize.segmentation.boundaries import LENGTH, OFF_FRAME
 from motionvec_engine.vectorize.segmentation.paints import FLAT, KIND, colors_at, flat_paints
 
 LEAST_FRAMES, APART_SHARE = 5, 0.3
-"""It takes this many frames to tell a shape from a hole, or this share of them by its colour."""
+"""It takes this many frames to tell a shape from a hole by its motion, or this share by colour."""
 LEAST_BORDER = 0.001
 """The share of the frame's edge that the ground must keep, times the root of its share of the
 picture, to stay the ground."""
@@ -58,7 +58,7 @@ def find_ground(film: Film, key: Array | None = None) -> Array:
 def _outlasts_ground(film: Film, hole: Tracklet) -> bool:
     """What keeps its colour while the ground has another is a shape, and no hole."""
     is_apart = [film.pending[index][hole.region(index)] for index in hole.frames]
-    return sum(is_apart) >= max(LEAST_FRAMES, APART_SHARE * len(is_apart))
+    return bool(np.mean(is_apart) >= APART_SHARE)
 
 
 def _moves_on_its_host(film: Film, hole: Tracklet) -> bool:

@@ -23,7 +23,7 @@ from motionvec_engine.vectorize.layering.mismatch import Mismatch, Target, measu
 from motionvec_engine.vectorize.layering.poses import SIMILAR
 from motionvec_engine.vectorize.layering.seeding import first_sighting
 from motionvec_engine.vectorize.layering.template import Template
-from motionvec_engine.vectorize.layering.views import IDENTITY
+from motionvec_engine.vectorize.layering.views import IDENTITY, similarity
 
 MOST_GROWTH, SPARE_SEGMENTS = 1.6, 4
 """A path gains nodes up to this many times those that it started with, and this many more."""
@@ -31,6 +31,8 @@ NEAR_ENOUGH = 2.5
 """A cut costs more than this many times the mismatch that counts as noise."""
 MOST_SEGMENTS = 250
 """A longer path is traced anew in each frame that it changes in."""
+EXIT_REACH = 6.0
+"""Pixels from which a path is drawn toward the frame after its cut."""
 
 Attempt = tuple[Template, Target, Mismatch]
 
@@ -57,22 +59,23 @@ class MorphFollower(Follower):
         found = {}
         for frame, after in self.sightings.items():
             before = self.sightings.get(frame - 1, after)
-            if (
-                before.cut != after.cut
-                and after.target
-                and before.template.segments <= MOST_SEGMENTS
-            ):
-                pose = align(
-                    before.template.rim,
-                    after.target.sparse(),
-                    IDENTITY,
-                    freedom(*SIMILAR),
-                    6.0,
-                    False,
-                )
-                if is_sound(pose, IDENTITY):
-                    found[frame] = deform(before.template.moved(pose), after.target, FROM_AFAR[1:4])
+            if before.cut != after.cut and before.template.segments <= MOST_SEGMENTS:
+                assert before.target and after.target
+                if tries := [*self._bent_toward(before.template, before.target, after.target)]:
+                    found[frame] = min(tries, key=lambda attempt: attempt[2].total)[0]
         return found
+
+    def _bent_toward(self, template: Template, start: Target, goal: Target) -> Iterator[Attempt]:
+        """From where it is and, if that is far off, from where its region has gone."""
+        old, new = (self.film.frames[t.frame].centres[t.regions[0]] for t in (start, goal))
+        shift, sparse = complex(*(new - old)), goal.sparse()
+        for step in (0j, shift)[: 1 + (abs(shift) > EXIT_REACH)]:
+            guess = similarity(1, step)
+            pose = align(template.rim, sparse, guess, freedom(*SIMILAR), EXIT_REACH, False)
+            if is_sound(pose, IDENTITY) or step:
+                moved = template.moved(pose if is_sound(pose, IDENTITY) else guess)
+                bent = deform(moved, goal, FROM_AFAR[0 if step else 1 : 4])
+                yield bent, goal, measure(bent.rim, goal)
 
     def strictness(self) -> list[Array]:
         found = []

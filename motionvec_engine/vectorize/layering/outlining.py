@@ -8,7 +8,7 @@ from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.film import KIND, OUTSIDE, OWN, SLACK, WEIGHT, Film
 from motionvec_engine.vectorize.layering.following import Seed
-from motionvec_engine.vectorize.layering.layer import FADING_LEVELS, Ink, Sighting
+from motionvec_engine.vectorize.layering.layer import FADING_LEVELS, Ink, Sighting, boxes_meet
 from motionvec_engine.vectorize.layering.views import moved
 from motionvec_engine.vectorize.segmentation.boundaries import labels_at
 from motionvec_engine.vectorize.segmentation.paints import FLAT
@@ -43,8 +43,7 @@ class Inker:
         outer = next(iter(sightings.values())).template.grown(ink.width).rim
         for index, sighting in sightings.items():
             rim, boxes = rims.place(outer, sighting.pose), film.frames[index].boxes
-            low, high = rim[:, :2].min(axis=0), rim[:, :2].max(axis=0)
-            is_near = ((boxes[:, :2] < high) & (boxes[:, 2:] > low)).all(axis=1)
+            is_near = boxes_meet(boxes, np.append(rim[:, :2].min(axis=0), rim[:, :2].max(axis=0)))
             regions = np.flatnonzero(
                 _inked_regions(film, index, ink.color) & film.pending[index] & is_near
             )

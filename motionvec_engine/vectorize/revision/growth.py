@@ -37,16 +37,17 @@ def _longest(agenda: Agenda, layer: Layer) -> Layer:
     """Layers that never meet are in no order, so it may take the depth of a piece of it."""
     layer = _grown_in_place(agenda, layer)
     for depth, step in _other_depths(agenda.stack, layer, agenda.lesser()):
-        if longer := _grown_at(agenda, layer, depth):
+        losses = _restacking_losses(agenda, layer, depth)
+        if longer := _grown_at(agenda, layer, depth, losses):
             layer = longer
         elif len(layer) > 2 * STUB_FRAMES and depth < agenda.stack.depths[layer]:
-            layer = _gone_behind(agenda, layer, depth, step)
+            layer = _gone_behind(agenda, layer, depth, step, losses)
     return layer
 
 
-def _grown_at(agenda: Agenda, layer: Layer, depth: float) -> Layer | None:
+def _grown_at(agenda: Agenda, layer: Layer, depth: float, losses: Array) -> Layer | None:
     """At another depth, if it can lie there and then grows."""
-    if _restacking_losses(agenda, layer, depth).sum() > prices.OBJECT_PRICE:
+    if losses.sum() > prices.OBJECT_PRICE:
         return None
     before = agenda.stack.depths[layer]
     agenda.stack.restack(layer, depth)
@@ -64,9 +65,9 @@ def _restacking_losses(agenda: Agenda, layer: Layer, depth: float) -> Array:
     return lost
 
 
-def _gone_behind(agenda: Agenda, layer: Layer, depth: float, step: int) -> Layer:
+def _gone_behind(agenda: Agenda, layer: Layer, depth: float, step: int, losses: Array) -> Layer:
     """It may change depth, as a moon does, in the frames at one end where that cannot show."""
-    free = int((_restacking_losses(agenda, layer, depth) > 2)[::-step].argmax())
+    free = int((losses > 2)[::-step].argmax())
     if free < STUB_FRAMES:
         return layer
     at = len(layer) - (free + 1) // 2 if step > 0 else (free + 1) // 2
@@ -75,7 +76,7 @@ def _gone_behind(agenda: Agenda, layer: Layer, depth: float, step: int) -> Layer
     for part in rest, stub:
         agenda.stack.add(part, before)
     agenda.stack.remove(layer)
-    if _grown_at(agenda, stub, depth):
+    if _grown_at(agenda, stub, depth, _restacking_losses(agenda, stub, depth)):
         return rest
     for part in rest, stub:
         agenda.stack.remove(part)

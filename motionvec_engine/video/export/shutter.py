@@ -5,8 +5,9 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from motionvec_engine.program import HOLD, Key, Look, Looks, Object, Program, Steps, Track
+from motionvec_engine.program import CHANNELS, HOLD, Key, Look, Looks, Object, Program, Steps, Track
 from motionvec_engine.program.appearance import Pixels
+from motionvec_engine.program.blending import blend
 from motionvec_engine.render import Renderer
 
 MOMENTS = 27
@@ -45,6 +46,8 @@ def _with_early_cuts(program: Program) -> Program:
     """A copy with two frames for each, in which cuts and jumps come while the shutter is shut."""
     slow = program.copy()
     for node in slow.nodes:
+        if isinstance(node, Object):
+            _run_in(node)
         node.change_tracks(lambda _, track: _doubled(track))
         node.visible = Steps((2 * frame - 1, shown) for frame, shown in node.visible.keys)
         if isinstance(node, Object):
@@ -52,6 +55,23 @@ def _with_early_cuts(program: Program) -> Program:
             keys = [Key(2 * look.frame, *look[1:]) for look in node.appearance.keys]
             node.appearance = Looks(Look(int(key[0]), *key[1:]) for key in _early_jumps(keys))
     return slow
+
+
+def _run_in(obj: Object) -> None:
+    """Have what appears in motion be moving already, since the shutter opens before its frame."""
+    starts = {*obj.visible.frames, *(look.frame for look in obj.appearance.keys)} - {0}
+
+    def begun(name: str, track: Track) -> Track:
+        first = track.keys[0]
+        if first.frame not in starts or first.easing.hold:
+            return track
+        if name.endswith("geometry") or (name in CHANNELS and not obj.visible.at(first.frame - 1)):
+            earlier = blend(track.at(first.frame + 0.5), first.value, 2.0)
+            rest = Key(first.frame - 1, first.value, HOLD)
+            return Track([rest, Key(first.frame - 0.5, earlier), *track.keys])
+        return track
+
+    obj.change_tracks(begun)
 
 
 def _doubled(track: Track) -> Track:

@@ -10,8 +10,9 @@ from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.vectorize.scenes.cuts import thumbnails_of
 from motionvec_engine.vectorize.shutter.estimate import find_shutter
 from motionvec_engine.video.clip import open_clip
+from motionvec_engine.video.export.shutter import BlurringRenderer
 from tests.support.clips import BLUE, INK, RED, YELLOW, encode
-from tests.vectorize.layers.designs import design, drawn, gaps
+from tests.vectorize.layers.designs import SIZE, design, drawn, gaps
 
 COUNT = 12
 
@@ -75,3 +76,12 @@ def test_a_smeared_outline_is_put_back(tmp_path):
     for rows, least, most in (exposure.rows, 8, 99), (projector.sharp(exposure), 0, 3):
         wrong = np.abs(rows[40:88].astype(int) - sharp).max(axis=2) > 70
         assert least <= wrong.sum(axis=1).mean() <= most
+
+
+def test_what_appears_in_motion_is_blurred_on_both_sides_at_once():
+    def box(first):
+        slide = Track([(first, 16 * first), (9, 144)])
+        return drawn(Rectangle(0, 40, 40, 40), BLUE, slide, frames=range(first, COUNT))
+
+    early, late = (BlurringRenderer(design(box(f)), SIZE, 0.5).frame(4) for f in (1, 4))
+    assert np.abs(early.astype(int) - late).max() <= 2

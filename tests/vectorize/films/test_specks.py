@@ -35,3 +35,11 @@ def test_the_ringing_of_a_poor_codec_is_no_specks(tmp_path):
     video = encode(shown, tmp_path / "a.mp4", options={"crf": "36"})
     for slot, rows in open_clip(video).frames():
         assert find_specks(rows, shown[slot], np.array(BT601_WEIGHTS), 1) is None
+
+
+def test_the_peaks_of_a_grain_are_no_specks():
+    random, shown = np.random.default_rng(0), np.full((128, 192, 3), BLUE, np.uint8)
+    peaks = 40 * (random.random((128, 192, 1)) < 0.004)
+    for grain in 0, 2:
+        rows = np.uint8(shown + peaks + random.normal(0, grain, peaks.shape).round())
+        assert (find_specks(rows, shown, np.array(BT601_WEIGHTS), 1) is None) == bool(grain)

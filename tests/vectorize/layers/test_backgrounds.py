@@ -3,12 +3,14 @@
 import numpy as np
 import pytest
 
-from motionvec_engine.program import Ellipse, Rectangle, Track
+from motionvec_engine.program import HOLD, Ellipse, Rectangle, Track
 from tests.support.clips import BLUE, GREEN, INK, PAPER, RED, YELLOW, flag
 from tests.vectorize.layers.designs import (
     FORMS,
+    FRAMES,
     SIZE,
     backdrop,
+    counterpart,
     design,
     drawn,
     gaps,
@@ -64,3 +66,13 @@ def test_a_fade_from_black_keeps_one_of_each_object(form, tmp_path):
     result = recovered(truth, tmp_path, form)
     assert len(result.objects) == 2
     assert np.percentile(gaps(result, truth), 98, axis=(1, 2)).max() <= 12
+
+
+def test_a_spot_stays_when_the_background_takes_its_colour(tmp_path, form):
+    ground = backdrop(Track([(0, BLUE, HOLD), (8, GREEN)]))
+    face, cheek = Ellipse(96, 64, 45, 45), Ellipse(80, 70, 10, 10)
+    truth = design(ground, drawn(face, YELLOW), drawn(cheek, GREEN))
+    result = recovered(truth, tmp_path, form)
+    spot = counterpart(result, truth.objects[-1])
+    assert spot.visible.sample(np.arange(FRAMES)).all()
+    assert len(counterpart(result, truth.objects[-2]).appearance.keys) == 1

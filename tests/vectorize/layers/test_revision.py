@@ -1,50 +1,58 @@
-"""The worth of a layer against brute force, and the proposals that rest on it."""
+"""The worth of a layer against the torch operator, and the proposals that rest on it."""
 
 from dataclasses import replace
 
 import cv2
 import numpy as np
 import pytest
+import torch
 
 from motionvec_engine.program import Ellipse, Rectangle
 from motionvec_engine.render import Renderer
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.ground import find_ground
 from motionvec_engine.vectorize.layering.peeling import Peeler
+from motionvec_engine.vectorize.layering.succession import chains
 from motionvec_engine.vectorize.layering.views import moved, similarity
+from motionvec_engine.vectorize.revision.agenda import Agenda
+from motionvec_engine.vectorize.revision.mismatch import mismatch
+from motionvec_engine.vectorize.revision.recasting import recast
+from motionvec_engine.vectorize.revision.retracing import consensus
 from motionvec_engine.vectorize.revision.reviser import revise
-from motionvec_engine.vectorize.revision.stack import EDGE_WEIGHT, PLAIN_LEVELS, Stack
+from motionvec_engine.vectorize.revision.stack import Stack
 from motionvec_engine.vectorize.segmentation import Segmenter
 from tests.support.clips import BLUE, RED, YELLOW, star
 from tests.vectorize.layers.designs import FRAMES, SIZE, design, drawn, keys, polygon
 
 
-@pytest.fixture(scope="module")
-def peeled():
-    """A star and a disc on a panel, all sliding together."""
-    slide = keys(70, 110)
-    renderer = Renderer(
-        design(
-            drawn(Rectangle(-50, -40, 100, 80), BLUE, slide, 64),
-            drawn(polygon(star(20, 9)), YELLOW, slide, 50),
-            drawn(Ellipse(24, 22, 9, 9), RED, slide, 64),
-        )
-    )
-    segment = Segmenter((0.299, 0.587, 0.114), 0.0)
+def layers_of(program):
+    """From the smallest."""
+    renderer, segment = Renderer(program), Segmenter((0.299, 0.587, 0.114), 0.0)
     pictures = (np.ascontiguousarray(renderer.frame(n)[..., :3]) for n in range(FRAMES))
     film = Film([*map(segment, pictures)], SIZE, 0.5)
     ground = find_ground(film)
     return film, ground, sorted(Peeler(film).peel(lambda *_: None), key=lambda x: x.areas[0])
 
 
-def painted(ground, layers, frame):
-    rows = np.tile(ground[frame, -3:], (*SIZE[::-1], 1))
+@pytest.fixture(scope="module")
+def peeled():
+    """A star and a disc on a panel, all sliding together."""
+    slide = keys(70, 110)
+    return layers_of(
+        design(
+            drawn(Rectangle(-50, -40, 100, 80), BLUE, slide, 64),
+            drawn(polygon(star(20, 9)), YELLOW, slide, 50),
+            drawn(Ellipse(24, 22, 9, 9), RED, slide, 64),
+        )
+    )
+
+
+def painted(layer, frame):
+    """Premultiplied, with every pixel inside or outside."""
     centres = np.stack(np.mgrid[: SIZE[1], : SIZE[0]][::-1], axis=2).reshape(-1, 2) + 0.5
-    for layer in layers[::-1]:
-        loop = moved(layer.templates[frame].rim, layer.poses[frame]).astype(np.float32)
-        inside = [cv2.pointPolygonTest(loop, centre, False) > 0 for centre in centres.tolist()]
-        rows[np.reshape(inside, SIZE[::-1])] = layer.colors[frame]
-    return rows
+    loop = moved(layer.templates[frame].rim, layer.poses[frame]).astype(np.float32)
+    inside = [cv2.pointPolygonTest(loop, centre, False) > 0 for centre in centres.tolist()]
+    return np.multiply.outer([*layer.colors[frame], 1], np.reshape(inside, SIZE[::-1]))
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -53,13 +61,11 @@ def test_a_layers_gain_is_the_fall_in_the_pictures_cost(seed, peeled):
     random = np.random.default_rng(seed)
     frame, shift = int(random.integers(FRAMES)), complex(*random.uniform(-30, 10, 2))
     tried = replace(disc, poses=similarity(1, shift) @ disc.poses)
-    picture, labels = film.frames[frame], film.frames[frame].labels()
-    cross = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
-    weights = np.where(cv2.morphologyEx(labels, cv2.MORPH_GRADIENT, cross), EDGE_WEIGHT, 1)
 
     def cost(layers):
-        gaps = np.square(painted(ground, layers, frame) - picture.colors[labels]) @ (1, 0.7, 0.7)
-        return np.sum(weights * gaps / (gaps + (PLAIN_LEVELS + picture.doubts[labels]) ** 2))
+        sources = torch.tensor(np.array([painted(layer, frame) for layer in layers]))
+        depths, behind = -torch.arange(len(layers)), torch.tensor(ground[frame, -3:, None, None])
+        return float(mismatch(sources, depths, behind, film.frames[frame]))
 
     gain = Stack(film, ground, [other, tried, panel]).worth(tried).gain[frame]
     assert gain == pytest.approx(cost([other, panel]) - cost([other, tried, panel]), abs=2)
@@ -84,3 +90,42 @@ def test_a_layer_that_was_lost_goes_on_and_its_pieces_go(peeled):
     pieces = [other.between(12, FRAMES), other.between(0, 9)]
     revised = revise(film, ground, [disc, *pieces, panel], 1)
     assert [len(layer) for layer in revised] == [FRAMES] * 3
+
+
+def test_a_layer_at_another_depth_after_a_blink_takes_the_first_ones_shape(peeled):
+    film, ground, (disc, other, panel) = peeled
+    late = other.between(9, FRAMES)
+    late = late.as_rigid(late.templates[0].moved(np.eye(3)), late.poses)
+    agenda = Agenda(Stack(film, ground, [late, disc, other.between(0, 8), panel]))
+    recast(agenda)
+    first, _, second, _ = agenda.stack.layers
+    assert first.templates[0] is second.templates[0]
+    assert [len(chain) for chain in chains(agenda.stack.layers, SIZE)].count(2) == 1
+
+
+def test_look_alikes_that_traded_places_are_cut_and_joined_rightly():
+    balls = (drawn(Ellipse(0, 0, 9, 9), RED, keys(30, 75), y) for y in (30, 100))
+    film, ground, (upper, lower) = layers_of(design(*balls))
+    swapped = []
+    for own, other in (upper, lower), (lower, upper):
+        leap = similarity(1, 1j * (other.middles[0, 1] - own.middles[0, 1]))
+        marks = {frame: (own if frame < 8 else other).marks[frame] for frame in own.marks}
+        poses = np.concatenate([own.poses[:8], leap @ own.poses[8:]])
+        swapped.append(replace(own, poses=poses, marks=marks))
+    assert [np.ptp(layer.middles[:, 1]) > 60 for layer in swapped] == [True, True]
+    revised = revise(film, ground, swapped, 1)
+    assert [(len(layer), np.ptp(layer.middles[:, 1]) < 1) for layer in revised] == [
+        (FRAMES, True)
+    ] * 2
+
+
+def test_several_frames_outvote_a_dent_in_the_one_that_was_traced(peeled):
+    film, ground, (disc, other, panel) = peeled
+    controls = other.templates[0].controls.copy()
+    controls[5:8] += 4
+    dented = other.as_rigid(other.templates[0].with_controls(controls), other.poses)
+    stack = Stack(film, ground, [disc, dented, panel])
+    at, shape = consensus(stack, dented, np.arange(FRAMES), dented.poses)
+    true = moved(other.templates[0].rim, other.poses[at]).astype(np.float32)
+    gaps = [cv2.pointPolygonTest(true, point, True) for point in shape.rim[:, :2].tolist()]
+    assert np.abs(gaps).max() < 1.2
