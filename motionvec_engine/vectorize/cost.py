@@ -32,12 +32,14 @@ def is_better(sprites: tuple[Program, Verdict], layers: tuple[Program, Verdict])
     )
     if has_images and not (_is_wrong(layers[1]) or _is_speckled(_shown(layers[0]))):
         return False
+    if _faults(sprites[1]) > _faults(layers[1]) + 2 * GOOD_PERCENT:
+        return False
     saved = len(_solved(layers[0])) - len(sprites[0].objects) + _is_wrong(layers[1])
     return saved > 0 and _cost(*sprites) < SURELY_BETTER * _cost(*layers)
 
 
 def _cost(program: Program, verdict: Verdict) -> float:
-    return max(_pieces(program), 1) * (1 + PIECES_PER_PERCENT * (verdict.wrong + verdict.patched))
+    return max(_pieces(program), 1) * (1 + PIECES_PER_PERCENT * _faults(verdict))
 
 
 def may_be_sprites(program: Program, verdict: Verdict) -> bool:
@@ -70,8 +72,12 @@ def _shown(program: Program) -> Array:
     )
 
 
+def _faults(verdict: Verdict) -> float:
+    return verdict.wrong + verdict.patched
+
+
 def _is_wrong(verdict: Verdict) -> bool:
-    return verdict.wrong + verdict.patched > 2 * GOOD_PERCENT
+    return _faults(verdict) > 2 * GOOD_PERCENT
 
 
 def _is_speckled(shown: Array) -> bool:

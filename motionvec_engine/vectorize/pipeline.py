@@ -160,7 +160,7 @@ def _add_reel(program: Program, reel: Reel, projector: Projector, settings: Sett
         settings.dense_keys,
     )  # fmt: skip
     depths = {layer: float(depth) for depth, layer in enumerate(reversed(layers), 1)}
-    parts, staying = split_layers(layers, ground, slots)
+    parts, staying = split_layers(layers, ground, slots, film.size)
     build(program, staying, depths, stage)
     return [
         Shot(

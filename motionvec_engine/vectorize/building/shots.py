@@ -12,7 +12,7 @@ from motionvec_engine.vectorize.building.clock import during
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.looping import run_on
-from motionvec_engine.vectorize.segmentation.paints import mean_colors
+from motionvec_engine.vectorize.segmentation.paints import colors_at, mean_colors
 
 NEW_GROUND_LEVELS = 12.0
 """A ground that changes by this much between two rests may start a shot."""
@@ -31,7 +31,7 @@ class Shot:
 
 
 def split_layers(
-    layers: list[Layer], ground: Array, slots: Array
+    layers: list[Layer], ground: Array, slots: Array, size: tuple[int, int]
 ) -> tuple[list[tuple[Array, list[Layer]]], list[Layer]]:
     """Each shot's frames and layers, and the layers that stay from one shot into another."""
     colors = mean_colors(ground)
@@ -43,10 +43,13 @@ def split_layers(
     ]
     spans = np.array([layer.frames[[0, -1]] for layer in layers]).reshape(-1, 2)
     starts, middles = [0], []
+    places = np.mgrid[0.1:1:0.2, 0.1:1:0.2].reshape(2, -1).T * size
     for before, after in itertools.pairwise(rests):
         early, late = (int(np.median(rest)) for rest in (before, after))
         in_early, in_late = ((spans[:, 0] <= at) & (at <= spans[:, 1]) for at in (early, late))
-        is_new = np.linalg.norm(colors[before[-1]] - colors[after[0]]) > NEW_GROUND_LEVELS
+        # A gradient seems another when more of it is uncovered, but not in every place.
+        old, new = (colors_at(ground[at], places) for at in (before[-1], after[0]))
+        is_new = np.quantile(np.linalg.norm(old - new, axis=1), 0.25) > NEW_GROUND_LEVELS
         if is_new and (in_early & in_late).sum() <= MOST_STAYING * min(
             in_early.sum(), in_late.sum()
         ):

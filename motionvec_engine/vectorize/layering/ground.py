@@ -89,6 +89,8 @@ def _followed(film: Film, borders: list[Array], start: int) -> tuple[int, dict[i
             alike = has_paint(film.frames[index], film.frames[index - step].paints[before])
             if successor := (link.forward if step > 0 else link.backward)[before]:
                 alike |= has_paint(film.frames[index], film.frames[index].paints[successor])
+                # A bent gradient's mean is not the colour at its middle.
+                alike[successor] = True
             kept = borders[index] * alike
             changes += kept.sum() <= LEAST_BORDER
             chosen[index] = int((kept if kept.sum() > LEAST_BORDER else borders[index]).argmax())

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.stack import Stack, Worth
@@ -14,6 +15,8 @@ PLAIN_SHARE = 0.25
 """A layer that puts this share of its own pixels right plainly shows."""
 BRIEF_FRAMES, FRINGE_GIRTH = 12, 0.8
 """If it lasts longer a third of that will do; and if not, it must have this area for its length."""
+DOT_SALIENCE = 1.2
+"""But not if its region has this salience for each pixel, as no mix of its neighbours does."""
 INK_PROBES, INK_PER_LENGTH = 8, 0.04
 """A stroke is tried in this many frames, and may be this many pixels wrong for each of length."""
 TIP_PIXELS = 2.0
@@ -22,14 +25,15 @@ IDLE_FRAMES = 3
 """At an end, this many frames in which it lies on its own colour are cut."""
 
 
-def needed(layer: Layer, worth: Worth, most_price: float, size: tuple[int, int]) -> Array:
+def needed(layer: Layer, worth: Worth, most_price: float, film: Film) -> Array:
     """Whether each frame is worth keeping. What plainly shows is, whatever it costs."""
     gain, shown = worth.gain.sum(), worth.shown.sum()
-    least = min(prices.shape_price(layer.templates[0]), 0.3 * shown + len(layer) / 8)
+    is_dot = _is_dot(layer, worth, film)
+    least = min(prices.shape_price(layer.templates[0]), 0.3 * shown + len(layer) / 8 * (not is_dot))
     is_brief = len(layer) <= BRIEF_FRAMES and layer.behinds is None
-    is_fringe = np.max(layer.areas / layer.lengths) < FRINGE_GIRTH
+    is_fringe = np.max(layer.areas / layer.lengths) < FRINGE_GIRTH and not is_dot
     is_doubtful = gain < PLAIN_SHARE * shown / (1 if is_brief else 3) or (is_brief and is_fringe)
-    depths = np.minimum(layer.boxes[:, 2:], size - layer.boxes[:, :2]).min(axis=1)
+    depths = np.minimum(layer.boxes[:, 2:], film.size - layer.boxes[:, :2]).min(axis=1)
     is_tip = len(layer) < IDLE_FRAMES and depths.max() < TIP_PIXELS
     if is_tip or gain < least or (gain < most_price and is_doubtful):
         return np.zeros(len(layer), bool)
@@ -38,6 +42,14 @@ def needed(layer: Layer, worth: Worth, most_price: float, size: tuple[int, int])
     for end in (np.cumsum(kept) == 0), (np.cumsum(kept[::-1])[::-1] == 0):
         kept |= end & (is_idle[end].sum() < IDLE_FRAMES)
     return kept
+
+
+def _is_dot(layer: Layer, worth: Worth, film: Film) -> bool:
+    """Whether it is a region that stands out from all around it, however small."""
+    at = int(worth.gain.argmax())
+    frame, region = film.frames[layer.frames[at]], worth.region[at]
+    is_its_own = region > 0 and frame.areas[region] < 2 * layer.areas[at]
+    return bool(is_its_own and frame.saliences[region] > DOT_SALIENCE * frame.areas[region])
 
 
 def spoils(stack: Stack, layer: Layer) -> bool:

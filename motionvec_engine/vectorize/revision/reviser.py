@@ -44,12 +44,12 @@ def revise(film: Film, ground: Array, layers: list[Layer], sweeps: int) -> list[
 
 
 def _sweep(agenda: Agenda, most_price: float) -> None:
-    stack, size, carriers = agenda.stack, agenda.stack.film.size, list[Layer]()
+    stack, carriers = agenda.stack, list[Layer]()
     for layer in agenda.sweep():
         if spoils(stack, layer):
             layer = agenda.swap(layer, replace(layer, ink=None))
         worth = stack.worth(layer)
-        if not layer.ink and not (kept := needed(layer, worth, most_price, size)).all():
+        if not layer.ink and not (kept := needed(layer, worth, most_price, stack.film)).all():
             agenda.keep(layer, kept)
         elif whole := masked(stack, layer, worth):
             first = whole.frames[0] - layer.frames[0]
