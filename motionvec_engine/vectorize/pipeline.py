@@ -27,7 +27,7 @@ from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.ground import find_ground
 from motionvec_engine.vectorize.layering.peeling import Peeler
 from motionvec_engine.vectorize.looping import close_loop
-from motionvec_engine.vectorize.patching import Patcher, flipbook
+from motionvec_engine.vectorize.patches.patcher import Patcher, flipbook
 from motionvec_engine.vectorize.reels import Projector, Reel
 from motionvec_engine.vectorize.revision.reviser import revise
 from motionvec_engine.vectorize.scenes.cuts import thumbnails_of

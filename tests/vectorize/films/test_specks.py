@@ -5,7 +5,7 @@ import numpy as np
 import motionvec_engine as mv
 from motionvec_engine.program import Ellipse
 from motionvec_engine.render import Renderer
-from motionvec_engine.vectorize.specks import find_specks
+from motionvec_engine.vectorize.patches.specks import find_specks
 from motionvec_engine.video.clip import open_clip
 from motionvec_engine.video.recording import BT601_WEIGHTS
 from tests.support.clips import BLUE, RED, encode

@@ -4,7 +4,7 @@ import pytest
 
 from motionvec_engine.program import Ellipse
 from motionvec_engine.vectorize.checking import compare
-from motionvec_engine.vectorize.patching import Patcher
+from motionvec_engine.vectorize.patches.patcher import Patcher
 from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.video.clip import open_clip
 from tests.support.clips import BLUE, INK, RED

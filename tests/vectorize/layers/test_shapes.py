@@ -87,3 +87,9 @@ def test_a_covered_shape_is_whole_when_its_cover_is_deleted(shape, form, tmp_pat
     truth.remove(cover)
     assert gaps(result, truth).max() < MISPLACED
     assert np.abs(Renderer(result).frame(8)[48, 96, :3] - np.array(BLUE)).max() <= 4
+
+
+def test_the_dots_of_a_single_picture_are_kept(tmp_path):
+    dots = [drawn(Rectangle(60 + 9 * n, 100, 2, 2), INK) for n in range(6)]
+    truth = design(drawn(Ellipse(96, 50, 30, 30), BLUE), *dots, frame_count=1)
+    assert len(recovered(truth, tmp_path, "png").objects) == 7
