@@ -89,18 +89,30 @@ def _remove(program: Program, shots: Sequence[Mover]) -> None:
 
 
 def _splice(program: Program, spans: list[tuple[int, int]], dropped: Sequence[Mover]) -> None:
+    starts = {first: _after_transition(program, first, last) for first, last in spans}
     _remove(program, dropped)
     pieces: list[Piece] = []
     for first, last in spans:
         start = pieces[-1].end + 1 if pieces else 0
         if pieces and pieces[-1].source_end == first - 1:
             start, _, first, _, _ = pieces.pop()
+        else:
+            first = starts[first]
         pieces.append(Piece(start, start + last - first, first, last))
     if pieces != [Piece(0, program.frame_count - 1, 0, program.frame_count - 1)]:
         program.loops = False
         play_all(program, pieces, pieces[-1].end + 1)
         for shot in program.shots:
             _drop_unseen_keys(shot)
+
+
+def _after_transition(program: Program, first: int, last: int) -> int:
+    """Where a stretch starts if it no longer follows the shot that it comes in over."""
+    shown = {
+        s: span for s in program.shots for span in shot_spans(s) if span[0] <= first <= span[1]
+    }
+    ends = [end + 1 for start, end in shown.values() if start < first and end < last]
+    return max(ends) if ends and any(shot.tracks() for shot in shown) else first
 
 
 def _drop_unseen_keys(shot: Mover) -> None:

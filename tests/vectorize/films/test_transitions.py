@@ -1,5 +1,7 @@
 """Dissolves, fades, wipes and pushes come back as keys on whole shots."""
 
+from itertools import groupby
+
 import numpy as np
 import pytest
 
@@ -133,3 +135,17 @@ def test_motion_runs_on_up_to_a_cut(tmp_path):
     top = ball.bounds(START - 1)[0, 1]
     picture = Renderer(result).frame(START - 0.5)[..., 2]
     assert np.flatnonzero((picture < 128).any(axis=1))[0] == pytest.approx(top + 2.5, abs=1)
+
+
+@pytest.mark.parametrize("order", [(0, 2), (2, 0, 1)])
+def test_a_transition_becomes_a_cut_when_its_shots_are_parted(order):
+    program, colors = design(frame_count=30), [(200, 0, 0), (0, 200, 0), (0, 0, 200)]
+    for n, frames in enumerate([range(12), range(8, 22), range(18, 30)]):
+        ground = program.add(backdrop(Track.constant(colors[n])))
+        shown = Steps([(0, False), (frames.start, True), (frames.stop, False)])
+        slide = Track([(frames.start, SIZE[0] if n else 0), (frames.start + 4, 0)])
+        program.add_group(Group(role="shot", name=f"shot {n}", visible=shown, x=slide), [ground])
+    mv.arrange_shots([program.shots[n] for n in order])
+    renderer = Renderer(program)
+    seen = [tuple(renderer.frame(f)[60, 2, :3].tolist()) for f in range(program.frame_count)]
+    assert [color for color, _ in groupby(seen)] == [colors[n] for n in order]
