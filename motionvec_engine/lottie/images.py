@@ -88,4 +88,6 @@ def _drawn(svg: bytes, asset: Record, timeline: Timeline) -> bytes:
 
     side = _SVG_ZOOM * max(asset.number("w", 512), asset.number("h", 512), 16)
     timeline.document.spend(100 + min(side, 2048) ** 2 / 200)
-    return picture_of(svg, side).data
+    if not (picture := picture_of(svg, side)).pixels[..., 3].any():
+        raise MotionVecError("It draws nothing.")
+    return picture.data
