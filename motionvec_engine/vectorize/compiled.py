@@ -29,3 +29,9 @@ def color_gap(a: Array, ay: int, ax: int, b: Array, by: int, bx: int) -> float:
 @kernel
 def nearest(value: float) -> int:
     return math.floor(value + 0.5)
+
+
+@leaf
+def norm(x: float, y: float) -> float:
+    """`math.hypot` guards against overflow, and takes ten times as long."""
+    return math.sqrt(x * x + y * y)

@@ -50,7 +50,8 @@ SOFT_ALPHA_ERROR = 0.006
 def run(
     clip: Clip, settings: Settings, corrections: Sequence[Line] = ()
 ) -> tuple[Program, Verdict]:
-    projector, thumbnails = Projector(clip), thumbnails_of(clip)
+    clip.keep_frames()
+    thumbnails, projector = thumbnails_of(clip), Projector(clip)
     scenes = find_scenes(projector, thumbnails, settings)
     if any(scene.kind == "flat" for scene in scenes):
         projector.shutter = find_shutter(projector, thumbnails)

@@ -11,6 +11,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -30,6 +31,9 @@ from motionvec_engine.video.selection import Box, Crop, Rate, Seconds, as_box, a
 from motionvec_engine.video.source import Picture, Source
 from motionvec_engine.video.stills import AnimatedWebP, Stills, numbered_pictures
 
+if TYPE_CHECKING:
+    from motionvec_engine.video.store import FrameStore
+
 SAMPLES = 6
 """Frames that are looked at to tell how alpha is stored, and what a palette did."""
 
@@ -45,6 +49,15 @@ class Clip:
         self.size = box[2], box[3]
         self.frame_rate = clock.rate
         self.frame_count = frame_count
+        self._store: FrameStore | None = None
+        self._first = 0
+        """Of an excerpt: the slot of the whole clip at which it starts."""
+
+    def keep_frames(self) -> None:
+        """From now on, decode a picture again only if there was no room for it."""
+        from motionvec_engine.video.store import FrameStore
+
+        self._store = self._store or FrameStore(self.frame_count)
 
     @cached_property
     def has_alpha(self) -> bool:
@@ -66,6 +79,12 @@ class Clip:
         Without `slots`, each picture comes once, with the slot at which it appears. With them,
         each slot asked for comes once, with the picture that shows there.
         """
+        if self._store is None:
+            return self._decoded(slots)
+        part = range(self._first, self._first + self.frame_count)
+        return self._store.frames(self._decoded, part, slots)
+
+    def _decoded(self, slots: Iterable[int] | None) -> Iterator[tuple[int, Pixels]]:
         for slot, rows in self._palette[1].apply(self._stored_frames(slots)):
             yield slot, alpha.unpremultiply(rows) if self._premultiplied else rows
 

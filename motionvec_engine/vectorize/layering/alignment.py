@@ -7,8 +7,9 @@ from functools import cache
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel
+from motionvec_engine.vectorize.compiled import Array, kernel, leaf, norm
 from motionvec_engine.vectorize.layering import film, rims
+from motionvec_engine.vectorize.layering.affines import after, inverse
 
 FIXED = 1e9
 FREE = np.array([0.002, 0.002, 0.03, 0.06, 0.2, 0.2])
@@ -27,28 +28,42 @@ def align(
     rim: Array, evidence: Array, start: Array, resistance: Array, reach: float, strict: bool
 ) -> Array:
     """From a pose that is up to `reach` pixels off. Unless `strict`, far points are others'."""
-    pose, placed = start.copy(), np.empty_like(rim)
+    pose, placed, first = start.copy(), np.empty_like(rim), inverse(start)
     moved, system = np.zeros(6), np.empty((6, 7))
+    # The rim is placed once. Each step then takes the evidence back to it, which is less to move.
+    rims.place_into(rim, start, placed)
+    boxes, back, matches = rims.bundle(placed), evidence.copy(), np.full((len(evidence), 5), -1.0)
+    mx, my, xx, xy, yy = _moments(placed)
     for _ in range(24):
-        rims.place_into(rim, pose, placed)
-        matches = rims.match(placed, evidence, 2 + 2 * reach)
-        cx, cy, radius = placed[:, 0].mean(), placed[:, 1].mean(), 1e-6
-        for i in range(len(placed)):
-            radius += ((placed[i, 0] - cx) ** 2 + (placed[i, 1] - cy) ** 2) / len(placed)
-        radius = math.sqrt(radius)
+        change = after(pose, first)
+        a, b, e = change[0, 0], change[0, 1], change[0, 2]
+        c, d, f = change[1, 0], change[1, 1], change[1, 2]
+        area = a * d - b * c
+        for p in range(len(evidence)):
+            x, y = evidence[p, 0] - e, evidence[p, 1] - f
+            back[p, 0], back[p, 1] = (d * x - b * y) / area, (a * y - c * x) / area
+            x, y = a * evidence[p, 2] + c * evidence[p, 3], b * evidence[p, 2] + d * evidence[p, 3]
+            length = norm(x, y) + 1e-12
+            back[p, 2], back[p, 3] = x / length, y / length
+        rims.find_nearest(placed, boxes, back, (2 + 2 * reach) / math.sqrt(abs(area)), matches)
+        cx, cy = a * mx + b * my + e, c * mx + d * my + f
+        radius = (a * a + c * c) * xx + 2 * (a * b + c * d) * xy + (b * b + d * d) * yy
+        radius = math.sqrt(radius + 1e-6)
         # Stretch and shear are along the layer's own axes.
         angle = 2 * math.atan2(pose[1, 0], pose[0, 0])
         cos, sin = math.cos(angle), math.sin(angle)
         system[:] = 0.0
         for p in range(len(evidence)):
             distance, edge = matches[p, rims.DISTANCE], int(matches[p, rims.EDGE])
-            nx, ny = matches[p, rims.AWAY_X], matches[p, rims.AWAY_Y]
             if evidence[p, film.KIND] != film.OWN and distance < 0:
                 continue
+            x, y = matches[p, rims.AWAY_X], matches[p, rims.AWAY_Y]
+            nx, ny = d * x - c * y, a * y - b * x
+            length = norm(nx, ny) + 1e-12
+            nx, ny, distance = nx / length, ny / length, distance * area / length
             weight = 1 / (1 + (distance / (reach + evidence[p, film.SLACK] / 2)) ** 2)
             facing = (
-                evidence[p, 2] * placed[edge, rims.NORMAL_X]
-                + evidence[p, 3] * placed[edge, rims.NORMAL_Y]
+                back[p, 2] * placed[edge, rims.NORMAL_X] + back[p, 3] * placed[edge, rims.NORMAL_Y]
             )
             if not strict:
                 weight *= weight * max(facing, 0.0)
@@ -96,3 +111,14 @@ def align(
             break
         reach = min(0.65 * reach, max(2 * largest, 0.3 * reach))
     return pose
+
+
+@leaf
+def _moments(rim: Array) -> tuple[float, float, float, float, float]:
+    """The mean of its points, and their covariance as xx, xy and yy."""
+    x = y = xx = xy = yy = 0.0
+    for i in range(len(rim)):
+        u, v = rim[i, rims.X], rim[i, rims.Y]
+        x, y, xx, xy, yy = x + u, y + v, xx + u * u, xy + u * v, yy + v * v
+    x, y = x / len(rim), y / len(rim)
+    return x, y, xx / len(rim) - x * x, xy / len(rim) - x * y, yy / len(rim) - y * y

@@ -125,24 +125,6 @@ class Follower:
             yield change, 1 + 0.1 * size
 
 
-def is_sound(pose: Array, last: Array) -> bool:
-    """Whether it neither mirrors nor flattens the shape to nothing."""
-    a, b, _, c, d, _ = pose[:2].ravel().tolist()
-    before = last[0, 0] * last[1, 1] - last[0, 1] * last[1, 0]
-    return (
-        bool(max(1e-5, before / 60) < a * d - b * c < min(60 * before, 400))
-        and abs(a) + abs(b) + abs(c) + abs(d) < 60
-    )
-
-
-def onward(earlier: Array, last: Array) -> Array:
-    """The pose after two in a row, if the motion goes on."""
-    if earlier is last:
-        return last
-    pose = last @ np.linalg.inv(earlier) @ last
-    return pose if is_sound(pose, last) else last
-
-
 def _root(spread: Array) -> Array:
     xx, xy, yy = spread.tolist()
     root = math.sqrt(max(xx * yy - xy * xy, 1e-4))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.film import KIND, OWN, SLACK
 from motionvec_engine.vectorize.layering.mismatch import Mismatch, Target
 from motionvec_engine.vectorize.layering.template import Template
-from motionvec_engine.vectorize.layering.views import moved
 from motionvec_engine.vectorize.segmentation.paints import mean_colors
 
 FADING_LEVELS = 12
@@ -143,10 +143,42 @@ class Layer:
         return np.hstack([placed.min(axis=2), placed.max(axis=2)])
 
     @cached_property
-    def nodes(self) -> list[Array]:
-        """In each frame, as complex numbers."""
-        pairs = zip(self.templates, self.poses, strict=True)
-        return [moved(template.controls[::3], pose) @ (1, 1j) for template, pose in pairs]
+    def steps(self) -> dict[int, Array]:
+        """By the way in time, the similarities that best take each frame's nodes to the next's.
+
+        Three rows of complex numbers: the middle before, the middle after, and the turn.
+        """
+        middles = self.middles @ (1, 1j)
+        early, late, turns = (
+            middles[:-1].copy(),
+            middles[1:].copy(),
+            np.ones((2, len(self)), complex),
+        )
+        for run in np.split(np.arange(len(self)), np.flatnonzero(np.diff(self.cuts)) + 1):
+            own, poses = np.array([self.templates[n].controls[::3] for n in run]), self.poses[run]
+            nodes = (own @ poses[:, :2, :2].transpose(0, 2, 1) + poses[:, None, :2, 2]) @ (1, 1j)
+            means, at = nodes.mean(axis=1), run[:-1]
+            arms, early[at], late[at] = nodes - means[:, None], means[:-1], means[1:]
+            sizes = np.square(np.abs(arms)).sum(axis=1) + 1e-9
+            swings = (arms[:-1].conj() * arms[1:]).sum(axis=1) + 1e-9
+            turns[:, at] = swings / sizes[:-1], swings.conj() / sizes[1:]
+        return {
+            1: np.array([early, late, turns[0, :-1]]),
+            -1: np.array([late, early, turns[1, :-1]]),
+        }
+
+    @cached_property
+    def is_still(self) -> Array:
+        """Whether nothing changes from each frame to the next."""
+        is_same = np.array([a is b for a, b in pairwise(self.templates)], bool)
+        return is_same & (self.poses[1:] == self.poses[:-1]).all(axis=(1, 2))
+
+    @cached_property
+    def packed_marks(self) -> tuple[Array, Array]:
+        """All of `marks`, and the row at which each frame's start."""
+        none = np.empty((0, 8))
+        rows = [self.marks.get(frame, none) for frame in self.frames.tolist()]
+        return np.concatenate(rows), np.cumsum([0, *map(len, rows)])
 
     @cached_property
     def middles(self) -> Array:

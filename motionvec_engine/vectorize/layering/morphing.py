@@ -8,6 +8,7 @@ import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
+from motionvec_engine.vectorize.layering.affines import is_sound
 from motionvec_engine.vectorize.layering.alignment import FREE, align, freedom
 from motionvec_engine.vectorize.layering.deformation import (
     FROM_AFAR,
@@ -17,7 +18,7 @@ from motionvec_engine.vectorize.layering.deformation import (
     worst_places,
 )
 from motionvec_engine.vectorize.layering.film import KIND, OWN, SLACK, Film
-from motionvec_engine.vectorize.layering.following import STILL_SPREAD, Follower, Seed, is_sound
+from motionvec_engine.vectorize.layering.following import STILL_SPREAD, Follower, Seed
 from motionvec_engine.vectorize.layering.layer import Sighting
 from motionvec_engine.vectorize.layering.mismatch import Mismatch, Target, measure
 from motionvec_engine.vectorize.layering.poses import SIMILAR

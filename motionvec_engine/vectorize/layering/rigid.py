@@ -10,6 +10,7 @@ import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
+from motionvec_engine.vectorize.layering.affines import is_sound, onward
 from motionvec_engine.vectorize.layering.alignment import FREE, align
 from motionvec_engine.vectorize.layering.film import KIND, OUTSIDE, OWN, REGION, SLACK, WEIGHT, Film
 from motionvec_engine.vectorize.layering.following import (
@@ -18,8 +19,6 @@ from motionvec_engine.vectorize.layering.following import (
     STILL_SPREAD,
     Follower,
     Seed,
-    is_sound,
-    onward,
 )
 from motionvec_engine.vectorize.layering.layer import Sighting
 from motionvec_engine.vectorize.layering.mismatch import Target, measure

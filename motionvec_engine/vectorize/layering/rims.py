@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel, leaf
+from motionvec_engine.vectorize.compiled import Array, as_int, kernel, leaf, norm
 
 X, Y, DX, DY, NORMAL_X, NORMAL_Y, LENGTH, CURVE, SEGMENT, START, END = range(11)
 """An edge's start, step and outward normal; and the curve, segment and parameters it comes from."""
@@ -16,8 +16,8 @@ EDGE, SHARE, DISTANCE, AWAY_X, AWAY_Y = range(5)
 """A match: the nearest edge and how far along it, the signed distance, and the way out there."""
 SPACING = 2.5
 """Pixels along an edge, at most."""
-_BUNDLE = 12
-"""Edges that the search for the nearest one passes over together."""
+_BUNDLE = 8
+"""Edges that the search for the nearest one passes over together, and bundles of those."""
 
 
 @kernel
@@ -27,9 +27,7 @@ def flatten(controls: Array, straight: Array, spacing: float) -> Array:
     for s in range(len(straight)):
         length = 0.0
         for k in range(3 * s, 3 * s + 3):
-            length += math.hypot(
-                controls[k + 1, 0] - controls[k, 0], controls[k + 1, 1] - controls[k, 1]
-            )
+            length += norm(controls[k + 1, 0] - controls[k, 0], controls[k + 1, 1] - controls[k, 1])
         steps[s] = min(max(math.ceil(length / spacing), 1 if straight[s] else 4), 2000)
     samples, count = np.empty((steps.sum() + len(steps), 4)), 0
     for s in range(len(straight)):
@@ -52,7 +50,7 @@ def join_up(samples: Array, curve: int) -> Array:
     rim, count = np.empty((len(samples), COLUMNS)), 0
     for i in range(len(samples) - 1):
         dx, dy = samples[i + 1, 0] - samples[i, 0], samples[i + 1, 1] - samples[i, 1]
-        length = math.hypot(dx, dy)
+        length = norm(dx, dy)
         if length > 1e-7 or (count == 0 and i == len(samples) - 2):
             end = samples[i + 1, 3] if samples[i + 1, 2] == samples[i, 2] else samples[i, 3]
             length += 1e-12
@@ -121,51 +119,79 @@ def place(rim: Array, pose: Array) -> Array:
     return placed
 
 
-@partial(kernel, fastmath=True)
+@kernel
+def bundle(rim: Array) -> Array:
+    """The box of each bundle of edges, and then of each bundle of those."""
+    count = -(-len(rim) // _BUNDLE)
+    boxes = np.empty((count - (-count // _BUNDLE), 4))
+    for b in range(len(boxes)):
+        left = top = 1e9
+        right = bottom = -1e9
+        if b < count:
+            for i in range(b * _BUNDLE, min((b + 1) * _BUNDLE, len(rim))):
+                x, y, dx, dy = rim[i, X], rim[i, Y], rim[i, DX], rim[i, DY]
+                left, top = min(left, x, x + dx), min(top, y, y + dy)
+                right, bottom = max(right, x, x + dx), max(bottom, y, y + dy)
+        else:
+            for i in range((b - count) * _BUNDLE, min((b - count + 1) * _BUNDLE, count)):
+                left, top = min(left, boxes[i, 0]), min(top, boxes[i, 1])
+                right, bottom = max(right, boxes[i, 2]), max(bottom, boxes[i, 3])
+        boxes[b, 0], boxes[b, 1], boxes[b, 2], boxes[b, 3] = left, top, right, bottom
+    return boxes
+
+
+@leaf
+def _is_beyond(boxes: Array, b: int, x: float, y: float, reach: float) -> bool:
+    dx = max(boxes[b, 0] - x, x - boxes[b, 2], 0.0)
+    dy = max(boxes[b, 1] - y, y - boxes[b, 3], 0.0)
+    return dx * dx + dy * dy > reach * reach
+
+
+@partial(leaf, fastmath=True)
+def find_nearest(rim: Array, boxes: Array, points: Array, facing: float, matches: Array) -> None:
+    """`match`, into rows whose edges are first guesses, or -1 for that of the row before."""
+    count, latest = -(-len(rim) // _BUNDLE), 0
+    for p in range(len(points)):
+        latest = int(matches[p, EDGE]) if matches[p, EDGE] >= 0 else latest
+        x, y, best, begin = points[p, 0], points[p, 1], 1e9, latest // _BUNDLE
+        worth, share, ox, oy = 0.0 if points[p, 6] else facing / 2, 0.0, 0.0, 0.0
+        for group in range(-1, len(boxes) - count):
+            if group >= 0 and _is_beyond(boxes, count + group, x, y, best):
+                continue
+            first = begin if group < 0 else group * _BUNDLE
+            for b in range(first, begin + 1 if group < 0 else min(first + _BUNDLE, count)):
+                if group >= 0 and (b == begin or _is_beyond(boxes, b, x, y, best)):
+                    continue
+                for i in range(np.uint64(b * _BUNDLE), np.uint64(min((b + 1) * _BUNDLE, len(rim)))):
+                    dx, dy = x - rim[i, X], y - rim[i, Y]
+                    if dx * dx + dy * dy > (best + rim[i, LENGTH]) ** 2:
+                        continue
+                    along = (dx * rim[i, DX] + dy * rim[i, DY]) / rim[i, LENGTH] ** 2
+                    along = min(max(along, 0.0), 1.0)
+                    dx, dy = dx - along * rim[i, DX], dy - along * rim[i, DY]
+                    if dx * dx + dy * dy > (best + 0.01) ** 2:
+                        continue
+                    nx, ny = rim[i, NORMAL_X], rim[i, NORMAL_Y]
+                    # At a corner, the edge that the point faces squarely knows its side.
+                    cost = norm(dx, dy) - 1e-4 * abs(dx * nx + dy * ny)
+                    cost += worth * (1 - points[p, 2] * nx - points[p, 3] * ny)
+                    if cost < best:
+                        best, latest, share, ox, oy = cost, as_int(i), along, dx, dy
+        nx, ny = rim[latest, NORMAL_X], rim[latest, NORMAL_Y]
+        distance = math.copysign(norm(ox, oy), ox * nx + oy * ny)
+        if abs(distance) > 0.05:
+            nx, ny = ox / distance, oy / distance
+        matches[p, EDGE], matches[p, SHARE], matches[p, DISTANCE] = latest, share, distance
+        matches[p, AWAY_X], matches[p, AWAY_Y] = nx, ny
+
+
 def match(rim: Array, points: Array, facing: float) -> Array:
     """The nearest place on the rim for each row of evidence.
 
     A point on the layer's own outline goes up to `facing` pixels further, to reach an edge that
     faces its way. That keeps the two sides of a thin shape apart.
     """
-    bundles = np.zeros(((len(rim) + _BUNDLE - 1) // _BUNDLE, 3))
-    for b in range(len(bundles)):
-        middle = (b * _BUNDLE + min((b + 1) * _BUNDLE, len(rim))) // 2
-        bundles[b, 0], bundles[b, 1] = rim[middle, X], rim[middle, Y]
-        for i in range(b * _BUNDLE, min((b + 1) * _BUNDLE, len(rim))):
-            dx, dy = rim[i, X] - bundles[b, 0], rim[i, Y] - bundles[b, 1]
-            bundles[b, 2] = max(bundles[b, 2], math.sqrt(dx * dx + dy * dy) + rim[i, LENGTH])
-    matches, latest = np.empty((len(points), 5)), 0
-    for p in range(len(points)):
-        x, y, best, begin = points[p, 0], points[p, 1], 1e9, latest // _BUNDLE
-        worth, share, ox, oy = 0.0 if points[p, 6] else facing / 2, 0.0, 0.0, 0.0
-        for turn in range(-1, len(bundles)):
-            b = begin if turn < 0 else turn
-            reach = best + bundles[b, 2]
-            if turn == begin or (x - bundles[b, 0]) ** 2 + (y - bundles[b, 1]) ** 2 > reach * reach:
-                continue
-            for i in range(b * _BUNDLE, min((b + 1) * _BUNDLE, len(rim))):
-                dx, dy = x - rim[i, X], y - rim[i, Y]
-                if dx * dx + dy * dy > (best + rim[i, LENGTH]) ** 2:
-                    continue
-                along = min(
-                    max((dx * rim[i, DX] + dy * rim[i, DY]) / rim[i, LENGTH] ** 2, 0.0), 1.0
-                )
-                dx, dy = dx - along * rim[i, DX], dy - along * rim[i, DY]
-                if dx * dx + dy * dy > (best + 0.01) ** 2:
-                    continue
-                # Of two edges at a corner, the one that the point faces squarely knows its side.
-                cost = math.sqrt(dx * dx + dy * dy)
-                cost -= 1e-4 * abs(dx * rim[i, NORMAL_X] + dy * rim[i, NORMAL_Y])
-                cost += worth * (
-                    1 - points[p, 2] * rim[i, NORMAL_X] - points[p, 3] * rim[i, NORMAL_Y]
-                )
-                if cost < best:
-                    best, latest, share, ox, oy = cost, i, along, dx, dy
-        nx, ny = rim[latest, NORMAL_X], rim[latest, NORMAL_Y]
-        distance = math.copysign(math.sqrt(ox * ox + oy * oy), ox * nx + oy * ny)
-        if abs(distance) > 0.05:
-            nx, ny = ox / distance, oy / distance
-        matches[p, EDGE], matches[p, SHARE], matches[p, DISTANCE] = latest, share, distance
-        matches[p, AWAY_X], matches[p, AWAY_Y] = nx, ny
+    matches = np.empty((len(points), 5))
+    matches.fill(-1.0)
+    find_nearest(rim, bundle(rim), np.ascontiguousarray(points), facing, matches)
     return matches

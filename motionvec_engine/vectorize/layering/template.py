@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from motionvec_engine.vectorize.layering.joining import joined
 from motionvec_engine.vectorize.layering.tidying import tidied
 from motionvec_engine.vectorize.layering.views import Loop, Views, evenly
 from motionvec_engine.vectorize.tracing.curves import Curve, fit_curve
-from motionvec_engine.vectorize.tracing.edges import girth, signed_area
+from motionvec_engine.vectorize.tracing.edges import Edge, girth, signed_area
 from motionvec_engine.vectorize.tracing.primitives import Primitive, fit_primitive
 from motionvec_engine.vectorize.tracing.strokes import fit_stroke
 
@@ -155,20 +155,38 @@ def trace(views: Views, tolerance: float, cautious: bool = False) -> Template | 
         and (primitive := fit_primitive(as_edge(loops[0]), tolerance, views.allows))
     ):
         return _from_primitive(primitive)
-    edges = [as_edge(complete(loop, views, cautious)) for loop in loops]
+    wholes = (complete(loop, views, cautious) for loop in loops)
+    outlines = [_Outline.of(whole.points.tobytes(), whole.seen.tobytes()) for whole in wholes]
     if len(loops) == 1 and not loops[0].seen.all():
-        primitive = fit_primitive(
-            replace(edges[0], hidden=np.zeros_like(edges[0].hidden)), tolerance
-        )
-        if primitive is not None:
+        edge = outlines[0].edge
+        if primitive := fit_primitive(replace(edge, hidden=np.zeros_like(edge.hidden)), tolerance):
             return _from_primitive(primitive)
+    edges = [outline.edge for outline in outlines]
     stroke = fit_stroke(edges, tolerance) if all(edge.area < 0 for edge in edges[1:]) else None
     if stroke is not None and stroke[2].join == "round":
         form, _, pen = stroke
         if isinstance(form, Primitive):
             return Template((form.curve(),), pen.width, primitive=form)
         return Template((form,), pen.width)
-    return Template(tuple(tidied(fit_curve(edge, tolerance)) for edge in edges))
+    return Template(tuple(outline.curve(tolerance) for outline in outlines))
+
+
+class _Outline:
+    """A completed loop. The latest are remembered, since a shape is traced in several ways."""
+
+    def __init__(self, edge: Edge) -> None:
+        self.edge, self._curves = edge, dict[float, Curve]()
+
+    @staticmethod
+    @lru_cache(64)
+    def of(points: bytes, seen: bytes) -> _Outline:
+        rows = np.frombuffer(points).reshape(-1, 2).copy()
+        return _Outline(as_edge(Loop(rows, np.frombuffer(seen, bool))))
+
+    def curve(self, tolerance: float) -> Curve:
+        if tolerance not in self._curves:
+            self._curves[tolerance] = tidied(fit_curve(self.edge, tolerance))
+        return self._curves[tolerance]
 
 
 def rough_primitive(views: Views, tolerance: float) -> Template | None:

@@ -7,14 +7,14 @@ from collections.abc import Iterable
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array, kernel
+from motionvec_engine.vectorize.keyframes.outline import as_matrices
 from motionvec_engine.vectorize.layering import rims
+from motionvec_engine.vectorize.layering.affines import after, is_sound, onward
 from motionvec_engine.vectorize.layering.alignment import align, freedom
 from motionvec_engine.vectorize.layering.film import KIND, OWN, SLACK
-from motionvec_engine.vectorize.layering.following import is_sound, onward
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.poses import SIZE, TURN
 from motionvec_engine.vectorize.layering.template import Template
-from motionvec_engine.vectorize.layering.views import similarity
 
 MOST_CARRIERS = 3
 """The likeliest neighbours whose motion is tried."""
@@ -54,25 +54,44 @@ def fitted(layer: Layer, seed: int, family: tuple[int, ...], shape: Template, po
         pose = align(rim, layer.marks[layer.frames[seed]], pose, resistance, 6.0, True)
     poses = np.array([pose] * len(layer))
     for step in (1, -1):
-        lost = 0
-        for index in range(seed + step, len(layer) if step > 0 else -1, step):
-            last = poses[index] = poses[index - step]
-            marks = layer.marks.get(layer.frames[index])
-            is_same = layer.templates[index] is layer.templates[index - step]
-            is_still = is_same and (layer.poses[index] == layer.poses[index - step]).all()
-            if marks is None or is_still or lost == LOST_FRAMES:
-                continue
-            earlier, least = last if index - step == seed else poses[index - 2 * step], np.inf
-            # As the layer moves; or, where that has drifted out of sight, as the shape was going.
-            for start in _change(layer, index - step, index, family) @ last, onward(earlier, last):
-                if is_sound(start, last):
-                    pose = align(rim, marks, start, resistance, 2.0, True)
-                    if is_sound(pose, last) and (share := _misfit(rim, pose, marks)) < least:
-                        poses[index], least = pose, share
-                if least <= NEAR_MISFIT:
-                    break
-            lost = lost + 1 if least > LOST_MISFIT else 0
+        old, new, turns = layer.steps[step]
+        turns = (turns / np.abs(turns)) ** (TURN in family) * np.abs(turns) ** (SIZE in family)
+        changes = as_matrices(turns, 1j * turns, new - turns * old)
+        _follow(rim, *layer.packed_marks, layer.is_still, changes, resistance, seed, step, poses)
     return poses
+
+
+@kernel
+def _follow(
+    rim: Array,
+    marks: Array,
+    bounds: Array,
+    is_still: Array,
+    changes: Array,
+    resistance: Array,
+    seed: int,
+    step: int,
+    poses: Array,
+) -> None:
+    """Fill in the poses on one side of `seed`."""
+    lost, last = 0, poses[seed]
+    earlier = last
+    for index in range(seed + step, len(poses) if step > 0 else -1, step):
+        own, between, best = marks[bounds[index] : bounds[index + 1]], index - (step > 0), last
+        if len(own) and not is_still[between] and lost < LOST_FRAMES:
+            least = np.inf
+            # As the layer moves; or, where that has drifted out of sight, as the shape was going.
+            for turn in range(2):
+                start = onward(earlier, last) if turn else after(changes[between], last)
+                if least > NEAR_MISFIT and is_sound(start, last):
+                    pose = align(rim, own, start, resistance, 2.0, step != 0)
+                    share = _misfit(rim, pose, own) if is_sound(pose, last) else np.inf
+                    if share < least:
+                        best, least = pose, share
+            lost = lost + 1 if least > LOST_MISFIT else 0
+        for k in range(6):
+            poses[index, k // 3, k % 3] = best[k // 3, k % 3]
+        earlier, last = last, poses[index]
 
 
 def misfits(layer: Layer, shape: Template, poses: Array) -> Array:
@@ -88,20 +107,10 @@ def misfits(layer: Layer, shape: Template, poses: Array) -> Array:
 def _misfit(rim: Array, pose: Array, marks: Array) -> float:
     placed, missed, count = np.empty_like(rim), 0, 1e-9
     rims.place_into(rim, pose, placed)
-    matches = rims.match(placed, marks, 1.5)
+    matches = np.full((len(marks), 5), -1.0)
+    rims.find_nearest(placed, rims.bundle(placed), marks, 1.5, matches)
     for i in range(len(marks)):
         if marks[i, KIND] == OWN:
             missed += abs(matches[i, rims.DISTANCE]) > marks[i, SLACK]
             count += 1
     return missed / count
-
-
-def _change(layer: Layer, before: int, after: int, family: tuple[int, ...]) -> Array:
-    """The similarity, within a family, that takes one frame's nodes nearest another's."""
-    a, b, turn = layer.middles[before] @ (1, 1j), layer.middles[after] @ (1, 1j), 1 + 0j
-    if layer.cuts[before] == layer.cuts[after]:
-        old, new = layer.nodes[before], layer.nodes[after]
-        a, b = old.mean(), new.mean()
-        best = complex(np.vdot(old - a, new - b) / (np.vdot(old - a, old - a) + 1e-9)) or turn
-        turn = (best / abs(best) if TURN in family else turn) * (abs(best) if SIZE in family else 1)
-    return similarity(turn, b - turn * a)

@@ -9,9 +9,9 @@ import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
+from motionvec_engine.vectorize.layering.affines import is_sound, onward
 from motionvec_engine.vectorize.layering.alignment import align, freedom
 from motionvec_engine.vectorize.layering.film import KIND, OWN, SLACK
-from motionvec_engine.vectorize.layering.following import is_sound, onward
 from motionvec_engine.vectorize.layering.layer import Layer, boxes_meet
 from motionvec_engine.vectorize.layering.poses import AFFINE, SHIFT, SIMILAR
 from motionvec_engine.vectorize.revision.motions import carried

@@ -30,5 +30,5 @@ def excerpt(clip: Clip, first: int, end: int) -> Clip:
     part._clock = _LateClock(
         whole.tick, whole.source_rate, whole.rate, start, whole=whole, skipped=first
     )
-    part.frame_count = end - first
+    part.frame_count, part._first = end - first, clip._first + first
     return part

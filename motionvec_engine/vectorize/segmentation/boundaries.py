@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, as_int, kernel, leaf
+from motionvec_engine.vectorize.compiled import Array, as_int, kernel, leaf, norm
 from motionvec_engine.vectorize.segmentation.paints import color_at
 
 OFF_FRAME = 0
@@ -115,7 +115,7 @@ def trace_boundaries(
             for i in range(0, size, stride):
                 after, before = (i + span) % size, (i - span) % size
                 tx, ty = cracks[after, 0] - cracks[before, 0], cracks[after, 1] - cracks[before, 1]
-                length = math.hypot(tx, ty) + 1e-9
+                length = norm(tx, ty) + 1e-9
                 points[count, X], points[count, Y] = cracks[i, 0], cracks[i, 1]
                 points[count, NORMAL_X], points[count, NORMAL_Y] = ty / length, -tx / length
                 points[count, CONTRAST], points[count, CLARITY] = cracks[i, 2], cracks[i, 4]

@@ -8,7 +8,7 @@ import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array, as_int, kernel, leaf
 from motionvec_engine.vectorize.segmentation.boundaries import CONTRAST, LENGTH
-from motionvec_engine.vectorize.segmentation.growing import MIXED, PURE
+from motionvec_engine.vectorize.segmentation.growing import MIXED, PURE, place_of
 from motionvec_engine.vectorize.segmentation.paints import COLORS, FLAT, KIND, STOPS, color_at
 
 SURE_PIXELS = 40
@@ -27,6 +27,7 @@ CHROMA_PIXELS = 80
 """A tint on fewer pixels than this is as likely to be the codec's."""
 _PRIOR, _SPECK_PRIOR = 0.02, 3.0
 """The weight of the chroma that is seen, against what unblurring makes of it: more for a speck."""
+_PAIRS = 1 << 14
 
 
 @kernel
@@ -70,7 +71,7 @@ def unblur_colors(
     for _ in range(3):
         sums = np.zeros((len(interiors), 5))
         for pixel in pixels:
-            y, x = pixel // width, pixel % width
+            y, x = place_of(pixel, width)
             label = labels[y, x]
             if kinds[y, x] == MIXED or interiors[label] >= SURE_PIXELS:
                 continue
@@ -106,22 +107,33 @@ def unblur_colors(
 
 
 @kernel
-def contacts(labels: Array, pixels: Array) -> Array:
-    """Rows of (region, neighbour, pixel, whether by a side) where `pixels` touch another."""
+def contacts(labels: Array, pixels: Array, paints: Array) -> Array:
+    """Rows of (region, neighbour, pixel, sides) where `pixels` touch another region.
+
+    Between two flat colours the place does not matter, so most such rows are added up.
+    """
     height, width = labels.shape
     found, count = np.empty((8 * len(pixels), 4), np.int32), 0
+    latest = np.full(_PAIRS, -1, np.int32)
     for pixel in pixels:
-        y, x = pixel // width, pixel % width
+        y, x = place_of(pixel, width)
+        own = as_int(labels[y, x])
         for v in range(max(y - 1, 0), min(y + 2, height)):
             for u in range(max(x - 1, 0), min(x + 2, width)):
-                by_side = v == y or u == x
+                other, by_side = as_int(labels[v, u]), v == y or u == x
                 # Only a thin line goes on across a corner.
-                if labels[v, u] != labels[y, x] and (
-                    by_side or labels[v, u] not in (labels[v, x], labels[y, u])
-                ):
-                    found[count, 0], found[count, 1] = labels[y, x], labels[v, u]
-                    found[count, 2], found[count, 3] = pixel, by_side
-                    count += 1
+                if other == own or not (by_side or labels[v, x] != other != labels[y, u]):
+                    continue
+                pair = (own * 1021 + other) & (_PAIRS - 1)
+                row = as_int(latest[pair])
+                if row >= 0 and found[row, 0] == own and found[row, 1] == other:
+                    found[row, 3] += by_side
+                    continue
+                found[count, 0], found[count, 1] = own, other
+                found[count, 2], found[count, 3] = pixel, by_side
+                if paints[own, KIND] == paints[other, KIND] == FLAT:
+                    latest[pair] = count
+                count += 1
     return found[:count]
 
 
@@ -171,7 +183,7 @@ def _fringes(touching: Array, roots: Array, paints: Array, interiors: Array, are
     for i in range(len(touching)):
         a, b = roots[touching[i, 0]], roots[touching[i, 1]]
         if a != b and touching[i, 3]:
-            sides[a] += 1
+            sides[a] += touching[i, 3]
             # A speck on a line's end is no side of it.
             for k in range(3 * (interiors[b] > 0 or 2 * areas[b] > areas[a])):
                 level = paints[b, COLORS + k + 3 * (STOPS // 2)]

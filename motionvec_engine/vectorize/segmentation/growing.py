@@ -6,11 +6,9 @@ other is pure: it joins a neighbour of its colour or starts a region, so thin li
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel, leaf
+from motionvec_engine.vectorize.compiled import Array, as_int, kernel, leaf, norm
 from motionvec_engine.vectorize.segmentation.paints import COLORS, STOPS, color_at
 
 MIXED, PURE, RIDGE = range(3)
@@ -56,6 +54,13 @@ def classify(picture: Array, labels: Array, kinds: Array, flanks: Array) -> Arra
 
 
 @leaf
+def place_of(pixel: int, width: int) -> tuple[int, int]:
+    """Its row and column. Dividing without signs is several times quicker."""
+    y = as_int(np.uint32(pixel) // np.uint32(width))
+    return y, pixel - y * width
+
+
+@leaf
 def _luma(picture: Array, x: int, y: int) -> float:
     return float(picture[min(max(y, 0), len(picture) - 1), min(max(x, 0), picture.shape[1] - 1), 0])
 
@@ -80,11 +85,12 @@ def grow(
         head, tail, limit = 0, 0, min(0.35 * (turn + 1), 1.0)
         if turn < 3:
             for pixel in seeds:
-                if not labels[pixel // width, pixel % width]:
-                    queue[tail], waiting[pixel // width, pixel % width] = pixel, True
+                y, x = place_of(pixel, width)
+                if not labels[y, x]:
+                    queue[tail], waiting[y, x] = pixel, True
                     tail += 1
         else:
-            y, x = seeds[turn - 3] // width, seeds[turn - 3] % width
+            y, x = place_of(seeds[turn - 3], width)
             if labels[y, x] or count == len(paints):
                 continue
             for k in range(3 * STOPS):
@@ -92,12 +98,12 @@ def grow(
             labels[y, x], queue[0], tail = count, seeds[turn - 3], 1
             count += 1
         while head != tail:
-            y, x = queue[head] // width, queue[head] % width
-            head, waiting[y, x] = (head + 1) % len(queue), False
+            y, x = place_of(queue[head], width)
+            head, waiting[y, x] = head + 1 if head + 1 < len(queue) else 0, False
             best, least, tried = labels[y, x], limit, 0
             for k in range(0 if best else 8):
                 v, u = y + _DY[k], x + _DX[k]
-                if not (0 <= v < height and 0 <= u < width) or labels[v, u] in (0, tried):
+                if not (0 <= v < height and 0 <= u < width and 0 != labels[v, u] != tried):
                     continue
                 tried = labels[v, u]
                 luma, blue, red = color_at(paints, tried, x + 0.5, y + 0.5)
@@ -106,8 +112,10 @@ def grow(
                     coverage = (picture[y, x, 0] - flanks[y, x]) / (luma - flanks[y, x] + 1e-6)
                     if 0 < coverage < 1:
                         off = min(off, 0.7 + 0.3 * (1 - coverage) / (1 - LEAST_COVERAGE))
-                bleed = SAME_LEVELS + BLEED * math.hypot(ranges[y, x, 1], ranges[y, x, 2])
-                tint = math.hypot(picture[y, x, 1] - blue, picture[y, x, 2] - red) / bleed
+                if off > least:
+                    continue
+                bleed = SAME_LEVELS + BLEED * norm(float(ranges[y, x, 1]), float(ranges[y, x, 2]))
+                tint = norm(picture[y, x, 1] - blue, picture[y, x, 2] - red) / bleed
                 cost = max(off, tint) + 0.05 * min(off, tint)
                 if cost <= least:
                     best, least = tried, cost
@@ -117,7 +125,7 @@ def grow(
                 if 0 <= v < height and 0 <= u < width and kinds[v, u] != MIXED:  # noqa: SIM102
                     if not (labels[v, u] or waiting[v, u]):
                         queue[tail], waiting[v, u] = v * width + u, True
-                        tail = (tail + 1) % len(queue)
+                        tail = tail + 1 if tail + 1 < len(queue) else 0
     return count
 
 
@@ -126,7 +134,7 @@ def share_out(picture: Array, kinds: Array, labels: Array, paints: Array, pixels
     """Give each mixed pixel to the nearer in colour of the regions up and down its slope."""
     height, width = labels.shape
     for pixel in pixels:
-        y, x = pixel // width, pixel % width
+        y, x = place_of(pixel, width)
         if labels[y, x]:
             continue
         best, least = 1, 1e18

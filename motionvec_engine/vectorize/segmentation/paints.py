@@ -46,16 +46,25 @@ def mean_colors(paints: Array) -> Array:
 
 @leaf
 def color_at(paints: Array, region: int, x: float, y: float) -> tuple[float, float, float]:
-    at, share = COLORS, 0.0
     if paints[region, KIND] != FLAT:
-        ox, oy = x - paints[region, START], y - paints[region, START + 1]
-        ax = paints[region, END] - paints[region, START]
-        ay = paints[region, END + 1] - paints[region, START + 1]
-        along = (ox * ax + oy * ay) / (ax * ax + ay * ay)
-        if paints[region, KIND] == RADIAL:
-            along = math.sqrt((ox * ox + oy * oy) / (ax * ax + ay * ay))
-        along = min(max(along, 0.0), 0.9999) * (STOPS - 1)
-        at, share = COLORS + 3 * int(along), along - int(along)
+        return _shade_at(paints, region, x, y)
+    return (
+        np.float64(paints[region, COLORS]),
+        np.float64(paints[region, COLORS + 1]),
+        np.float64(paints[region, COLORS + 2]),
+    )
+
+
+@leaf
+def _shade_at(paints: Array, region: int, x: float, y: float) -> tuple[float, float, float]:
+    ox, oy = x - paints[region, START], y - paints[region, START + 1]
+    ax = paints[region, END] - paints[region, START]
+    ay = paints[region, END + 1] - paints[region, START + 1]
+    along = (ox * ax + oy * ay) / (ax * ax + ay * ay)
+    if paints[region, KIND] == RADIAL:
+        along = math.sqrt((ox * ox + oy * oy) / (ax * ax + ay * ay))
+    along = min(max(along, 0.0), 0.9999) * (STOPS - 1)
+    at, share = COLORS + 3 * int(along), along - int(along)
     return (
         paints[region, at] * (1 - share) + paints[region, at + 3] * share,
         paints[region, at + 1] * (1 - share) + paints[region, at + 4] * share,

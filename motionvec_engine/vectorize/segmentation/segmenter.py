@@ -8,7 +8,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.compiled import Array, leaf
 from motionvec_engine.vectorize.segmentation import boundaries, colors, growing
 from motionvec_engine.vectorize.segmentation.paints import (
     PAINT_SIZE,
@@ -84,24 +84,25 @@ class Segmenter:
         kinds, flanks = np.full(labels.shape, growing.PURE, np.uint8), np.empty(labels.shape, "f")
         pixels = growing.classify(picture, labels, kinds, flanks)
         ranges = cv2.morphologyEx(picture, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8))
-        seeds = _seeds(picture, pixels[kinds.ravel()[pixels] != growing.MIXED], flanks, banded)
-        room = min(len(seeds), MOST_REGIONS - len(paints)) + 1
-        paints = np.concatenate([paints, np.zeros((room, PAINT_SIZE), np.float32)])
+        seeds = _seeds(picture, pixels[kinds.take(pixels) != growing.MIXED], flanks, banded)
+        known, room = paints, min(len(paints) + len(seeds), MOST_REGIONS) + 1
+        paints = np.zeros((room, PAINT_SIZE), np.float32)
+        paints[: len(known)] = known
         count = growing.grow(picture, ranges, kinds, flanks, labels, paints, len(interiors), seeds)
         growing.share_out(picture, kinds, labels, paints, pixels)
         count = max(count, 2)
         interiors = np.pad(interiors, (0, count - len(interiors)))
-        grown = labels.ravel()[pixels]
+        grown = labels.take(pixels)
         areas = interiors + np.bincount(grown, minlength=count)
         colors.unblur_colors(
             picture, kinds, flanks, labels, paints, interiors, areas, pixels, self._blur
         )
         if banded is not None:
             interiors += np.bincount(grown[banded.ravel()[pixels]], minlength=count)
-        touching = colors.contacts(labels, pixels)
+        touching = colors.contacts(labels, pixels, paints)
         roots = colors.join_alike(touching, labels.shape[1], paints, interiors, areas)
         kept, renamed = np.unique(roots, return_inverse=True)
-        labels = renamed.astype(np.int32).take(labels)
+        _rename(labels, renamed)
         return _measured(picture, labels, paints[kept], interiors[kept], self._chroma_weight)
 
 
@@ -123,8 +124,8 @@ def _interiors(
     uneven = kept & (spreads > UNEVEN_LEVELS**2) & (sizes >= colors.SURE_PIXELS)
     if uneven.any():
         # An odd stride, so that the samples do not line up in columns.
-        pixels = np.arange(0, labels.size, 3 if labels.shape[1] % 3 else 5)
-        pixels = pixels[uneven[labels.ravel()[pixels]]]
+        stride = 3 if labels.shape[1] % 3 else 5
+        pixels = stride * np.flatnonzero(uneven.take(labels.ravel()[::stride]))
         owners = labels.ravel()[pixels]
         for label in np.flatnonzero(uneven):
             own = pixels[owners == label]
@@ -140,20 +141,27 @@ def _interiors(
             else:
                 paints[label] = paint
     banded = unfit.take(labels) if unfit.any() else None
-    renamed = (np.cumsum(kept) * kept).astype(np.int32)
+    _rename(labels, np.cumsum(kept) * kept)
     kept[0], sizes[0] = True, 0
-    return renamed.take(labels), paints[kept], sizes[kept], banded
+    return labels, paints[kept], sizes[kept], banded
+
+
+@leaf
+def _rename(labels: Array, names: Array) -> None:
+    for y in range(labels.shape[0]):
+        for x in range(labels.shape[1]):
+            labels[y, x] = names[np.uint32(labels[y, x])]
 
 
 def _seeds(picture: Array, pure: Array, flanks: Array, banded: Array | None) -> Array:
     """Pure pixels in the order that they may start regions: common colours, then sharp ridges."""
-    levels = picture.reshape(-1, 3)[pure].astype(np.int32)
-    merit = np.abs(flanks.ravel()[pure] - levels[:, 0])
+    merit = np.abs(flanks.take(pure) - picture.take(3 * pure))
     if banded is not None:
-        calm = banded.ravel()[pure]
-        shades = (levels[calm] >> 2) @ np.array([4096, 64, 1])
-        merit[calm] = 256 + np.bincount(shades)[shades]
-    return pure[np.argsort(-merit, kind="stable")]
+        calm = banded.take(pure)
+        shades = (picture.reshape(-1, 3)[pure[calm]] >> 2) @ np.array([4096, 64, 1])
+        merit[calm] = 256 + np.bincount(shades)[shades] / 16
+    # Sixteen bits sort in one pass.
+    return pure[np.argsort(-merit.clip(0, 30_000).astype(np.int16), kind="stable")]
 
 
 def _measured(

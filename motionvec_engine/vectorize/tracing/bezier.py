@@ -10,13 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.vectorize.compiled import kernel, leaf
+from motionvec_engine.vectorize.compiled import kernel, leaf, norm
 from motionvec_engine.vectorize.tracing.edges import Flags
 
 Indices = NDArray[np.int64]
 
 SLIDE = 0.003
 """The weight of distance along the tangent, against 1 across it."""
+HOPELESS = 3.0
+"""Limits by which a segment may miss a point after its second step, and still come to fit."""
 RIGID = 400.0
 """The weight of a constraint, in measured points."""
 
@@ -50,6 +52,11 @@ def _project(
     controls: Floats, at: int, straight: bool, t: float, px: float, py: float
 ) -> tuple[float, float, float, float, float]:
     """From a guess, the nearest t; then the offset to the point and the unit tangent there."""
+    if straight:
+        dx, dy = controls[at + 3, 0] - controls[at, 0], controls[at + 3, 1] - controls[at, 1]
+        x, y, speed = px - controls[at, 0], py - controls[at, 1], norm(dx, dy) + 1e-12
+        t = min(max((x * dx + y * dy) / speed**2, 0.0), 1.0)
+        return t, x - t * dx, y - t * dy, dx / speed, dy / speed
     for _ in range(2):
         x, y, dx, dy = _evaluate(controls, at, straight, t)
         step = ((px - x) * dx + (py - y) * dy) / (dx * dx + dy * dy + 1e-9)
@@ -110,24 +117,37 @@ def _step(system: Floats, controls: Floats, damping: float) -> None:
             system[k, -1] -= system[i, k] * move
 
 
-@kernel
-def fit_segment(
-    points: Floats, weights: Floats, limits: Floats, straight: bool, controls: Floats
-) -> float:
-    """Fit one segment into `controls`. Returns its squared error, or inf if it breaks a limit."""
+@leaf
+def _fit_line(points: Floats, weights: Floats, controls: Floats) -> None:
+    """The two ends, for points that are evenly spaced between them."""
     last = len(points) - 1
+    total = mean = square = x = y = tx = ty = 0.0
+    for i in range(0, last + 1, 1 + last // 24):
+        t, weight = i / last, weights[i]
+        total, mean, square = total + weight, mean + weight * t, square + weight * t * t
+        x, y = x + weight * points[i, 0], y + weight * points[i, 1]
+        tx, ty = tx + weight * t * points[i, 0], ty + weight * t * points[i, 1]
+    spread = square - mean * mean / total + 1e-12
+    dx, dy = (tx - mean * x / total) / spread, (ty - mean * y / total) / spread
     for k in range(4):
-        for axis in range(2):
-            controls[k, axis] = points[0, axis] + (points[last, axis] - points[0, axis]) * k / 3
+        t = k / 3 - mean / total
+        controls[k, 0], controls[k, 1] = x / total + t * dx, y / total + t * dy
+
+
+@kernel
+def _fit_cubic(points: Floats, weights: Floats, limits: Floats, controls: Floats) -> bool:
+    """From a line. Returns whether it may have come near enough."""
+    last = len(points) - 1
     # Not literals, for which the helpers would be compiled a second time.
-    first = last - last
+    first, straight = last - last, last < 0
     own = (first, first + 1, first + 2, first + 3)
-    samples = min(last, 16)
+    samples = min(last, 14)
     times, system = np.empty(samples + 1), np.empty((8, 9))
-    for turn in range(1 if straight else 4):
+    for turn in range(4):
         system.fill(0.0)
+        worst = 0.0
         for k in range(samples + 1):
-            i = k * last // samples
+            i = int(k * last / samples)
             px, py = points[i, 0], points[i, 1]
             if turn == 0:
                 t = i / last
@@ -136,10 +156,28 @@ def fit_segment(
             else:
                 t, ox, oy, tx, ty = _project(controls, first, straight, times[k], px, py)
                 slide = 0.5 if k == 0 or k == samples else SLIDE
+                worst = max(worst, abs(ox * ty - oy * tx) / limits[i])
             times[k] = t
             basis = _basis(t, straight)
             _add(system, own, basis, (ox, oy), (tx, ty), weights[i], weights[i] * slide)
+        if turn > 1 and worst > HOPELESS:
+            return False
         _step(system, controls, 1e-4)
+        if turn and worst < 0.5:
+            break
+    return True
+
+
+@kernel
+def fit_segment(
+    points: Floats, weights: Floats, limits: Floats, straight: bool, controls: Floats
+) -> float:
+    """Fit one segment into `controls`. Returns its squared error, or inf if it breaks a limit."""
+    last = len(points) - 1
+    first = last - last
+    _fit_line(points, weights, controls)
+    if not (straight or _fit_cubic(points, weights, limits, controls)):
+        return np.inf
     total, t, before = 0.0, 0.0, 0.0
     stride = min(1 + last // 40, 4)
     for i in range(0, last + 1, stride):
@@ -169,13 +207,13 @@ def match_points(controls: Floats, straight: Flags, points: Floats, facing: Floa
             marks[s, k, 0], marks[s, k, 1] = x, y
         for k in range(4):
             gx, gy = controls[3 * s + k, 0], controls[3 * s + k, 1]
-            reach[s] = max(reach[s], np.hypot(gx - marks[s, 3, 0], gy - marks[s, 3, 1]))
+            reach[s] = max(reach[s], norm(gx - marks[s, 3, 0], gy - marks[s, 3, 1]))
     matches, latest = np.zeros((len(points), 6)), 0
     for i in range(len(points)):
         px, py, best, begin = points[i, 0], points[i, 1], 1e18, latest
-        worth = np.hypot(facing[i, 0], facing[i, 1])
-        for turn in range(count):
-            s = (begin + turn) % count
+        worth = norm(facing[i, 0], facing[i, 1])
+        for turn in range(begin, begin + count):
+            s = turn if turn < count else turn - count
             if (px - marks[s, 3, 0]) ** 2 + (py - marks[s, 3, 1]) ** 2 > (best + reach[s]) ** 2:
                 continue
             nearest, guess = 1e18, 0.0
@@ -184,7 +222,7 @@ def match_points(controls: Floats, straight: Flags, points: Floats, facing: Floa
                 if gap < nearest:
                     nearest, guess = gap, k / steps
             t, ox, oy, tx, ty = _project(controls, 3 * s, straight[s], guess, px, py)
-            cost = np.hypot(ox, oy) + (worth - (facing[i, 0] * ty - facing[i, 1] * tx)) / 2
+            cost = norm(ox, oy) + (worth - (facing[i, 0] * ty - facing[i, 1] * tx)) / 2
             if cost < best:
                 best, latest = cost, s
                 for k, value in enumerate((float(s), t, ox, oy, tx, ty)):
@@ -226,7 +264,7 @@ def adjust_chain(
             controls[node + 3, 0] - controls[node, 0],
             controls[node + 3, 1] - controls[node, 1],
         )
-        if straight[s] and min(abs(dx), abs(dy)) < min(level, 0.04 * np.hypot(dx, dy)):
+        if straight[s] and min(abs(dx), abs(dy)) < min(level, 0.04 * norm(dx, dy)):
             axis = (1.0, 0.0) if abs(dx) > abs(dy) else (0.0, 1.0)
             ends = (node, (node + 3) % size, node, node)
             _add(system, ends, apart, (dx, dy), axis, 100 * RIGID, 0.0)
@@ -234,8 +272,8 @@ def adjust_chain(
             a, b = (node - (3 if straight[s - 1] else 1)) % size, (node + stride) % size
             ux, uy = controls[node, 0] - controls[a, 0], controls[node, 1] - controls[a, 1]
             vx, vy = controls[b, 0] - controls[node, 0], controls[b, 1] - controls[node, 1]
-            share = np.hypot(ux, uy) / (np.hypot(ux, uy) + np.hypot(vx, vy) + 1e-9)
-            span = np.hypot(ux + vx, uy + vy) + 1e-9
+            share = norm(ux, uy) / (norm(ux, uy) + norm(vx, vy) + 1e-9)
+            span = norm(ux + vx, uy + vy) + 1e-9
             offset = (share * (ux + vx) - ux, share * (uy + vy) - uy)
             tangent = ((ux + vx) / span, (uy + vy) / span)
             _add(

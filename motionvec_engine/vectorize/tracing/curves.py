@@ -186,7 +186,7 @@ def _choose_segments(
     count = len(breaks)
     cost, parent = np.zeros(count), np.zeros(count, np.int64)
     is_line, fitted = np.zeros(count, np.bool_), np.zeros((count, 4, 2))
-    controls = np.zeros((4, 2))
+    controls, failed = np.zeros((4, 2)), np.zeros(2, np.bool_)
     longest = len(points) - 1
     if points[0, 0] == points[-1, 0] and points[0, 1] == points[-1, 1]:
         longest = longest * 2 // 3
@@ -195,23 +195,31 @@ def _choose_segments(
         cost[end], parent[end], is_line[end] = cost[end - 1] + 10, end - 1, True
         for k in range(8):
             fitted[end, k // 2, k % 2] = points[breaks[end - 1 + k // 4], k % 2]
-        for kind in range(2):
-            straight, failures = kind == 0, 0
-            due = end - 1
-            for start in range(end - 1, -1, -1):
+        # The last best segment, made longer, is the likeliest, and rules most others out unfitted.
+        for turn in range(4):
+            straight, failures, due = (turn % 2 == 0) == is_line[end - 1], 0, end - 1
+            lead = parent[end - 1]
+            for start in range(lead, lead - 1, -1) if turn < 2 else range(end - 1, -1, -1):
                 # Far back, try ever fewer starts: corners, and around the last best one.
                 at_corner = start == 0 or tolls[start] > tolls[start - 1]
-                if start > due and not at_corner and abs(start - parent[end - 1]) > 1:
+                if start > due and not at_corner and abs(start - lead) > 1:
                     continue
                 due = start - 1 - (end - start) // 3
                 a, b = breaks[start], breaks[end] + 1
                 if b - a > longest + 1 or failures >= 2:
                     break
-                base = CUBIC_COST + tolls[end - 1] - tolls[start] if kind else LINE_COST
-                if cost[start] + base >= cost[end] or (kind == 1 and b - a < 6):
+                base = LINE_COST if straight else CUBIC_COST + tolls[end - 1] - tolls[start]
+                if turn >= 2 and start == lead:
+                    failures += failed[turn % 2]
+                    continue
+                if turn < 2:
+                    failed[turn] = False
+                if cost[start] + base >= cost[end] or (not straight and b - a < 6):
                     continue
                 error = fit_segment(points[a:b], weights[a:b], limits[a:b], straight, controls)
                 failures = failures + 1 if error == np.inf else 0
+                if turn < 2:
+                    failed[turn] = error == np.inf
                 if not straight and _is_wavy(controls):
                     error += WAVE_TOLL
                 if cost[start] + base + error < cost[end]:
@@ -246,8 +254,8 @@ def _gaps(points: Floats, others: Floats, reaches: Floats) -> float:
     worst, latest = 0.0, 0
     for i in range(len(points)):
         nearest, begin = 1e18, latest
-        for turn in range(len(others)):
-            j = (begin + turn) % len(others)
+        for turn in range(begin, begin + len(others)):
+            j = turn if turn < len(others) else turn - len(others)
             gap = (points[i, 0] - others[j, 0]) ** 2 + (points[i, 1] - others[j, 1]) ** 2
             gap /= reaches[j] ** 2
             if gap < nearest:
