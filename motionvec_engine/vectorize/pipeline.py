@@ -39,6 +39,7 @@ from motionvec_engine.vectorize.scenes.survey import find_scenes
 from motionvec_engine.vectorize.scenes.textured import solve_textured
 from motionvec_engine.vectorize.settings import Settings
 from motionvec_engine.vectorize.shutter.estimate import find_shutter
+from motionvec_engine.vectorize.stacking import gather_groups
 from motionvec_engine.vectorize.verdict import POOR_PERCENT, Verdict, overall
 from motionvec_engine.video.clip import Clip
 from motionvec_engine.words import find_words
@@ -139,6 +140,7 @@ def draft(projector: Projector, settings: Settings) -> Program:
             shots[-1].objects += rest.objects
         shots += found
     add_shots(program, shots)
+    gather_groups(program)
     program.shutter = projector.shutter.share if projector.shutter else 0.0
     return program
 

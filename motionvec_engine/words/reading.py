@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import combinations, compress
+from itertools import combinations, compress, pairwise
 
 import numpy as np
 
@@ -42,10 +42,9 @@ class Reader:
             characters = ocr.read(glyphs)
             if len(characters) < 2:
                 return None
-            spelled = align(glyphs, characters)
+            options = [(own, self._nearest(own)) for own in _cases(align(glyphs, characters))]
+            spelled, match = max(options, key=lambda pair: pair[1].score if pair[1] else 0.0)
             said = [each for each in spelled if each.characters]
-            matches = nearest_fonts(said, self.fonts)
-            match = matches[0] if matches else None
             pruned = [_pruned(each, match.font) if match else each for each in spelled]
             kept = _trimmed(pruned, match, row)
             if _marks(kept) == _marks(glyphs):
@@ -65,6 +64,23 @@ class Reader:
                 return None
             glyphs = kept
         return None
+
+    def _nearest(self, spelled: Sequence[Spelled]) -> Match | None:
+        matches = nearest_fonts([each for each in spelled if each.characters], self.fonts)
+        return matches[0] if matches else None
+
+
+def _cases(spelled: list[Spelled]) -> list[list[Spelled]]:
+    """As read; and in capitals if its case is odd, since some capitals look like small letters."""
+    characters = [character for each in spelled for character in each.characters]
+    pairs = pairwise(characters)
+    if not any(a.text.islower() and b.text.isupper() and not b.spaced for a, b in pairs):
+        return [spelled]
+    capitals = [
+        each._replace(characters=tuple(c._replace(text=c.text.upper()) for c in each.characters))
+        for each in spelled
+    ]
+    return [spelled, capitals]
 
 
 def _marks(glyphs: Sequence[Glyph]) -> set[Mark]:

@@ -118,11 +118,12 @@ def _old_font(old: Lettering, folder: PathLike | None) -> Font:
 
 def _kerned_as(block: Block, origin: Floats, donors: Sequence[Donor]) -> Block:
     """The same words keep each letter in its place, since a designer may have put it there."""
-    places = {(d.start, d.end): middle(d.whole_box)[0] - origin[0] for d in donors}
+    sides = {(d.start, d.end): d.whole_box[::2] - origin[0] for d in donors}
     clusters = []
     for cluster in block.clusters:
-        now = middle(block.box(cluster))[0]
-        step = places.get((cluster.start, cluster.end), now) - now
+        now = block.box(cluster)[::2]
+        # Tracing lengthens a thin serif, so it moves only as far as both of its sides ask.
+        step = float(np.median([0, *(sides.get((cluster.start, cluster.end), now) - now)]))
         clusters.append(replace(cluster, x=cluster.x + step / block.style.size))
     return replace(block, clusters=clusters)
 

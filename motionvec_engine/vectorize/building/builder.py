@@ -10,6 +10,7 @@ from motionvec_engine.program import Drawing, Looks, Object, Program, Rectangle,
 from motionvec_engine.vectorize.building.camera import find_planes
 from motionvec_engine.vectorize.building.clock import Stage, during
 from motionvec_engine.vectorize.building.figures import Figure
+from motionvec_engine.vectorize.building.flow import find_move
 from motionvec_engine.vectorize.building.rigging import Rigger
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.grouping import find_groups
@@ -41,6 +42,8 @@ def build(
     loose = [f for f in figures if f.is_posed and not (f.obj.matte or stage.dense_keys)]
     if planes := find_planes(program, [figure.obj for figure in loose], stage.tolerance):
         rigger.add_camera(planes)
+    elif loose and (move := find_move(layers, stage)):
+        rigger.add_camera([move])
     else:
         _key_groups(program, loose, rigger)
     figures.sort(key=lambda figure: (not figure.is_posed, -figure.weight))

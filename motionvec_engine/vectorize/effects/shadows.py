@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import cv2
@@ -55,8 +55,9 @@ def find_shadows(stills: list[Still]) -> dict[Object, Shadow]:
     found: dict[Object, Shadow] = {}
     for obj in sorted(tinted, key=lambda obj: -max(tinted[obj].values()))[:MOST_CASTERS]:
         best = max(tinted[obj], key=tinted[obj].__getitem__)
-        if fit := _fitted(_surroundings(obj, best, found)):
-            views = [_surroundings(obj, still, found) for still in stills if obj in still.boxes]
+        if fit := _fitted(view := _surroundings(obj, best, found)):
+            others = (still for still in stills if obj in still.boxes and still is not best)
+            views = [view, *(_surroundings(obj, still, found) for still in others)]
             lefts = {x: _left(obj, x, views) for x in _shadows(obj, best, *fit)}
             if lefts[shadow := min(lefts, key=lefts.__getitem__)] < MOST_LEFT:
                 found[obj] = shadow
@@ -142,22 +143,33 @@ def _tint(shade: Array, view: _Surroundings) -> Color:
     """Over one colour, a faint dark shadow looks like a strong pale one. Black is taken if it will
     do, and else the faintest."""
     keys, blacks, fits = view.under.shape[1] // 3, {}, {}
+    misses, change, under = _misses(shade, view), shade @ view.change, shade**2 @ view.under
     for opacity in np.arange(0.04, 1.01, 0.02).round(2).tolist():
-        wanted = shade @ (view.change / opacity + shade[:, None] * view.under)
+        wanted = change / opacity + under
         levels = (wanted.reshape(keys, 3).mean(axis=0) / (shade @ shade + 1e-6)).clip(0, 255)
         red, green, blue = np.rint(levels).astype(int).tolist()
         black, color = Color(0, 0, 0, opacity), Color(red, green, blue, opacity)
-        blacks[black], fits[color] = _misses(shade, black, view), _misses(shade, color, view)
+        blacks[black], fits[color] = misses(black), misses(color)
     enough = min(fits.values()) + 3 * NOISE_LEVELS**2 * shade.sum()
     if blacks[black := min(blacks, key=blacks.__getitem__)] <= enough:
         return black
     return next(color for color, miss in fits.items() if miss <= (enough + min(fits.values())) / 2)
 
 
-def _misses(shade: Array, color: Color, view: _Surroundings) -> float:
-    """Squared levels, which count as much as the shadow lies on them."""
-    shift = color.alpha * shade[:, None] * (np.resize(color.rgb, view.under.shape[1]) - view.under)
-    return float(np.square(view.change - shift).sum(axis=1) @ shade)
+def _misses(shade: Array, view: _Surroundings) -> Callable[[Color], float]:
+    """For a shadow of any colour: squared levels, which count as much as it lies on them."""
+    change, under = view.change.astype(float), view.under.astype(float)
+    second, third = shade.astype(float) ** 2, shade.astype(float) ** 3
+    bare, changed, crossed = np.sum(shade @ change**2), second @ change, second @ (change * under)
+    weight, lit, squared = third.sum(), third @ under, third @ under**2
+
+    def misses(color: Color) -> float:
+        levels = np.resize(color.rgb, len(lit)).astype(float)
+        shift = np.sum(weight * levels**2 - 2 * levels * lit + squared)
+        gain = np.sum(levels * changed - crossed)
+        return float(bare - 2 * color.alpha * gain + color.alpha**2 * shift)
+
+    return misses
 
 
 def _shadows(obj: Object, still: Still, color: Color, numbers: Array) -> Iterator[Shadow]:
@@ -187,7 +199,6 @@ def _left(obj: Object, shadow: Shadow, views: list[_Surroundings]) -> float:
     before = after = 1e-6
     for view in views:
         color, *numbers = _in_pixels(obj, shadow, view.still)
-        shade = view.shade(*numbers)
-        before += _misses(shade, Color(0, 0, 0, 0.0), view)
-        after += _misses(shade, color, view)
+        misses = _misses(view.shade(*numbers), view)
+        before, after = before + misses(Color(0, 0, 0, 0.0)), after + misses(color)
     return after / before

@@ -11,7 +11,7 @@ from motionvec_engine.program import HOLD, LINEAR, Easing, Track
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.program.easing import NAMED_EASINGS, bezier
 from motionvec_engine.vectorize.keyframes.curves import FRAME, VALUE, WEIGHT, locate
-from motionvec_engine.vectorize.keyframes.joining import Chain, join
+from motionvec_engine.vectorize.keyframes.joining import Chain, join, rounded
 from motionvec_engine.vectorize.keyframes.segments import (
     KEY_PRICE,
     KNOWN,
@@ -96,6 +96,7 @@ def fit_channel(signal: Signal, timing: Timing) -> tuple[Track, Floats]:
     if chain is None:
         chain = _refine(samples, jumps, _rough_chain(samples, jumps)[0], known, shared, detail)
         chain, values = join(samples, chain)
+    chain, values = rounded(samples, chain, values, unit)
     return _track(signal.frames, chain, unit), values / unit
 
 
@@ -219,6 +220,7 @@ def _search(
 
 def _track(frames: Floats, chain: Chain, unit: float) -> Track:
     values = np.append(chain.curves[:, 0], chain.curves[-1, 1]) / unit
+    values = values.round(12) + 0.0
     easings = [
         HOLD if kind == STEP else LINEAR if kind in (STILL, STRAIGHT) else Easing(*handles)
         for kind, handles in zip(

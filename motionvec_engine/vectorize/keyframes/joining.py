@@ -27,6 +27,7 @@ from motionvec_engine.vectorize.keyframes.segments import (
     STEP,
     STILL,
     STRAIGHT,
+    Flags,
     Indices,
 )
 
@@ -34,6 +35,8 @@ from motionvec_engine.vectorize.keyframes.segments import (
 _PRECISION = 1e-4
 # Tolerances: rounding in the arithmetic, not a real excess.
 _DUST = 1e-6
+# Tolerances: how far a curve may move for the sake of round numbers.
+_ROUNDING = 0.2
 
 
 class Chain(NamedTuple):
@@ -63,6 +66,38 @@ def join(samples: Floats, chain: Chain) -> tuple[Chain, Floats]:
     ]
     starts, kinds, curves = zip(*pieces, strict=True)
     chain = Chain(np.array([*starts, chain.nodes[-1]]), np.array(kinds), np.array(curves))
+    return chain, _evaluate(samples, *chain, along)
+
+
+def rounded(samples: Floats, chain: Chain, values: Floats, unit: float) -> tuple[Chain, Floats]:
+    """With the round numbers that a designer types, wherever those keep within bounds.
+
+    `values` are the chain's at the samples, and `unit` is what the channel's own were scaled by.
+    """
+    along = np.zeros(len(samples))
+    low = np.minimum(np.maximum(samples[:, LOW], values - _ROUNDING), values) - _DUST
+    high = np.maximum(np.minimum(samples[:, HIGH], values + _ROUNDING), values) + _DUST
+
+    def strays(curves: Floats) -> Flags:
+        tried = _evaluate(samples, chain.nodes, chain.kinds, curves, along)
+        return np.logical_or.reduceat((tried < low) | (tried > high), chain.nodes[:-1])
+
+    curves = chain.curves.copy()
+    step = unit * 10 ** np.floor(np.log10(2 * _ROUNDING / unit))
+    coarse, exact = np.round(curves[:, :2] / step) * step, chain.curves[:, :2]
+    is_exact = np.zeros(exact.shape, bool)
+    for _ in range(len(curves) + 1):
+        curves[:, :2] = np.where(is_exact, exact, coarse)
+        if not (faults := strays(curves)).any():
+            break
+        is_exact |= np.isin(exact, exact[faults])
+    is_open = chain.kinds >= SMOOTH
+    for digits in (1, 2, 3):
+        tried = curves.copy()
+        tried[is_open, 2:] = curves[is_open, 2:].round(digits)
+        fits = is_open & ~strays(tried)
+        curves[fits], is_open = tried[fits], is_open & ~fits
+    chain = chain._replace(curves=curves)
     return chain, _evaluate(samples, *chain, along)
 
 

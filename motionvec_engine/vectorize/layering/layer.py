@@ -120,6 +120,12 @@ class Layer:
         return mean_colors(self.paints)
 
     @cached_property
+    def gamut(self) -> Array:
+        """The least and the most that each level of its colour may ever be."""
+        doubts = self.doubts[:, None]
+        return np.array([(self.colors - doubts).min(axis=0), (self.colors + doubts).max(axis=0)])
+
+    @cached_property
     def areas(self) -> Array:
         return np.array([t.area for t in self.drawn]) * np.abs(np.linalg.det(self.poses))
 

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.revision.stack import Stack
+
+KIN_REACH = 12.0
+"""Levels, past their doubts, within which one layer may be a piece of another."""
 
 
 class Agenda:
@@ -27,10 +30,13 @@ class Agenda:
             del self.waiting[layer]
             yield layer
 
-    def lesser(self) -> dict[Layer, None]:
-        """The layers that may yet turn out to be pieces of another."""
+    def lesser(self, layer: Layer) -> dict[Layer, None]:
+        """Those that may yet turn out to be pieces of it."""
         stack, masked = self.stack.depths, self.masked
-        return {x: None for x in stack if x in self.waiting or (x.deforms and x not in masked)}
+        others = [x for x in stack if x in self.waiting or (x.deforms and x not in masked)]
+        gamuts = np.array([other.gamut for other in others]).reshape(-1, 2, 3)
+        gaps = np.maximum(gamuts[:, 0] - layer.gamut[1], layer.gamut[0] - gamuts[:, 1])
+        return dict.fromkeys(compress(others, gaps.max(axis=1) < KIN_REACH))
 
     def swap(self, layer: Layer, other: Layer) -> Layer:
         """Put `other` in the place of the frames that the two share."""

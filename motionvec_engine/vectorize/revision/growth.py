@@ -27,7 +27,7 @@ SPARE_SHARE = 0.06
 def grown(agenda: Agenda, layer: Layer) -> Layer:
     if len(layer) < len(agenda.stack.film):
         layer = _longest(agenda, layer)
-    if better := reposed(agenda.stack, layer, agenda.lesser()):
+    if better := reposed(agenda.stack, layer, agenda.lesser(layer)):
         moved = layer.frames[(better.poses != layer.poses).any(axis=(1, 2))]
         _drop_pieces(agenda, layer := agenda.swap(layer, better), moved)
     return layer
@@ -36,7 +36,7 @@ def grown(agenda: Agenda, layer: Layer) -> Layer:
 def _longest(agenda: Agenda, layer: Layer) -> Layer:
     """Layers that never meet are in no order, so it may take the depth of a piece of it."""
     layer = _grown_in_place(agenda, layer)
-    for depth, step in _other_depths(agenda.stack, layer, agenda.lesser()):
+    for depth, step in _other_depths(agenda.stack, layer, agenda.lesser(layer)):
         losses = _restacking_losses(agenda, layer, depth)
         if longer := _grown_at(agenda, layer, depth, losses):
             layer = longer
@@ -86,9 +86,9 @@ def _gone_behind(agenda: Agenda, layer: Layer, depth: float, step: int, losses: 
 
 def _grown_in_place(agenda: Agenda, layer: Layer) -> Layer:
     while True:
-        if longer := prolonged(agenda.stack, layer, agenda.lesser()):
+        if longer := prolonged(agenda.stack, layer, agenda.lesser(layer)):
             layer = _lengthen(agenda, layer, longer)
-        if not (pair := rejoined(agenda.stack, layer, agenda.lesser())):
+        if not (pair := rejoined(agenda.stack, layer, agenda.lesser(layer))):
             return layer
         agenda.keep(pair[1], np.zeros(len(pair[1]), bool))
         layer = _lengthen(agenda, layer, pair[0])
@@ -102,7 +102,7 @@ def _lengthen(agenda: Agenda, layer: Layer, longer: Layer) -> Layer:
 
 def _drop_pieces(agenda: Agenda, whole: Layer, frames: Array) -> None:
     """Cut from lesser layers the frames in which `whole` now does their work."""
-    for piece in agenda.lesser():
+    for piece in agenda.lesser(whole):
         shared = frames[(piece.frames[0] <= frames) & (frames <= piece.frames[-1])]
         if not len(shared):
             continue

@@ -62,8 +62,9 @@ class Stack:
         self._edges, self._places = _Rows(4, np.float32), _Rows(_PLACE_SIZE, float)
         self._paints = _Rows(PAINT_SIZE, np.float32)
         self._templates: dict[Template, tuple[int, int]] = {}
-        self._first_places: dict[Layer, int] = {}
-        self._index: tuple[list[Layer], Array] | None = None
+        self._entries: dict[Layer, bytes] = {}
+        """Each layer's row of the index that `_weigh` takes."""
+        self._index: tuple[dict[Layer, int], Array] | None = None
         for depth, layer in enumerate(reversed(layers)):
             self.add(layer, depth)
 
@@ -77,7 +78,9 @@ class Stack:
 
     def add(self, layer: Layer, depth: float) -> None:
         self.depths[layer], self._index = depth, None
-        self._first_places[layer] = self._places.append(self._placed(layer.drawn, layer.poses))
+        first = self._places.append(self._placed(layer.drawn, layer.poses))
+        entry = layer.frames[0], layer.frames[-1] + 1, first, 1 + bool(layer.ink)
+        self._entries[layer] = np.array(entry, np.int64).tobytes()
         self._paints.append(layer.paints)
         if layer.ink:
             outer = {template: template.grown(layer.ink.width) for template in set(layer.templates)}
@@ -107,21 +110,19 @@ class Stack:
         """Of other shapes in the place of `layer`, and of any in `yielding` that is its colour."""
         if self._index is None:
             order = self.layers[::-1]
-            rows = [
-                (x.frames[0], x.frames[-1] + 1, self._first_places[x], 1 + bool(x.ink))
-                for x in order
-            ]
-            self._index = order, np.array(rows, np.int64)
-        order, index = self._index
-        yields = np.fromiter(map(yielding.__contains__, order), bool, len(order))
+            rows = np.frombuffer(bytearray().join(map(self._entries.__getitem__, order)), np.int64)
+            self._index = dict(zip(order, range(len(order)), strict=True)), rows.reshape(-1, 4)
+        ranks, index = self._index
+        yields = np.zeros(len(ranks), bool)
+        yields[[ranks[other] for other in yielding if other in ranks]] = True
         places = self._placed(templates, poses)
         box = (layer.boxes[:, 2:] - layer.boxes[:, :2]).prod(axis=1).max()
         stride = int(math.sqrt(max(layer.areas.max() / MOST_SAMPLES, box / MOST_CELLS))) + 1
         found = _weigh(
             self._picture, self._edges.rows, self._places.rows, self._paints.rows, index, yields,
-            order.index(layer), np.ascontiguousarray(frames, np.int64), places,
+            ranks[layer], np.ascontiguousarray(frames, np.int64), places,
             np.ascontiguousarray(paints, np.float32), stride,
-            -1 if window is None else order.index(window),
+            -1 if window is None else ranks[window],
         )  # fmt: skip
         return Worth(found[0], found[1], found[2], found[3].astype(int))
 

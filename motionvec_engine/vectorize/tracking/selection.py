@@ -49,14 +49,24 @@ def select_mappings(followers: list[Follower], regions: Regions) -> list[Edge]:
         selection.take(crowd)
     selection.assign([edge for edge in edges if edge.follower.unseen <= RECENT], LOOSE)
     selection.take([e for e in landed if e.follower in selection.waiting and _is_tucked_in(e)])
-    recolored = [
+    selection.assign(_recolored(selection, forward, views, accepts), LOOSE)
+    return selection.chosen
+
+
+def _recolored(
+    selection: "_Selection",
+    forward: dict[Follower, Edge],
+    views: dict[Follower, Regions],
+    accepts: dict[Follower, Array],
+) -> list[Edge]:
+    """What seems covered by a free region of its own shape has changed its colour."""
+    edges = [
         edge
         for follower in selection.waiting
         if not follower.unseen and forward[follower].placement.covered > 0.3
         for edge in backward_edges(follower, views[follower], selection.free & ~accepts[follower])
     ]
-    selection.assign([e for e in recolored if _is_tight(e) and e.placement.covered < 0.1], LOOSE)
-    return selection.chosen
+    return [edge for edge in edges if _is_tight(edge) and edge.placement.covered < 0.1]
 
 
 def _favor_company(edges: list[Edge]) -> list[Edge]:
