@@ -31,10 +31,9 @@ from motionvec_engine.video.clip import open_clip
 
 ROOT = Path(__file__).resolve().parents[1]
 CORPUS = Path(os.environ.get("MOTIONVEC_CORPUS", ROOT.parent / "shared" / "corpus"))
-CLIPS = "5k", "book2", "deconstruct", "filmRadio", "kapptivate", "seesaw", "shapeman"
+CLIPS = "5k", "book2", "filmRadio", "gsuite", "kapptivate", "seesaw", "shapeman"
 CASES: dict[str, tuple[Any, str, Any]] = {
     "company": (selection, "_favor_company", lambda edges: edges),
-    "only covered": (selection, "_is_only_covered", lambda _: False),
     "tucked in": (selection, "_is_tucked_in", lambda _: False),
     "unstretched": (selection._Selection, "_unstretched", lambda _, edge: edge),
     "recoloured": (selection, "_recolored", lambda *_: []),
@@ -42,9 +41,7 @@ CASES: dict[str, tuple[Any, str, Any]] = {
     "shade": (claims, "SHADE_SLACK", 1.0),
     "jump": (follower, "JUMP_COST", math.inf),
     "ground": (follower.Follower, "view", lambda _, regions: regions),
-    "beneath": (tracker, "_beneath", lambda _, __, objects: np.zeros(len(objects), bool)),
     "hidden": (tracker, "HIDDEN_PATIENCE", tracker.PATIENCE),
-    "distorted": (tracker, "DISTORTED", math.inf),
     "backtracking": (identity, "track_backward", lambda _: None),
     "parts": (identity, "join_parts", lambda *_: None),
     "absorbed": (parts, "_is_absorbed", lambda *_: False),

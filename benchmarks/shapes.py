@@ -9,7 +9,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 from motionvec_engine.program import Affine, Looks, Object, Outline
-from motionvec_engine.vectorize.tracing import trace_program
+from motionvec_engine.vectorize.tracing.tracer import trace_program
 from tests.support.clips import box, disc, flag, star
 from tests.vectorize.tracing.recovered import (
     art,

@@ -17,3 +17,8 @@ def kernel(function: Function, **options: Any) -> Function:
     # import when it has nowhere to write.
     compiled._cache = KernelCache(compiled)
     return cast(Function, compiled)
+
+
+def is_uncompiled(compiled: Any) -> bool:
+    """Whether compiling it in another process would spare this one the wait."""
+    return not compiled.signatures and bool(compiled._cache.is_wanting())

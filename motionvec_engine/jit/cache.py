@@ -51,6 +51,15 @@ class KernelCache(NullCache):
                         older.unlink(missing_ok=True)
                 return
 
+    def is_wanting(self) -> bool:
+        """Whether it has nothing for the kernel as it now is, and could keep something."""
+        folders, pattern = [*self._folders()], f"{self._name}-{self._fingerprint}-*.kernel"
+        with suppress(OSError):
+            if any(any(folder.glob(pattern)) for folder in folders):
+                return False
+        nearest = (next(filter(os.path.exists, (f, *f.absolute().parents))) for f in folders)
+        return any(os.access(folder, os.W_OK) for folder in nearest)
+
     @cached_property
     def _fingerprint(self) -> str:
         # Not before the first call, when all that the kernel refers to has been defined.

@@ -80,6 +80,7 @@ def vectorize(
         )
         from motionvec_engine.vectorize import pipeline
         from motionvec_engine.vectorize.corrections import load_corrections
+        from motionvec_engine.vectorize.warming import compiling_ahead
     except ModuleNotFoundError as error:
         raise MotionVecError(
             f"Vectorizing needs the package {error.name}, which this Python lacks. "
@@ -97,7 +98,10 @@ def vectorize(
         background, regions, tolerance, bitmaps, dense_keys, force, aligner,
         progress or (lambda stage, done, total: None), fonts=fonts, effort=EFFORTS[effort],
     )  # fmt: skip
-    program, verdict = pipeline.run(clip, settings, lines)
+    with compiling_ahead() as is_first:
+        if is_first:
+            settings.progress("Compiling, on this first run only", 0, 1)
+        program, verdict = pipeline.run(clip, settings, lines)
     if on_verdict is not None:
         on_verdict(verdict)
     elif verdict.grade == "poor":

@@ -6,7 +6,7 @@ import numpy as np
 
 from motionvec_engine.program import Bitmap, Drawing, Object, Program
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.verdict import GOOD_PERCENT, Verdict
+from motionvec_engine.vectorize.verdict import GOOD_PERCENT, LOST_PERCENT, Verdict
 
 PIECES_PER_PERCENT = 0.35
 """One percent of the picture being wrong is as bad as this share more pieces."""
@@ -47,7 +47,7 @@ def may_be_sprites(program: Program, verdict: Verdict) -> bool:
     objects = _solved(program)
     if program.backdrops or not objects or any(group.role for group in program.groups):
         return False
-    if any(obj.filters for obj in objects):
+    if any(obj.filters for obj in objects) or verdict.patched > LOST_PERCENT:
         return False
     shown = _shown(program)
     weights = shown.sum(axis=1) * [_side(obj) for obj in objects]
@@ -58,8 +58,17 @@ def may_be_sprites(program: Program, verdict: Verdict) -> bool:
     if weights @ rigid < RIGID_SHARE * weights.sum():
         # Grain on a shape comes back as a crowd of specks, and makes the shape seem to deform.
         return bool(rigid.mean() > SPECK_SHARE) and _is_speckled(shown)
-    is_in_pieces = len(objects) > counts.max() and not is_stacked
+    # Sprites need an object for each thing that shows at once, and for each that comes in.
+    fewest = max(counts.max(), sum(map(_comes_in, objects, shown)))
+    is_in_pieces = len(objects) > fewest < SURELY_BETTER * _pieces(program) and not is_stacked
     return bool(is_in_pieces or _is_wrong(verdict) or _is_speckled(shown))
+
+
+def _comes_in(obj: Object, shown: Array) -> bool:
+    """Whether it is there from the start, or first shows across the picture's edge."""
+    first = int(shown.argmax())
+    box = obj.bounds(first)[0]
+    return bool(not first or box[:2].min() < 0 or (box[2:] > obj.program.size).any())
 
 
 def _solved(program: Program) -> list[Object]:

@@ -46,7 +46,7 @@ def is_textured(projector: Projector) -> bool:
     """Whether images would hold it better than flat shapes: photographs, grain and soft alpha."""
     clip = projector.clip
     if clip.has_alpha:
-        samples = clip.frames(_spread(clip.frame_count, SAMPLES))
+        samples = clip.frames(spread(clip.frame_count, SAMPLES))
         if np.median([_translucent_share(rows) for _, rows in samples]) > TRANSLUCENT_SHARE:
             return True
     return Texture(*np.median(list(textures(projector, SAMPLES)), axis=0)).is_textured
@@ -54,8 +54,7 @@ def is_textured(projector: Projector) -> bool:
 
 def textures(projector: Projector, count: int) -> Iterator[Texture]:
     """Of this many evenly spaced frames."""
-    for _, rows in projector.pictures(_spread(projector.clip.frame_count, count)):
-        ranges = cv2.morphologyEx(rows, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8))
+    for _, rows in projector.pictures(spread(projector.clip.frame_count, count)):
         frame = projector.segment(rows)
         faint = (frame.points[:, CONTRAST] < FAINT_LEVELS) & (
             frame.areas[frame.beyond] < SMALL_PIXELS
@@ -63,12 +62,12 @@ def textures(projector: Projector, count: int) -> Iterator[Texture]:
         length = frame.points[:, LENGTH] @ faint / np.sqrt(np.prod(projector.size))
         yield Texture(
             length,
-            float(np.mean(ranges[::2, ::2].max(axis=2) <= 2 * FLAT_WITHIN)),
+            float(np.mean(ranges_of(rows, 5)[::2, ::2] <= 2 * FLAT_WITHIN)),
             _photographed_share(rows, 0.5 if length > PHOTOGRAPH_LENGTH else 0.75),
         )
 
 
-def _spread(frame_count: int, count: int) -> Array:
+def spread(frame_count: int, count: int) -> Array:
     return ((np.arange(count) + 0.5) * frame_count // count).astype(int)
 
 

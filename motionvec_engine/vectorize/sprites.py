@@ -16,7 +16,8 @@ from motionvec_engine.vectorize.refinement.sweep import Sweeper
 from motionvec_engine.vectorize.regions import find_regions
 from motionvec_engine.vectorize.settings import Settings
 from motionvec_engine.vectorize.stacking import gather_groups
-from motionvec_engine.vectorize.tracing import compress_bitmaps, trace_program
+from motionvec_engine.vectorize.tracing.compression import compress_bitmaps
+from motionvec_engine.vectorize.tracing.tracer import trace_program
 from motionvec_engine.vectorize.tracking.follower import Trail
 from motionvec_engine.vectorize.tracking.reel import Reel
 from motionvec_engine.vectorize.tracking.tracker import Tracker

@@ -23,7 +23,8 @@ from motionvec_engine.vectorize.collage.model import OPACITY, STRETCH, TURN, ZOO
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.keyframes.fit import fit_objects
 from motionvec_engine.vectorize.settings import Settings
-from motionvec_engine.vectorize.tracing import compress_bitmaps, trace_program
+from motionvec_engine.vectorize.tracing.compression import compress_bitmaps
+from motionvec_engine.vectorize.tracing.tracer import trace_program
 from motionvec_engine.video.clip import Clip
 
 GROUND_SHARE = 0.5

@@ -9,7 +9,8 @@ import numpy as np
 from motionvec_engine.program import Bitmap, Looks, Object, Program
 from motionvec_engine.vectorize.corrections.takes import Take
 from motionvec_engine.vectorize.keyframes.fit import fit_objects
-from motionvec_engine.vectorize.tracing import compress_bitmaps, trace_program
+from motionvec_engine.vectorize.tracing.compression import compress_bitmaps
+from motionvec_engine.vectorize.tracing.tracer import trace_program
 
 _SAMPLES = 12
 """Moments of a keyed shape that stand for it while its pose is fitted."""

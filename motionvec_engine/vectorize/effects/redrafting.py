@@ -16,6 +16,7 @@ from motionvec_engine.vectorize.effects.stills import Still, Viewer
 from motionvec_engine.vectorize.flats import level_gaps, palette_of
 from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.vectorize.scenes.excerpt import excerpt
+from motionvec_engine.vectorize.screening import spread
 
 GLANCES = 3
 """Effects are looked for in this many evenly spaced frames, and in the busiest."""
@@ -23,6 +24,8 @@ RAMP_LEVELS, LEAST_RAMPS, RAMP_SHARE = 20, 150, 0.03
 """Flattening is tried if it changes this many pixels by these levels, and this share of the ink."""
 MOST_ERROR, TELLING = 1.05, 0.8
 """A draft with effects may have this share of the first's error, and of its own without them."""
+LEAST_LIFE = 0.2
+"""Something with a shadow must show for this share of the frames, to be worth a second draft."""
 
 Drafter = Callable[[Projector], Program]
 
@@ -35,7 +38,7 @@ def with_effects(first: Program, projector: Projector, draft: Drafter) -> Progra
     # Ramps spoil the outlines that a shadow would be fitted to, so any are flattened first.
     if ramped := [still for still in stills if still.soft and _has_ramps(still)]:
         sample, retouch = ramped[0], lambda _, rows: flattened(rows)
-    elif shadows := find_shadows(stills):
+    elif any(map(_lasts, shadows := find_shadows(stills))):
         sample = max(stills, key=lambda still: len(shadows.keys() & still.boxes.keys()))
         retouch = partial(_unshaded, viewer, shadows)
     else:
@@ -64,6 +67,11 @@ def _gains_effects(plain: Program, projector: Projector, slots: list[int], error
     return left < min(TELLING * bare, MOST_ERROR * error)
 
 
+def _lasts(obj: Object) -> bool:
+    frames = np.arange(obj.program.frame_count)
+    return bool(obj.visible.sample(frames).mean() > LEAST_LIFE)
+
+
 def _unshaded(viewer: Viewer, shadows: dict[Object, Shadow], slot: int, rows: Array) -> Array:
     levels = unshaded(Still(viewer, slot, rows), shadows, viewer.whole)
     return np.rint(levels).clip(0, 255).astype(np.uint8)
@@ -72,8 +80,7 @@ def _unshaded(viewer: Viewer, shadows: dict[Object, Shadow], slot: int, rows: Ar
 def _glances(program: Program) -> list[int]:
     frames = np.arange(program.frame_count)
     counts = sum((obj.visible.sample(frames) for obj in program.objects), 0 * frames)
-    spread = (np.arange(GLANCES) + 0.5) * len(frames) // GLANCES
-    return sorted({*spread.astype(int).tolist(), int(counts.argmax())})
+    return sorted({*spread(len(frames), GLANCES).tolist(), int(counts.argmax())})
 
 
 def _has_ramps(still: Still) -> bool:

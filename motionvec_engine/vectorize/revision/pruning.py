@@ -7,6 +7,7 @@ import numpy as np
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.layer import Layer
+from motionvec_engine.vectorize.layering.succession import chains
 from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.stack import Stack, Worth
 from motionvec_engine.vectorize.segmentation.paints import flat_paints
@@ -23,6 +24,8 @@ TIP_PIXELS = 2.0
 """What briefly reaches less far into the picture is the tip of something, in a mixed colour."""
 IDLE_FRAMES = 3
 """At an end, this many frames in which it lies on its own colour are cut."""
+FLASH_FRAMES, FLASH_SHARE = 2, 0.004
+"""What shows for so few frames must put this share of a frame's ink right."""
 
 
 def needed(layer: Layer, worth: Worth, most_price: float, film: Film) -> Array:
@@ -68,3 +71,17 @@ def spoils(stack: Stack, layer: Layer) -> bool:
 def between_ends(flags: Array) -> Array:
     """True from the first that is to the last."""
     return np.maximum.accumulate(flags) & np.maximum.accumulate(flags[::-1])[::-1]
+
+
+def flashes(stack: Stack, layers: list[Layer], ink: float) -> set[Layer]:
+    """The slight ones that come and go at once, and are no turn in the life of another.
+
+    `ink` is the film's, in pixels. Patches mend any that shows, without adding an object.
+    """
+    if len(stack.film) <= BRIEF_FRAMES:
+        return set()
+    lone = (
+        chain for chain in chains(layers, stack.film.size) if sum(map(len, chain)) <= FLASH_FRAMES
+    )
+    most = FLASH_SHARE * ink / len(stack.film)
+    return {x for chain in lone for x in chain if stack.worth(x).gain.max() < most}

@@ -13,7 +13,7 @@ from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.agenda import Agenda, weight
 from motionvec_engine.vectorize.revision.growth import grown
 from motionvec_engine.vectorize.revision.masking import masked
-from motionvec_engine.vectorize.revision.pruning import needed, spoils
+from motionvec_engine.vectorize.revision.pruning import flashes, needed, spoils
 from motionvec_engine.vectorize.revision.recasting import recast
 from motionvec_engine.vectorize.revision.relinking import relink
 from motionvec_engine.vectorize.revision.sharing import Sharer, steadied
@@ -35,6 +35,9 @@ def revise(film: Film, ground: Array, layers: list[Layer], sweeps: int) -> list[
     for _ in range(sweeps):
         _sweep(agenda, prices.OBJECT_PRICE + prices.OBJECT_SHARE * ink)
     recast(agenda)
+    windows = {whole.window for whole in agenda.masked.values()}
+    for layer in flashes(agenda.stack, agenda.stack.layers, ink) - windows:
+        agenda.stack.remove(layer)
     sharer, layers = Sharer(agenda.stack, ground), agenda.stack.layers
     final = dict(agenda.masked)
     for layer in sorted(layers, key=weight, reverse=True):

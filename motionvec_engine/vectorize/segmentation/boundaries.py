@@ -94,7 +94,7 @@ def trace_boundaries(
     for top in range(height):
         for run in range(starts[top], starts[top + 1]):
             x = as_int(runs[run - 1, 0]) if run > starts[top] else 0
-            y, dx, dy, label, size = top, -1, 0, labels[top, x], 0
+            y, dx, dy, label, size = top, as_int(-1), as_int(0), labels[top, x], 0
             # Walk with an inside pixel (x, y), and the step (dx, dy) to its outside neighbour.
             while not (dx == -1 and seen[y, x]):
                 seen[y, x] |= dx == -1

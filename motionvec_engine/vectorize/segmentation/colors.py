@@ -190,7 +190,7 @@ def _fringes(touching: Array, roots: Array, paints: Array, interiors: Array, are
                 low[a, k], high[a, k] = min(low[a, k], level), max(high[a, k], level)
     found = np.zeros(len(areas), np.bool_)
     for a in range(len(areas)):
-        apart = _apart(paints[a, COLORS : COLORS + 3], low[a], high[a], areas[a])
+        apart = _apart(paints[a, COLORS : COLORS + 3], low[a], high[a], float(areas[a]))
         thin = interiors[a] == 0 and areas[a] <= FRINGE_WIDTH * sides[a] / 2
         found[a] = thin and apart < ALIKE_LEVELS + 4 + SPECK_LEVELS / max(areas[a], 1)
     return found

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, leaf
+from motionvec_engine.vectorize.compiled import Array, as_int, leaf
 
 FLAT, LINEAR, RADIAL = range(3)
 STOPS = 13
@@ -47,7 +47,7 @@ def mean_colors(paints: Array) -> Array:
 @leaf
 def color_at(paints: Array, region: int, x: float, y: float) -> tuple[float, float, float]:
     if paints[region, KIND] != FLAT:
-        return _shade_at(paints, region, x, y)
+        return _shade_at(paints, as_int(region), x, y)
     return (
         np.float64(paints[region, COLORS]),
         np.float64(paints[region, COLORS + 1]),

@@ -9,7 +9,7 @@ from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.regions import Regions
 from motionvec_engine.vectorize.tracking.candidates import TIGHT, Edge, backward_edges, forward_edge
 from motionvec_engine.vectorize.tracking.follower import Follower
-from motionvec_engine.vectorize.tracking.placement import overlaps, region_states
+from motionvec_engine.vectorize.tracking.placement import region_states
 from motionvec_engine.vectorize.tracking.silhouette import INSIDE, OUTSIDE
 
 # The paper's ε, once for each round: a mapping that costs more is left to a later round.
@@ -31,7 +31,6 @@ def select_mappings(followers: list[Follower], regions: Regions) -> list[Edge]:
     selection = _Selection(followers, regions)
 
     selection.assign([e for e in landed if _is_tight(e) and not e.follower.unseen], SURE)
-    selection.take_with_pieces([edge for edge in landed if _is_only_covered(edge)])
     crowds = selection.crowds(landed)
     targets = selection.free.copy()
     targets[list(crowds)] = False
@@ -91,13 +90,6 @@ def _is_tight(edge: Edge) -> bool:
     return edge.placement.visibility_loss < TIGHT
 
 
-def _is_only_covered(edge: Edge) -> bool:
-    """Just where it was expected, and just as it was, but for what now lies over it."""
-    placement = edge.placement
-    exact = placement.object_loss < 0.05 and placement.spill < 0.04 and edge.change < 0.06
-    return exact and placement.visible > 0.15 and edge.follower.was_whole
-
-
 def _is_tucked_in(edge: Edge) -> bool:
     """Where it was expected, within a region of its own colour that others mostly explain."""
     placement = edge.placement
@@ -117,18 +109,6 @@ class _Selection:
             self.chosen.append(edge)
             del self.waiting[edge.follower]
             self.free[edge.placement.region] = False
-
-    def take_with_pieces(self, edges: list[Edge]) -> None:
-        """One-to-many mappings. No other object may then claim a piece for itself."""
-        regions = self.regions
-        for edge in sorted(edges, key=lambda edge: edge.cost):
-            if self._open([edge]):
-                self.take([edge])
-                state, pose = edge.follower.silhouette.state, edge.placement.pose
-                within = (
-                    overlaps(regions.labels, state, pose, len(regions), 0.0) > 0.8 * regions.area
-                )
-                self.free &= ~(within & edge.follower.accepts(regions))
 
     def _open(self, edges: list[Edge]) -> list[Edge]:
         return [e for e in edges if e.follower in self.waiting and self.free[e.placement.region]]

@@ -52,16 +52,11 @@ def corners(shape: tuple[int, ...]) -> Array:
 
 
 def observe(
-    labels: Array,
-    label: int,
-    box: Array,
-    earlier: tuple[Silhouette, Array] | None = None,
-    beneath: Array | None = None,
+    labels: Array, label: int, box: Array, earlier: tuple[Silhouette, Array] | None = None
 ) -> tuple[Silhouette, Array]:
     """The silhouette of `label` in one frame, and its pose there.
 
-    Hidden parts are carried over from an `earlier` silhouette at its pose. Labels flagged in
-    `beneath` hide nothing.
+    Hidden parts are carried over from an `earlier` silhouette at its pose.
     """
     low, high = box[:2].astype(float), box[2:].astype(float)
     old, to_old = np.full((1, 1), UNKNOWN, np.uint8), np.eye(3)
@@ -74,9 +69,7 @@ def observe(
         high = np.minimum(np.maximum(high, reach.max(axis=0) + 1), high + limit)
     left, top = np.floor(low).astype(int) - MARGIN
     width, height = np.ceil(high).astype(int) + MARGIN - (left, top)
-    if beneath is None:
-        beneath = np.zeros(1, bool)
-    state, cut = _read_state(labels, label, left, top, width, height, old, to_old, beneath)
+    state, cut = _read_state(labels, label, left, top, width, height, old, to_old)
     _fill_covered_holes(state)
     return describe(state, cut), translation(left, top)
 
@@ -91,7 +84,7 @@ def state_at(state: Array, x: float, y: float) -> int:
 @kernel
 def _read_state(
     labels: Array, label: int, left: int, top: int, width: int, height: int,
-    old: Array, to_old: Array, beneath: Array,
+    old: Array, to_old: Array,
 ) -> tuple[Array, Array]:  # fmt: skip
     state, cut = np.zeros((height, width), np.uint8), np.zeros((height, width), np.uint8)
     for row in range(height):
@@ -102,7 +95,7 @@ def _read_state(
             cut[row, column] = not on_screen
             if seen == label:
                 state[row, column] = INSIDE
-            elif seen != 0 and not (0 < seen < len(beneath) and beneath[seen]):
+            elif seen != 0:
                 u = to_old[0, 0] * x + to_old[0, 1] * y + to_old[0, 2]
                 v = to_old[1, 0] * x + to_old[1, 1] * y + to_old[1, 2]
                 was = state_at(old, u, v)

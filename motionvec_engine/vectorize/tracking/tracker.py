@@ -4,12 +4,11 @@ from collections import Counter
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.regions import Regions
 from motionvec_engine.vectorize.tracking.candidates import Edge
 from motionvec_engine.vectorize.tracking.claims import Mapping, claim_regions
 from motionvec_engine.vectorize.tracking.follower import Follower, Trail, sight
-from motionvec_engine.vectorize.tracking.placement import assess, overlaps, stretch
+from motionvec_engine.vectorize.tracking.placement import assess
 from motionvec_engine.vectorize.tracking.propagation import MIN_NEW_AREA, propagate_ids
 from motionvec_engine.vectorize.tracking.reel import Reel
 from motionvec_engine.vectorize.tracking.selection import select_mappings
@@ -20,8 +19,6 @@ PATIENCE = 4
 HIDDEN_PATIENCE = 60
 # A silhouette is retaken when this share of it, or of its region, disagrees.
 STALE = 0.035
-# It is also retaken when stretched this much (see `stretch`), since its edges grow coarse.
-DISTORTED = 0.6
 
 
 class Tracker:
@@ -48,7 +45,7 @@ class Tracker:
             ids[label] = edge.follower.id
         for label, (edge, mapping) in mapped.items():
             self.mappings[mapping] += 1
-            self._update(edge, mapping, label, objects, followers)
+            self._update(edge, mapping, label, objects)
         for label in np.flatnonzero((ids == 0) & (objects.area >= MIN_NEW_AREA)).tolist():
             ids[label] = self._start(label, objects)
         _note_edges_between(followers, mapped, objects)
@@ -66,14 +63,7 @@ class Tracker:
                 self._live.remove(follower)
             self.mappings[Mapping.DISAPPEAR] += follower.unseen == 1
 
-    def _update(
-        self,
-        edge: Edge,
-        mapping: Mapping,
-        label: int,
-        objects: Regions,
-        others: dict[int, Follower],
-    ) -> None:
+    def _update(self, edge: Edge, mapping: Mapping, label: int, objects: Regions) -> None:
         follower, placement = edge.follower, edge.placement
         silhouette, view = follower.silhouette, objects.without(objects.ground(label))
         follower.settle(objects, label)
@@ -89,11 +79,10 @@ class Tracker:
                 or disagreement > STALE
                 or placement.edge_support < 0.7
                 or view.free[label] / view.perimeter[label] > silhouette.certainty + 0.15
-                or stretch(np.eye(3), follower.pose) > DISTORTED
             )
         if retake:
-            earlier, beneath = (silhouette, follower.pose), _beneath(label, others, view)
-            follower.reshape(*observe(view.labels, label, objects.box[label], earlier, beneath))
+            earlier = silhouette, follower.pose
+            follower.reshape(*observe(view.labels, label, objects.box[label], earlier))
         if (
             placement.visible > 0.6
             or placement.covered < 0.1
@@ -127,18 +116,3 @@ def _note_edges_between(
         if a in followers and b in followers and (a in alone or b in alone):
             followers[a].edges_with[followers[b].id] += 1
             followers[b].edges_with[followers[a].id] += 1
-
-
-def _beneath(label: int, followers: dict[int, Follower], objects: Regions) -> Array:
-    """The neighbours that an object is seen to cover, and which so cannot be hiding it."""
-    beneath = np.zeros(len(objects), bool)
-
-    def hidden(follower: Follower) -> Array:
-        return overlaps(objects.labels, follower.silhouette.state, follower.pose, len(objects), 2.0)
-
-    if others := [other for other in objects.neighbours(label)[0].tolist() if other in followers]:
-        own = hidden(followers[label])
-        for other in others:
-            covers = hidden(followers[other])[label]
-            beneath[other] = covers > 2 * own[other] + 0.1 * objects.area[label]
-    return beneath

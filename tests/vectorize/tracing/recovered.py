@@ -12,7 +12,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from motionvec_engine.program import Bitmap, Color, Looks, Object, Program
-from motionvec_engine.vectorize.tracing import trace_program
+from motionvec_engine.vectorize.tracing.tracer import trace_program
 from tests.support.clips import EXACT, PAPER, Scene, Sprite, encode, pose
 
 SIZE = (96, 96)

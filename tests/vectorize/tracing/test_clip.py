@@ -16,7 +16,8 @@ from motionvec_engine.program import (
 )
 from motionvec_engine.render import Renderer
 from motionvec_engine.svg import read_svg, write_svg
-from motionvec_engine.vectorize.tracing import compress_bitmaps, trace_program
+from motionvec_engine.vectorize.tracing.compression import compress_bitmaps
+from motionvec_engine.vectorize.tracing.tracer import trace_program
 from tests.support.clips import BLUE, GREEN, INK, RED, YELLOW, box, disc, flag, star
 from tests.vectorize.tracing.recovered import (
     art,

@@ -18,7 +18,7 @@ from motionvec_engine.program import (
     Track,
 )
 from motionvec_engine.render import rasterize
-from motionvec_engine.vectorize.tracing import trace_program
+from motionvec_engine.vectorize.tracing.tracer import trace_program
 from tests.support.clips import BLUE, GREEN, INK, RED, YELLOW, box, disc, flag, star
 from tests.vectorize.tracing.recovered import (
     art,
