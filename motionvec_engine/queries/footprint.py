@@ -139,6 +139,15 @@ def footprint(obj: Object) -> Footprint:
     return Footprint(matrices, boxes, middles, opacities, shown)
 
 
+def bounds_between(obj: Object) -> Floats:
+    """As a footprint's, half way from each frame to the next."""
+    at: Any = np.arange(obj.program.frame_count) + 0.5
+    boxes, matrices = np.empty((len(at), 4)), obj.matrices(at)
+    for rows, points in _outlines(obj.appearance, at):
+        boxes[rows] = boxes_of(matrices[rows], points)
+    return boxes
+
+
 def unmasked(obj: Object) -> tuple[Floats, Flags]:
     """The bounds of what its masks and mattes leave, and whether anything is left to see.
 

@@ -30,7 +30,8 @@ def is_better(sprites: tuple[Program, Verdict], layers: tuple[Program, Verdict])
         for obj in sprites[0].objects
         for look in obj.appearance.keys
     )
-    if has_images and not (_is_wrong(layers[1]) or _is_speckled(_shown(layers[0]))):
+    is_mended = layers[1].wrong <= 2 * GOOD_PERCENT
+    if has_images and is_mended and not _is_speckled(_shown(layers[0])):
         return False
     if _faults(sprites[1]) > _faults(layers[1]) + 2 * GOOD_PERCENT:
         return False

@@ -12,6 +12,7 @@ from motionvec_engine.vectorize.building.clock import Stage, during
 from motionvec_engine.vectorize.building.figures import Figure
 from motionvec_engine.vectorize.building.flow import find_move
 from motionvec_engine.vectorize.building.rigging import Rigger
+from motionvec_engine.vectorize.building.swings import hold_through_swings
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.grouping import find_groups
 from motionvec_engine.vectorize.keyframes.fit import fit_objects
@@ -57,6 +58,7 @@ def build(
         if not all(getattr(obj, name).is_constant for name in ("x", "y", "rotation", "scale_x")):
             rigger.offer(obj, figure.boxes)
     objects = [figure.obj for figure in figures]
+    hold_through_swings(objects)
     _name_sources(objects)
     return objects
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from motionvec_engine.program import CHANNELS, HOLD, Drawing, Key, Looks, Object, Steps, Track
+from motionvec_engine.program import HOLD, Drawing, Key, Looks, Object, Steps, Track
 from motionvec_engine.program.blending import numbers_of, same_structure
 from motionvec_engine.vectorize.building.clock import Stage
 from motionvec_engine.vectorize.building.morphs import Morphs
@@ -32,8 +32,6 @@ FAINT_SHARE, MOST_SLACK = 0.75, 1.8
 """A faint shape is keyed to this share of its edges' slack, up to this many tolerances."""
 QUICK_PIXELS, QUICK_SLACK = 8.0, 0.5
 """A quick one gets a tolerance more for this many pixels a frame, up to this many more."""
-SWING_PIXELS, SWING_SHARE = 4.0, 0.6
-"""Between frames it may stray from the straight way by these pixels, and this share of its step."""
 _JUST_BEFORE = 0.05
 """Frames before the next piece at which one that is still fading has its last key."""
 _SAME_LEVELS = 6
@@ -135,35 +133,6 @@ class Figure:
             looks += morphs.looks(poses, morphs.keys(poses))
         self._dress(looks)
         self.obj.visible = self._visible(with_overruns=False)
-        self._hold_through_swings()
-
-    def _hold_through_swings(self) -> None:
-        """Cut from one frame to the next wherever the way between them would fling it about."""
-        obj = self.obj
-        frames = self.slots[:-1][np.diff(self.slots) == 1]
-        frames = frames[obj.visible.sample(frames)]
-        if not len(frames) or all(getattr(obj, name).is_constant for name in CHANNELS[2:]):
-            return
-        left, top, right, bottom = np.array([obj.appearance.at(f).bounds for f in frames]).T
-        corners = np.array(
-            [[left, right, left, right], [top, top, bottom, bottom], [0 * top + 1] * 4]
-        )
-        start, middle, end = (
-            obj.local_matrices(frames + share)[:, :2] @ corners.transpose(2, 0, 1)
-            for share in (0, 0.5, 1)
-        )
-        swings, steps = (
-            np.abs(v).max(axis=(1, 2)) for v in (middle - (start + end) / 2, end - start)
-        )
-        for frame in frames[swings > SWING_PIXELS + SWING_SHARE * steps].tolist():
-            for name in CHANNELS:
-                if not (track := getattr(obj, name)).is_constant:
-                    keys = track.split([frame, frame + 1]).keys
-                    setattr(
-                        obj,
-                        name,
-                        Track(k._replace(easing=HOLD) if k.frame == frame else k for k in keys),
-                    )
 
     def _dress(self, looks: list[tuple[int, Drawing]]) -> None:
         keys: list[tuple[int, Any]] = []

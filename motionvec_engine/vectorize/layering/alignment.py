@@ -65,8 +65,11 @@ def align(
             facing = (
                 back[p, 2] * placed[edge, rims.NORMAL_X] + back[p, 3] * placed[edge, rims.NORMAL_Y]
             )
-            if not strict:
+            # Another's edge may lie outside the shape, but no edge of its colour inside it.
+            if not strict and distance > 0:
                 weight *= weight * max(facing, 0.0)
+            elif not strict:
+                weight *= max(facing, 0.3)
             weight *= evidence[p, film.WEIGHT] * 0.4 / evidence[p, film.SLACK] ** 2
             u = (evidence[p, 0] - distance * nx - cx) / radius
             v = (evidence[p, 1] - distance * ny - cy) / radius

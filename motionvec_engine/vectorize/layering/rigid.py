@@ -10,8 +10,8 @@ import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
-from motionvec_engine.vectorize.layering.affines import is_sound, onward
-from motionvec_engine.vectorize.layering.alignment import FREE, align
+from motionvec_engine.vectorize.layering.affines import inverse, is_sound, onward
+from motionvec_engine.vectorize.layering.alignment import FREE, align, freedom
 from motionvec_engine.vectorize.layering.film import KIND, OUTSIDE, OWN, REGION, SLACK, WEIGHT, Film
 from motionvec_engine.vectorize.layering.following import (
     MORPH_PRICE,
@@ -22,15 +22,20 @@ from motionvec_engine.vectorize.layering.following import (
 )
 from motionvec_engine.vectorize.layering.layer import Sighting
 from motionvec_engine.vectorize.layering.mismatch import Target, measure
+from motionvec_engine.vectorize.layering.poses import RIGID
 from motionvec_engine.vectorize.layering.template import trace
 from motionvec_engine.vectorize.layering.tracklets import SHAPE, Tracklet, features
-from motionvec_engine.vectorize.layering.views import IDENTITY, View, Views, moved
+from motionvec_engine.vectorize.layering.views import IDENTITY, View, Views, moved, similarity
 from motionvec_engine.vectorize.segmentation.boundaries import labels_at
 
 KEYS_PER_FRAME = 0.07
 """The price of path keys grows by this share for each frame that they would have to span."""
 LEAST_SUPPORT = 0.2
 """Among others of its colour, this share of a layer's outline must show for it to be there."""
+JOINED_GROWTH = 1.4
+"""It may be among others of its colour wherever its region grows by this ratio."""
+QUICK_PIXELS = 4.0
+"""Among others, what moves more than this in a frame is looked for from several starts."""
 MOST_VIEWS = 40
 """Frames that may each add something to a shape that is never seen whole."""
 SPECK_PIXELS = 40
@@ -81,6 +86,8 @@ class RigidFollower(Follower):
             )
             company, known = company or joined, (self.template, self.views)
             found = self._place(frame, step, region, seen, predicted, company) if region else None
+            if found and not (company or self._is_right(found, False)):
+                found, company = self._among_others(found, step, seen, predicted)
             if not (found and self._is_right(found, company)):
                 rival = None if hidden else self._rival(frame, step, region, seen, predicted)
                 if frame in self.seed.frames and (rival or self._is_stranger(found, seen)):
@@ -113,6 +120,20 @@ class RigidFollower(Follower):
                 del self.sightings[frame]
         return True
 
+    def _among_others(
+        self, alone: Sighting, step: int, seen: Sighting, predicted: Array
+    ) -> tuple[Sighting, bool]:
+        """Where a region has grown at once, what moves fast may have joined it unnoticed."""
+        assert alone.target and seen.target
+        frame, region = alone.target.frame, int(alone.target.regions[0])
+        before = self.film.frames[seen.target.frame].areas[seen.target.regions].sum()
+        if not self._is_speck and self.film.frames[frame].areas[region] > JOINED_GROWTH * before:
+            found = self._place(frame, step, region, seen, predicted, True)
+            is_plain = found and found.mismatch and found.mismatch.length > self._length(found) / 2
+            if found and is_plain and self._is_right(found, True):
+                return found, True
+        return alone, False
+
     def _emerge(self, hidden: list[int], step: int, found: Sighting) -> None:
         """Move evenly through the frames that hid it, wherever that stays hidden."""
         for share, frame in enumerate(hidden, 1):
@@ -141,6 +162,10 @@ class RigidFollower(Follower):
             sparse = alone.sparse(400 if company else 140)
             yield align(rim, sparse, predicted, FREE, 1 + 0.4 * speed, not company)
             if company:
+                # Free to stretch from afar, it would reach along a neighbour's edges.
+                for start in _around(rim, seen.pose, predicted)[: 1 + 4 * (speed > QUICK_PIXELS)]:
+                    near = align(rim, sparse, start, freedom(*RIGID), 2 + 0.15 * speed, False)
+                    yield align(rim, sparse, near, FREE, 2.0, False)
                 yield align(rim, sparse, seen.pose, FREE, 3 + speed, False)
                 return
             for change, reach in self.starts(frame, step, region, seen.target):
@@ -149,7 +174,7 @@ class RigidFollower(Follower):
         def cost(sighting: Sighting) -> float:
             assert sighting.mismatch
             found = sighting.mismatch
-            return (found.excess - 0.02 * found.length if company else found.total) - found.noise
+            return (found.excess - 0.3 * found.length if company else found.total) - found.noise
 
         best = self._measured(alone, seen.pose, company, False) if speed < 0.3 else None
         if (
@@ -164,7 +189,11 @@ class RigidFollower(Follower):
                 other = self._measured(alone, pose, company, True)
                 best = other if best is None or cost(other) < cost(best) + 0.3 else best
                 # Another start cannot mend a miss this small.
-                if other.mismatch and cost(best) < 2 + 0.03 * other.mismatch.length:
+                if company:
+                    is_near = self._is_right(best, True)
+                else:
+                    is_near = bool(other.mismatch and cost(best) < 2 + 0.03 * other.mismatch.length)
+                if is_near:
                     break
         if best and best.mismatch:
             is_short = not company and best.mismatch.lacks.sum() > 3 * best.mismatch.noise
@@ -303,6 +332,16 @@ class RigidFollower(Follower):
                 return None
         self.template, self.views = template, more
         return Sighting(template, sighting.pose, target, mismatch)
+
+
+def _around(rim: Array, last: Array, predicted: Array) -> list[Array]:
+    """The prediction; and that turned or carried half a step less and more."""
+    before, after = (moved(rim, pose).mean(axis=0) @ (1, 1j) for pose in (last, predicted))
+    (a, c), (b, d) = (predicted @ inverse(last))[:2, :2].tolist()
+    swing = np.exp(0.5j * max(abs(np.arctan2(b - c, a + d)), 0.3))
+    turns = (similarity(turn, after - turn * after) for turn in (swing, 1 / swing))
+    shifts = (similarity(1, share * (after - before)) for share in (-0.5, 0.5))
+    return [predicted, *(change @ predicted for change in (*turns, *shifts))]
 
 
 def _drifted(last: Array, predicted: Array) -> Array:

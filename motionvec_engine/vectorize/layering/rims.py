@@ -155,6 +155,7 @@ def find_nearest(rim: Array, boxes: Array, points: Array, facing: float, matches
         latest = int(matches[p, EDGE]) if matches[p, EDGE] >= 0 else latest
         x, y, best, begin = points[p, 0], points[p, 1], 1e9, latest // _BUNDLE
         worth, share, ox, oy = 0.0 if points[p, 6] else facing / 2, 0.0, 0.0, 0.0
+        least, nearest = 1e9, (latest, share, ox, oy)
         for group in range(-1, len(boxes) - count):
             if group >= 0 and _is_beyond(boxes, count + group, x, y, best):
                 continue
@@ -174,9 +175,15 @@ def find_nearest(rim: Array, boxes: Array, points: Array, facing: float, matches
                     nx, ny = rim[i, NORMAL_X], rim[i, NORMAL_Y]
                     # At a corner, the edge that the point faces squarely knows its side.
                     cost = norm(dx, dy) - 1e-4 * abs(dx * nx + dy * ny)
+                    if cost < least:
+                        least, nearest = cost, (as_int(i), along, dx, dy)
                     cost += worth * (1 - points[p, 2] * nx - points[p, 3] * ny)
                     if cost < best:
                         best, latest, share, ox, oy = cost, as_int(i), along, dx, dy
+        # From beyond the end of a side, an edge that faces the same way would put it inside.
+        across = ox * rim[latest, NORMAL_X] + oy * rim[latest, NORMAL_Y]
+        if least > 1 + facing and -0.7 * norm(ox, oy) < across < 0:
+            latest, share, ox, oy = nearest
         nx, ny = rim[latest, NORMAL_X], rim[latest, NORMAL_Y]
         distance = math.copysign(norm(ox, oy), ox * nx + oy * ny)
         if abs(distance) > 0.05:

@@ -11,6 +11,7 @@ from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.agenda import Agenda, weight
+from motionvec_engine.vectorize.revision.filling import filled
 from motionvec_engine.vectorize.revision.growth import grown
 from motionvec_engine.vectorize.revision.masking import masked
 from motionvec_engine.vectorize.revision.pruning import flashes, needed, spoils
@@ -34,8 +35,12 @@ def revise(film: Film, ground: Array, layers: list[Layer], sweeps: int) -> list[
     relink(agenda)
     for _ in range(sweeps):
         _sweep(agenda, prices.OBJECT_PRICE + prices.OBJECT_SHARE * ink)
-    recast(agenda)
     windows = {whole.window for whole in agenda.masked.values()}
+    for layer in agenda.stack.layers:
+        is_plain = not (layer.deforms or layer in agenda.masked or layer in windows)
+        if is_plain and (whole := filled(agenda.stack, layer)):
+            agenda.swap(layer, whole)
+    recast(agenda)
     for layer in flashes(agenda.stack, agenda.stack.layers, ink) - windows:
         agenda.stack.remove(layer)
     sharer, layers = Sharer(agenda.stack, ground), agenda.stack.layers

@@ -106,8 +106,12 @@ class Stack:
         paints: Array,
         yielding: Collection[Layer] = (),
         window: Layer | None = None,
+        area: float | None = None,
     ) -> Worth:
-        """Of other shapes in the place of `layer`, and of any in `yielding` that is its colour."""
+        """Of other shapes in the place of `layer`, and of any in `yielding` that is its colour.
+
+        With an `area`, they are that large and not of the layer's own size.
+        """
         if self._index is None:
             order = self.layers[::-1]
             rows = np.frombuffer(bytearray().join(map(self._entries.__getitem__, order)), np.int64)
@@ -116,8 +120,10 @@ class Stack:
         yields = np.zeros(len(ranks), bool)
         yields[[ranks[other] for other in yielding if other in ranks]] = True
         places = self._placed(templates, poses)
-        box = (layer.boxes[:, 2:] - layer.boxes[:, :2]).prod(axis=1).max()
-        stride = int(math.sqrt(max(layer.areas.max() / MOST_SAMPLES, box / MOST_CELLS))) + 1
+        if area is None:
+            box = (layer.boxes[:, 2:] - layer.boxes[:, :2]).prod(axis=1).max()
+            area = max(layer.areas.max(), box * MOST_SAMPLES / MOST_CELLS)
+        stride = int(math.sqrt(area / MOST_SAMPLES)) + 1
         found = _weigh(
             self._picture, self._edges.rows, self._places.rows, self._paints.rows, index, yields,
             ranks[layer], np.ascontiguousarray(frames, np.int64), places,

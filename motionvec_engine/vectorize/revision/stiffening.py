@@ -13,6 +13,7 @@ from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.poses import AFFINE, RIGID, SHIFT, SIMILAR, STRETCH, ZOOM
 from motionvec_engine.vectorize.layering.template import Template
 from motionvec_engine.vectorize.revision import prices
+from motionvec_engine.vectorize.revision.copying import as_copy
 from motionvec_engine.vectorize.revision.motions import carried, fitted, likely_carriers, misfits
 from motionvec_engine.vectorize.revision.retracing import consensus
 from motionvec_engine.vectorize.revision.rounding import as_ellipse
@@ -29,6 +30,8 @@ SHAPE_WORTH = 3.0
 """The segments that it then saves count this many times their price."""
 ELLIPSE_WORTH = 0.5
 """Pixels in each frame that a true ellipse is worth, since it has no turn to go wrong."""
+COPY_WORTH = 1.0
+"""And that the shape of what hides it is, since that is no guess."""
 PROBES = 5
 """Frames that a proposal is tried on before all the others."""
 
@@ -68,6 +71,8 @@ def _shapes(
     price = prices.shape_price(layer.templates[seeds[0]])
     if ellipse := as_ellipse(layer, seeds[0]):
         yield seeds[0], ellipse, np.eye(3), price + ELLIPSE_WORTH * len(layer)
+    for shape, pose in as_copy(stack, layer, seeds[0]):
+        yield seeds[0], shape, pose, price + COPY_WORTH * len(layer)
     if not layer.deforms:
         own, at = layer.templates[0], np.flatnonzero(np.isin(layer.frames, list(layer.marks)))
         is_plain = own.primitive or own.width or own.segments < 4 or layer.ink
