@@ -45,8 +45,10 @@ def find_edges(rows: Array) -> tuple[Array, Array]:
 
 
 def grown(mask: Array, pixels: int) -> Array:
-    square = np.ones((2 * pixels + 1,) * 2, np.uint8)
-    return np.asarray(cv2.dilate(mask.view(np.uint8), square) > 0)
+    """Dilated, or eroded if `pixels` is negative."""
+    square = np.ones((2 * abs(pixels) + 1,) * 2, np.uint8)
+    change = cv2.dilate if pixels > 0 else cv2.erode
+    return np.asarray(change(mask.astype(np.uint8), square) > 0)
 
 
 def cells_of(colors: Array) -> Array:

@@ -41,7 +41,9 @@ def _render() -> None:
 
 REHEARSALS = (_trace, adjust_chain), (_key, cheapest_chain), (_render, kernels.paint_color)
 """In the order that a run needs them, each with a kernel that it compiles."""
-_HELPER = f"import sys; sys.path = sys.argv[2:]; import {__name__} as w; w.rehearse(sys.argv[1])"
+_HELPER = (
+    f"import sys; sys.path = sys.argv[2:]; from {__name__} import rehearse; rehearse(sys.argv[1])"
+)
 
 
 def rehearse(numbers: str) -> None:

@@ -45,3 +45,12 @@ def test_the_picture_stays(seed):
     before = [Renderer(program).frame(frame) for frame in range(2)]
     gather_groups(program)
     assert np.array_equal(before, [Renderer(program).frame(frame) for frame in range(2)])
+
+
+def test_children_end_up_beside_their_parent():
+    program = dots([(8 + 15 * i, 20) for i in range(5)])
+    _, second, _, fourth, _ = program.objects
+    fourth.parent, second.x = second, Track.constant(0)
+    gather_groups(program)
+    order = program.stack(0)
+    assert order.index(fourth) - order.index(second) == 1

@@ -254,3 +254,10 @@ def test_a_folder_of_fonts_is_searched_too(tmp_path):
     assert texts(twin) == ["Yours"]
     with pytest.raises(mv.MotionVecError, match="no font folder"):
         mv.find_words(program, fonts=tmp_path / "absent")
+
+
+def test_capitals_that_look_like_small_letters():
+    program = stage()
+    write(program, "MOTION", "Pacifico", 72)
+    [word] = mv.find_words(program)
+    assert (word.text, word.lettering.family) == ("MOTION", "Pacifico")

@@ -312,3 +312,14 @@ def test_a_refusal_leaves_the_program_as_it_was(arguments, message):
     with pytest.raises(mv.MotionVecError, match=message):
         mv.set_text(made, **arguments)
     assert program.objects == made and texts(program) == []
+
+
+def test_a_serif_that_was_traced_too_long_does_not_move_its_letter():
+    word = title("garden", font="Playfair Display Bold")
+    before, last = word.bounds(0)[0], letters(word)[-1]
+    look = last.appearance.at(0)
+    _, _, right, bottom = look.bounds
+    spike = Shape(Rectangle(right - 1, bottom - 1, 3, 1), look.shapes[0].fill)
+    last.appearance = Looks.constant(Drawing((*look.shapes, spike)))
+    mv.set_text(word, "garden")
+    assert word.bounds(0)[0] == pytest.approx(before, abs=0.2)

@@ -18,7 +18,6 @@ from motionvec_engine.vectorize.collage.model import (
     Collage,
     Cutout,
     gaps,
-    grown,
     spread,
 )
 from motionvec_engine.vectorize.collage.textures import (
@@ -30,6 +29,7 @@ from motionvec_engine.vectorize.collage.textures import (
 )
 from motionvec_engine.vectorize.collage.tracking import track
 from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.flats import grown
 
 MOST_TRIES, MOST_FAILURES = 24, 4
 KEY_FRAMES = 24

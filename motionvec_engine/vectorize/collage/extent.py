@@ -12,11 +12,11 @@ from motionvec_engine.vectorize.collage.model import (
     Collage,
     Cutout,
     gaps,
-    grown,
     lengths,
     spread,
 )
 from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.flats import grown
 
 VIEWS = 16
 MISSING = 0.4

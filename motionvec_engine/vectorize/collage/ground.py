@@ -15,12 +15,12 @@ from motionvec_engine.vectorize.collage.model import (
     Collage,
     Cutout,
     gaps,
-    grown,
     lengths,
     spread,
 )
 from motionvec_engine.vectorize.collage.textures import filled
 from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.flats import grown
 
 GRID_POINTS, INLIER_PIXELS = 400, 0.4
 LEAST_SPREAD, LEAST_FOLLOWED = 0.35, 0.8

@@ -12,6 +12,7 @@ import numpy as np
 
 from motionvec_engine.vectorize.collage.kernels import draw
 from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.flats import grown
 
 X, Y, ZOOM, TURN, STRETCH, OPACITY = range(6)
 """A pose: where the centre lies, the logarithm of the scale, radians, half the logarithm of the
@@ -192,12 +193,6 @@ def lengths(colors: Array) -> Array:
 def gaps(first: Array, second: Array) -> Array:
     """The RGB distance at each pixel."""
     return lengths(np.subtract(first[..., :3], second[..., :3], dtype=np.float32))
-
-
-def grown(mask: Array, by: int) -> Array:
-    """Dilated, or eroded if `by` is negative."""
-    square = np.ones((2 * abs(by) + 1,) * 2, np.uint8)
-    return (cv2.dilate if by > 0 else cv2.erode)(mask.astype(np.uint8), square) > 0
 
 
 def spread(frames: Sequence[int], most: int) -> list[int]:

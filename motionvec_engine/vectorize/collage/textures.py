@@ -8,16 +8,9 @@ import cv2
 import numpy as np
 
 from motionvec_engine.vectorize.collage.kernels import gather_texels
-from motionvec_engine.vectorize.collage.model import (
-    OPACITY,
-    ZOOM,
-    Collage,
-    Cutout,
-    grown,
-    lengths,
-    spread,
-)
+from motionvec_engine.vectorize.collage.model import OPACITY, ZOOM, Collage, Cutout, lengths, spread
 from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.flats import grown
 
 MOST_VIEWS = 24
 GUESS_LEVELS = 25.0

@@ -10,9 +10,9 @@ from motionvec_engine.program import Affine, Program
 from motionvec_engine.vectorize.building.builder import build
 from motionvec_engine.vectorize.building.clock import Clock, Stage
 from motionvec_engine.vectorize.building.paints import Palette
-from motionvec_engine.vectorize.collage.model import grown
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.corrections.takes import Flags, Take
+from motionvec_engine.vectorize.flats import grown
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.ground import find_ground
 from motionvec_engine.vectorize.layering.peeling import Peeler

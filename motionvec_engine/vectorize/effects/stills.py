@@ -23,7 +23,7 @@ class Viewer:
     """Of a program as it is now, at the projector's size."""
 
     def __init__(self, program: Program, projector: Projector) -> None:
-        self.program, self.projector = program, projector
+        self.projector = projector
         self.whole, self.zoom = Box(0, 0, *projector.size), Affine.scale(1 / projector.shrink)
         self.scene, ground = Scene(program, self.zoom), program.ground or Drawing(())
         if isinstance(ground, Color):

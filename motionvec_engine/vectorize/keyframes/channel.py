@@ -52,6 +52,8 @@ class Timing:
 
     frames: set[float] = field(default_factory=set)
     easings: dict[Easing, None] = field(default_factory=dict)
+    is_exact: bool = False
+    """Whether keys are left as fitted, where round numbers would do."""
 
     def add(self, track: Track) -> None:
         if not track.is_constant:
@@ -96,7 +98,8 @@ def fit_channel(signal: Signal, timing: Timing) -> tuple[Track, Floats]:
     if chain is None:
         chain = _refine(samples, jumps, _rough_chain(samples, jumps)[0], known, shared, detail)
         chain, values = join(samples, chain)
-    chain, values = rounded(samples, chain, values, unit)
+    if not timing.is_exact:
+        chain, values = rounded(samples, chain, values, unit)
     return _track(signal.frames, chain, unit), values / unit
 
 

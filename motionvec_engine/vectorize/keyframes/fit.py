@@ -43,7 +43,7 @@ def fit_keys(program: Program, tolerance: float = 0.5) -> None:
     On every frame where an object is visible, its outline stays within `tolerance` pixels of where
     it was. The keys are least-squares fits, so it is typically much nearer.
     """
-    fit_objects(program, program.objects, tolerance, program.groups)
+    fit_objects(program, program.objects, tolerance, program.groups, is_exact=True)
 
 
 def check_tolerance(tolerance: float) -> None:
@@ -57,10 +57,12 @@ def fit_objects(
     tolerance: float,
     groups: Iterable[Group] = (),
     slacks: Mapping[Object, Floats] | None = None,
+    is_exact: bool = False,
 ) -> None:
     """`fit_keys` for some objects and groups. The members of those groups must be among them.
 
     `slacks` has, for any of the objects, a factor on the tolerance in each frame of the clip.
+    Keys get round numbers where those will do, unless `is_exact`.
     """
     check_tolerance(tolerance)
     clock = np.arange(program.frame_count, dtype=float)
@@ -76,7 +78,8 @@ def fit_objects(
             points = hull(np.concatenate([place(local[m], outlines[m]).ravel() for m in members]))
             strictness = np.full(len(frames), 1 / (_CHANNEL_SHARE * tolerance))
             matrices = group.matrices(frames)
-            _fit_motion(group, frames, matrices, points, None, matrices, strictness, None)
+            timing = Timing(is_exact=is_exact)
+            _fit_motion(group, frames, matrices, points, None, matrices, strictness, None, timing)
     parents = {node: node.matrices(clock) for node in {obj.carrier for obj in local} if node}
     for obj, frames in shown.items():
         opacity = obj.opacity.sample(frames)
@@ -90,7 +93,8 @@ def fit_objects(
         if centre is not None:
             turns = unspin(matrices, centre)
             matrices, goal = matrices @ turns, goal @ turns
-        timing = _fit_motion(obj, frames, matrices, outlines[obj], parent, goal, strictness, centre)
+        timing = Timing(is_exact=is_exact)
+        _fit_motion(obj, frames, matrices, outlines[obj], parent, goal, strictness, centre, timing)
         if 2 * len(obj.opacity) > len(frames) or obj.opacity.is_constant:
             obj.opacity = _fit_opacity(frames, opacity, tolerance, timing)
 
@@ -104,7 +108,8 @@ def _fit_motion(
     tracked: Floats,
     strictness: Floats,
     disc_centre: complex | None,
-) -> Timing:
+    timing: Timing,
+) -> None:
     anchor = middle(points) if disc_centre is None else disc_centre
     zoom = 1.0 if parent is None else np.abs(parent[:, :2, :2]).sum(axis=2).max(axis=1)
     local, solid = square_up(local, points, anchor, strictness * zoom)
@@ -127,7 +132,6 @@ def _fit_motion(
     size = float(np.abs(points - poses.anchor).max())
     travel = extent * [1, 1, math.radians(size), size, size, math.radians(size)]
     moving = sorted(poses.directions(), key=lambda direction: -travel @ (direction != 0))
-    timing = Timing()
     for direction in moving:
         share = 1.0 if direction is moving[-1] else _CHANNEL_SHARE
         track, fitted = fit_channel(poses.signal(direction, share), timing)
@@ -139,7 +143,6 @@ def _fit_motion(
                 mover, CHANNELS[channel], Track.from_arrays(track.frames, scaled, track.easings)
             )
     mover.anchor = (poses.anchor.real, poses.anchor.imag)
-    return timing
 
 
 def _turn_upright(values: Floats, first: int) -> None:

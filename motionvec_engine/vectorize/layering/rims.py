@@ -144,7 +144,7 @@ def bundle(rim: Array) -> Array:
 def _is_beyond(boxes: Array, b: int, x: float, y: float, reach: float) -> bool:
     dx = max(boxes[b, 0] - x, x - boxes[b, 2], 0.0)
     dy = max(boxes[b, 1] - y, y - boxes[b, 3], 0.0)
-    return dx * dx + dy * dy > reach * reach
+    return dx * dx + dy * dy > (reach + 0.01) ** 2
 
 
 @partial(leaf, fastmath=True)

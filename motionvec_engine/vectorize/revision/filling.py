@@ -7,6 +7,7 @@ import numpy as np
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.layer import Layer, boxes_meet
 from motionvec_engine.vectorize.layering.template import Template
+from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.stack import Stack
 from motionvec_engine.vectorize.tracing.curves import Curve
 from motionvec_engine.vectorize.tracing.edges import signed_area
@@ -33,10 +34,10 @@ def filled(stack: Stack, layer: Layer) -> Layer | None:
         return None
     curves = []
     for curve in own.curves:
-        if signed_area(curve.flatten(4)) > 0:
+        if signed_area(curve.flatten(4)) <= 0:
+            curves += [] if _is_hidden(stack, layer, curve) else [curve]
+        elif len(own.curves) == 1 or _shows(stack, layer, curve):
             curves.append(_without_bays(stack, layer, curve))
-        elif not _is_hidden(stack, layer, curve):
-            curves.append(curve)
     if not curves or (whole := Template(tuple(curves))).segments == own.segments:
         return None
     simpler = layer.as_rigid(whole, layer.poses)
@@ -90,3 +91,12 @@ def _is_hidden(stack: Stack, layer: Layer, curve: Curve) -> bool:
         if np.median(found.shown) > MOST_SHOWN * piece.area:
             return False
     return True
+
+
+def _shows(stack: Stack, layer: Layer, curve: Curve) -> bool:
+    """Whether one of its pieces puts more right, over all frames, than its nodes are worth."""
+    piece = Template((curve,))
+    where = layer.frames, [piece] * len(layer), layer.poses, layer.paints
+    found = stack.trial(layer, *where, area=piece.area)
+    # The harm is in its holes.
+    return bool(np.sum(found.gain + found.harm) > min(prices.shape_price(piece), piece.area / 2))

@@ -37,6 +37,8 @@ MOST_SHARP = 0.3
 """If this share of the bands have no ramp, any in the others is the designer's."""
 MOST_STEADY, NEAR_MOTION = 0.2, 12
 """And so it is if this share of the ramps within this many pixels of motion hardly change."""
+STEADY_CHANGE = 0.7
+"""A ramp hardly changes if it does so by less than this share of its own height."""
 LEAST_SHUTTER = 0.15
 MOST_COLORS = 24
 _MARGINS = 3.0
@@ -99,7 +101,7 @@ def _steady(before: Array, rows: Array, after: Array) -> tuple[int, int]:
     is_gentle = ~grown(find_edges(rows)[0], 3) & (ranges > LEAST_CONTRAST / 2)
     ramps = is_gentle & grown(changes > LEAST_CONTRAST, NEAR_MOTION)
     moves = np.maximum(level_gaps(rows, before), level_gaps(rows, after))
-    return int(np.sum(ramps & (moves < 0.7 * ranges))), int(ramps.sum())
+    return int(np.sum(ramps & (moves < STEADY_CHANGE * ranges))), int(ramps.sum())
 
 
 def _slopes(rows: Array) -> Array:

@@ -141,7 +141,7 @@ def _fit_cubic(points: Floats, weights: Floats, limits: Floats, controls: Floats
     # Not literals, for which the helpers would be compiled a second time.
     first, straight = last - last, last < 0
     own = (first, first + 1, first + 2, first + 3)
-    samples = min(last, 14)
+    samples = min(last, 16)
     times, system = np.empty(samples + 1), np.empty((8, 9))
     for turn in range(4):
         system.fill(0.0)

@@ -17,6 +17,7 @@ from motionvec_engine.program import (
 )
 from motionvec_engine.program.easing import NAMED_EASINGS
 from motionvec_engine.vectorize.keyframes import fit_keys
+from motionvec_engine.vectorize.keyframes.channel import Signal, Timing, fit_channel
 from tests.vectorize.keyframes.motions import (
     box,
     designed_clip,
@@ -271,3 +272,15 @@ def test_a_designed_clip_comes_back_from_h264_with_about_its_keys(tmp_path):
     program = mv.vectorize(scene.save(tmp_path / "designed.mp4"))
     assert len(program.objects) == 4
     assert key_count(truth) * 0.8 <= key_count(program) <= key_count(truth) * 1.5
+
+
+def test_keys_are_round_numbers_where_the_tolerance_allows():
+    frames = np.arange(40.0)
+    true = Track([(0, 10.0, Easing(0.3, 0.1, 0.4, 0.9)), (39, 210.0)]).sample(frames)
+    values = true + np.random.default_rng(0).normal(0, 0.04, len(frames))
+    signal = Signal(frames, values, np.full(len(frames), 2.0), values - 0.5, values + 0.5)
+    track = fit_channel(signal, Timing())[0]
+    ease = track.easings[0]
+    assert [round(value, 1) for value in track.values] == list(track.values)
+    assert all(round(n, 3) == n for n in (ease.x1, ease.y1, ease.x2, ease.y2))
+    assert np.abs(track.sample(frames) - true).max() < 0.2

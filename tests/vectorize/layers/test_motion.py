@@ -5,14 +5,14 @@ import pytest
 from PIL import Image
 
 import motionvec_engine as mv
-from motionvec_engine.program import Color, Ellipse, Rectangle, Shape, Stroke, Track, Trim
+from motionvec_engine.program import Color, Ellipse, Group, Rectangle, Shape, Stroke, Track, Trim
 from motionvec_engine.program.geometry import Contour, Outline
 from motionvec_engine.render import Renderer
 from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.vectorize.screening import is_textured
 from motionvec_engine.video.clip import open_clip
 from tests.support.clips import BLUE, GREEN, INK, RED, YELLOW
-from tests.vectorize.layers.designs import FRAMES, design, drawn, keys, recovered
+from tests.vectorize.layers.designs import FRAMES, counterpart, design, drawn, keys, recovered
 
 
 def test_a_loop_keeps_moving_through_its_seam(tmp_path):
@@ -51,6 +51,35 @@ def test_a_pan_is_one_camera_over_a_still_world(tmp_path):
     [camera] = [group for group in result.groups if group.role == "camera"]
     assert len(camera.members) == 5 and len(camera.x) == 2
     assert [obj.tracks() for obj in camera.members] == [{}] * 5
+
+
+def test_a_zoom_is_one_camera_though_nothing_stays_still_in_it_for_long(tmp_path):
+    count, things = 30, []
+    for n, color in enumerate((RED, GREEN, BLUE, YELLOW, INK, RED)):
+        x, y, start = 22 + 74 * (n % 3), 34 + 60 * (n // 3), 3 * n
+        hop = Track([(start, y - 9), (start + 6, y + 9), (start + 12, y)])
+        things.append(drawn(Rectangle(-12 - n, -10, 24 + 2 * n, 20), color, x - 96, hop))
+    truth, zoom = design(*things, frame_count=count), Track([(0, 1), (count - 1, 1.7)])
+    lens = Group(x=Track.constant(96), y=Track.constant(64), scale_x=zoom, scale_y=zoom)
+    lens.anchor = 0, 64
+    truth.add_group(lens, things)
+    [camera] = [group for group in recovered(truth, tmp_path).groups if group.role == "camera"]
+    first, last = camera.scale_x.sample([0, count - 1])
+    assert last / first == pytest.approx(1.7, abs=0.06)
+    assert len(camera.members) == 6 and max(map(len, camera.tracks().values())) <= 4
+
+
+def test_bars_that_swing_into_each_other_stay_bars(tmp_path):
+    bar, turns = Rectangle(-34, -5, 68, 10), (-50, 0, 50)
+    bars = [
+        drawn(bar, BLUE, keys(96, 100 - abs(turn) / 5), keys(64 + 0.6 * turn, 64 + turn / 2),
+              rotation=keys(0, turn))
+        for turn in turns
+    ]  # fmt: skip
+    result = recovered(truth := design(*bars), tmp_path)
+    assert len(result.objects) == 3
+    for original in truth.objects:
+        assert np.abs(counterpart(result, original).bounds() - original.bounds()).max() < 3
 
 
 def test_a_soft_glow_keeps_its_colour_and_alpha(tmp_path):

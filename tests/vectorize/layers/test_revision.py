@@ -13,8 +13,11 @@ from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.ground import find_ground
 from motionvec_engine.vectorize.layering.peeling import Peeler
 from motionvec_engine.vectorize.layering.succession import chains
+from motionvec_engine.vectorize.layering.template import Template
 from motionvec_engine.vectorize.layering.views import moved, similarity
 from motionvec_engine.vectorize.revision.agenda import Agenda
+from motionvec_engine.vectorize.revision.copying import as_copy
+from motionvec_engine.vectorize.revision.filling import filled
 from motionvec_engine.vectorize.revision.mismatch import mismatch
 from motionvec_engine.vectorize.revision.recasting import recast
 from motionvec_engine.vectorize.revision.retracing import consensus
@@ -129,3 +132,43 @@ def test_several_frames_outvote_a_dent_in_the_one_that_was_traced(peeled):
     true = moved(other.templates[0].rim, other.poses[at]).astype(np.float32)
     gaps = [cv2.pointPolygonTest(true, point, True) for point in shape.rim[:, :2].tolist()]
     assert np.abs(gaps).max() < 1.2
+
+
+def test_a_hole_and_a_piece_that_something_hides_are_dropped(peeled):
+    film, ground, (disc, other, panel) = peeled
+    hidden = disc.templates[0].moved(disc.poses[0]).grown(-2).moved(np.linalg.inv(panel.poses[0]))
+    [island] = hidden.curves
+    for curve in island, replace(island, controls=island.controls[::-1].copy()):
+        holed = panel.as_rigid(Template((*panel.templates[0].curves, curve)), panel.poses)
+        whole = filled(Stack(film, ground, [disc, other, holed]), holed)
+        assert len(whole.templates[0].curves) == 1
+
+
+def test_a_hole_that_shows_something_stays(peeled):
+    film, ground, (disc, other, panel) = peeled
+    [ring] = disc.templates[0].moved(np.linalg.solve(panel.poses[0], disc.poses[0])).curves
+    hole = replace(ring, controls=ring.controls[::-1].copy())
+    holed = panel.as_rigid(Template((*panel.templates[0].curves, hole)), panel.poses)
+    assert filled(Stack(film, ground, [other, holed, disc]), holed) is None
+
+
+def test_a_hard_shadow_takes_the_shape_that_casts_it():
+    shape = polygon([(-30, -24), (34, -30), (20, 4), (30, 28), (-26, 22)])
+    film, ground, (first, second) = layers_of(
+        design(drawn(shape, BLUE, keys(77, 107), 70), drawn(shape, YELLOW, keys(70, 100), 64))
+    )
+    caster, shadow = sorted((first, second), key=lambda layer: -layer.colors[0, 0])
+    [(template, pose)] = as_copy(Stack(film, ground, [caster, shadow]), shadow, 0)
+    assert template is caster.templates[0]
+    assert (pose - caster.poses[0])[:2, 2] == pytest.approx((7, 6), abs=0.4)
+
+
+def test_a_slight_flash_is_no_object_but_a_plain_one_is():
+    flashes = (
+        drawn(Ellipse(0, 0, radius, radius), RED, x, 20, range(frame, frame + 1))
+        for radius, x, frame in ((2.5, 20, 4), (12, 170, 10))
+    )
+    panel = drawn(Rectangle(-80, -30, 160, 70), BLUE, keys(90, 100), 80)
+    film, ground, layers = layers_of(design(panel, *flashes))
+    assert len(layers) == 3
+    assert [len(layer) for layer in revise(film, ground, layers, 1)] == [1, FRAMES]

@@ -82,3 +82,12 @@ def test_both_sides_of_a_stroke_are_half_its_width_from_its_middle(seed):
 def _edges(rim):
     starts = rim[:, [rims.X, rims.Y]]
     return starts, starts + rim[:, [rims.DX, rims.DY]]
+
+
+def test_a_point_beyond_a_bars_end_is_outside_whichever_way_it_faces(seed):
+    random = np.random.default_rng(seed)
+    rim = rim_of(np.array([[0, 0], [80, 0], [80, 12], [0, 12.0]]))
+    evidence, angles = np.zeros((200, 8)), random.uniform(0, 2 * np.pi, 200)
+    evidence[:, :2] = random.uniform((100, -8), (160, 20), (200, 2))
+    evidence[:, 2], evidence[:, 3] = np.cos(angles), np.sin(angles)
+    assert rims.match(rim, evidence, 1.5)[:, rims.DISTANCE].min() > 19
