@@ -24,6 +24,7 @@ from motionvec_engine.program.appearance import Appearance
 from motionvec_engine.vectorize.building.paints import Palette
 from motionvec_engine.vectorize.checking import VISIBLE_LEVELS, Comparison
 from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.effects.flattening import flattened
 from motionvec_engine.vectorize.flats import grown, level_gaps
 from motionvec_engine.vectorize.patches import polygons, specks
 from motionvec_engine.vectorize.reels import Projector
@@ -32,6 +33,8 @@ from motionvec_engine.video.clip import Clip
 URGENCIES = (0.15, 6, 0.0), (0.05, 6, 2.5), (0.015, 20, 5.0), (0.0, 80, 12.0)
 """With this share of a frame's ink wrong, blots of this many half-size pixels are patched, if that
 puts this many pixels right for each node."""
+BLOT_SHARE, LEAST_BLOT = 0.003, 3
+"""Where there is little ink, so is a blot that is this share of it, and of this many pixels."""
 SHUTTER_PRICE, SMEARED_PRICE, SMEAR = 4.0, 24.0, 12
 """With a shutter it takes at least this many; and this many within these pixels of motion blur,
 some of which may not have come out."""
@@ -63,7 +66,8 @@ class Patcher:
             look = self._blots(comparison)
         is_plain = self._projector.key is None and not comparison.unblurred
         if is_plain and not isinstance(look, Bitmap) and (dashes := self._specks(comparison)):
-            look = Drawing((*dashes, *(look.shapes if look else ())))
+            # In front, since a blot that is too fine to segment is traced as what lies around it.
+            look = Drawing((*(look.shapes if look else ()), *dashes))
         self._looks[comparison.slot] = look
         return look is not None
 
@@ -87,6 +91,7 @@ class Patcher:
     def _blots(self, comparison: Comparison, smeared: Array | None = None) -> Appearance | None:
         wrong = cv2.countNonZero(comparison.wrong)
         _, least, price = next(row for row in URGENCIES if wrong >= row[0] * comparison.ink)
+        least = min(least, max(LEAST_BLOT, BLOT_SHARE * comparison.ink))
         if wrong < least:
             return None
         _, blots, stats, _ = cv2.connectedComponentsWithStats(comparison.wrong)
@@ -100,7 +105,9 @@ class Patcher:
         place = cv2.dilate(faults, polygons.disc(MARGIN))
         left, top, width, height = cv2.boundingRect(place)
         box = np.s_[top : top + height, left : left + width]
-        crop = comparison.picture[box].copy()
+        # What blur could not be taken out would be traced as bands.
+        picture = comparison.picture if smeared is None else flattened(comparison.picture)
+        crop, shown = picture[box].copy(), comparison.shown[box]
         is_lost = self._projector.key is None and wrong > LOST_SHARE * comparison.ink
         if not (is_lost and self._was_pictured):
             frame = self._projector.segment(crop)
@@ -110,17 +117,21 @@ class Patcher:
             return Bitmap.from_pixels(
                 crop, x, y, (size[0], size[1]), "JPEG", quality=_QUALITY, subsampling=0
             )
-        off = polygons.unmatched(crop, comparison.shown[box]) & (place[box] > 0)
+        off = polygons.unmatched(crop, shown) & (place[box] > 0)
         gains = off.astype(float)
         if smeared is not None:
             price = max(price, SHUTTER_PRICE)
             gains[smeared[box]] *= min(price / SMEARED_PRICE, 1)
-        layers = polygons.worthwhile(polygons.trace_faults(frame, off), place[box], gains, price)
-        shapes = (self._filled(levels, loops, (left, top)) for levels, loops in layers if loops)
-        return Drawing(drawn) if (drawn := tuple(filter(None, shapes))) else None
+        shapes = []
+        for levels, loops in reversed(polygons.trace_faults(frame, off)):
+            color = self._palette.color(levels)
+            kept = polygons.worthwhile(loops, np.array(color.rgb), shown, gains, price)
+            if kept and (shape := self._filled(color, kept, (left, top))):
+                shapes.append(shape)
+        return Drawing(tuple(reversed(shapes))) if shapes else None
 
-    def _filled(self, levels: Array, loops: list[Array], corner: tuple[int, int]) -> Shape | None:
-        color, key = self._palette.color(levels), self._projector.key
+    def _filled(self, color: Color, loops: list[Array], corner: tuple[int, int]) -> Shape | None:
+        key = self._projector.key
         if key is not None and np.abs(np.subtract(color.rgb, key)).max() < KEY_LEVELS:
             return None
         placed = (np.rint(2 * (loop + corner)) / 2 * self._projector.shrink for loop in loops)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import chain
-
 import cv2
 import numpy as np
 
@@ -16,6 +14,8 @@ LEAST_SALIENCE = 2.0
 """A region that fewer pixels would miss than this is left out of a patch."""
 FAULT_SHARE, REACH = 0.15, 3
 """A region is redrawn for this many pixels around those that are off, if they are this share."""
+TELLING_LEVELS = 10
+"""A patch mends nothing where its colour is this near the program's. What is off is a fringe."""
 MOST_COLORS = 24
 """A patch with more regions than this shares that many colours among them."""
 _ROUGHNESS, _CUT_ROUGHNESS = 0.55, 0.8
@@ -68,19 +68,32 @@ def trace_faults(frame: Segmentation, off: Array) -> Coats:
     return coats
 
 
-def worthwhile(coats: Coats, place: Array, gains: Array, price: float) -> Coats:
-    """Without the patches of `place` whose `gains` are under `price` for each node."""
-    _, nearest = cv2.distanceTransformWithLabels(1 - place, cv2.DIST_L1, 3)
-    last = np.subtract(place.shape[::-1], 1)
+def worthwhile(
+    loops: list[Array], color: Array, shown: Array, gains: Array, price: float
+) -> list[Array]:
+    """The pieces of a coat whose `gains` pay `price` for each node, which it then takes from those.
 
-    def patch_of(loop: Array) -> int:
-        x, y = loop[0].clip(0, last).astype(int)
-        return int(nearest[y, x])
-
-    nets = np.bincount(nearest.ravel(), gains.ravel())
-    for loop in chain.from_iterable(loops for _, loops in coats):
-        nets[patch_of(loop)] -= price * len(loop)
-    return [(levels, [x for x in loops if nets[patch_of(x)] >= 0]) for levels, loops in coats]
+    A pixel counts only where the RGB `color` changes what is `shown`.
+    """
+    if not loops:
+        return []
+    low = np.min([loop.min(axis=0) for loop in loops], axis=0).astype(int).clip(0)
+    right, bottom = np.max([loop.max(axis=0) for loop in loops], axis=0).astype(int) + 1
+    box = np.s_[low[1] : bottom, low[0] : right]
+    if not (covered := np.zeros(gains[box].shape, np.uint8)).size:
+        return []
+    corners = [np.rint(8 * (loop - low - 0.5)).astype(np.int32) for loop in loops]
+    y, x = np.nonzero(cv2.fillPoly(covered, corners, (1,), shift=3) * (gains[box] > 0))
+    tells = level_gaps(shown[box][y, x], color) > TELLING_LEVELS
+    _, pieces = cv2.distanceTransformWithLabels(1 - covered, cv2.DIST_L1, 3)
+    starts = ((np.array([c[0] for c in corners]) + 4) // 8).clip(
+        0, np.subtract(pieces.shape[::-1], 1)
+    )
+    owners, count = pieces[starts[:, 1], starts[:, 0]], pieces.max() + 1
+    nodes = np.bincount(owners, [len(loop) for loop in loops], count)
+    pays = np.bincount(pieces[y, x], gains[box][y, x] * tells, count) > price * nodes
+    gains[box][y, x] *= ~(pays[pieces[y, x]] & tells)
+    return [loop for loop, owner in zip(loops, owners, strict=True) if pays[owner]]
 
 
 def _outlines(mask: Array) -> list[Array]:

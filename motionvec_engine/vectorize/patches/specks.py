@@ -14,6 +14,8 @@ LUMA_LEVELS, LEAST_MASS = 7, 50
 """A speck's pixels differ by this much in luma, and by this many RGB levels all together."""
 MOST_SIDE, CHROMA_REACH = 7, 2.5
 """Pixels: the most that it measures, and how far beyond that video spreads its colour."""
+MOST_BURST, DIE = 24, 2
+"""Pixels. Specks that touch may measure this much, and are cut into squares of this side."""
 FEWEST, MOST = 15, 400
 """Fewer in a frame may be a codec's noise, and more are a texture."""
 GRAIN_LEVELS = 1.0
@@ -38,12 +40,17 @@ def find_specks(
     missing &= (calm := is_calm(shown, 3))
     count, labels, stats, _ = cv2.connectedComponentsWithStats(missing.view(np.uint8))
     is_speck = np.bincount(labels[missing & is_calm(shown, CLEARANCE)], minlength=count) > 0
-    is_speck &= stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(axis=1) <= MOST_SIDE
+    sides = stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(axis=1)
+    is_speck &= sides <= MOST_BURST
     if stats[is_speck, cv2.CC_STAT_AREA].sum() < least:
         return None
+    labels, wholes = _diced(labels, is_speck & (sides > MOST_SIDE))
+    is_speck, count = is_speck[wholes], len(wholes)
     # Luma is sharp and says where a speck is. Its colour is gathered from all around.
-    distances, nearest = cv2.distanceTransformWithLabels(np.uint8(~missing), cv2.DIST_L2, 3)
-    owners = np.zeros(count + 1, int)
+    distances, nearest = cv2.distanceTransformWithLabels(
+        np.uint8(~missing), cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL
+    )
+    owners = np.zeros(nearest.max() + 1, int)
     owners[nearest[missing]] = labels[missing]
     near = (distances <= CHROMA_REACH) & calm
     around = (distances <= CLEARANCE) & calm & ~near
@@ -65,6 +72,16 @@ def find_specks(
     ends = centres[:, None] + halves[:, None] * [-1, 1] + (0.5 + 0.5j)
     colors = (means[:, 5:] + masses[is_speck] / areas[:, None]).clip(0, 255)
     return np.stack([ends.real, ends.imag], -1), colors
+
+
+def _diced(labels: Array, is_cut: Array) -> tuple[Array, Array]:
+    """With new labels for the squares of those that are cut; and the old label of each."""
+    y, x = np.nonzero(is_cut[labels])
+    squares = np.column_stack([labels[y, x], y // DIE, x // DIE])
+    pieces, numbers = np.unique(squares, axis=0, return_inverse=True)
+    labels = labels.copy()
+    labels[y, x] = len(is_cut) + numbers.ravel()
+    return labels, np.append(np.arange(len(is_cut)), pieces[:, 0])
 
 
 def _sums(labels: Array, values: Array, count: int) -> Array:

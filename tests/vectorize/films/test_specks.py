@@ -1,10 +1,12 @@
 """Sparkles a pixel wide are kept, and a codec's noise is not."""
 
+import cv2
 import numpy as np
 
 import motionvec_engine as mv
 from motionvec_engine.program import Ellipse
 from motionvec_engine.render import Renderer
+from motionvec_engine.vectorize.patches.polygons import worthwhile
 from motionvec_engine.vectorize.patches.specks import find_specks
 from motionvec_engine.video.clip import open_clip
 from motionvec_engine.video.recording import BT601_WEIGHTS
@@ -43,3 +45,28 @@ def test_the_peaks_of_a_grain_are_no_specks():
     for grain in 0, 2:
         rows = np.uint8(shown + peaks + random.normal(0, grain, peaks.shape).round())
         assert (find_specks(rows, shown, np.array(BT601_WEIGHTS), 1) is None) == bool(grain)
+
+
+def test_a_burst_of_rays_that_touch_is_kept():
+    shown = np.full((128, 192, 3), 230, np.uint8)
+    rows = shown.copy()
+    for angle in np.arange(3) * np.pi / 3:
+        reach = np.rint(8 * np.array([np.cos(angle), np.sin(angle)])).astype(int)
+        cv2.line(rows, tuple(64 - reach), tuple(64 + reach), RED)
+    dashes, colors = find_specks(rows, shown, np.array(BT601_WEIGHTS), 1)
+    inked = np.argwhere((rows != shown).any(axis=2))[:, ::-1] + 0.5
+    assert np.linalg.norm(inked[:, None] - dashes.mean(axis=1), axis=2).min(axis=1).max() < 1.5
+    assert np.abs(np.median(colors, axis=0) - RED).max() < 60
+
+
+def test_a_patch_keeps_only_the_pieces_that_pay_for_their_nodes():
+    def square(left, side):
+        return np.add([[0, 0], [side, 0], [side, side], [0, side]], [left, 4.0])
+
+    shown = np.full((32, 96, 3), BLUE, np.uint8)
+    shown[:, 64:] = RED
+    needed, tiny, alike = square(4, 12), square(32, 2), square(70, 12)
+    gains = np.ones(shown.shape[:2])
+    [kept] = worthwhile([tiny, needed, alike], np.array(RED), shown, gains, 5.0)
+    assert kept is needed
+    assert worthwhile([needed], np.array(RED), shown, gains, 5.0) == []
