@@ -15,6 +15,7 @@ from motionvec_engine.vectorize.layering.film import KIND, OWN, SLACK
 from motionvec_engine.vectorize.layering.layer import Layer, boxes_meet
 from motionvec_engine.vectorize.layering.poses import AFFINE, SHIFT, SIMILAR
 from motionvec_engine.vectorize.revision.motions import carried
+from motionvec_engine.vectorize.revision.pruning import TIP_PIXELS
 from motionvec_engine.vectorize.revision.stack import Stack
 from motionvec_engine.vectorize.segmentation.paints import mean_colors
 
@@ -83,7 +84,9 @@ def _run(
     for frame in range(layer.frames[at] + step, len(stack.film) if step > 0 else -1, step):
         last, paint, doubt = steps[-1]
         taken = None
-        for pose, is_own in _poses(layer, frame, step, earlier, last, lesser, seen == len(steps)):
+        for pose, is_own in _poses(
+            stack, layer, frame, step, earlier, last, lesser, seen == len(steps)
+        ):
             found = _tried(stack, layer, frame, (pose, paint, doubt), lesser)
             if found and (found[1] or not is_own):
                 taken = taken if taken and not found[1] else found
@@ -98,6 +101,7 @@ def _run(
 
 
 def _poses(
+    stack: Stack,
     layer: Layer,
     frame: int,
     step: int,
@@ -114,18 +118,38 @@ def _poses(
         return
     aim = onward(earlier, last)
     reach = min(2 + 0.4 * np.abs(aim - last)[:2, 2].max(), 8.0)
-    for pose in _on_pieces(layer, -1 if step > 0 else 0, frame, aim, reach, lesser):
-        if is_sound(pose, last):
-            yield pose, True
+    at = -1 if step > 0 else 0
+    tries = [(aim, lesser), *_at_edge(layer, frame, aim, lesser, stack.film.size)]
+    for start, pieces in tries:
+        for pose in _on_pieces(layer, at, frame, start, reach, pieces):
+            if is_sound(pose, last):
+                yield pose, True
+
+
+def _at_edge(
+    layer: Layer, frame: int, aim: Array, lesser: Iterable[Layer], size: tuple[int, int]
+) -> Iterator[tuple[Array, list[Layer]]]:
+    """For each piece near `aim` that the picture's edge cuts, the pose that has it for its tip."""
+    box = _box(layer, aim)
+    for piece in lesser:
+        if frame in piece.marks and boxes_meet(own := piece.boxes[frame - piece.frames[0]], box):
+            low, high = own[:2] < TIP_PIXELS, own[2:] > np.subtract(size, TIP_PIXELS)
+            if (shift := (own - box)[:2] * (high > low) + (own - box)[2:] * (low > high)).any():
+                pose = aim.copy()
+                pose[:2, 2] += shift
+                yield pose, [piece]
+
+
+def _box(layer: Layer, pose: Array) -> Array:
+    placed = pose[:2] @ layer.templates[0].extremes
+    return np.append(placed.min(axis=1), placed.max(axis=1))
 
 
 def _on_pieces(
     layer: Layer, at: int, frame: int, aim: Array, reach: float, lesser: Iterable[Layer]
 ) -> Iterator[Array]:
     """Poses near `aim` that lay it on lesser layers of the colour that it has at an index."""
-    rim = layer.templates[0].rim
-    placed = aim[:2] @ layer.templates[0].extremes
-    box = np.append(placed.min(axis=1), placed.max(axis=1))
+    rim, box = layer.templates[0].rim, _box(layer, aim)
     for piece in lesser:
         marks, index = piece.marks.get(frame), frame - piece.frames[0]
         if marks is None or not boxes_meet(piece.boxes[index], box):

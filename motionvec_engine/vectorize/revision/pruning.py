@@ -20,7 +20,7 @@ DOT_SALIENCE = 1.2
 """But not if its region has this salience for each pixel, as no mix of its neighbours does."""
 INK_PROBES, INK_PER_LENGTH = 8, 0.04
 """A stroke is tried in this many frames, and may be this many pixels wrong for each of length."""
-TIP_PIXELS = 2.0
+TIP_PIXELS = 3.5
 """What briefly reaches less far into the picture is the tip of something, in a mixed colour."""
 IDLE_FRAMES = 3
 """At an end, this many frames in which it lies on its own colour are cut."""
@@ -37,7 +37,7 @@ def needed(layer: Layer, worth: Worth, most_price: float, film: Film) -> Array:
     is_fringe = np.max(layer.areas / layer.lengths) < FRINGE_GIRTH and not is_dot
     is_doubtful = gain < PLAIN_SHARE * shown / (1 if is_brief else 3) or (is_brief and is_fringe)
     depths = np.minimum(layer.boxes[:, 2:], film.size - layer.boxes[:, :2]).min(axis=1)
-    is_tip = len(layer) < IDLE_FRAMES and depths.max() < TIP_PIXELS
+    is_tip = len(layer) <= min(BRIEF_FRAMES, len(film) // 3) and depths.max() < TIP_PIXELS
     if is_tip or gain < least or (gain < most_price and is_doubtful):
         return np.zeros(len(layer), bool)
     is_idle = (worth.gain < 0.3 + 0.02 * worth.shown) & (worth.shown > 1) & (layer.behinds is None)

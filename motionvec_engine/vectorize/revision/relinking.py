@@ -13,6 +13,8 @@ from motionvec_engine.vectorize.revision.agenda import Agenda
 
 JUMP_RATIO = 2.5
 """A step is a jump if it is longer than the layer, and this many times the steps beside it."""
+LEAST_WITNESSES, MOST_PACE = 5, 4.0
+"""This many moving layers can show that a frame stands for several, up to this many."""
 NEARER = 0.4
 """A look-alike is the likelier way on if it is within this share of the jump."""
 KIN_AREAS = 2.0
@@ -24,24 +26,40 @@ SPARE_PIXELS = 3.0
 def relink(agenda: Agenda) -> None:
     stack = agenda.stack
     layers = [layer for layer in stack.layers if layer.spans is None]
-    jumps = {layer: _jumps(layer) for layer in layers}
+    jumps = _jumps(layers, len(stack.film))
     # Each loose end: the layer, the index of its last frame that way, and the way.
     ends = [(x, at, step) for x in layers for at, step in ((0, -1), (len(x) - 1, 1))]
     ends += [(x, at - (step > 0), step) for x in layers for at in jumps[x] for step in (-1, 1)]
     for layer in layers:
         if cuts := [at for at in jumps[layer] if _is_swap(layer, at, ends)]:
             agenda.cut(layer, cuts)
-    for early, late in _overlapping(stack.layers):
+    undouble(agenda)
+
+
+def undouble(agenda: Agenda) -> None:
+    """Cut each layer that runs on past the start of its heir."""
+    stack = agenda.stack
+    bound = {*agenda.masked, *(whole.window for whole in agenda.masked.values())}
+    for early, late in _overlapping([x for x in stack.layers if x not in bound]):
         if early in stack.depths and late in stack.depths:
             _hand_over(agenda, early, late)
 
 
-def _jumps(layer: Layer) -> list[int]:
-    """The index of the frame after each."""
-    steps = np.hypot(*np.diff(layer.middles, axis=0).T)
-    beside = np.minimum(np.append(steps[1:], np.inf), np.append(np.inf, steps[:-1]))[: len(steps)]
-    is_jump = (steps > np.sqrt(layer.areas[1:])) & (steps > JUMP_RATIO * beside)
-    return (np.flatnonzero(is_jump) + 1).tolist()
+def _jumps(layers: list[Layer], frame_count: int) -> dict[Layer, list[int]]:
+    """The index of the frame after each. Where most things jump, the recording dropped frames."""
+    ratios, is_long = np.full((len(layers), frame_count), np.nan), []
+    for row, layer in zip(ratios, layers, strict=True):
+        steps = np.hypot(*np.diff(layer.middles, axis=0).T)
+        beside = np.minimum(np.append(steps[1:], np.inf), np.append(np.inf, steps[:-1]))
+        row[layer.frames[1:]] = np.where(steps > 1, steps / (beside[: len(steps)] + 1e-9), np.nan)
+        is_long.append(steps > np.sqrt(layer.areas[1:]))
+    for column in ratios.T:
+        if len(moving := column[~np.isnan(column)]) >= LEAST_WITNESSES:
+            column /= np.clip(np.median(moving), 1, MOST_PACE)
+    return {
+        layer: (np.flatnonzero(long & (row[layer.frames[1:]] > JUMP_RATIO)) + 1).tolist()
+        for layer, row, long in zip(layers, ratios, is_long, strict=True)
+    }
 
 
 def _is_swap(layer: Layer, at: int, ends: list[tuple[Layer, int, int]]) -> bool:
@@ -59,7 +77,7 @@ def _is_swap(layer: Layer, at: int, ends: list[tuple[Layer, int, int]]) -> bool:
 
 def _overlapping(layers: list[Layer]) -> list[tuple[Layer, Layer]]:
     """Pairs of one colour, the second of which starts on the first and outlasts it."""
-    first, last = np.array([layer.frames[[0, -1]] for layer in layers]).T
+    first, last = np.array([layer.frames[[0, -1]] for layer in layers]).reshape(-1, 2).T
     staggered = (first[:, None] < first) & (first <= last[:, None]) & (last[:, None] < last)
     found = []
     for a, b in np.argwhere(staggered).tolist():

@@ -16,7 +16,7 @@ from motionvec_engine.vectorize.revision.growth import grown
 from motionvec_engine.vectorize.revision.masking import masked
 from motionvec_engine.vectorize.revision.pruning import flashes, needed, spoils
 from motionvec_engine.vectorize.revision.recasting import recast
-from motionvec_engine.vectorize.revision.relinking import relink
+from motionvec_engine.vectorize.revision.relinking import relink, undouble
 from motionvec_engine.vectorize.revision.sharing import Sharer, steadied
 from motionvec_engine.vectorize.revision.spinning import spun
 from motionvec_engine.vectorize.revision.stack import Stack
@@ -35,6 +35,7 @@ def revise(film: Film, ground: Array, layers: list[Layer], sweeps: int) -> list[
     relink(agenda)
     for _ in range(sweeps):
         _sweep(agenda, prices.OBJECT_PRICE + prices.OBJECT_SHARE * ink)
+    undouble(agenda)
     windows = {whole.window for whole in agenda.masked.values()}
     for layer in agenda.stack.layers:
         is_plain = not (layer.deforms or layer in agenda.masked or layer in windows)
