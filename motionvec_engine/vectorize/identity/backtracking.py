@@ -12,7 +12,7 @@ from motionvec_engine.vectorize.tracking.candidates import (
     edge_to_region,
     forward_edge,
 )
-from motionvec_engine.vectorize.tracking.follower import Follower, sight
+from motionvec_engine.vectorize.tracking.follower import Follower, Sighting, sight
 from motionvec_engine.vectorize.tracking.propagation import covered_pixels
 from motionvec_engine.vectorize.tracking.selection import GOOD
 
@@ -32,7 +32,7 @@ def track_backward(roster: Roster) -> None:
 def _extend(roster: Roster, id: int) -> None:
     trail = roster.trails[id]
     born, start = min(trail), roster.best_frame(id, list(trail)[:FIRST_VIEWS])
-    if not _has_predecessor(roster, id, born):
+    if not (givers := _predecessors(roster, id, born)):
         return
     follower = roster.follower(id, start)
     if start + 1 in trail:
@@ -61,7 +61,9 @@ def _extend(roster: Roster, id: int) -> None:
         if rivals:
             roster.join([(id, int(ids[min(rivals, key=lambda e: e.cost).placement.region]))])
             return
-        if _is_within(edge) and not follower.unseen and _carve(roster, edge, frame, objects, ids):
+        is_given = frame < born - 1 or ids[edge.placement.region] in givers
+        is_part = is_given and _is_within(edge) and not follower.unseen
+        if is_part and _carve(roster, edge, frame, objects, ids):
             follower.move(edge.placement.pose)
         elif follower.unseen < GAP:
             follower.coast()
@@ -69,15 +71,22 @@ def _extend(roster: Roster, id: int) -> None:
             return
 
 
-def _has_predecessor(roster: Roster, id: int, born: int) -> bool:
-    """Whether something ended or shrank just as this object began."""
-    first = roster.trails[id][born]
+def _predecessors(roster: Roster, id: int, born: int) -> set[int]:
+    """What ended or lost a part just as this object began."""
+    first, found = roster.trails[id][born], set()
     for other, trail in roster.trails.items():
         if other != id and any(frame in trail for frame in range(born - GAP, born)):
             before, after = trail.get(born - 1), trail.get(born + 1)
-            if before is None or after is None or before.area - after.area > 0.4 * first.area:
-                return True
-    return False
+            if before is None or after is None or _lost_area(before, after) > 0.4 * first.area:
+                found.add(other)
+    return found
+
+
+def _lost_area(before: Sighting, after: Sighting) -> float:
+    """Beyond what a change of its pose explains."""
+    earlier, later = (abs(np.linalg.det(seen.pose[:2, :2])) for seen in (before, after))
+    zoom = min(later / (earlier + 1e-9), 1.0) if before.source == after.source else 1.0
+    return float(zoom * before.area - after.area)
 
 
 def _follow_own(follower: Follower, objects: Regions, label: int) -> None:

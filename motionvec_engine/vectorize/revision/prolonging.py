@@ -35,6 +35,8 @@ NEARER = 0.06
 """A freer pose must bring the outline nearer by this share of its slack."""
 MOST_COVERED = 0.6
 """Where not all of it must be the layer's, this share may be the edge of something in front."""
+DOUBLE_AREAS = 1.3
+"""A double has its area, within this ratio."""
 
 Step = tuple[Array, Array, float]
 """A pose, a paint and its doubt."""
@@ -61,17 +63,36 @@ def prolonged(stack: Stack, layer: Layer, lesser: Collection[Layer]) -> Layer | 
 
 
 def reposed(stack: Stack, layer: Layer, lesser: Collection[Layer]) -> Layer | None:
-    """With better poses in frames that it only coasted through, where pieces stand in for it."""
+    """With better poses in frames where others stand in for it: pieces in those that it only
+    coasted through, and a double in any."""
     poses, shape = layer.poses.copy(), layer.templates[:1]
+    doubles = _doubles(layer, lesser)
     for at, frame in enumerate(layer.frames.tolist()):
-        for pose in (
-            () if frame in layer.marks else _on_pieces(layer, at, frame, poses[at], 4.0, lesser)
-        ):
+        tries = [] if frame in layer.marks else [(poses[at], lesser)]
+        for double in (x for x in doubles if frame in x.marks):
+            aim = poses[max(at - 1, 0)].copy()
+            aim[:2, 2] += double.middles[frame - double.frames[0]] - _box(layer, aim).reshape(
+                2, 2
+            ).mean(axis=0)
+            tries.append((aim, [double]))
+        for pose in (p for aim, own in tries for p in _on_pieces(layer, at, frame, aim, 4.0, own)):
             where = layer, np.array([frame, frame]), shape * 2, np.array([poses[at], pose])
             old, new = stack.trial(*where, layer.paints[[at, at]], lesser).gain
             if new > old + HARM_PIXELS:
                 poses[at] = pose
     return None if (poses == layer.poses).all() else replace(layer, poses=poses, carrier=None)
+
+
+def _doubles(layer: Layer, lesser: Iterable[Layer]) -> list[Layer]:
+    """Those of about its size that both start and end on it, within its life."""
+    found = []
+    for other in lesser:
+        ends = other.frames[[0, -1]] - layer.frames[0]
+        if ends[0] > 0 and ends[1] < len(layer) - 1:
+            ratio = np.median(other.areas) / (np.median(layer.areas) + 1e-9)
+            is_on = boxes_meet(other.boxes[[0, -1]], layer.boxes[ends]).all()
+            found += [other] * bool(is_on and 1 / DOUBLE_AREAS < ratio < DOUBLE_AREAS)
+    return found
 
 
 def _run(
