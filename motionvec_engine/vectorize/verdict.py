@@ -40,7 +40,10 @@ class Verdict:
             said += f", at worst {self.worst_wrong:.1f}% on frame {self.worst_frame}"
         if self.patched >= 0.05:
             said += f"; patches, traced frame by frame, hold {self.patched:.1f}%"
-        return said + _ADVICE[self.grade] + (f" {self.footage_note}" if self.footage else "")
+        advice = (
+            "pictures" if self.patched > LOST_PERCENT and self.wrong <= GOOD_PERCENT else self.grade
+        )
+        return said + _ADVICE[advice] + (f" {self.footage_note}" if self.footage else "")
 
     @property
     def footage_note(self) -> str:
@@ -73,5 +76,6 @@ def overall(verdicts: list[tuple[int, Verdict]]) -> Verdict:
 _ADVICE = {
     "good": ".",
     "check": ". Look at it with `motionvec report`.",
+    "pictures": ". It plays as the video does, but a patch cannot be edited part by part.",
     "poor": ". Use a larger or cleaner export, or a part of it with --crop, --start and --end.",
 }

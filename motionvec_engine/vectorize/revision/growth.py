@@ -87,14 +87,14 @@ def _gone_behind(agenda: Agenda, layer: Layer, depth: float, step: int, losses: 
 def _grown_in_place(agenda: Agenda, layer: Layer) -> Layer:
     while True:
         if longer := prolonged(agenda.stack, layer, agenda.lesser(layer)):
-            layer = _lengthen(agenda, layer, longer)
+            layer = lengthen(agenda, layer, longer)
         if not (pair := rejoined(agenda.stack, layer, agenda.lesser(layer))):
             return layer
         agenda.keep(pair[1], np.zeros(len(pair[1]), bool))
-        layer = _lengthen(agenda, layer, pair[0])
+        layer = lengthen(agenda, layer, pair[0])
 
 
-def _lengthen(agenda: Agenda, layer: Layer, longer: Layer) -> Layer:
+def lengthen(agenda: Agenda, layer: Layer, longer: Layer) -> Layer:
     agenda.swap(layer, longer)
     _drop_pieces(agenda, longer, np.setdiff1d(longer.frames, layer.frames))
     return longer

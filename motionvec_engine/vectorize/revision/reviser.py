@@ -12,7 +12,7 @@ from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.agenda import Agenda, weight
 from motionvec_engine.vectorize.revision.filling import filled
-from motionvec_engine.vectorize.revision.growth import grown
+from motionvec_engine.vectorize.revision.growth import grown, lengthen
 from motionvec_engine.vectorize.revision.masking import masked
 from motionvec_engine.vectorize.revision.pruning import flashes, needed, spoils
 from motionvec_engine.vectorize.revision.recasting import recast
@@ -21,6 +21,7 @@ from motionvec_engine.vectorize.revision.sharing import Sharer, steadied
 from motionvec_engine.vectorize.revision.spinning import spun
 from motionvec_engine.vectorize.revision.stack import Stack
 from motionvec_engine.vectorize.revision.stiffening import stiffened
+from motionvec_engine.vectorize.revision.wiping import as_wipe
 
 LEAST_CARRIER = 60.0
 """Pixels. A smaller layer's poses are too unsure to carry another."""
@@ -60,6 +61,8 @@ def _sweep(agenda: Agenda, most_price: float) -> None:
         worth = stack.worth(layer)
         if not layer.ink and not (kept := needed(layer, worth, most_price, stack.film)).all():
             agenda.keep(layer, kept)
+        elif wipe := as_wipe(agenda, layer):
+            lengthen(agenda, layer, wipe)
         elif whole := masked(stack, layer, worth):
             first = whole.frames[0] - layer.frames[0]
             agenda.masked[agenda.swap(layer, layer.between(first, first + len(whole)))] = whole

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import torch
 
-from motionvec_engine.program import Ellipse, Rectangle
+from motionvec_engine.program import Ellipse, Rectangle, Track
 from motionvec_engine.render import Renderer
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.ground import find_ground
@@ -19,7 +19,9 @@ from motionvec_engine.vectorize.revision.agenda import Agenda
 from motionvec_engine.vectorize.revision.copying import as_copy
 from motionvec_engine.vectorize.revision.filling import filled
 from motionvec_engine.vectorize.revision.mismatch import mismatch
+from motionvec_engine.vectorize.revision.prolonging import prolonged, reposed
 from motionvec_engine.vectorize.revision.recasting import recast
+from motionvec_engine.vectorize.revision.relinking import relink, undouble
 from motionvec_engine.vectorize.revision.retracing import consensus
 from motionvec_engine.vectorize.revision.reviser import revise
 from motionvec_engine.vectorize.revision.stack import Stack
@@ -172,3 +174,54 @@ def test_a_slight_flash_is_no_object_but_a_plain_one_is():
     film, ground, layers = layers_of(design(panel, *flashes))
     assert len(layers) == 3
     assert [len(layer) for layer in revise(film, ground, layers, 1)] == [1, FRAMES]
+
+
+def lone_disc():
+    film, ground, [disc] = layers_of(design(drawn(Ellipse(0, 0, 16, 16), BLUE, keys(30, 150), 64)))
+    return film, ground, disc
+
+
+def test_two_layers_that_double_each_other_hand_over():
+    film, ground, disc = lone_disc()
+    agenda = Agenda(Stack(film, ground, [disc.between(0, 11), disc.between(6, FRAMES)]))
+    undouble(agenda)
+    assert sorted(f for layer in agenda.stack.layers for f in layer.frames) == [*range(FRAMES)]
+
+
+def test_a_layer_that_strayed_takes_the_poses_of_its_double():
+    film, ground, disc = lone_disc()
+    poses, double = disc.poses.copy(), disc.between(5, 10)
+    poses[5:10, 1, 2] += 9
+    strayed = replace(disc, poses=poses)
+    mended = reposed(Stack(film, ground, [double, strayed]), strayed, [double])
+    assert mended.middles == pytest.approx(disc.middles, abs=0.4)
+
+
+def test_a_shape_is_followed_back_to_its_tip_however_it_sped():
+    x = Track([(0, 202), (1, 165), (15, 40)])
+    shape = polygon([(-18, -22), (20, -10), (16, 20), (-18, 24)])
+    film, ground, layers = layers_of(design(drawn(shape, BLUE, x, 64)))
+    body = max(layers, key=len)
+    tip = min(layers, key=lambda layer: layer.frames[0]).between(0, 1)
+    body = body.between(len(body) - FRAMES + 1, len(body))
+    whole = prolonged(Stack(film, ground, [tip, body]), body, [tip])
+    assert whole.frames[0] == 0 and whole.boxes[0, 0] == pytest.approx(184, abs=0.6)
+
+
+def test_a_dropped_frame_is_no_jump_to_a_look_alike():
+    def dot(x, y, frames=None):
+        way = Track([(0, x), (7, x + 21), (8, x + 33), (15, x + 54)])
+        return drawn(Ellipse(0, 0, 5, 5), BLUE, way, y, frames)
+
+    dots = [dot(40, y) for y in range(12, 120, 24)]
+    film, ground, layers = layers_of(design(*dots, dot(26, 12, range(8, FRAMES))))
+    first = next(x for x in layers if x.frames[0] == 0 and x.middles[0, 1] < 20)
+    true = np.tile(first.poses[0], (FRAMES, 1, 1))
+    true[:, 0, 2] += dots[0].x.sample(np.arange(FRAMES)) - 40
+    whole = replace(max(layers, key=len), templates=first.templates[:1] * FRAMES, poses=true)
+    late = replace(whole, poses=true - [[0, 0, 14], [0, 0, 0], [0, 0, 0]]).between(8, FRAMES)
+    others = [x for x in layers if x.middles[0, 1] > 20]
+    for company, count in (others, len(others) + 2), ([], 3):
+        agenda = Agenda(Stack(film, ground, [whole, late, *company]))
+        relink(agenda)
+        assert len(agenda.stack.layers) == count
