@@ -36,7 +36,8 @@ from motionvec_engine.vectorize.scenes.pacing import paced
 from motionvec_engine.vectorize.scenes.pictures import keep_as_pictures, or_pictures
 from motionvec_engine.vectorize.scenes.scene import Scene
 from motionvec_engine.vectorize.scenes.survey import find_scenes
-from motionvec_engine.vectorize.scenes.textured import solve_textured
+from motionvec_engine.vectorize.scenes.textured import better_collage, solve_textured
+from motionvec_engine.vectorize.screening import may_hold_photograph
 from motionvec_engine.vectorize.settings import Settings
 from motionvec_engine.vectorize.shutter.estimate import find_shutter
 from motionvec_engine.vectorize.stacking import gather_groups
@@ -98,6 +99,9 @@ def solve(scene: Scene, projector: Projector, settings: Settings) -> tuple[Progr
     program = draft_with_effects(projector, settings)
     verdict = judge(program, projector=projector, patcher=Patcher(projector))
     may_try = settings.regions == "auto" and settings.effort.redrafts
+    is_doubtful = may_try and verdict.grade != "good" and may_hold_photograph(projector)
+    if is_doubtful and (collage := better_collage(scene, settings, judge, verdict)):
+        return collage
     if may_try and may_be_sprites(program, verdict):
         from motionvec_engine.vectorize import sprites
 

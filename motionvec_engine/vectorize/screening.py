@@ -22,8 +22,9 @@ LEAST_CALM = 0.2
 # Or this share of it is squares of this side with no calm pixel, whose steps are gentler than
 # those of dense line art: half of them, or three quarters with under this length of faint edges.
 PHOTOGRAPH_SHARE, PHOTOGRAPH_SIDE, LINE_ART_LEVELS, PHOTOGRAPH_LENGTH = 0.025, 15, 85, 0.6
-# Up to this share may be shadows and blurs, whose levels bend by under this share of their steps.
-MOST_RAMPS, LEAST_ROUGHNESS = 0.15, 0.12
+# Up to this share of what is calm may be shadows and blurs, whose levels bend by under this share
+# of their steps.
+MOST_RAMPS, LEAST_ROUGHNESS = 0.25, 0.12
 # Or this share of its visible pixels are translucent, away from any edge.
 TRANSLUCENT_SHARE = 0.03
 SAMPLES = 5
@@ -60,23 +61,28 @@ def textures(projector: Projector, count: int) -> Iterator[Texture]:
             frame.areas[frame.beyond] < SMALL_PIXELS
         )
         length = frame.points[:, LENGTH] @ faint / np.sqrt(np.prod(projector.size))
-        yield Texture(
-            length,
-            float(np.mean(ranges_of(rows, 5)[::2, ::2] <= 2 * FLAT_WITHIN)),
-            _photographed_share(rows, 0.5 if length > PHOTOGRAPH_LENGTH else 0.75),
-        )
+        calm = float(np.mean(ranges_of(rows, 5)[::2, ::2] <= 2 * FLAT_WITHIN))
+        gentle_share = 0.5 if length > PHOTOGRAPH_LENGTH else 0.75
+        yield Texture(length, calm, _photographed_share(rows, gentle_share, MOST_RAMPS * calm))
+
+
+def may_hold_photograph(projector: Projector) -> bool:
+    """Whether some of it is as busy as one, even if that could be line art or a shadow."""
+    samples = projector.pictures(spread(projector.clip.frame_count, SAMPLES))
+    shares = [_photographed_share(rows, 0.5, 0.0) for _, rows in samples]
+    return bool(np.median(shares) > PHOTOGRAPH_SHARE)
 
 
 def spread(frame_count: int, count: int) -> Array:
     return ((np.arange(count) + 0.5) * frame_count // count).astype(int)
 
 
-def _photographed_share(rows: Array, gentle_share: float) -> float:
+def _photographed_share(rows: Array, gentle_share: float, most_ramps: float) -> float:
     ranges = ranges_of(rows, 3)
     square = np.ones((PHOTOGRAPH_SIDE, PHOTOGRAPH_SIDE), np.uint8)
     busy = cv2.morphologyEx((ranges > FLAT_WITHIN + 2).astype(np.uint8), cv2.MORPH_OPEN, square) > 0
     is_gentle = busy.any() and np.mean(ranges[busy] < LINE_ART_LEVELS) > gentle_share
-    if is_gentle and busy.mean() < MOST_RAMPS:
+    if is_gentle and busy.mean() < most_ramps:
         bends = level_gaps(rows, cv2.blur(rows.astype(np.float32), (3, 3)))
         is_gentle = np.median(bends[busy] / ranges[busy]) > LEAST_ROUGHNESS
     return float(busy.mean()) if is_gentle else 0.0

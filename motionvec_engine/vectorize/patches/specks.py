@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.flats import CALM_LEVELS, is_calm
+from motionvec_engine.vectorize.flats import CALM_LEVELS, grown, is_calm
 
 CLEARANCE = 5
 """Pixels. The program is flat in a square of this side round a speck, so no edge rings there."""
@@ -15,7 +15,7 @@ LUMA_LEVELS, LEAST_MASS = 7, 50
 MOST_SIDE, CHROMA_REACH = 7, 2.5
 """Pixels: the most that it measures, and how far beyond that video spreads its colour."""
 MOST_BURST, DIE = 24, 2
-"""Pixels. Specks that touch may measure this much, and are cut into squares of this side."""
+"""Pixels. Thin specks that touch may measure this much, and are cut into squares of this side."""
 FEWEST, MOST = 15, 400
 """Fewer in a frame may be a codec's noise, and more are a texture."""
 GRAIN_LEVELS = 1.0
@@ -41,7 +41,8 @@ def find_specks(
     count, labels, stats, _ = cv2.connectedComponentsWithStats(missing.view(np.uint8))
     is_speck = np.bincount(labels[missing & is_calm(shown, CLEARANCE)], minlength=count) > 0
     sides = stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(axis=1)
-    is_speck &= sides <= MOST_BURST
+    is_solid = np.bincount(labels[grown(missing, -2)], minlength=count) > 0
+    is_speck &= sides <= np.where(is_solid, MOST_SIDE, MOST_BURST)
     if stats[is_speck, cv2.CC_STAT_AREA].sum() < least:
         return None
     labels, wholes = _diced(labels, is_speck & (sides > MOST_SIDE))

@@ -43,3 +43,16 @@ def solve_textured(
     if first is not None and first[1].error < SURELY_NEARER * verdict.error:
         return first
     return program, verdict
+
+
+def better_collage(
+    scene: Scene, settings: Settings, check: Callable[[Program], Verdict], flat: Verdict
+) -> tuple[Program, Verdict] | None:
+    """For a scene that was taken for flat art, and came out with the verdict `flat`."""
+    from motionvec_engine.vectorize.collage.draft import draft_collage
+
+    if scene.clip.has_alpha or (collage := draft_collage(scene.clip, settings)) is None:
+        return None
+    verdict = check(collage)
+    is_nearer = verdict.grade == "good" and verdict.error < SURELY_NEARER * flat.error
+    return (collage, verdict) if is_nearer else None

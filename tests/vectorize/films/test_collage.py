@@ -8,6 +8,9 @@ import motionvec_engine as mv
 from motionvec_engine.program import Bitmap, Color, Drawing
 from motionvec_engine.render import Renderer
 from motionvec_engine.vectorize.collage.draft import draft_collage
+from motionvec_engine.vectorize.pipeline import solve
+from motionvec_engine.vectorize.reels import Projector
+from motionvec_engine.vectorize.scenes.scene import Scene
 from motionvec_engine.vectorize.settings import Settings
 from motionvec_engine.video.clip import open_clip
 from tests.support import clips
@@ -139,3 +142,12 @@ def test_a_crowd_is_left_to_the_sprite_draft(tmp_path):
     ]
     video = clips.Scene(crowd, SIZE, 10, photograph(SIZE) // 2).save(tmp_path / "crowd.mp4")
     assert draft_collage(open_clip(video), Settings()) is None
+
+
+def test_a_photograph_that_was_taken_for_flat_art_is_still_a_collage(tmp_path):
+    ground, picture = np.full((*SIZE[::-1], 3), clips.BLUE, np.uint8), photograph((64, 64))
+    frames = [pasted(ground, picture, clips.pose(50 + 80 * eased(f, 0, 7), 60)) for f in range(12)]
+    clip = open_clip(clips.encode(frames, tmp_path / "advert.mp4"))
+    program, verdict = solve(Scene(clip, 0, 12, "flat"), Projector(clip), Settings())
+    [obj] = program.objects
+    assert verdict.grade == "good" and isinstance(obj.appearance.at(0), Bitmap)

@@ -57,6 +57,10 @@ def test_a_burst_of_rays_that_touch_is_kept():
     inked = np.argwhere((rows != shown).any(axis=2))[:, ::-1] + 0.5
     assert np.linalg.norm(inked[:, None] - dashes.mean(axis=1), axis=2).min(axis=1).max() < 1.5
     assert np.abs(np.median(colors, axis=0) - RED).max() < 60
+    assert (
+        find_specks(cv2.circle(rows, (64, 64), 9, RED, -1), shown, np.array(BT601_WEIGHTS), 1)
+        is None
+    )
 
 
 def test_a_patch_keeps_only_the_pieces_that_pay_for_their_nodes():
