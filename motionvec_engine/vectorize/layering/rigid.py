@@ -297,7 +297,8 @@ class RigidFollower(Follower):
         """With the template traced again, if this frame only shows what the others hid."""
         target, views = sighting.target, Views(self.film, self.views)
         assert target and sighting.mismatch
-        if len(self.views) >= MOST_VIEWS or sighting.mismatch.length < 12:
+        is_known = self.views[-1].frame == target.frame
+        if is_known or len(self.views) >= MOST_VIEWS or sighting.mismatch.length < 12:
             return None
         rows = target.evidence
         back, steps = np.linalg.inv(sighting.pose), rows[:, 2:4] * (rows[:, 5:6] + 0.4)

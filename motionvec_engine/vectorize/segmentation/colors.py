@@ -13,9 +13,9 @@ from motionvec_engine.vectorize.segmentation.paints import COLORS, FLAT, KIND, S
 
 SURE_PIXELS = 40
 """A flat interior of this many pixels gives a region's colour by itself."""
-ALIKE_LEVELS, THIN_LEVELS, SPECK_LEVELS = 3.2, 10.0, 45.0
+ALIKE_LEVELS, THIN_LEVELS, SPECK_LEVELS = 3.2, 7.0, 45.0
 """Neighbours are one region within: this; this more, with no interior; this over its area more."""
-FRINGE_WIDTH = 1.7
+FRINGE_WIDTH = 1.3
 """Pixels. A wider band between two colours was drawn there."""
 LEAST_SIDE = 0.12
 """A neighbour along less than this share of a region's boundary is not what it lies between."""

@@ -14,7 +14,7 @@ from motionvec_engine.vectorize.segmentation.paints import COLORS, STOPS, color_
 MIXED, PURE, RIDGE = range(3)
 SAME_LEVELS = 6.5
 """How far a pixel may be from its region's colour, where the picture around it is calm."""
-RINGING, BLEED = 0.09, 0.6
+RINGING, BLEED = 0.06, 0.6
 """What it may be off by besides, as shares of the range of luma and of chroma around it."""
 LEAST_COVERAGE = 0.33
 """The share of a pixel that a line thinner than a pixel must cover, to go on through it."""

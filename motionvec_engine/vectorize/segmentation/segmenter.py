@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import cv2
 import numpy as np
@@ -24,6 +23,9 @@ LEAST_INTERIOR = 8
 """Pixels. A smaller calm patch is as likely to be noise."""
 UNEVEN_LEVELS = 3.2
 """An interior whose RGB levels spread more than this may be a gradient."""
+BAND_WIDTHS, BAND_DOUBT = (1.2, 2.2), 0.5
+"""Pixels. Between these widths a line gets pixels that are wholly its own, and the doubt of its
+colour falls to this share."""
 MOST_REGIONS = 60_000
 _GRADIENT_SAMPLES = 500
 
@@ -43,6 +45,8 @@ class Segmentation:
     saliences: Array
     """About how many pixels would be wrong without it."""
     areas: Array
+    lengths: Array
+    """Of each region's boundary."""
     centres: Array
     spreads: Array
     """The covariance of its pixels, as xx, xy and yy."""
@@ -57,12 +61,6 @@ class Segmentation:
 
     def __len__(self) -> int:
         return len(self.areas)
-
-    @cached_property
-    def lengths(self) -> Array:
-        """Of each region's boundary."""
-        along = np.append(0, np.cumsum(self.points[:, boundaries.LENGTH]))
-        return np.bincount(self.loops[:, 0], np.diff(along[self.loops[:, 1:]])[:, 0], len(self))
 
     def labels(self) -> Array:
         lengths: Array = np.diff(self.runs[:, 0].astype(np.int32), prepend=0)
@@ -177,6 +175,8 @@ def _measured(
     means = sums[:, 1:] / np.maximum(areas, 1)[:, None]
     x, y = means[:, 0], means[:, 1]
     thin = np.clip(1 - interiors / (colors.SURE_PIXELS + 0.25 * areas), 0, 1)
+    lengths = _lengths(points, loops, len(paints))
+    thin *= np.interp(2 * areas / (lengths + 1e-9), BAND_WIDTHS, (1, BAND_DOUBT))
     tints = mean_colors(paints)
     return Segmentation(
         starts=starts,
@@ -186,6 +186,7 @@ def _measured(
         saliences=colors.saliences(points, beyond, loops, tints, areas),
         doubts=colors.ALIKE_LEVELS + thin * (colors.THIN_LEVELS + 60 / np.sqrt(areas + 4)),
         areas=areas,
+        lengths=lengths,
         centres=means[:, :2].copy(),
         spreads=means[:, 2:] - np.column_stack([x * x, x * y, y * y]),
         boxes=boxes,
@@ -194,3 +195,8 @@ def _measured(
         loops=loops,
         first_loops=np.searchsorted(loops[:, 0], np.arange(len(paints) + 1)),
     )
+
+
+def _lengths(points: Array, loops: Array, count: int) -> Array:
+    along = np.append(0, np.cumsum(points[:, boundaries.LENGTH]))
+    return np.bincount(loops[:, 0], np.diff(along[loops[:, 1:]])[:, 0], count)
