@@ -35,6 +35,8 @@ NEARER = 0.06
 """A freer pose must bring the outline nearer by this share of its slack."""
 MOST_COVERED = 0.6
 """Where not all of it must be the layer's, this share may be the edge of something in front."""
+EDGE_STEPS = 4.0
+"""Its tip at the picture's edge is looked for this many of its steps from where it was heading."""
 DOUBLE_AREAS = 1.3
 """A double has its area, within this ratio."""
 
@@ -138,24 +140,36 @@ def _poses(
     if not may_stray:
         return
     aim = onward(earlier, last)
-    reach = min(2 + 0.4 * np.abs(aim - last)[:2, 2].max(), 8.0)
+    speed = float(np.abs(aim - last)[:2, 2].max())
+    reach = min(2 + 0.4 * speed, 8.0)
     at = -1 if step > 0 else 0
-    tries = [(aim, lesser), *_at_edge(layer, frame, aim, lesser, stack.film.size)]
+    tries = [
+        (aim, lesser),
+        *_at_edge(layer, frame, aim, EDGE_STEPS * speed, lesser, stack.film.size),
+    ]
     for start, pieces in tries:
         for pose in _on_pieces(layer, at, frame, start, reach, pieces):
-            if is_sound(pose, last):
+            # Aligning may have drawn it onto a look-alike.
+            leap = np.abs(_box(layer, pose) - _box(layer, aim)).max()
+            if is_sound(pose, last) and leap < EDGE_STEPS * speed + layer.areas[at] ** 0.5:
                 yield pose, True
 
 
 def _at_edge(
-    layer: Layer, frame: int, aim: Array, lesser: Iterable[Layer], size: tuple[int, int]
+    layer: Layer,
+    frame: int,
+    aim: Array,
+    reach: float,
+    lesser: Iterable[Layer],
+    size: tuple[int, int],
 ) -> Iterator[tuple[Array, list[Layer]]]:
     """For each piece near `aim` that the picture's edge cuts, the pose that has it for its tip."""
     box = _box(layer, aim)
     for piece in lesser:
         if frame in piece.marks and boxes_meet(own := piece.boxes[frame - piece.frames[0]], box):
             low, high = own[:2] < TIP_PIXELS, own[2:] > np.subtract(size, TIP_PIXELS)
-            if (shift := (own - box)[:2] * (high > low) + (own - box)[2:] * (low > high)).any():
+            shift = (own - box)[:2] * (high > low) + (own - box)[2:] * (low > high)
+            if 0 < np.abs(shift).max() < reach:
                 pose = aim.copy()
                 pose[:2, 2] += shift
                 yield pose, [piece]

@@ -15,6 +15,8 @@ SURE_PIXELS = 40
 """A flat interior of this many pixels gives a region's colour by itself."""
 ALIKE_LEVELS, THIN_LEVELS, SPECK_LEVELS = 3.2, 7.0, 45.0
 """Neighbours are one region within: this; this more, with no interior; this over its area more."""
+RINGING_LEVELS, GRAIN_PEAKS = 1.0, 5.0
+"""A region that is rougher than this has a grain, whose peaks stand out this many times more."""
 FRINGE_WIDTH = 1.3
 """Pixels. A wider band between two colours was drawn there."""
 LEAST_SIDE = 0.12
@@ -138,7 +140,29 @@ def contacts(labels: Array, pixels: Array, paints: Array) -> Array:
 
 
 @kernel
-def join_alike(touching: Array, width: int, paints: Array, interiors: Array, areas: Array) -> Array:
+def grains(picture: Array, labels: Array, pixels: Array, areas: Array) -> Array:
+    """For each region, the levels by which its grain makes specks. `pixels` are those not calm."""
+    height, width = labels.shape
+    found = np.zeros(len(areas))
+    for pixel in pixels:
+        y, x = place_of(pixel, width)
+        if not (2 <= y < height - 2 and 2 <= x < width - 2):
+            continue
+        own, around, inside = labels[y, x], 0.0, True
+        for v, u in (0, 1), (1, 0), (0, -1), (-1, 0):
+            inside &= labels[y + 2 * v, x + 2 * u] == own
+            around += picture[y + v, x + u, 0]
+        found[own] += inside * abs(picture[y, x, 0] - around / 4)
+    for label in range(len(areas)):
+        rough = found[label] / (areas[label] + SURE_PIXELS)
+        found[label] = GRAIN_PEAKS * rough * (rough > RINGING_LEVELS)
+    return found
+
+
+@kernel
+def join_alike(
+    touching: Array, width: int, paints: Array, interiors: Array, areas: Array, grain: Array
+) -> Array:
     """For each region, the larger one that it is a part of, or itself."""
     roots = np.arange(len(areas))
     for turn in range(5):
@@ -158,7 +182,11 @@ def join_alike(touching: Array, width: int, paints: Array, interiors: Array, are
             # Two hairlines of one colour seldom fill a pixel equally well.
             are_lines = interiors[b] == 0 and areas[a] > 3
             gap = math.sqrt((p[0] - q[0]) ** 2 / (1 + 3 * are_lines) + tint)
-            gap /= ALIKE_LEVELS + THIN_LEVELS * thin + SPECK_LEVELS / max(areas[a], 1)
+            gap /= (
+                ALIKE_LEVELS
+                + (THIN_LEVELS + max(grain[a], grain[b])) * thin
+                + SPECK_LEVELS / max(areas[a], 1)
+            )
             if gap < least[a]:
                 nearest[a], least[a] = b, gap
         for a in range(len(areas)):

@@ -97,11 +97,22 @@ class Segmenter:
         )
         if banded is not None:
             interiors += np.bincount(grown[banded.ravel()[pixels]], minlength=count)
-        touching = colors.contacts(labels, pixels, paints)
-        roots = colors.join_alike(touching, labels.shape[1], paints, interiors, areas)
-        kept, renamed = np.unique(roots, return_inverse=True)
-        _rename(labels, renamed)
-        return _measured(picture, labels, paints[kept], interiors[kept], self._chroma_weight)
+        found = _joined(labels, pixels, paints, interiors, areas, np.zeros(count))
+        # A grain is in hundreds of pieces until most of them are joined.
+        if (grain := colors.grains(picture, labels, pixels, found[2])).any():
+            found = _joined(labels, pixels, *found, grain)
+        return _measured(picture, labels, found[0], found[1], self._chroma_weight)
+
+
+def _joined(
+    labels: Array, pixels: Array, paints: Array, interiors: Array, areas: Array, grain: Array
+) -> tuple[Array, Array, Array]:
+    """Give alike neighbours one label. Returns the paints, interiors and areas that are left."""
+    touching = colors.contacts(labels, pixels, paints)
+    roots = colors.join_alike(touching, labels.shape[1], paints, interiors, areas, grain)
+    kept, renamed = np.unique(roots, return_inverse=True)
+    _rename(labels, renamed)
+    return paints[kept], interiors[kept], areas[kept]
 
 
 def _interiors(

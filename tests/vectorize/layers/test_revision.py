@@ -208,6 +208,15 @@ def test_a_shape_is_followed_back_to_its_tip_however_it_sped():
     assert whole.frames[0] == 0 and whole.boxes[0, 0] == pytest.approx(184, abs=0.6)
 
 
+def test_a_shape_is_not_followed_onto_the_look_alike_beside_it():
+    dots = (drawn(Ellipse(0, 0, 9, 9), BLUE, keys(x, x + 6), 64) for x in (60, 90))
+    film, ground, layers = layers_of(design(*dots))
+    left, right = sorted(layers, key=lambda layer: layer.middles[0, 0])
+    early, piece = right.between(0, 8), left.between(8, FRAMES)
+    piece.boxes[:] = 0, 0, *SIZE
+    assert prolonged(Stack(film, ground, [early, piece]), early, [piece]) is None
+
+
 def test_a_dropped_frame_is_no_jump_to_a_look_alike():
     def dot(x, y, frames=None):
         way = Track([(0, x), (7, x + 21), (8, x + 33), (15, x + 54)])
