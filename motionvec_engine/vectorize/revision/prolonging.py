@@ -149,9 +149,7 @@ def _poses(
     ]
     for start, pieces in tries:
         for pose in _on_pieces(layer, at, frame, start, reach, pieces):
-            # Aligning may have drawn it onto a look-alike.
-            leap = np.abs(_box(layer, pose) - _box(layer, aim)).max()
-            if is_sound(pose, last) and leap < EDGE_STEPS * speed + layer.areas[at] ** 0.5:
+            if is_sound(pose, last):
                 yield pose, True
 
 
@@ -207,7 +205,8 @@ def _on_pieces(
                 best, least = pose, spread
             if least < 2 * NEARER:
                 break
-        if best is not None:
+        # Aligning may have drawn it onto a look-alike.
+        if best is not None and boxes_meet(_box(layer, best), box):
             yield best
 
 

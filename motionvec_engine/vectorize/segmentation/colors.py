@@ -17,8 +17,9 @@ ALIKE_LEVELS, THIN_LEVELS, SPECK_LEVELS = 3.2, 7.0, 45.0
 """Neighbours are one region within: this; this more, with no interior; this over its area more."""
 RINGING_LEVELS, GRAIN_PEAKS = 1.0, 5.0
 """A region that is rougher than this has a grain, whose peaks stand out this many times more."""
-FRINGE_WIDTH = 1.3
-"""Pixels. A wider band between two colours was drawn there."""
+FRINGE_WIDTH, NOTCH_PIXELS = 1.3, 10
+"""Pixels. A wider band between two colours was drawn there. One of this area may be half a pixel
+wider, as a mix is in a notch."""
 LEAST_SIDE = 0.12
 """A neighbour along less than this share of a region's boundary is not what it lies between."""
 EDGE_PIXELS = 120
@@ -219,7 +220,8 @@ def _fringes(touching: Array, roots: Array, paints: Array, interiors: Array, are
     found = np.zeros(len(areas), np.bool_)
     for a in range(len(areas)):
         apart = _apart(paints[a, COLORS : COLORS + 3], low[a], high[a], float(areas[a]))
-        thin = interiors[a] == 0 and areas[a] <= FRINGE_WIDTH * sides[a] / 2
+        width = FRINGE_WIDTH + NOTCH_PIXELS / (NOTCH_PIXELS + areas[a])
+        thin = interiors[a] == 0 and areas[a] <= width * sides[a] / 2
         found[a] = thin and apart < ALIKE_LEVELS + 4 + SPECK_LEVELS / max(areas[a], 1)
     return found
 
