@@ -207,7 +207,8 @@ class RigidFollower(Follower):
         if len(target.regions) > 1 and may_move:
             pose = align(self.template.rim, target.sparse(300), pose, FREE, 0.5, False)
             placed = rims.place(self.template.rim, pose)
-        holes = not company and len(self.template.curves) > 1
+        # A bent line has a hollow too, and could pass for the disc whose rim it follows.
+        holes = not company and bool(len(self.template.curves) > 1 or self.template.width)
         return Sighting(self.template, pose, target, measure(placed, target, holes))
 
     def _is_right(self, sighting: Sighting, company: bool) -> bool:

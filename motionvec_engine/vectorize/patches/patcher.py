@@ -90,8 +90,8 @@ class Patcher:
 
     def _blots(self, comparison: Comparison, smeared: Array | None = None) -> Appearance | None:
         wrong = cv2.countNonZero(comparison.wrong)
-        _, least, price = next(row for row in URGENCIES if wrong >= row[0] * comparison.ink)
-        least = min(least, max(LEAST_BLOT, BLOT_SHARE * comparison.ink))
+        _, blot, price = next(row for row in URGENCIES if wrong >= row[0] * comparison.ink)
+        least = min(blot, max(LEAST_BLOT, BLOT_SHARE * comparison.ink))
         if wrong < least:
             return None
         _, blots, stats, _ = cv2.connectedComponentsWithStats(comparison.wrong)

@@ -44,11 +44,9 @@ def as_wipe(agenda: Agenda, layer: Layer) -> Layer | None:
     if len(offsets) < LEAST_FRAMES or np.ptp([*offsets.values()]) < LEAST_COVER * (far - near):
         return None
     frames, places = _whole_way(offsets, layer, near, far, len(stack.film))
-    middle = np.array([(near - far) / 2, (left + right) / 2]) @ _axes(normal)
+    x, y = (np.array([(near - far) / 2, (left + right) / 2]) @ _axes(normal)).tolist()
     angle = float(np.arctan2(normal[1], normal[0]))
-    form = Primitive(False, *middle.tolist(), (far - near) / 2, (right - left) / 2, angle).tidied(
-        0.3
-    )
+    form = Primitive(False, x, y, (far - near) / 2, (right - left) / 2, angle).tidied(0.3)
     poses = np.tile(np.eye(3), (len(frames), 1, 1))
     poses[:, :2, 2] = np.outer(places, normal)
     rows = (frames - layer.frames[0]).clip(0, len(layer) - 1)
