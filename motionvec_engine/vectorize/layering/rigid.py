@@ -44,6 +44,8 @@ MOST_RIVALS, RIVAL_RATIO = 4, 1.6
 """Where its own region is not it, this many others, within this ratio of its area, are tried."""
 RIVAL_DETOUR = 0.3
 """They may be further from where it was heading by this share of its step and its rim."""
+MOST_ENLARGED = 3.0
+"""Times its traced area. What is larger, past its own tracklet, is better traced there."""
 STRANGER_SHARE = 0.5
 """A region that it misses by this share of its rim's length is something else."""
 
@@ -214,6 +216,8 @@ class RigidFollower(Follower):
     def _is_right(self, sighting: Sighting, company: bool) -> bool:
         found, target = sighting.mismatch, sighting.target
         assert found and target
+        if np.linalg.det(sighting.pose) > MOST_ENLARGED and target.frame not in self.seed.frames:
+            return False
         if found.fits:
             return found.length > 3 or target.frame in self.seed.frames or not company
         if company and found.excess <= found.noise:
