@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 
 import cv2
 import numpy as np
@@ -20,7 +21,7 @@ from motionvec_engine.vectorize.collage.model import (
 )
 from motionvec_engine.vectorize.collage.textures import filled
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.flats import grown
+from motionvec_engine.vectorize.flats import grown, level_gaps
 
 GRID_POINTS, INLIER_PIXELS = 400, 0.4
 LEAST_SPREAD, LEAST_FOLLOWED = 0.35, 0.8
@@ -54,7 +55,18 @@ def follow_ground(frames: dict[int, Array]) -> Array | None:
         if share < 0.5 or np.abs((since - np.eye(3)) @ corners).max() > min(height, width) / 6:
             key = frame
     travel = np.abs((np.array(matrices) - np.eye(3)) @ corners).max()
-    return np.array(matrices) if travel > LEAST_TRAVEL else None
+    return np.array(matrices) if travel > LEAST_TRAVEL and _most_moves(frames, matrices) else None
+
+
+def _most_moves(frames: dict[int, Array], matrices: list[Array]) -> bool:
+    """Whether more of the picture goes along than stays. A crowd in step can lead the flow."""
+    votes, size = 0.0, frames[0].shape[1::-1]
+    for early, late in pairwise(spread(list(frames), 5)):
+        step = (matrices[late] @ np.linalg.inv(matrices[early]))[:2]
+        moved = cv2.warpAffine(frames[early], step, size, borderMode=cv2.BORDER_REPLICATE)
+        nearer = level_gaps(frames[early], frames[late]) - level_gaps(moved, frames[late])
+        votes += np.sign(nearer[np.abs(nearer) > LEAST_THRESHOLD / 2]).sum()
+    return bool(votes >= 0)
 
 
 def _common_motion(before: Array, after: Array, points: Array) -> tuple[Array | None, float]:

@@ -33,8 +33,6 @@ from motionvec_engine.video.clip import Clip
 URGENCIES = (0.15, 6, 0.0), (0.05, 6, 2.5), (0.015, 20, 5.0), (0.0, 80, 12.0)
 """With this share of a frame's ink wrong, blots of this many half-size pixels are patched, if that
 puts this many pixels right for each node."""
-BLOT_SHARE, LEAST_BLOT = 0.003, 3
-"""Where there is little ink, so is a blot that is this share of it, and of this many pixels."""
 SHUTTER_PRICE, SMEARED_PRICE, SMEAR = 4.0, 24.0, 12
 """With a shutter it takes at least this many; and this many within these pixels of motion blur,
 some of which may not have come out."""
@@ -90,8 +88,7 @@ class Patcher:
 
     def _blots(self, comparison: Comparison, smeared: Array | None = None) -> Appearance | None:
         wrong = cv2.countNonZero(comparison.wrong)
-        _, blot, price = next(row for row in URGENCIES if wrong >= row[0] * comparison.ink)
-        least = min(blot, max(LEAST_BLOT, BLOT_SHARE * comparison.ink))
+        _, least, price = next(row for row in URGENCIES if wrong >= row[0] * comparison.ink)
         if wrong < least:
             return None
         _, blots, stats, _ = cv2.connectedComponentsWithStats(comparison.wrong)

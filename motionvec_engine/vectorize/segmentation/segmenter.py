@@ -26,6 +26,8 @@ UNEVEN_LEVELS = 3.2
 BAND_WIDTHS, BAND_DOUBT = (1.2, 2.2), 0.5
 """Pixels. Between these widths a line gets pixels that are wholly its own, and the doubt of its
 colour falls to this share."""
+CUT_DOUBT = 1.2
+"""A sliver at the picture's edge has this much of the doubt, being mostly fringe."""
 MOST_REGIONS = 60_000
 _GRADIENT_SAMPLES = 500
 
@@ -187,7 +189,9 @@ def _measured(
     x, y = means[:, 0], means[:, 1]
     thin = np.clip(1 - interiors / (colors.SURE_PIXELS + 0.25 * areas), 0, 1)
     lengths = _lengths(points, loops, len(paints))
-    thin *= np.interp(2 * areas / (lengths + 1e-9), BAND_WIDTHS, (1, BAND_DOUBT))
+    is_cut = ((boxes[:, :2] <= 0) | (boxes[:, 2:] >= labels.shape[::-1])).any(axis=1)
+    bands = np.interp(2 * areas / (lengths + 1e-9), BAND_WIDTHS, (1, BAND_DOUBT))
+    thin *= np.where(is_cut, CUT_DOUBT, bands)
     tints = mean_colors(paints)
     return Segmentation(
         starts=starts,
