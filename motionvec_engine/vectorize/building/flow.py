@@ -35,6 +35,8 @@ MOST_STILL, LEAST_SPREAD = 0.05, 0.5
 share of the picture."""
 MINOR_SHARE = 0.12
 """A zoom, roll or pan that is less than this share of the flow is noise."""
+MOST_ZOOM = 50.0
+"""A flow that enlarges by more than this is things that grow from nothing, one after another."""
 SMOOTHING, KEY_TOLERANCES = 20.0, 2.0
 """How much a sudden change of speed is doubted, and by how much the keys may miss the move."""
 
@@ -162,10 +164,10 @@ def _smoothed(speeds: Array, weights: Array) -> Array:
 def _keyed(flow: Array, distances: Array, stage: Stage) -> Plane | None:
     """From how far it has run by each of the film's frames, in pixels at the picture's corner."""
     middle = complex(*stage.size) / 2
-    if np.ptp(distances) < LEAST_TRAVEL * 2 * abs(middle):
+    growth, travel = flow[0] / abs(middle), np.ptp(distances)
+    if travel < LEAST_TRAVEL * 2 * abs(middle) or abs(growth) * travel > np.log(MOST_ZOOM):
         return None
     slots, rows = stage.clock.spread(np.arange(len(distances)))
-    growth = flow[0] / abs(middle)
     # A designer eases the scale itself, not its logarithm.
     values = (np.expm1(growth * distances) / growth if growth else distances)[rows]
     slack = np.full(len(slots), KEY_TOLERANCES * stage.tolerance / stage.zoom[0, 0])

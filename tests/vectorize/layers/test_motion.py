@@ -8,6 +8,8 @@ import motionvec_engine as mv
 from motionvec_engine.program import Color, Ellipse, Group, Rectangle, Shape, Stroke, Track, Trim
 from motionvec_engine.program.geometry import Contour, Outline
 from motionvec_engine.render import Renderer
+from motionvec_engine.vectorize.building import flow
+from motionvec_engine.vectorize.building.clock import Clock, Stage
 from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.vectorize.screening import is_textured
 from motionvec_engine.video.clip import open_clip
@@ -67,6 +69,13 @@ def test_a_zoom_is_one_camera_though_nothing_stays_still_in_it_for_long(tmp_path
     first, last = camera.scale_x.sample([0, count - 1])
     assert last / first == pytest.approx(1.7, abs=0.06)
     assert len(camera.members) == 6 and max(map(len, camera.tracks().values())) <= 4
+
+
+def test_a_flow_that_never_stops_growing_is_no_camera():
+    stage = Stage(Clock(np.arange(61)), None, 60, (192, 128), np.eye(3), 0.5)
+    zoom, frames = np.array([1.0, 0, 0, 0]), np.arange(60.0)
+    assert flow._keyed(zoom, 2 * frames, stage).matrices[-1, 0, 0] == pytest.approx(2.78, abs=0.05)
+    assert flow._keyed(zoom, 60 * frames, stage) is None
 
 
 def test_bars_that_swing_into_each_other_stay_bars(tmp_path):
