@@ -147,6 +147,8 @@ def encode(
     """
     if options is None:
         options = {"crf": "16", "preset": "veryfast"} if codec == "libx264" else {}
+    if codec == "libx264":  # So that a clip is the same in every run.
+        options = {"x264-params": "cpu-independent=1"} | options
     colour = {}
     tick = 1 / Fraction(rate) if times is None else Fraction(1, 6000)
     with av.open(str(path), "w", container, container_options=container_options) as output:

@@ -39,8 +39,10 @@ class Encoding:
     sound_codec: str
 
 
+# Without `cpu-independent`, x264 gave other bytes from run to run on a processor with AVX-512.
+_X264 = {"crf": "16", "preset": "fast", "x264-params": "cpu-independent=1"}
 ENCODINGS = {
-    ".mp4": Encoding("mp4", "libx264", {"crf": "16", "preset": "fast"}, "yuv420p", None, "aac"),
+    ".mp4": Encoding("mp4", "libx264", _X264, "yuv420p", None, "aac"),
     ".mov": Encoding(
         "mov", "prores_aw", {"profile": "4"}, "yuv444p10le", "yuva444p10le", "pcm_s16le"
     ),
