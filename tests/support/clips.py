@@ -16,6 +16,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import av
+import cv2
 import numpy as np
 from av.video.reformatter import ColorRange, Interpolation
 from PIL import Image, ImageDraw
@@ -124,6 +125,10 @@ def _draw(canvas: np.ndarray, sprite: Sprite) -> None:
     under[:] = over + under * (1 - over[..., 3:] / 255)
 
 
+_AVX_512 = 13
+"""OpenCV's number for it. With those instructions, x264 gives other bytes from run to run."""
+
+
 def encode(
     frames: Iterable[np.ndarray],
     path: Path,
@@ -147,8 +152,8 @@ def encode(
     """
     if options is None:
         options = {"crf": "16", "preset": "veryfast"} if codec == "libx264" else {}
-    if codec == "libx264":  # So that a clip is the same in every run.
-        options = {"x264-params": "cpu-independent=1"} | options
+    if codec == "libx264" and cv2.checkHardwareSupport(_AVX_512):
+        options = {"x264-params": "asm=avx2"} | options
     colour = {}
     tick = 1 / Fraction(rate) if times is None else Fraction(1, 6000)
     with av.open(str(path), "w", container, container_options=container_options) as output:
