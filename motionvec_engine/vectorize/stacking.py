@@ -1,85 +1,94 @@
-"""Bringing what shares a group or a parent together in depth, where no picture changes by it.
+"""Bringing together in depth what belongs together, where no picture changes by it.
 
-Hosts then show the group as one folder, and the SVG writes its motion once.
+Hosts then show a group as one folder and an object as one layer, and the SVG writes each once.
 """
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
+from itertools import groupby
 
-import numpy as np
-
-from motionvec_engine.program import Mover, Object, Program, Steps
-from motionvec_engine.queries.footprint import footprint
-from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.layering.layer import boxes_meet
-
-MARGIN = 1.0
-"""Pixels within which two soft edges may share one."""
+from motionvec_engine.program import CHANNELS, Mover, Object, Program, Steps
+from motionvec_engine.vectorize.overlaps import Lane, find_overlaps
 
 
 def gather_groups(program: Program) -> None:
-    """In place. An object whose depth changes is taken once for each depth."""
-    if not any(obj.carrier for obj in program.objects):
+    """In place. An object whose depth changes keeps one depth for as long as it can."""
+    if all(obj.carrier is None and obj.depth.is_constant for obj in program.objects):
         return
     lanes = [(obj, depth) for obj in program.objects for depth in dict.fromkeys(obj.depth.values)]
     lanes.sort(key=lambda lane: lane[1])
     parents = {obj.parent for obj in program.objects}
     families = [_family(obj, obj in parents) for obj, _ in lanes]
-    order = _kin_together(families, _overlaps(np.array([_boxes(*lane) for lane in lanes])))
-    levels = {lanes[n]: lanes[0][1] + rank for rank, n in enumerate(order)}
+    order = _arranged(list(range(len(lanes))), 0, families, find_overlaps(lanes))
+    levels: dict[Lane, float] = {}
+    for rank, (_, run) in enumerate(groupby((lanes[n] for n in order), key=lambda lane: lane[0])):
+        levels |= dict.fromkeys(run, lanes[0][1] + rank)
     for obj in program.objects:
         obj.depth = Steps((frame, levels[obj, depth]) for frame, depth in obj.depth.keys)
 
 
-def _family(obj: Object, is_parent: bool) -> tuple[Mover, ...]:
-    """What carries it, from the outside in."""
-    line: list[Mover] = [obj]
+def _family(obj: Object, is_parent: bool) -> list[Mover]:
+    """What carries it from the outside in, and then itself. A parent is among its children too."""
+    line: list[Mover] = [obj] * (1 + is_parent)
     while (carrier := line[-1].carrier) is not None:
         line.append(carrier)
-    return tuple(line[not is_parent :][::-1])
+    return line[::-1]
 
 
-def _boxes(obj: Object, depth: float) -> Array:
-    """Over each frame and on to the next; no number where it is hidden or at another depth."""
-    frames, boxes = np.arange(obj.program.frame_count), footprint(obj).bounds
-    onward = np.concatenate([boxes[1:], 2 * boxes[-1:] - boxes[-2:][:1]])
-    low, high = np.minimum(boxes, onward)[:, :2], np.maximum(boxes, onward)[:, 2:]
-    is_there = obj.visible.sample(frames) & (obj.depth.sample(frames) == depth)
-    return np.where(is_there[:, None], np.hstack([low - MARGIN, high + MARGIN]), np.nan)
+def _arranged(
+    lanes: list[int], level: int, families: list[list[Mover]], covers: list[set[int]]
+) -> list[int]:
+    """Lanes whose families agree up to `level`, in an order that keeps each under its `covers`."""
+    if len(lanes) == 1 or level == len(families[lanes[0]]):
+        return lanes
+    kin = defaultdict(list)
+    for lane in lanes:
+        kin[families[lane][level]].append(lane)
+    blocks = _Blocks(lanes, covers)
+    # Each stretch of a node repeats its keys, so the one with the most has the first choice.
+    for node in sorted(kin, key=lambda node: -sum(len(getattr(node, c)) for c in CHANNELS)):
+        heads: list[int] = []
+        for lane in kin[node]:
+            if not any(blocks.join(head, lane) for head in reversed(heads)):
+                heads.append(lane)
+    return [n for block in blocks.in_order() for n in _arranged(block, level + 1, families, covers)]
 
 
-def _overlaps(boxes: Array) -> list[Array]:
-    """For each of some objects from back to front, the later ones that ever lie on it."""
-    lives = np.hstack([np.fmin.reduce(boxes[..., :2], 1), np.fmax.reduce(boxes[..., 2:], 1)])
-    found = []
-    for n, own in enumerate(boxes):
-        near = n + 1 + np.flatnonzero(boxes_meet(lives[n], lives[n + 1 :]))
-        frames = np.flatnonzero(~np.isnan(own[:, 0]))
-        found.append(near[boxes_meet(own[frames], boxes[np.ix_(near, frames)]).any(axis=1)])
-    return found
+class _Blocks:
+    """Sets of lanes that stay together, each known by its first. Sets of blocks are bits."""
 
+    def __init__(self, lanes: list[int], covers: list[set[int]]) -> None:
+        self._members = {lane: [lane] for lane in lanes}
+        self._above, self._below = dict.fromkeys(lanes, 0), dict.fromkeys(lanes, 0)
+        """All that must be in front of each, and behind it, however indirectly."""
+        pairs = [(lane, over) for lane in lanes for over in covers[lane] & self._members.keys()]
+        for lane, over in pairs:
+            self._below[over] |= self._below[lane] | 1 << lane
+        for lane, over in reversed(pairs):
+            self._above[lane] |= self._above[over] | 1 << over
 
-def _kin_together(families: list[tuple[Mover, ...]], covers: list[Array]) -> list[int]:
-    """From the back: each time the nearest kin of the last, of those that nothing holds up."""
-    waits = np.bincount(np.concatenate(covers), minlength=len(families))
-    left = Counter(family[:1] for family in families)
-    ready, order, last = np.flatnonzero(waits == 0).tolist(), [], tuple[Mover, ...]()
-    while ready:
-        free = Counter(families[n][:1] for n in ready)
-        # A new family is best begun when all of it can follow.
-        merits = [
-            (_shared(last, own), not own, free[own[:1]] / left[own[:1]], -n)
-            for n in ready
-            for own in [families[n]]
-        ]
-        order.append(chosen := ready.pop(merits.index(max(merits))))
-        last = families[chosen]
-        left[last[:1]] -= 1
-        waits[covers[chosen]] -= 1
-        ready += covers[chosen][waits[covers[chosen]] == 0].tolist()
-    return order
+    def join(self, first: int, second: int) -> bool:
+        """Make two one, unless a third must lie between them."""
+        above, below = (side[first] | side[second] for side in (self._above, self._below))
+        own = 1 << first | 1 << second
+        if above & below & ~own:
+            return False
+        self._members[first] += self._members.pop(second)
+        for side, beyond in (self._above, above), (self._below, below):
+            del side[second]
+            for block, bits in side.items():
+                if bits & own:
+                    side[block] = (bits | beyond | own) & ~(1 << second)
+            side[first] = beyond & ~own
+        return True
 
-
-def _shared(first: tuple[Mover, ...], second: tuple[Mover, ...]) -> int:
-    return sum(a is b for a, b in zip(first, second, strict=False))
+    def in_order(self) -> list[list[int]]:
+        """From the back, and as they were wherever that is free."""
+        order, placed, waiting = [], 0, sorted(self._members)
+        while waiting:
+            block = next(n for n in waiting if not self._below[n] & ~placed)
+            waiting.remove(block)
+            placed |= 1 << block
+            order.append(self._members[block])
+        return order

@@ -35,7 +35,7 @@ def dots(places):
 def test_members_end_up_together():
     program = dots([(8 + 15 * i, 20) for i in range(5)])
     gather_groups(program)
-    assert [obj.id for obj in program.stack(0)] == ["2", "4", "1", "3", "5"]
+    assert [obj.id for obj in program.stack(0)] == ["1", "3", "5", "2", "4"]
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -54,3 +54,23 @@ def test_children_end_up_beside_their_parent():
     gather_groups(program)
     order = program.stack(0)
     assert order.index(fourth) - order.index(second) == 1
+
+
+def test_an_object_keeps_one_depth_where_a_change_would_not_show():
+    program = dots([(10, 20), (30, 20), (50, 20), (70, 20)])
+    program.objects[1].depth = Steps([(0, 1.0), (1, 9.0)])
+    gather_groups(program)
+    assert program.objects[1].depth.is_constant
+
+
+def test_a_change_of_depth_that_shows_stays():
+    program = dots([(10, 20), (14, 20)])
+    program.objects[0].depth = Steps([(0, 0.0), (1, 9.0)])
+    gather_groups(program)
+    assert program.stack(0) == program.stack(1)[::-1]
+
+
+def test_boxes_that_meet_do_not_keep_a_group_apart():
+    program = dots([(10, 10), (20, 20), (30, 30)])
+    gather_groups(program)
+    assert [obj.id for obj in program.stack(0)] == ["1", "3", "2"]
