@@ -20,12 +20,15 @@ from motionvec_engine.vectorize.keyframes.outline import (
     outline,
     place,
 )
+from motionvec_engine.vectorize.keyframes.pairs import fit_pair
 from motionvec_engine.vectorize.keyframes.poses import (
     ROTATION,
     SCALE_X,
     SCALE_Y,
     SKEW,
     Poses,
+    X,
+    Y,
 )
 
 # The change of opacity that counts as one pixel: the default tolerance allows 5 levels in 255.
@@ -132,6 +135,7 @@ def _fit_motion(
     size = float(np.abs(points - poses.anchor).max())
     travel = extent * [1, 1, math.radians(size), size, size, math.radians(size)]
     moving = sorted(poses.directions(), key=lambda direction: -travel @ (direction != 0))
+    measured = poses.values.copy()
     for direction in moving:
         share = 1.0 if direction is moving[-1] else _CHANNEL_SHARE
         track, fitted = fit_channel(poses.signal(direction, share), timing)
@@ -142,7 +146,21 @@ def _fit_motion(
             setattr(
                 mover, CHANNELS[channel], Track.from_arrays(track.frames, scaled, track.easings)
             )
+    for pair in () if timing.is_exact else ([X, Y], [SCALE_X, SCALE_Y]):
+        _key_together(mover, poses, pair, measured[:, pair])
     mover.anchor = (poses.anchor.real, poses.anchor.imag)
+
+
+def _key_together(mover: Mover, poses: Poses, pair: list[int], measured: Floats) -> None:
+    """Give two axes the same keys, if that takes no more than they have apart."""
+    a, b = (getattr(mover, CHANNELS[channel]) for channel in pair)
+    if a.is_constant or b.is_constant or (a.frames, a.easings) == (b.frames, b.easings):
+        return
+    tracks = fit_pair(poses, pair, measured)
+    if len(tracks[0]) <= len(a) + len(b):
+        for channel, track in zip(pair, tracks, strict=True):
+            setattr(mover, CHANNELS[channel], track)
+            poses.values[:, channel] = track.sample(poses.frames)
 
 
 def _turn_upright(values: Floats, first: int) -> None:
