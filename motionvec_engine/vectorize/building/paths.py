@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from motionvec_engine.program import Contour, Outline, Track
+from motionvec_engine.vectorize.building.nodes import with_fewer_nodes
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.keyframes.blends import (
     BlendKey,
@@ -18,6 +19,8 @@ from motionvec_engine.vectorize.layering.template import Template
 
 KEY_SLACK = 2.3
 """Tolerances by which a keyed path may pass from the measured one, before keys are evened out."""
+NODE_SLACK = 1.4
+"""Tolerances by which a path may move for the sake of a node less."""
 FINE_GIRTH = 2.0
 """A shape with less area than this for each pixel of outline keeps finer numbers."""
 SLIDING = 0.08
@@ -53,6 +56,9 @@ class Morph:
         cls, slots: Array, templates: list[Template], strictness: Array, tolerance: float
     ) -> Morph:
         """`strictness` says how well each frame shows each segment."""
+        girth = templates[len(templates) // 2].area / templates[len(templates) // 2].length
+        grain = tolerance * min(girth / FINE_GIRTH, 1)
+        templates, strictness = with_fewer_nodes(templates, strictness, NODE_SLACK * grain)
         controls = np.array([template.controls for template in templates])
         curves = templates[0].curves
         offsets = np.cumsum([0, *(len(curve.controls) for curve in curves[:-1])])
@@ -74,10 +80,7 @@ class Morph:
         metrics *= np.repeat(strictness, len(_MARKS), axis=1)[..., None, None] / (
             KEY_SLACK * tolerance
         )
-        girth = templates[len(templates) // 2].area / templates[len(templates) // 2].length
-        return cls(
-            slots, templates, controls, marks, metrics, tolerance * min(girth / FINE_GIRTH, 1)
-        )
+        return cls(slots, templates, controls, marks, metrics, grain)
 
     def keys(self, poses: Array) -> list[BlendKey]:
         """For the path within a node that has these matrices."""
