@@ -12,6 +12,10 @@ from motionvec_engine.vectorize.tracing.curves import Curve
 
 LEAST_SEGMENTS = 4
 """A closed curve keeps this many."""
+LINE_SHARE = 0.6
+"""Of the tolerance: what a line may use, since it makes corners at its ends."""
+_SLIDING = 0.25
+"""What it counts that a mark is off along the path, against off the path."""
 _MARKS = np.array([0.1, 0.3, 0.5, 0.7, 0.9, 1.0])
 """Where each segment is checked."""
 
@@ -51,7 +55,7 @@ def with_fewer_nodes(
 
 
 def _traced(controls: Array, is_straight: bool, strictness: Array) -> _Segment:
-    marks = controls @ _bases(_MARKS, is_straight)[0]
+    marks = controls @ bezier_bases(_MARKS, is_straight)[0]
     return _Segment(controls, is_straight, marks, strictness[:, None].repeat(len(_MARKS), 1))
 
 
@@ -76,28 +80,23 @@ def _joined(first: _Segment, second: _Segment, tolerance: float) -> _Segment | N
     lengths = np.abs(np.diff(marks, prepend=start[:, None])).mean(axis=0).cumsum() + 1e-9
     shares, controls = lengths / lengths[-1], np.column_stack([start, start, end, end])
     for is_straight in (True, False, False, False):
-        places, speeds = _bases(shares, is_straight)
+        places, speeds = bezier_bases(shares, is_straight)
         if not is_straight:
             rest = marks - controls[:, ::3] @ places[::3]
             normal = places[1:3] @ places[1:3].T + 1e-9 * np.eye(2)
             controls[:, 1:3] = rest @ np.linalg.solve(normal, places[1:3]).T
-        along, misses = controls @ speeds + 1e-9, marks - controls @ places
-        turned = misses * along.conj() / np.abs(along)
-        worst = (np.hypot(turned.imag, _SLIDING * turned.real) * strictness).max()
-        if worst <= tolerance * (0.6 if is_straight else 1):
+        along = controls @ speeds + 1e-9
+        misses = (marks - controls @ places) * along.conj() / np.abs(along)
+        worst = (np.hypot(misses.imag, _SLIDING * misses.real) * strictness).max()
+        if worst <= tolerance * (LINE_SHARE if is_straight else 1):
             return _Segment(controls, is_straight, marks, strictness)
         if not is_straight:
-            if worst > 3 * tolerance:
-                break
-            slides = (turned.real * np.abs(along)).sum(axis=0) / np.square(np.abs(along)).sum(axis=0)
+            slides = np.average(misses.real / np.abs(along), axis=0, weights=np.abs(along) ** 2)
             shares = (shares + slides).clip(0, 1)
     return None
 
 
-_SLIDING = 0.25
-
-
-def _bases(t: Array, is_straight: bool) -> tuple[Array, Array]:
+def bezier_bases(t: Array, is_straight: bool) -> tuple[Array, Array]:
     """4×n: what each control counts for in the place, and in the velocity, at each parameter."""
     s, zero = 1 - t, 0 * t
     if is_straight:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from motionvec_engine.program import Contour, Outline, Track
-from motionvec_engine.vectorize.building.nodes import with_fewer_nodes
+from motionvec_engine.vectorize.building.nodes import bezier_bases, with_fewer_nodes
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.keyframes.blends import (
     BlendKey,
@@ -66,11 +66,12 @@ class Morph:
             [o + 3 * np.arange(len(c.straight)) for o, c in zip(offsets, curves, strict=True)]
         )
         straight = np.concatenate([curve.straight for curve in curves])[:, None, None]
-        t, s = _MARKS, 1 - _MARKS
-        bent = np.stack([s**3, 3 * s * s * t, 3 * s * t * t, t**3], axis=1)
-        bending = np.stack([-s * s, s * s - 2 * s * t, 2 * s * t - t * t, t * t], axis=1)
-        places = np.where(straight, np.stack([s, 0 * s, 0 * s, t], axis=1), bent)
-        speeds = np.where(straight, np.array([-1.0, 0, 0, 1]), bending)
+        places, speeds = (
+            np.where(straight, line.T, bend.T)
+            for line, bend in zip(
+                bezier_bases(_MARKS, True), bezier_bases(_MARKS, False), strict=True
+            )
+        )
         segments = controls[:, firsts[:, None] + np.arange(4)]
         marks, along = ((basis @ segments).reshape(len(slots), -1, 2) for basis in (places, speeds))
         along /= np.linalg.norm(along, axis=2, keepdims=True) + 1e-9

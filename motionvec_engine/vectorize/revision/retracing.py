@@ -14,16 +14,19 @@ MOST_VIEWS = 7
 """Frames that vote. More would only take longer."""
 
 
-def _views(stack: Stack, layer: Layer, frames: Array, poses: Array) -> list[View]:
+def _views(
+    stack: Stack, layer: Layer, frames: Array, poses: Array, piece: Layer | None
+) -> list[View]:
     """Of those `frames` in which it has regions to itself, in the coordinates of the first.
 
     Until the next call, the film has only what is in front of it covered in those frames.
     """
     film, views, back = stack.film, [], None
-    front_turns = [other.turn for other in stack.in_front_of(layer)]
+    front_turns = [other.turn for other in stack.in_front_of(layer) if other is not piece]
+    turns = [layer.turn, (piece or layer).turn]
     for frame, pose in zip(frames.tolist(), poses, strict=True):
-        regions = np.flatnonzero(film.turns[frame] == layer.turn)
-        if len(regions) and not film.shared[frame][regions].any():
+        regions = np.flatnonzero(np.isin(film.turns[frame], turns))
+        if len(regions) and (piece or not film.shared[frame][regions].any()):
             film.rewind(frame, front_turns)
             picture = film.frames[frame]
             largest = regions[picture.areas[regions].argmax()]
@@ -34,10 +37,15 @@ def _views(stack: Stack, layer: Layer, frames: Array, poses: Array) -> list[View
     return views
 
 
-def consensus(stack: Stack, layer: Layer, at: Array, poses: Array) -> tuple[int, Template] | None:
-    """From a spread of the layer's frames `at`: the index of one, and the shape as it is there."""
+def consensus(
+    stack: Stack, layer: Layer, at: Array, poses: Array, piece: Layer | None = None
+) -> tuple[int, Template] | None:
+    """From a spread of the layer's frames `at`: the index of one, and the shape as it is there.
+
+    With a `piece`, the shape is that of the two together.
+    """
     at = at[np.unique(np.linspace(0, len(at) - 1, MOST_VIEWS).round().astype(int))]
-    views = _views(stack, layer, layer.frames[at], poses[at])
+    views = _views(stack, layer, layer.frames[at], poses[at], piece)
     if len(views) < 3 or not (template := trace(Views(stack.film, views), stack.film.tolerance)):
         return None
     return views[0].frame - int(layer.frames[0]), template

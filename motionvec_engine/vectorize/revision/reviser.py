@@ -21,6 +21,7 @@ from motionvec_engine.vectorize.revision.sharing import Sharer, steadied
 from motionvec_engine.vectorize.revision.spinning import spun
 from motionvec_engine.vectorize.revision.stack import Stack
 from motionvec_engine.vectorize.revision.stiffening import stiffened
+from motionvec_engine.vectorize.revision.welding import weld
 from motionvec_engine.vectorize.revision.wiping import as_wipe
 
 LEAST_CARRIER = 60.0
@@ -37,6 +38,7 @@ def revise(film: Film, ground: Array, layers: list[Layer], sweeps: int) -> list[
     for _ in range(sweeps):
         _sweep(agenda, prices.OBJECT_PRICE + prices.OBJECT_SHARE * ink)
     undouble(agenda)
+    weld(agenda)
     windows = {whole.window for whole in agenda.masked.values()}
     for layer in agenda.stack.layers:
         is_plain = not (layer.deforms or layer in agenda.masked or layer in windows)
