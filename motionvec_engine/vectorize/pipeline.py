@@ -23,6 +23,7 @@ from motionvec_engine.vectorize.corrections import apply_corrections
 from motionvec_engine.vectorize.corrections.syntax import Line
 from motionvec_engine.vectorize.cost import is_better, may_be_sprites
 from motionvec_engine.vectorize.effects.redrafting import with_effects
+from motionvec_engine.vectorize.hairlines.engraving import add_hairlines
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.ground import find_ground
 from motionvec_engine.vectorize.layering.peeling import Peeler
@@ -97,7 +98,9 @@ def solve(scene: Scene, projector: Projector, settings: Settings) -> tuple[Progr
         return program, judge(program)
     projector = projector.smaller(settings.effort.shrink)
     program = draft_with_effects(projector, settings)
-    verdict = judge(program, projector=projector, patcher=Patcher(projector))
+    is_crisp = projector.key is None and not projector.shutter
+    lacks_lines = is_crisp and add_hairlines(program, projector, settings.tolerance)
+    verdict = judge(program, projector=projector, patcher=Patcher(projector, lacks_lines))
     may_try = settings.regions == "auto" and settings.effort.redrafts
     is_doubtful = may_try and verdict.grade != "good" and may_hold_photograph(projector)
     if is_doubtful and (collage := better_collage(scene, settings, judge, verdict)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import compress
 
 import cv2
 import numpy as np
@@ -26,6 +27,8 @@ from motionvec_engine.vectorize.checking import VISIBLE_LEVELS, Comparison
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.effects.flattening import flattened
 from motionvec_engine.vectorize.flats import grown, level_gaps
+from motionvec_engine.vectorize.hairlines.engraving import are_many
+from motionvec_engine.vectorize.hairlines.ridges import Residual, as_stroke
 from motionvec_engine.vectorize.patches import polygons, specks
 from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.video.clip import Clip
@@ -44,14 +47,17 @@ LOST_SHARE, MOST_REGIONS = 0.25, 150
 """With this share of its ink wrong, and more regions than this, a frame is kept as a picture."""
 SPECK_SHARE, SPECK_COLORS = 0.02, 4
 """Specks are patched if they are this share of a frame's ink, in this many colours."""
+LINE_TOLERANCE = 0.5
+"""Pixels by which a patch may leave a hairline."""
 _QUALITY = 80
 
 
 class Patcher:
-    def __init__(self, projector: Projector) -> None:
+    def __init__(self, projector: Projector, lacks_lines: bool = False) -> None:
+        """Hairlines are looked for only if the program `lacks_lines`, since that is slow."""
         self._projector, self._palette = projector.rekeyed(), Palette(projector.segment.from_rgb)
         self._looks: dict[int, Appearance | None] = {}
-        self._was_pictured = False
+        self._was_pictured, self._lacks_lines = False, lacks_lines
 
     def mend(self, comparison: Comparison) -> bool:
         """Trace what is wrong in one frame. Returns whether anything was."""
@@ -63,7 +69,11 @@ class Patcher:
         else:
             look = self._blots(comparison)
         is_plain = self._projector.key is None and not comparison.unblurred
-        if is_plain and not isinstance(look, Bitmap) and (dashes := self._specks(comparison)):
+        if (
+            is_plain
+            and not isinstance(look, Bitmap)
+            and (dashes := [*self._lines(comparison), *self._specks(comparison)])
+        ):
             # In front, since a blot that is too fine to segment is traced as what lies around it.
             look = Drawing((*(look.shapes if look else ()), *dashes))
         self._looks[comparison.slot] = look
@@ -135,6 +145,21 @@ class Patcher:
         contours = tuple(Contour.polygon([*map(tuple, loop.tolist())]) for loop in placed)
         return Shape(Outline(contours, even_odd=False), color)
 
+    def _lines(self, comparison: Comparison) -> list[Shape]:
+        if not self._lacks_lines:
+            return []
+        shrink, luma = self._projector.shrink, self._projector.segment.from_rgb[0, :3]
+        ridges = [*Residual(comparison.picture, comparison.shown, luma).ridges()]
+        if not are_many(ridges, comparison):
+            return []
+        colors, lengths = np.array([r.color for r in ridges]), np.array([r.length for r in ridges])
+        shades, shapes = polygons.shades_of(colors, lengths, SPECK_COLORS), []
+        for shade in np.unique(shades):
+            own = [*compress(ridges, shades == shade)]
+            lines = [_polyline(ridge.points, shrink) for ridge in own]
+            shapes.append(as_stroke(own, lines, shrink))
+        return shapes
+
     def _specks(self, comparison: Comparison) -> list[Shape]:
         projector, least = self._projector, max(SPECK_SHARE * 4 * comparison.ink, 1)
         luma = projector.segment.from_rgb[0, :3]
@@ -153,6 +178,12 @@ class Patcher:
             stroke = Stroke(color, specks.WIDTH * projector.shrink)
             shapes.append(Shape(Outline(tuple(lines)), None, stroke))
         return shapes
+
+
+def _polyline(points: Array, shrink: int) -> Contour:
+    corners = cv2.approxPolyDP(points.astype(np.float32), LINE_TOLERANCE, False)[:, 0]
+    placed = np.rint(2 * corners.astype(float)) / 2 * shrink
+    return Contour.polygon([*map(tuple, placed.tolist())], closed=False)
 
 
 def flipbook(clip: Clip) -> Program:
