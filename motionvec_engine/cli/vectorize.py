@@ -158,4 +158,9 @@ def _print_summary(output: Path, summary: Summary) -> None:
         more = f" and {len(names) - MOST_NAMES} more" if len(names) > MOST_NAMES else ""
         listed = terminal.printable(", ".join(names[:MOST_NAMES]))
         print(f"No affine motion explains these, so their appearance changes: {listed}{more}")
+    if not summary["objects"]:
+        print(
+            "Nothing stands out from the background enough to be an object, so there is nothing "
+            "to edit. If faint shapes move in the video, raise its contrast first."
+        )
     print(summary["verdict"])

@@ -68,7 +68,9 @@ def test_a_change_of_colour_alone_is_not_a_redrawing():
 def test_a_blank_video_and_a_single_frame_are_programs(motionvec):
     encode([np.full((48, 64, 3), PAPER, np.uint8)] * 5, Path("blank.mp4"))
     encode(clean_frames()[:1], Path("still.mp4"))
-    assert "0 objects, 5 frames" in motionvec("vectorize", "blank.mp4", "-o", "a.svg").out
+    said = motionvec("vectorize", "blank.mp4", "-o", "a.svg").out
+    assert "0 objects, 5 frames" in said
+    assert "nothing to edit" in said
     assert "3 objects, 1 frame," in motionvec("vectorize", "still.mp4", "-o", "a.svg").out
 
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from motionvec_engine.program import Contour, Outline, Track
-from motionvec_engine.vectorize.building.nodes import bezier_bases, with_fewer_nodes
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.keyframes.blends import (
     BlendKey,
@@ -19,8 +18,6 @@ from motionvec_engine.vectorize.layering.template import Template
 
 KEY_SLACK = 2.3
 """Tolerances by which a keyed path may pass from the measured one, before keys are evened out."""
-NODE_SLACK = 1.4
-"""Tolerances by which a path may move for the sake of a node less."""
 FINE_GIRTH = 2.0
 """A shape with less area than this for each pixel of outline keeps finer numbers."""
 SLIDING = 0.08
@@ -56,9 +53,6 @@ class Morph:
         cls, slots: Array, templates: list[Template], strictness: Array, tolerance: float
     ) -> Morph:
         """`strictness` says how well each frame shows each segment."""
-        girth = templates[len(templates) // 2].area / templates[len(templates) // 2].length
-        grain = tolerance * min(girth / FINE_GIRTH, 1)
-        templates, strictness = with_fewer_nodes(templates, strictness, NODE_SLACK * grain)
         controls = np.array([template.controls for template in templates])
         curves = templates[0].curves
         offsets = np.cumsum([0, *(len(curve.controls) for curve in curves[:-1])])
@@ -66,12 +60,11 @@ class Morph:
             [o + 3 * np.arange(len(c.straight)) for o, c in zip(offsets, curves, strict=True)]
         )
         straight = np.concatenate([curve.straight for curve in curves])[:, None, None]
-        places, speeds = (
-            np.where(straight, line.T, bend.T)
-            for line, bend in zip(
-                bezier_bases(_MARKS, True), bezier_bases(_MARKS, False), strict=True
-            )
-        )
+        t, s = _MARKS, 1 - _MARKS
+        bent = np.stack([s**3, 3 * s * s * t, 3 * s * t * t, t**3], axis=1)
+        bending = np.stack([-s * s, s * s - 2 * s * t, 2 * s * t - t * t, t * t], axis=1)
+        places = np.where(straight, np.stack([s, 0 * s, 0 * s, t], axis=1), bent)
+        speeds = np.where(straight, np.array([-1.0, 0, 0, 1]), bending)
         segments = controls[:, firsts[:, None] + np.arange(4)]
         marks, along = ((basis @ segments).reshape(len(slots), -1, 2) for basis in (places, speeds))
         along /= np.linalg.norm(along, axis=2, keepdims=True) + 1e-9
@@ -81,7 +74,10 @@ class Morph:
         metrics *= np.repeat(strictness, len(_MARKS), axis=1)[..., None, None] / (
             KEY_SLACK * tolerance
         )
-        return cls(slots, templates, controls, marks, metrics, grain)
+        girth = templates[len(templates) // 2].area / templates[len(templates) // 2].length
+        return cls(
+            slots, templates, controls, marks, metrics, tolerance * min(girth / FINE_GIRTH, 1)
+        )
 
     def keys(self, poses: Array) -> list[BlendKey]:
         """For the path within a node that has these matrices."""

@@ -157,7 +157,7 @@ def _key_together(mover: Mover, poses: Poses, pair: list[int], measured: Floats)
     if a.is_constant or b.is_constant or (a.frames, a.easings) == (b.frames, b.easings):
         return
     tracks = fit_pair(poses, pair, measured)
-    if len(tracks[0]) <= len(a) + len(b):
+    if tracks and len(tracks[0]) <= len(a) + len(b):
         for channel, track in zip(pair, tracks, strict=True):
             setattr(mover, CHANNELS[channel], track)
             poses.values[:, channel] = track.sample(poses.frames)

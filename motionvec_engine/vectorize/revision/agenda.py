@@ -24,7 +24,7 @@ class Agenda:
 
     def sweep(self) -> Iterable[Layer]:
         """Every layer, the heaviest first, and any that is left over from one meanwhile."""
-        self.waiting = {x: self._weight(x) for x in self.stack.layers if x not in self.masked}
+        self.waiting = {x: self.weight(x) for x in self.stack.layers if x not in self.masked}
         while self.waiting:
             layer = max(self.waiting, key=self.waiting.__getitem__)
             del self.waiting[layer]
@@ -57,16 +57,12 @@ class Agenda:
         for first, end in stretches:
             rest = layer.between(first, end)
             self.stack.add(rest, self.stack.depths[layer])
-            self.waiting[rest] = self._weight(rest)
+            self.waiting[rest] = self.weight(rest)
         self.stack.remove(layer)
         self.waiting.pop(layer, None)
 
-    def _weight(self, layer: Layer) -> float:
+    def weight(self, layer: Layer) -> float:
         """What lies beyond the picture is only a guess, and may be a wild one."""
         boxes = layer.boxes.clip(0, self.stack.film.size * 2)
         within = (boxes[:, 2:] - boxes[:, :2]).prod(axis=1)
         return float(np.sqrt(np.minimum(layer.areas, within)).sum())
-
-
-def weight(layer: Layer) -> float:
-    return float(np.sqrt(layer.areas).sum())

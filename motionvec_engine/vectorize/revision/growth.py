@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from itertools import product
 
 import numpy as np
@@ -10,11 +9,10 @@ import numpy as np
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.layer import Layer, boxes_meet
 from motionvec_engine.vectorize.revision import prices
-from motionvec_engine.vectorize.revision.agenda import Agenda, weight
+from motionvec_engine.vectorize.revision.agenda import Agenda
 from motionvec_engine.vectorize.revision.prolonging import prolonged, reposed
 from motionvec_engine.vectorize.revision.pruning import between_ends
 from motionvec_engine.vectorize.revision.rejoining import rejoined
-from motionvec_engine.vectorize.revision.stack import Stack
 
 MOST_DEPTHS = 2
 """Pieces whose depth a layer tries."""
@@ -36,7 +34,7 @@ def grown(agenda: Agenda, layer: Layer) -> Layer:
 def _longest(agenda: Agenda, layer: Layer) -> Layer:
     """Layers that never meet are in no order, so it may take the depth of a piece of it."""
     layer = _grown_in_place(agenda, layer)
-    for depth, step in _other_depths(agenda.stack, layer, agenda.lesser(layer)):
+    for depth, step in _other_depths(agenda, layer):
         losses = _restacking_losses(agenda, layer, depth)
         if longer := _grown_at(agenda, layer, depth, losses):
             layer = longer
@@ -119,11 +117,11 @@ def _drop_pieces(agenda: Agenda, whole: Layer, frames: Array) -> None:
                 agenda.keep(piece, kept)
 
 
-def _other_depths(stack: Stack, layer: Layer, others: Iterable[Layer]) -> list[tuple[float, int]]:
+def _other_depths(agenda: Agenda, layer: Layer) -> list[tuple[float, int]]:
     """Where it might lie to go on, each with the way in time: as a likely piece of it does, or
     behind the largest thing that it passes over to get there."""
-    found = {}
-    for other, (ours, step) in product(others, ((0, -1), (-1, 1))):
+    stack, found = agenda.stack, {}
+    for other, (ours, step) in product(agenda.lesser(layer), ((0, -1), (-1, 1))):
         if step * (other.frames[ours] - layer.frames[ours]) > 0:
             at = min(max(layer.frames[ours] - other.frames[0], 0), len(other) - 1)
             if other.areas[at] > 0.2 * layer.areas[ours] and layer.is_kin(ours, other, at):
@@ -135,7 +133,7 @@ def _other_depths(stack: Stack, layer: Layer, others: Iterable[Layer]) -> list[t
                 ):
                     found[other] = ours, step
     depths = []
-    for piece in sorted(found, key=weight, reverse=True)[:MOST_DEPTHS]:
+    for piece in sorted(found, key=agenda.weight, reverse=True)[:MOST_DEPTHS]:
         (ours, step), own = found[piece], stack.depths[layer]
         depths.append((stack.depths[piece] - 1e-3, step))
         frame, box = layer.frames[ours], layer.boxes[ours] + (-4, -4, 4, 4)
@@ -146,5 +144,5 @@ def _other_depths(stack: Stack, layer: Layer, others: Iterable[Layer]) -> list[t
             if boxes_meet(box, theirs := x.boxes[frame - x.frames[0]])
             and ((box - theirs) * (1, 1, -1, -1)).min() < 0
         ]
-        depths += [(stack.depths[max(passed, key=weight)] - 1e-3, step)] if passed else []
+        depths += [(stack.depths[max(passed, key=agenda.weight)] - 1e-3, step)] if passed else []
     return [place for place in dict.fromkeys(depths) if abs(place[0] - stack.depths[layer]) > 0.01]

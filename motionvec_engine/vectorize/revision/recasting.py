@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from motionvec_engine.vectorize.layering.layer import Layer
-from motionvec_engine.vectorize.revision.agenda import Agenda, weight
+from motionvec_engine.vectorize.revision.agenda import Agenda
 from motionvec_engine.vectorize.revision.motions import carried
 from motionvec_engine.vectorize.revision.rejoining import in_shape_of
 
@@ -23,7 +23,7 @@ KIN_REACH, OTHER_REACH = 1.5, 0.3
 def recast(agenda: Agenda) -> None:
     """Give layers that are one thing, and never show together, one shape and one `identity`."""
     stack, things = agenda.stack, list[list[Layer]]()
-    for layer in sorted(stack.layers, key=weight, reverse=True):
+    for layer in sorted(stack.layers, key=agenda.weight, reverse=True):
         if layer in agenda.masked or layer.spans is not None:
             continue
         for _, thing, model in sorted(_models(layer, things), key=lambda row: row[0])[:MOST_TRIED]:

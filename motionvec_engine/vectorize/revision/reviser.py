@@ -10,7 +10,7 @@ from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.revision import prices
-from motionvec_engine.vectorize.revision.agenda import Agenda, weight
+from motionvec_engine.vectorize.revision.agenda import Agenda
 from motionvec_engine.vectorize.revision.filling import filled
 from motionvec_engine.vectorize.revision.growth import grown, lengthen
 from motionvec_engine.vectorize.revision.masking import masked
@@ -49,7 +49,7 @@ def revise(film: Film, ground: Array, layers: list[Layer], sweeps: int) -> list[
         agenda.stack.remove(layer)
     sharer, layers = Sharer(agenda.stack, ground), agenda.stack.layers
     final = dict(agenda.masked)
-    for layer in sorted(layers, key=weight, reverse=True):
+    for layer in sorted(layers, key=agenda.weight, reverse=True):
         if layer not in final:
             final[layer] = sharer.shared(layer)
     return [final[layer] for layer in layers]

@@ -21,15 +21,12 @@ def solve_textured(
     scene: Scene, settings: Settings, check: Callable[[Program], Verdict]
 ) -> tuple[Program, Verdict]:
     from motionvec_engine.vectorize import sprites
-    from motionvec_engine.vectorize.collage.draft import draft_collage
 
-    clip, first = scene.clip, None
-    may_be_collage = settings.regions == "auto" and not (settings.wants_sprites or clip.has_alpha)
-    if may_be_collage and (collage := draft_collage(clip, settings)) is not None:
-        first = collage, check(collage)
-        # Sprites know only a still background.
-        if first[1].grade == "good" or (collage.backdrops and first[1].grade != "poor"):
-            return first
+    clip = scene.clip
+    first = _collage(scene, settings, check) if settings.regions == "auto" else None
+    # Sprites know only a still background.
+    if first and (first[1].grade == "good" or (first[0].backdrops and first[1].grade != "poor")):
+        return first
     if not (settings.force or settings.background or clip.has_alpha):
         unexplained = unexplained_share(clip)
         if unexplained > PERHAPS and moves_much(clip):
@@ -49,10 +46,17 @@ def better_collage(
     scene: Scene, settings: Settings, check: Callable[[Program], Verdict], flat: Verdict
 ) -> tuple[Program, Verdict] | None:
     """For a scene that was taken for flat art, and came out with the verdict `flat`."""
+    found = _collage(scene, settings, check)
+    is_nearer = found and found[1].grade == "good" and found[1].error < SURELY_NEARER * flat.error
+    return found if is_nearer else None
+
+
+def _collage(
+    scene: Scene, settings: Settings, check: Callable[[Program], Verdict]
+) -> tuple[Program, Verdict] | None:
     from motionvec_engine.vectorize.collage.draft import draft_collage
 
-    if scene.clip.has_alpha or (collage := draft_collage(scene.clip, settings)) is None:
+    if settings.wants_sprites or scene.clip.has_alpha:
         return None
-    verdict = check(collage)
-    is_nearer = verdict.grade == "good" and verdict.error < SURELY_NEARER * flat.error
-    return (collage, verdict) if is_nearer else None
+    collage = draft_collage(scene.clip, settings)
+    return None if collage is None else (collage, check(collage))

@@ -18,6 +18,7 @@ from motionvec_engine.program import (
 from motionvec_engine.program.easing import NAMED_EASINGS
 from motionvec_engine.vectorize.keyframes import fit_keys
 from motionvec_engine.vectorize.keyframes.channel import Signal, Timing, fit_channel
+from motionvec_engine.vectorize.keyframes.fit import fit_objects
 from tests.vectorize.keyframes.motions import (
     box,
     designed_clip,
@@ -284,3 +285,14 @@ def test_keys_are_round_numbers_where_the_tolerance_allows():
     assert [round(value, 1) for value in track.values] == list(track.values)
     assert all(round(n, 3) == n for n in (ease.x1, ease.y1, ease.x2, ease.y2))
     assert np.abs(track.sample(frames) - true).max() < 0.2
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_wandering_object_has_one_list_of_keys_for_both_axes(seed):
+    steps = np.random.default_rng(seed).uniform(-9, 9, (2, 14)).cumsum(axis=1)
+    x, y = (Track(enumerate(100 + values)) for values in steps)
+    dense = tracked(stage(box(x=x, y=y), frames=14), 0.05)
+    (obj,) = (fitted := dense.copy()).objects
+    fit_objects(fitted, [obj], 0.5)
+    assert (obj.x.frames, obj.x.easings) == (obj.y.frames, obj.y.easings)
+    assert distances(fitted, dense).max() < BOUND

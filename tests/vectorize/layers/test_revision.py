@@ -25,6 +25,7 @@ from motionvec_engine.vectorize.revision.relinking import relink, undouble
 from motionvec_engine.vectorize.revision.retracing import consensus
 from motionvec_engine.vectorize.revision.reviser import revise
 from motionvec_engine.vectorize.revision.stack import Stack
+from motionvec_engine.vectorize.revision.welding import weld
 from motionvec_engine.vectorize.segmentation import Segmenter
 from tests.support.clips import BLUE, RED, YELLOW, star
 from tests.vectorize.layers.designs import FRAMES, SIZE, design, drawn, keys, polygon
@@ -234,3 +235,21 @@ def test_a_dropped_frame_is_no_jump_to_a_look_alike():
         agenda = Agenda(Stack(film, ground, [whole, late, *company]))
         relink(agenda)
         assert len(agenda.stack.layers) == count
+
+
+@pytest.mark.parametrize("drift, count", [(0, 1), (20, 2)])
+def test_pieces_of_one_colour_are_welded_unless_they_part(drift, count):
+    corners = np.array([(0, 0), (60, 0), (60, 50), (44, 50), (44, 16), (0, 16)])
+
+    def alone(points):
+        return layers_of(design(drawn(polygon(points), RED, keys(30, 80), 40)))
+
+    film, ground, _ = alone(corners)
+    (arm,) = alone([*corners[:2], (60, 26), (44, 26), *corners[4:]])[2]
+    (hand,) = alone([(44, 20), (60, 20), (60, 50), (44, 50)])[2]
+    slips = [similarity(1, -1j * step) for step in np.linspace(0, drift, FRAMES)]
+    agenda = Agenda(Stack(film, ground, [replace(hand, poses=slips @ hand.poses), arm]))
+    weld(agenda)
+    assert len(layers := agenda.stack.layers) == count
+    if count == 1:
+        assert layers[0].areas[0] == pytest.approx(60 * 16 + 34 * 16, rel=0.03)
