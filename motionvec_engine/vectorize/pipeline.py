@@ -98,9 +98,8 @@ def solve(scene: Scene, projector: Projector, settings: Settings) -> tuple[Progr
         return program, judge(program)
     projector = projector.smaller(settings.effort.shrink)
     program = draft_with_effects(projector, settings)
-    is_crisp = projector.key is None and not projector.shutter
-    lacks_lines = is_crisp and add_hairlines(program, projector, settings.tolerance)
-    verdict = judge(program, projector=projector, patcher=Patcher(projector, lacks_lines))
+    judge_layers = partial(judge, program, projector=projector)
+    verdict = judge_layers(patcher=Patcher(projector))
     may_try = settings.regions == "auto" and settings.effort.redrafts
     is_doubtful = may_try and verdict.grade != "good" and may_hold_photograph(projector)
     if is_doubtful and (collage := better_collage(scene, settings, judge, verdict)):
@@ -111,7 +110,23 @@ def solve(scene: Scene, projector: Projector, settings: Settings) -> tuple[Progr
         rival = sprites.run(scene.clip, settings)
         if is_better(second := (rival, judge(rival)), (program, verdict)):
             return second
+    # Only now, since a line more or less says nothing of which draft is the better.
+    if patcher := _engrave(program, projector, settings.tolerance):
+        verdict = judge_layers(patcher=patcher)
     return program, verdict
+
+
+def _engrave(program: Program, projector: Projector, tolerance: float) -> Patcher | None:
+    """Add the hairlines that it lacks. If it lacked any, it is to be patched afresh by this."""
+    if projector.key is not None or projector.shutter:
+        return None
+    count = len(program.objects)
+    lacks_lines = add_hairlines(program, projector, tolerance)
+    if not lacks_lines and len(program.objects) == count:
+        return None
+    for patch in [obj for obj in program.objects if obj.role == "patch"]:
+        program.remove(patch)
+    return Patcher(projector, lacks_lines)
 
 
 def _soft_alpha(projector: Projector, settings: Settings) -> tuple[Program, Verdict]:

@@ -124,5 +124,5 @@ def _coarse(template: Template, controls: Array, grain: float) -> Array:
 
 
 def _within(points: Array, poses: Array) -> Array:
-    back = np.linalg.inv(poses)
+    back = np.linalg.pinv(poses)
     return points @ back[:, :2, :2].transpose(0, 2, 1) + back[:, None, :2, 2]

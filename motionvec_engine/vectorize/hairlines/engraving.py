@@ -119,7 +119,7 @@ def _options(ridge: Ridge, slot: int, program: Program, shrink: int) -> list[_Li
     """On each object that it lies on, from the front; and on none."""
     points, under = ridge.points * shrink, list[Object]()
     box = np.append(points.min(axis=0), points.max(axis=0))
-    for obj in reversed(program.painting_order(slot)):
+    for obj in (obj for obj in program.painting_order(slot)[::-1] if obj.role != "patch"):
         matrix = footprint(obj).matrices[slot]
         if boxes_meet(box, footprint(obj).bounds[slot]) and abs(np.linalg.det(matrix)) > LEAST_AREA:
             is_on = silhouette(obj.appearance.at(slot)).covers(moved(points, np.linalg.inv(matrix)))

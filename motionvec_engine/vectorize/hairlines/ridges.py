@@ -10,14 +10,17 @@ import numpy as np
 
 from motionvec_engine.program import Color, Contour, Outline, Shape, Stroke
 from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.flats import ranges_of
 from motionvec_engine.vectorize.tracing.edges import SPACING, normals, resample
 
 FAINTEST, CLEAR = 3.5, 7.0
 """Levels of luma: a line goes on while it stands out by the first, and starts at the second."""
-RINGING = 0.06
-"""Of the range of luma nearby: what a codec's ringing stands out by."""
+RINGING = 0.08
+"""Of the range of levels nearby: what a codec's ringing and clipping stand out by."""
 LEAST_LENGTH = 8
 """Pixels. A shorter ridge is as likely to be a corner that was cut."""
+GRAIN_MASS = 130
+"""Levels times pixels. A grain makes ridges that stand out past `CLEAR` by less than this."""
 MOST_SHARE = 0.03
 """Ridges on more than this share of a picture are a texture."""
 MOST_TURN = 1.0
@@ -64,8 +67,7 @@ class Residual:
     def ridges(self, known: Sequence[Array] = ()) -> Iterator[Ridge]:
         """But for those along the points of `known` lines."""
         (true, ours), pen = self._lumas, np.ones((2 * FLANK + 1,) * 2, np.uint8)
-        ranges = cv2.morphologyEx(ours, cv2.MORPH_GRADIENT, pen)
-        ringing = cv2.convertScaleAbs(ranges, alpha=RINGING)
+        ringing = cv2.convertScaleAbs(ranges_of(self._shown, len(pen)), alpha=RINGING)
         cv2.polylines(ringing, [line.astype(np.int32) for line in known], False, (255,), 2 * FLANK)
         for sign, hat in (1, cv2.MORPH_TOPHAT), (-1, cv2.MORPH_BLACKHAT):
             seen, drawn = (cv2.morphologyEx(rows, hat, pen) for rows in (true, ours))
@@ -74,7 +76,8 @@ class Residual:
             field = cv2.subtract(cv2.min(field, cv2.subtract(*(true, ours)[::sign])), ringing)
             if LEAST_LENGTH <= np.count_nonzero(field > CLEAR) < MOST_SHARE * field.size:
                 for points in _Walker(field).lines():
-                    if (height := float(np.median(self.heights(points, sign)))) > CLEAR:
+                    height = float(np.median(self.heights(points, sign)))
+                    if (height - CLEAR) * len(points) * SPACING > GRAIN_MASS:
                         yield Ridge(points, sign, height, *self._pen(points))
 
     def _pen(self, points: Array) -> tuple[Array, float]:

@@ -28,9 +28,11 @@ def fit_pair(poses: Poses, pair: list[int], measured: Floats) -> list[Track] | N
     keys = fit_blends(poses.frames, points, np.stack([effects.real, effects.imag], axis=2))
     digits = int(np.ceil(np.log10(np.abs(effects).max() / _ROUNDING + 1e-9)))
     for levels in best_values(poses.frames, measured, keys), measured:
+        # A scale of 0 could carry nothing.
+        levels = np.where(levels.round(digits), levels.round(digits), levels.round(9))
         tracks = [
             Track((poses.frames[at], float(column[value]), easing) for at, value, easing in keys)
-            for column in levels.round(digits).T + 0.0
+            for column in levels.T + 0.0
         ]
         values[:, pair] = np.transpose([track.sample(poses.frames) for track in tracks])
         if np.abs(poses.misses(values)).max() <= 1:
