@@ -111,17 +111,19 @@ def solve(scene: Scene, projector: Projector, settings: Settings) -> tuple[Progr
         if is_better(second := (rival, judge(rival)), (program, verdict)):
             return second
     # Only now, since a line more or less says nothing of which draft is the better.
-    if patcher := _engrave(program, projector, settings.tolerance):
+    if patcher := _engrave(program, projector, scene.unmixed, settings.tolerance):
         verdict = judge_layers(patcher=patcher)
     return program, verdict
 
 
-def _engrave(program: Program, projector: Projector, tolerance: float) -> Patcher | None:
+def _engrave(
+    program: Program, projector: Projector, frames: range, tolerance: float
+) -> Patcher | None:
     """Add the hairlines that it lacks. If it lacked any, it is to be patched afresh by this."""
     if projector.key is not None or projector.shutter:
         return None
     count = len(program.objects)
-    lacks_lines = add_hairlines(program, projector, tolerance)
+    lacks_lines = add_hairlines(program, projector, frames, tolerance)
     if not lacks_lines and len(program.objects) == count:
         return None
     for patch in [obj for obj in program.objects if obj.role == "patch"]:

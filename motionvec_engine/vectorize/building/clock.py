@@ -49,3 +49,9 @@ class Stage:
 def during(slots: Array, frame_count: int) -> Steps[bool]:
     first, end = int(slots[0]), int(slots[-1]) + 1
     return Steps([(0, False), (first, True), *([(end, False)] if end < frame_count else [])])
+
+
+def as_steps(shown: Array) -> Steps[bool]:
+    """From a flag for each frame."""
+    changes = np.flatnonzero(np.diff(shown, prepend=~shown[0]))
+    return Steps(zip(changes.tolist(), shown[changes].tolist(), strict=True))

@@ -10,7 +10,7 @@ import numpy as np
 
 from motionvec_engine.program import HOLD, Drawing, Key, Looks, Object, Steps, Track
 from motionvec_engine.program.blending import numbers_of, same_structure
-from motionvec_engine.vectorize.building.clock import Stage
+from motionvec_engine.vectorize.building.clock import Stage, as_steps
 from motionvec_engine.vectorize.building.morphs import Morphs
 from motionvec_engine.vectorize.building.objects import (
     along_its_stroke,
@@ -145,8 +145,7 @@ class Figure:
         shown = np.zeros(self.stage.frame_count, bool)
         for piece in self.pieces:
             shown[piece.slots[: len(piece.slots) - (piece.layer.overruns > with_overruns)]] = True
-        changes = np.flatnonzero(np.diff(shown, prepend=~shown[0]))
-        return Steps(zip(changes.tolist(), shown[changes].tolist(), strict=True))
+        return as_steps(shown)
 
 
 def _meeting(

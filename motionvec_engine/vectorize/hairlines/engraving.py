@@ -17,6 +17,7 @@ from motionvec_engine.program import (
 )
 from motionvec_engine.queries.footprint import footprint
 from motionvec_engine.queries.silhouette import silhouette
+from motionvec_engine.vectorize.building.clock import as_steps
 from motionvec_engine.vectorize.checking import Comparison, compare
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.flats import level_gaps
@@ -71,17 +72,21 @@ class _Line:
         return float(np.mean(heights > SEEN_HEIGHT * self.ridge.height))
 
 
-def add_hairlines(program: Program, projector: Projector, tolerance: float) -> bool:
-    """In place. Returns whether many are left, since they deform or move by themselves."""
-    weights, slots = projector.segment.from_rgb[0, :3], spread(program.frame_count, GLANCES)
+def add_hairlines(program: Program, projector: Projector, frames: range, tolerance: float) -> bool:
+    """From those `frames` that show this scene alone.
+
+    Returns whether many are left, since they deform or move by themselves.
+    """
+    weights, slots = projector.segment.from_rgb[0, :3], spread(len(frames), GLANCES) + frames.start
     glances = [*compare(program, projector, np.unique(slots).tolist())]
     residuals = {each.slot: Residual(each.picture, each.shown, weights) for each in glances}
     lines, loose = _found(program, residuals, projector.shrink)
     if _length(lines) >= LEAST_INK:
         seen = np.zeros((len(lines), program.frame_count))
-        for each in compare(program, projector):
+        for each in compare(program, projector, frames):
             residual = Residual(each.picture, each.shown, weights)
             seen[:, each.slot :] = [[line.seen(each.slot, residual)] for line in lines]
+        seen[:, : frames.start] = seen[:, [frames.start]]
         for members, shown in _gathered(lines, [*map(_lasting, seen)]):
             if _length(members) >= LEAST_INK:
                 program.add(_as_object(members, shown, tolerance))
@@ -153,11 +158,7 @@ def _as_object(lines: list[_Line], shown: Array, tolerance: float) -> Object:
     backs = [np.linalg.inv(line.matrices[line.slot]) for line in lines]
     contours = [_contour(x.ridge, tolerance, back) for x, back in zip(lines, backs, strict=True)]
     stroke = as_stroke([x.ridge for x in lines], contours, abs(np.linalg.det(backs[0])) ** 0.5)
-    changes = np.flatnonzero(np.diff(shown, prepend=~shown[0]))
-    obj = Object(
-        appearance=Looks.constant(Drawing((stroke,))),
-        visible=Steps(zip(changes.tolist(), shown[changes].tolist(), strict=True)),
-    )
+    obj = Object(appearance=Looks.constant(Drawing((stroke,))), visible=as_steps(shown))
     tops = [line.top.depth for line in lines if line.top]
     depths = max(tops, key=lambda depth: max(depth.values), default=Steps.constant(0.0))
     obj.depth = Steps((frame, depth + 0.5) for frame, depth in depths.keys)
