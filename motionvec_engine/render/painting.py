@@ -54,8 +54,12 @@ def rasterize(appearance: Appearance, matrix: Affine, size: tuple[int, int]) -> 
     """
     frame = Box(0, 0, *map(int, size))
     canvas = blank(frame)
-    Figure(still_art(appearance), matrix, 1.0).paint(canvas, frame)
+    still_figure(appearance, matrix).paint(canvas, frame)
     return canvas
+
+
+def still_figure(appearance: Appearance, matrix: Affine) -> Figure:
+    return Figure(still_art(appearance), matrix, 1.0)
 
 
 def blank(box: Box) -> Canvas:
@@ -71,26 +75,37 @@ def tolerance_under(matrix: Affine) -> float | None:
     return _FLATNESS / 2.0 ** round(math.log2(zoom))
 
 
+class Area(NamedTuple):
+    """One fill, stroke or image."""
+
+    region: Region
+    paint: Color | Texture
+    opacity: float
+    shape: int
+    """Its index in the drawing."""
+    is_stroke: bool
+
+
 class Figure:
     """Art in its place, ready to be painted onto any part of the frame."""
 
     def __init__(self, art: Art, matrix: Affine, opacity: float) -> None:
-        self._matrix, self._opacity = matrix, min(opacity, 1.0)
-        self._areas: list[tuple[Region, Color | Texture, float]] = []
+        self.art, self.matrix, self.opacity = art, matrix, min(opacity, 1.0)
+        self.areas: list[Area] = []
         if opacity > 0 and (tolerance := tolerance_under(matrix)):
             self._add_art(art, tolerance)
-        boxes = [region.box for region, _, _ in self._areas]
+        boxes = [area.region.box for area in self.areas]
         self.box = around(boxes) if len(boxes) > 1 else boxes[0] if boxes else None
 
     def paint(self, canvas: Canvas, window: Box) -> None:
         """Lay the figure over a canvas that covers `window`."""
-        if self._opacity == 1 or len(self._areas) == 1:
-            self._paint_areas(canvas, window, self._opacity)
+        if self.opacity == 1 or len(self.areas) == 1:
+            self._paint_areas(canvas, window, self.opacity)
         elif shown := self.box and self.box.overlap(window):
             # The whole fades as one: its shapes must not show through each other.
             layer = blank(shown)
             self._paint_areas(layer, shown, 1.0)
-            fade = np.full(layer.shape[:2], self._opacity, np.float32)
+            fade = np.full(layer.shape[:2], self.opacity, np.float32)
             kernels.paint_layer(
                 canvas, shown.left - window.left, shown.top - window.top, layer, fade
             )
@@ -99,35 +114,45 @@ class Figure:
         if isinstance(art, Bitmap):
             if min(art.width, art.height) > 0:
                 edges, _ = Path.of(Rectangle(art.x, art.y, art.width, art.height)).flatten(1.0)
-                self._add(edges, False, image_texture(art, self._matrix), 1.0)
+                self._add(edges, False, image_texture(art, self.matrix), 1.0)
             return
-        for sketch in art:
-            fill, opacity, stroke = (
-                sketch.style.fill,
-                sketch.style.fill_opacity,
-                sketch.style.stroke,
-            )
-            if fill is not None and opacity > 0:
-                self._add(sketch.fill_edges(tolerance), sketch.path.even_odd, fill, opacity)
+        for n, sketch in enumerate(art):
+            style, stroke = sketch.style, sketch.style.stroke
+            if style.fill is not None and style.fill_opacity > 0:
+                edges = sketch.fill_edges(tolerance)
+                self._add(edges, sketch.path.even_odd, style.fill, style.fill_opacity, n)
             if stroke is not None and stroke.opacity > 0:
-                self._add(sketch.stroke_edges(tolerance), False, stroke.color, stroke.opacity)
+                edges = sketch.stroke_edges(tolerance)
+                self._add(edges, False, stroke.color, stroke.opacity, n, is_stroke=True)
 
-    def _add(self, edges: Floats, even_odd: bool, paint: Paint | Texture, opacity: float) -> None:
-        if region := Region.of(edges, even_odd, self._matrix):
+    def _add(
+        self,
+        edges: Floats,
+        even_odd: bool,
+        paint: Paint | Texture,
+        opacity: float,
+        shape: int = 0,
+        is_stroke: bool = False,
+    ) -> None:
+        if region := Region.of(edges, even_odd, self.matrix):
             ready = paint if isinstance(paint, Color | Texture) else gradient_texture(paint)
-            self._areas.append((region, ready, min(opacity, 1.0)))
+            self.areas.append(Area(region, ready, min(opacity, 1.0), shape, is_stroke))
 
     def _paint_areas(self, canvas: Canvas, window: Box, fade: float) -> None:
-        for region, paint, opacity in self._areas:
-            box = region.box.overlap(window)
-            if box is None:
-                continue
-            target = canvas, box.left - window.left, box.top - window.top, region.coverage(box)
-            if isinstance(paint, Color):
-                alpha = min(max(paint.alpha, 0), 1) * opacity * fade
-                color = [level / 255 * alpha for level in (*paint.rgb, 255)]
-                kernels.paint_color(*target, np.array(color, np.float32))
-            else:
-                lookup = paint.lookup @ self._matrix.inverse() @ Affine.translate(box.left, box.top)
-                shape = lookup.matrix, paint.radial, float(paint.focus)
-                kernels.paint_texture(*target, paint.texels, *shape, float(opacity * fade))
+        for area in self.areas:
+            if box := area.region.box.overlap(window):
+                self.paint_area(area, area.region.coverage(box), box, canvas, window, fade)
+
+    def paint_area(
+        self, area: Area, coverage: Coverage, box: Box, canvas: Canvas, window: Box, fade: float
+    ) -> None:
+        """Through its coverage of `box`."""
+        paint, target = area.paint, (canvas, box.left - window.left, box.top - window.top, coverage)
+        if isinstance(paint, Color):
+            alpha = min(max(paint.alpha, 0), 1) * area.opacity * fade
+            color = [level / 255 * alpha for level in (*paint.rgb, 255)]
+            kernels.paint_color(*target, np.array(color, np.float32))
+        else:
+            lookup = paint.lookup @ self.matrix.inverse() @ Affine.translate(box.left, box.top)
+            shape = lookup.matrix, paint.radial, float(paint.focus)
+            kernels.paint_texture(*target, paint.texels, *shape, float(area.opacity * fade))

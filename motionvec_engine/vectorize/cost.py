@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import compress, product
+from typing import NamedTuple
+
 import numpy as np
 
 from motionvec_engine.program import Bitmap, Drawing, Object, Program
 from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.layering.views import moved
 from motionvec_engine.vectorize.verdict import GOOD_PERCENT, LOST_PERCENT, Verdict
 
 PIECES_PER_PERCENT = 0.35
@@ -24,36 +29,68 @@ SPECK_SHARE, SPECK_TURNOVER = 0.9, 3
 """Or if this share of the objects are rigid, and number this many times those shown at once."""
 
 
-def is_better(sprites: tuple[Program, Verdict], layers: tuple[Program, Verdict]) -> bool:
+class Draft(NamedTuple):
+    program: Program
+    objects: Sequence[Object]
+    """Those that were drafted, which leaves out hairlines and patches."""
+    verdict: Verdict
+
+    @property
+    def faults(self) -> float:
+        return self.verdict.wrong + self.verdict.patched
+
+    @property
+    def is_wrong(self) -> bool:
+        return self.faults > 2 * GOOD_PERCENT
+
+    @property
+    def pieces(self) -> int:
+        """Each distinct look of each object."""
+        looks = [{id(k.appearance): k.appearance for k in o.appearance.keys} for o in self.objects]
+        return sum(
+            IMAGE_PIECES if isinstance(look, Bitmap) else 1
+            for own in looks
+            for look in own.values()
+        )
+
+    @property
+    def cost(self) -> float:
+        return max(self.pieces, 1) * (1 + PIECES_PER_PERCENT * self.faults)
+
+    @property
+    def shown(self) -> Array:
+        """For each object and frame."""
+        frames = np.arange(self.program.frame_count)
+        return np.array([obj.visible.sample(frames) for obj in self.objects])
+
+
+def is_better(sprites: Draft, layers: Draft) -> bool:
     has_images = any(
         isinstance(look.appearance, Bitmap)
-        for obj in sprites[0].objects
+        for obj in sprites.objects
         for look in obj.appearance.keys
     )
-    is_mended = layers[1].wrong <= 2 * GOOD_PERCENT
-    if has_images and is_mended and not _is_speckled(_shown(layers[0])):
+    is_mended = layers.verdict.wrong <= 2 * GOOD_PERCENT
+    if has_images and is_mended and not _is_speckled(layers.shown):
         return False
-    if _faults(sprites[1]) > _faults(layers[1]) + 2 * GOOD_PERCENT:
+    if sprites.faults > layers.faults + 2 * GOOD_PERCENT:
         return False
-    saved = len(_solved(layers[0])) - len(sprites[0].objects) + _is_wrong(layers[1])
-    return saved > 0 and _cost(*sprites) < SURELY_BETTER * _cost(*layers)
+    saved = len(layers.objects) - len(sprites.objects) + layers.is_wrong
+    return saved > 0 and sprites.cost < SURELY_BETTER * layers.cost
 
 
-def _cost(program: Program, verdict: Verdict) -> float:
-    return max(_pieces(program), 1) * (1 + PIECES_PER_PERCENT * _faults(verdict))
-
-
-def may_be_sprites(program: Program, verdict: Verdict) -> bool:
+def may_be_sprites(layers: Draft) -> bool:
     """Whether it is rigid things on a still ground, some of which were lost or are textured."""
-    objects = _solved(program)
+    program, objects, verdict = layers
     if program.backdrops or not objects or any(group.role for group in program.groups):
         return False
     if any(obj.filters for obj in objects) or verdict.patched > LOST_PERCENT:
         return False
-    shown = _shown(program)
+    shown = layers.shown
     weights = shown.sum(axis=1) * [_side(obj) for obj in objects]
     rigid, counts = np.array([_is_rigid(obj) for obj in objects]), shown.sum(axis=0)
-    is_stacked = _stacked_share(program, counts.argmax()) >= MOST_STACKED
+    busiest = counts.argmax()
+    is_stacked = _stacked_share([*compress(objects, shown[:, busiest])], busiest) >= MOST_STACKED
     if is_stacked and counts.max() > CROWD:
         return False
     if weights @ rigid < RIGID_SHARE * weights.sum():
@@ -61,57 +98,33 @@ def may_be_sprites(program: Program, verdict: Verdict) -> bool:
         return bool(rigid.mean() > SPECK_SHARE) and _is_speckled(shown)
     # Sprites need an object for each thing that shows at once, and for each that comes in.
     fewest = max(counts.max(), sum(map(_comes_in, objects, shown)))
-    is_in_pieces = len(objects) > fewest < SURELY_BETTER * _pieces(program) and not is_stacked
-    return bool(is_in_pieces or _is_wrong(verdict) or _is_speckled(shown))
+    is_in_pieces = len(objects) > fewest < SURELY_BETTER * layers.pieces and not is_stacked
+    return bool(is_in_pieces or layers.is_wrong or _is_speckled(shown))
 
 
 def _comes_in(obj: Object, shown: Array) -> bool:
     """Whether it is there from the start, or first shows across the picture's edge."""
     first = int(shown.argmax())
-    box = obj.bounds(first)[0]
+    box = _box(obj, first)
     return bool(not first or box[:2].min() < 0 or (box[2:] > obj.program.size).any())
 
 
-def _solved(program: Program) -> list[Object]:
-    return [obj for obj in program.objects if obj.role != "patch"]
-
-
-def _shown(program: Program) -> Array:
-    return np.array(
-        [obj.visible.sample(np.arange(program.frame_count)) for obj in _solved(program)]
-    )
-
-
-def _faults(verdict: Verdict) -> float:
-    return verdict.wrong + verdict.patched
-
-
-def _is_wrong(verdict: Verdict) -> bool:
-    return _faults(verdict) > 2 * GOOD_PERCENT
+def _box(obj: Object, frame: int) -> Array:
+    left, top, right, bottom = obj.appearance.at(frame).bounds
+    corners = moved(np.array([*product((left, right), (top, bottom))]), obj.matrices([frame])[0])
+    return np.append(corners.min(axis=0), corners.max(axis=0))
 
 
 def _is_speckled(shown: Array) -> bool:
     return bool(len(shown) > SPECK_TURNOVER * shown.sum(axis=0).max())
 
 
-def _stacked_share(program: Program, frame: int) -> float:
-    """Of the objects in a frame, those whose middle is on a larger one."""
-    boxes = np.array([obj.bounds(frame) for obj in program.stack(frame)]).reshape(-1, 4)
+def _stacked_share(objects: list[Object], frame: int) -> float:
+    """Those whose middle is on a larger one."""
+    boxes = np.array([_box(obj, frame) for obj in objects]).reshape(-1, 4)
     middles, areas = (boxes[:, :2] + boxes[:, 2:]) / 2, np.prod(boxes[:, 2:] - boxes[:, :2], axis=1)
     is_on = ((middles[:, None] > boxes[:, :2]) & (middles[:, None] < boxes[:, 2:])).all(axis=2)
     return float((is_on & (areas[:, None] < areas)).any(axis=1).sum() / max(len(boxes), 1))
-
-
-def _pieces(program: Program) -> int:
-    """Each distinct look of each object."""
-    looks = [
-        {id(look.appearance): look.appearance for look in obj.appearance.keys}
-        for obj in program.objects
-        if obj.role != "patch"
-    ]
-    return sum(
-        IMAGE_PIECES if isinstance(look, Bitmap) else 1 for own in looks for look in own.values()
-    )
 
 
 def _side(obj: Object) -> float:

@@ -11,9 +11,10 @@ from typing import Any
 import cv2
 import numpy as np
 
-from motionvec_engine.program import Affine, Program
+from motionvec_engine.program import Affine, Object, Program
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.transform.naming import name_objects
+from motionvec_engine.vectorize.adjustment.adjuster import adjust
 from motionvec_engine.vectorize.building.builder import backdrop, build
 from motionvec_engine.vectorize.building.clock import Clock, Stage
 from motionvec_engine.vectorize.building.paints import Palette
@@ -21,7 +22,7 @@ from motionvec_engine.vectorize.building.shots import Shot, add_shots, split_lay
 from motionvec_engine.vectorize.checking import compare
 from motionvec_engine.vectorize.corrections import apply_corrections
 from motionvec_engine.vectorize.corrections.syntax import Line
-from motionvec_engine.vectorize.cost import is_better, may_be_sprites
+from motionvec_engine.vectorize.cost import Draft, is_better, may_be_sprites
 from motionvec_engine.vectorize.effects.redrafting import with_effects
 from motionvec_engine.vectorize.hairlines.engraving import add_hairlines
 from motionvec_engine.vectorize.layering.film import Film
@@ -98,36 +99,33 @@ def solve(scene: Scene, projector: Projector, settings: Settings) -> tuple[Progr
         return program, judge(program)
     projector = projector.smaller(settings.effort.shrink)
     program = draft_with_effects(projector, settings)
-    judge_layers = partial(judge, program, projector=projector)
-    verdict = judge_layers(patcher=Patcher(projector))
-    may_try = settings.regions == "auto" and settings.effort.redrafts
-    is_doubtful = may_try and verdict.grade != "good" and may_hold_photograph(projector)
-    if is_doubtful and (collage := better_collage(scene, settings, judge, verdict)):
+    # Without hairlines, since a line more or less says nothing of which draft is the better.
+    drafted = [*program.objects]
+    patcher = refine(program, projector, settings, scene.unmixed)
+    layers = Draft(program, drafted, judge(program, projector=projector, patcher=patcher))
+    if settings.regions != "auto" or not settings.effort.redrafts:
+        return program, layers.verdict
+    is_doubtful = layers.verdict.grade != "good" and may_hold_photograph(projector)
+    if is_doubtful and (collage := better_collage(scene, settings, judge, layers.verdict)):
         return collage
-    if may_try and may_be_sprites(program, verdict):
+    if may_be_sprites(layers):
         from motionvec_engine.vectorize import sprites
 
         rival = sprites.run(scene.clip, settings)
-        if is_better(second := (rival, judge(rival)), (program, verdict)):
-            return second
-    # Only now, since a line more or less says nothing of which draft is the better.
-    if patcher := _engrave(program, projector, scene.unmixed, settings.tolerance):
-        verdict = judge_layers(patcher=patcher)
-    return program, verdict
+        if is_better(second := Draft(rival, rival.objects, judge(rival)), layers):
+            return rival, second.verdict
+    return program, layers.verdict
 
 
-def _engrave(
-    program: Program, projector: Projector, frames: range, tolerance: float
-) -> Patcher | None:
-    """Add the hairlines that it lacks. If it lacked any, it is to be patched afresh by this."""
-    if projector.key is not None or projector.shutter:
-        return None
-    count = len(program.objects)
-    lacks_lines = add_hairlines(program, projector, frames, tolerance)
-    if not lacks_lines and len(program.objects) == count:
-        return None
-    for patch in [obj for obj in program.objects if obj.role == "patch"]:
-        program.remove(patch)
+def refine(program: Program, projector: Projector, settings: Settings, frames: range) -> Patcher:
+    """Add the hairlines that it lacks, and adjust its numbers. Returns what patches the rest."""
+    if projector.shutter:
+        return Patcher(projector)
+    lines, lacks_lines = list[Object](), False
+    if projector.key is None:
+        lines, lacks_lines = add_hairlines(program, projector, frames, settings.tolerance)
+    if settings.effort.sweeps:
+        adjust(program, projector, frames, on_trial=lines)
     return Patcher(projector, lacks_lines)
 
 

@@ -73,8 +73,9 @@ class Projector:
     def _shrink_by(self, shrink: int) -> None:
         (width, height), recording = self.clip.size, self.clip.recording
         self.shrink, self.size = shrink, (-(-width // shrink), -(-height // shrink))
-        blur = SUBSAMPLED_BLUR / shrink if max(recording.chroma_subsampling) > 1 else 0.0
-        self.segment = Segmenter(recording.luma_weights, blur)
+        self.bleed = SUBSAMPLED_BLUR / shrink if max(recording.chroma_subsampling) > 1 else 0.0
+        """Pixels by which chroma is blurred."""
+        self.segment = Segmenter(recording.luma_weights, self.bleed)
 
     def of(self, part: Clip, hidden: Mapping[int, Window]) -> Projector:
         """For a part of the same clip, in some frames of which a window is `hidden`."""

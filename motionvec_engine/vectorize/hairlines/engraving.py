@@ -72,15 +72,18 @@ class _Line:
         return float(np.mean(heights > SEEN_HEIGHT * self.ridge.height))
 
 
-def add_hairlines(program: Program, projector: Projector, frames: range, tolerance: float) -> bool:
+def add_hairlines(
+    program: Program, projector: Projector, frames: range, tolerance: float
+) -> tuple[list[Object], bool]:
     """From those `frames` that show this scene alone.
 
-    Returns whether many are left, since they deform or move by themselves.
+    Returns them, and whether many are left, since they deform or move by themselves.
     """
     weights, slots = projector.segment.from_rgb[0, :3], spread(len(frames), GLANCES) + frames.start
     glances = [*compare(program, projector, np.unique(slots).tolist())]
     residuals = {each.slot: Residual(each.picture, each.shown, weights) for each in glances}
     lines, loose = _found(program, residuals, projector.shrink)
+    added = []
     if _length(lines) >= LEAST_INK:
         seen = np.zeros((len(lines), program.frame_count))
         for each in compare(program, projector, frames):
@@ -89,8 +92,8 @@ def add_hairlines(program: Program, projector: Projector, frames: range, toleran
         seen[:, : frames.start] = seen[:, [frames.start]]
         for members, shown in _gathered(lines, [*map(_lasting, seen)]):
             if _length(members) >= LEAST_INK:
-                program.add(_as_object(members, shown, tolerance))
-    return any(are_many(loose[each.slot], each) for each in glances)
+                added.append(program.add(_as_object(members, shown, tolerance)))
+    return added, any(are_many(loose[each.slot], each) for each in glances)
 
 
 def are_many(ridges: list[Ridge], comparison: Comparison) -> bool:

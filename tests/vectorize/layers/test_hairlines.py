@@ -26,7 +26,7 @@ def ring(x, y, **fields):
 
 def engraved(true, folder, form="png"):
     program, projector = card(), Projector(open_clip(film(true, folder, form)))
-    return program, projector, add_hairlines(program, projector, range(FRAMES), 0.5)
+    return program, projector, add_hairlines(program, projector, range(FRAMES), 0.5)[1]
 
 
 @pytest.mark.parametrize("form", FORMS)

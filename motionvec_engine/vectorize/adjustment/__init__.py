@@ -1,0 +1,1 @@
+"""Adjustment: the numbers of a drafted program, refined against the video through its codec."""
