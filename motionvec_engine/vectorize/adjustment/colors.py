@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from motionvec_engine.program import Color, Program, Shape, Track
-from motionvec_engine.vectorize.adjustment.codec import mismatch, softened
+from motionvec_engine.vectorize.adjustment.codec import LUMA_BLUR, mismatch, softened
 from motionvec_engine.vectorize.adjustment.glance import Dab, Glance, Viewer, by_pixel
 from motionvec_engine.vectorize.adjustment.jacobian import Entries, Jacobian
 from motionvec_engine.vectorize.adjustment.restyling import restyled, shapes_of
