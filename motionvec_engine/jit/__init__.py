@@ -8,15 +8,25 @@ import numba
 from motionvec_engine.jit.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function, **options: Any) -> Function:
     """Compile on the first call, with numba's `options`. Other threads run meanwhile."""
-    compiled = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(function)
+    compiled = numba.njit(**_OPTIONS | options)(function)
     # What `cache=True` sets. Numba's own cache misses a change in another file, and raises at
     # import when it has nowhere to write.
     compiled._cache = KernelCache(compiled)
     return cast(Function, compiled)
+
+
+def inner(function: Function, **options: Any) -> Function:
+    """For what only kernels call, and makes no array unless it has `_nrt`.
+
+    The code that would let Python call it is a good part of the time to compile it.
+    """
+    compiled = numba.njit(**_OPTIONS | {"no_cpython_wrapper": True, "_nrt": False} | options)
+    return cast(Function, compiled(function))
 
 
 def is_uncompiled(compiled: Any) -> bool:

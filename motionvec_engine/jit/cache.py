@@ -16,6 +16,7 @@ from typing import Any
 import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from numba.misc.appdirs import user_cache_dir
 
@@ -31,7 +32,8 @@ class KernelCache(NullCache):
         self._kernel = kernel
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # Not the context's `refresh`, which imports all that compiling could need.
+        rtsys.initialize(target_context)
         name = self._file_name(sig, target_context.codegen())
         for folder in self._folders():
             with suppress(Exception):  # Unpickling a damaged file may raise anything.

@@ -11,7 +11,7 @@ import numpy as np
 
 from motionvec_engine.program import Program
 from motionvec_engine.render import Renderer
-from motionvec_engine.vectorize.compiled import Array, as_int, leaf
+from motionvec_engine.vectorize.compiled import Array, as_int, inner, leaf
 from motionvec_engine.vectorize.footage import REPEAT_LEVELS, over_key
 from motionvec_engine.vectorize.reels import Exposure, Projector, side_by_side
 from motionvec_engine.video.export.shutter import BlurringRenderer
@@ -113,7 +113,7 @@ def _mark_wrong(true: Array, ours: Array, commonest: Array, wrong: Array) -> int
     return ink
 
 
-@leaf
+@inner
 def _beyond(first: Array, second: Array, x: int, y: int) -> float:
     """The squared distance from a pixel of `first` to what `second` has within half a pixel."""
     total = 0.0

@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from motionvec_engine.jit import inner as inner
 from motionvec_engine.jit import kernel
 
 Array = NDArray[Any]
@@ -17,7 +18,7 @@ leaf = partial(kernel, _nrt=False)
 """A kernel that makes no array, and so need not count references to those that it is given."""
 
 
-@kernel
+@inner
 def color_gap(a: Array, ay: int, ax: int, b: Array, by: int, bx: int) -> float:
     """The RGB distance, in levels, between a pixel of one picture and a pixel of another."""
     red = float(a[ay, ax, 0]) - float(b[by, bx, 0])
@@ -26,12 +27,12 @@ def color_gap(a: Array, ay: int, ax: int, b: Array, by: int, bx: int) -> float:
     return math.sqrt(red * red + green * green + blue * blue)
 
 
-@kernel
+@inner
 def nearest(value: float) -> int:
     return math.floor(value + 0.5)
 
 
-@leaf
+@inner
 def norm(x: float, y: float) -> float:
     """`math.hypot` guards against overflow, and takes ten times as long."""
     return math.sqrt(x * x + y * y)

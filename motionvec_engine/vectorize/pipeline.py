@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import cv2
 import numpy as np
@@ -20,8 +20,6 @@ from motionvec_engine.vectorize.building.clock import Clock, Stage
 from motionvec_engine.vectorize.building.paints import Palette
 from motionvec_engine.vectorize.building.shots import Shot, add_shots, split_layers
 from motionvec_engine.vectorize.checking import compare
-from motionvec_engine.vectorize.corrections import apply_corrections
-from motionvec_engine.vectorize.corrections.syntax import Line
 from motionvec_engine.vectorize.cost import Draft, is_better, may_be_sprites
 from motionvec_engine.vectorize.effects.redrafting import with_effects
 from motionvec_engine.vectorize.hairlines.engraving import add_hairlines
@@ -46,6 +44,9 @@ from motionvec_engine.vectorize.stacking import gather_groups
 from motionvec_engine.vectorize.verdict import POOR_PERCENT, Verdict, overall
 from motionvec_engine.video.clip import Clip
 from motionvec_engine.words import find_words
+
+if TYPE_CHECKING:
+    from motionvec_engine.vectorize.corrections.syntax import Line
 
 SOFT_ALPHA_ERROR = 0.006
 """The mean RGB distance within which effects stand for soft alpha, which pictures hold exactly."""
@@ -76,6 +77,8 @@ def run(
     if not settings.dense_keys:
         find_words(program, settings.fonts)
     if corrections:
+        from motionvec_engine.vectorize.corrections import apply_corrections
+
         options: dict[str, Any] = {
             name: getattr(settings, name) for name in ("bitmaps", "dense_keys", "fonts")
         }

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from motionvec_engine.jit import kernel
-from motionvec_engine.vectorize.compiled import Array, leaf
+from motionvec_engine.vectorize.compiled import Array, inner, leaf
 
 OUTLIER_LEVELS = 30.0
 """The RGB distance at which a pixel's loss is half of the most that it can be."""
@@ -23,14 +23,14 @@ Texel = tuple[Any, Any, Any, Any]
 _CLEAR = np.float32(0)
 
 
-@leaf
+@inner
 def _texel(texture: Array, x: int, y: int) -> Texel:
     if 0 <= x < texture.shape[1] and 0 <= y < texture.shape[0]:
         return texture[y, x, 0], texture[y, x, 1], texture[y, x, 2], texture[y, x, 3]
     return _CLEAR, _CLEAR, _CLEAR, _CLEAR
 
 
-@leaf
+@inner
 def _mix(a: Texel, b: Texel, share: float) -> Texel:
     part = np.float32(share)
     return (
@@ -39,7 +39,7 @@ def _mix(a: Texel, b: Texel, share: float) -> Texel:
     )  # fmt: skip
 
 
-@leaf
+@inner
 def _sample(texture: Array, u: float, v: float) -> Texel:
     x, y = math.floor(u), math.floor(v)
     upper = _mix(_texel(texture, x, y), _texel(texture, x + 1, y), u - x)
@@ -47,7 +47,7 @@ def _sample(texture: Array, u: float, v: float) -> Texel:
     return _mix(upper, lower, v - y)
 
 
-@leaf
+@inner
 def _place(lookup: Array, x: int, y: int) -> tuple[float, float]:
     return (
         lookup[0, 0] * x + lookup[0, 1] * y + lookup[0, 2],

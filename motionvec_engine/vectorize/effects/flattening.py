@@ -10,7 +10,7 @@ import math
 import cv2
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, as_int, leaf
+from motionvec_engine.vectorize.compiled import Array, as_int, inner, leaf
 from motionvec_engine.vectorize.flats import find_edges, flat_colors, grown, is_calm, level_gaps
 
 FLAT_SIDE, ALIKE_LEVELS = 7, 14
@@ -71,7 +71,7 @@ def _spread(rows: Array, sharp: Array, wanted: Array, changes: Array) -> None:
                         changes[y, x, k] += as_int(rows[v, u, k]) - as_int(rows[y, x, k])
 
 
-@leaf
+@inner
 def _most_alike(rows: Array, sharp: Array, x: int, y: int) -> tuple[int, int, float]:
     """Its row, its column, and the distance to its colour."""
     row, column, least = y, x, 1 << 30

@@ -7,7 +7,7 @@
 import numpy as np
 
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.vectorize.compiled import kernel
+from motionvec_engine.vectorize.compiled import inner, kernel
 
 FRAME, VALUE, WEIGHT, LOW, HIGH = range(5)
 
@@ -20,7 +20,7 @@ _STARTS = np.array([[0.36, 0.64], [0.75, 0.25], [0.15, 0.3], [0.7, 0.85], [0.12,
 _MAX_STEPS = 24
 
 
-@kernel
+@inner
 def _parameter(x1: float, x2: float, time: float, s: float) -> float:
     """Where the cubic reaches `time`, by Newton's method from `s`, kept inside a bracket."""
     if time <= 0.0 or time >= 1.0:
@@ -70,7 +70,7 @@ def misfit(samples: Floats, a: int, b: int, curve: Floats, along: Floats) -> tup
     return error, excess
 
 
-@kernel
+@inner
 def fit_level(samples: Floats, a: int, b: int) -> tuple[float, float, float]:
     """The mean, moved as little as the bounds ask, with its squared error and excess."""
     origin = samples[a, VALUE]
@@ -83,7 +83,7 @@ def fit_level(samples: Floats, a: int, b: int) -> tuple[float, float, float]:
     return origin + level, second - 2 * level * first + level**2 * total, max(low - high, 0.0) / 2
 
 
-@kernel
+@inner
 def fit_ends(samples: Floats, a: int, b: int, curve: Floats, along: Floats) -> tuple[float, float]:
     """Set the end values that suit the curve's easing. Returns the squared error and excess."""
     straight = curve[2] == curve[3] and curve[4] == curve[5]
@@ -108,7 +108,7 @@ def fit_ends(samples: Floats, a: int, b: int, curve: Floats, along: Floats) -> t
     return error, excess
 
 
-@kernel
+@inner
 def _normal_equations(
     samples: Floats, a: int, b: int, curve: Floats, along: Floats, system: Floats
 ) -> float:
@@ -138,7 +138,7 @@ def _normal_equations(
     return error
 
 
-@kernel
+@inner
 def _step(
     system: Floats, curve: Floats, free: int, overshoot: float, damping: float, work: Floats
 ) -> None:
@@ -185,7 +185,7 @@ def _step(
         curve[j] += step[j]
 
 
-@kernel
+@inner
 def copy_curve(source: Floats, target: Floats) -> None:
     for j in range(6):
         target[j] = source[j]

@@ -4,11 +4,13 @@ A chain costs its squared error plus a price for each key, and must pass within 
 bounds. Values are in tolerances here. Each segment is fitted with free ends; `joining` ties them.
 """
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.vectorize.compiled import kernel
+from motionvec_engine.vectorize.compiled import inner, kernel
 from motionvec_engine.vectorize.keyframes.curves import (
     ENDS,
     FRAME,
@@ -76,7 +78,7 @@ def corners(samples: Floats, depth: float) -> Flags:
     return keep
 
 
-@kernel
+@inner
 def _level_from(samples: Floats, b: int) -> int:
     """The first sample from which one value is within all bounds up to `b`."""
     low, high = -np.inf, np.inf
@@ -87,7 +89,7 @@ def _level_from(samples: Floats, b: int) -> int:
     return 0
 
 
-@kernel
+@inner
 def _course(samples: Floats, a: int, b: int) -> tuple[bool, bool]:
     """Whether the samples can be passed in one direction, and whether with a mild overshoot."""
     start, end = samples[a, VALUE], samples[b, VALUE]
@@ -100,7 +102,7 @@ def _course(samples: Floats, a: int, b: int) -> tuple[bool, bool]:
     return one_way, mild
 
 
-@kernel
+@partial(inner, _nrt=True)
 def _best_segment(
     samples: Floats,
     a: int,

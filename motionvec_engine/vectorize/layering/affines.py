@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel, leaf
+from motionvec_engine.vectorize.compiled import Array, inner, kernel, leaf
 
 
-@kernel
+@partial(inner, _nrt=True)
 def after(second: Array, first: Array) -> Array:
     """`second @ first`."""
     both = np.empty((3, 3))
@@ -19,7 +21,7 @@ def after(second: Array, first: Array) -> Array:
     return both
 
 
-@leaf
+@inner
 def determinant(pose: Array) -> float:
     return float(pose[0, 0] * pose[1, 1] - pose[0, 1] * pose[1, 0])
 

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel, leaf, norm
+from motionvec_engine.vectorize.compiled import Array, inner, kernel, norm
 from motionvec_engine.vectorize.layering import film, rims
 from motionvec_engine.vectorize.layering.affines import after, inverse
 
@@ -116,7 +116,7 @@ def align(
     return pose
 
 
-@leaf
+@inner
 def _moments(rim: Array) -> tuple[float, float, float, float, float]:
     """The mean of its points, and their covariance as xx, xy and yy."""
     x = y = xx = xy = yy = 0.0

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import cv2
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, as_int, kernel, leaf
+from motionvec_engine.vectorize.compiled import Array, as_int, inner, kernel, leaf
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.tracklets import find_tracklets, link_frames
 from motionvec_engine.vectorize.segmentation import Segmentation
@@ -162,7 +162,7 @@ def _filled(rim: Array, origin: Array, shape: tuple[int, ...]) -> Array:
     return cv2.dilate(mask, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))) > 0
 
 
-@leaf
+@inner
 def _is_covered(covered: Array, x: float, y: float) -> bool:
     if not (0 <= y < covered.shape[0] and 0 <= x < 8 * covered.shape[1]):
         return True
@@ -225,7 +225,7 @@ def _evidence(
     return found[:count]
 
 
-@leaf
+@inner
 def _state(starts: Array, runs: Array, covered: Array, own: Array, x: float, y: float) -> int:
     label = label_at(starts, runs, x, y)
     if not label or _is_covered(covered, x, y):
@@ -233,7 +233,7 @@ def _state(starts: Array, runs: Array, covered: Array, own: Array, x: float, y: 
     return INSIDE if own[label] else OUTSIDE
 
 
-@leaf
+@inner
 def _state_around(
     starts: Array, runs: Array, covered: Array, own: Array, x: float, y: float, reach: float
 ) -> int:

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, as_int, kernel, leaf, norm
+from motionvec_engine.vectorize.compiled import Array, as_int, inner, kernel, leaf, norm
 
 X, Y, DX, DY, NORMAL_X, NORMAL_Y, LENGTH, CURVE, SEGMENT, START, END = range(11)
 """An edge's start, step and outward normal; and the curve, segment and parameters it comes from."""
@@ -140,7 +140,7 @@ def bundle(rim: Array) -> Array:
     return boxes
 
 
-@leaf
+@inner
 def _is_beyond(boxes: Array, b: int, x: float, y: float, reach: float) -> bool:
     dx = max(boxes[b, 0] - x, x - boxes[b, 2], 0.0)
     dy = max(boxes[b, 1] - y, y - boxes[b, 3], 0.0)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel, nearest
+from motionvec_engine.vectorize.compiled import Array, inner, kernel, nearest
 from motionvec_engine.vectorize.refinement.sprite import Sprite, sample
 from motionvec_engine.vectorize.tracking.edge_fit import solve
 from motionvec_engine.vectorize.tracking.placement import invert
@@ -86,7 +86,7 @@ def _read_pixels(
     return shown, points[:size], target[:size], under[:size]
 
 
-@kernel
+@inner
 def _dot(a: Array, i: int, j: int) -> float:
     """The product of two rows of RGB differences, with brightness stressed."""
     plain = a[i, 0] * a[j, 0] + a[i, 1] * a[j, 1] + a[i, 2] * a[j, 2]

@@ -5,7 +5,7 @@ import math
 import cv2
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel
+from motionvec_engine.vectorize.compiled import Array, inner, kernel
 from motionvec_engine.vectorize.refinement.sprite import Sprite
 from motionvec_engine.vectorize.refinement.views import (
     COLOR_WEIGHT,
@@ -98,7 +98,7 @@ def _unmix(
     return pixels
 
 
-@kernel
+@inner
 def _edge_pixel(seen: Array, under: Array, color: Array, member: float, patterned: bool) -> float:
     """The alpha of one pixel. Corrects `color` where the guess cannot explain what was seen."""
     product = power = shown = luma_shown = luma_full = 0.0

@@ -6,7 +6,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel
+from motionvec_engine.vectorize.compiled import Array, inner, kernel
 from motionvec_engine.vectorize.tracking.placement import area_scale, invert
 from motionvec_engine.vectorize.tracking.silhouette import area_samples
 
@@ -108,7 +108,7 @@ def is_elliptical(mask: Array, center: Array, covariance: Array) -> bool:
     return bool(reach.std() * radius < 0.36 + 0.006 * radius)
 
 
-@kernel
+@inner
 def sample(image: Array, u: float, v: float, out: Array) -> bool:
     """Bilinear colour, and its slopes along u and v, into the rows of `out`. False if all clear."""
     column, row = math.floor(u), math.floor(v)

@@ -5,7 +5,7 @@ import math
 import cv2
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, color_gap, kernel, leaf
+from motionvec_engine.vectorize.compiled import Array, color_gap, inner, kernel
 
 # RGB levels across two pixels of the smoothed frame. More than this is an edge.
 EDGE_STEP = 13.0
@@ -151,7 +151,7 @@ def _prune_tendrils(frame: Array, labels: Array, clean: Array, pending: Array) -
                     clean[y, x, c] = clean[y + side * dy, x + side * dx, c]
 
 
-@leaf
+@inner
 def _excess(frame: Array, labels: Array, clean: Array, y: int, x: int) -> float:
     """How far a pixel is from its own colour, or 0 if a mix with a neighbour explains it."""
     own = color_gap(frame, y, x, clean, y, x)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel
+from motionvec_engine.vectorize.compiled import Array, inner, kernel
 
 # Columns of `Regions.sums`.
 AREA, X, Y, XX, XY, YY, BORDER, RED, GREEN, BLUE, POWER = range(11)
@@ -177,7 +177,7 @@ def _scan(labels: Array, colors: Array, count: int) -> tuple[Array, Array, Array
     return sums, box, crossings[:size]
 
 
-@kernel
+@inner
 def _add_crossing(
     crossings: Array, size: int, labels: Array, colors: Array, y: int, x: int, ny: int, nx: int
 ) -> int:
@@ -188,7 +188,7 @@ def _add_crossing(
     return size + 1
 
 
-@kernel
+@inner
 def _add_run(sums: Array, colors: Array, y: int, start: int, end: int) -> None:
     length, middle = end - start, (start + end - 1) / 2
     sums[AREA] += length

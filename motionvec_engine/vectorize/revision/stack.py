@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, as_int, kernel, leaf
+from motionvec_engine.vectorize.compiled import Array, as_int, inner, kernel, leaf
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.layer import Layer
@@ -159,7 +159,7 @@ class _Rows:
         return first
 
 
-@leaf
+@inner
 def _moved(places: Array, row: int, x: float, y: float) -> tuple[float, float]:
     return (
         places[row, _POSE] * x + places[row, _POSE + 1] * y + places[row, _POSE + 2],
@@ -179,7 +179,7 @@ def _find_boxes(edges: Array, places: Array) -> None:
         places[row, _BOX + 2], places[row, _BOX + 3] = right, bottom
 
 
-@leaf
+@inner
 def _paint(
     edges: Array,
     places: Array,
@@ -217,7 +217,7 @@ def _paint(
     return count
 
 
-@leaf
+@inner
 def _gap(a: tuple[float, float, float], b: tuple[float, float, float], doubt: float) -> float:
     """Squared. The chroma of a thin region is mostly its neighbours', so it counts for less."""
     tint = (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, as_int, kernel, leaf, norm
+from motionvec_engine.vectorize.compiled import Array, as_int, inner, kernel, leaf, norm
 from motionvec_engine.vectorize.segmentation.paints import color_at
 
 OFF_FRAME = 0
@@ -128,13 +128,13 @@ def trace_boundaries(
     return points[:count], beyond[:count], loops[:found]
 
 
-@leaf
+@inner
 def _label(labels: Array, x: int, y: int) -> int:
     inside = 0 <= y < labels.shape[0] and 0 <= x < labels.shape[1]
     return as_int(labels[y, x]) if inside else OFF_FRAME
 
 
-@leaf
+@inner
 def _crossing(
     picture: Array, labels: Array, paints: Array, x: int, y: int, dx: int, dy: int, tint: float
 ) -> tuple[float, float, float]:
@@ -166,7 +166,7 @@ def _crossing(
     )
 
 
-@leaf
+@inner
 def _coverage(
     picture: Array,
     x: int,

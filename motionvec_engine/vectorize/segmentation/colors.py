@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, as_int, kernel, leaf
+from motionvec_engine.vectorize.compiled import Array, as_int, inner, kernel
 from motionvec_engine.vectorize.segmentation.boundaries import CONTRAST, LENGTH
 from motionvec_engine.vectorize.segmentation.growing import MIXED, PURE, place_of
 from motionvec_engine.vectorize.segmentation.paints import COLORS, FLAT, KIND, STOPS, color_at
@@ -201,7 +202,7 @@ def join_alike(
     return roots
 
 
-@kernel
+@partial(inner, _nrt=True)
 def _fringes(touching: Array, roots: Array, paints: Array, interiors: Array, areas: Array) -> Array:
     """Whether each region is so thin, and so near a mix of its neighbours, that it is only that."""
     low, high, sides = (
@@ -226,7 +227,7 @@ def _fringes(touching: Array, roots: Array, paints: Array, interiors: Array, are
     return found
 
 
-@leaf
+@inner
 def _apart(color: Array, low: Array, high: Array, area: float) -> float:
     """How far a colour is from any that a codec could make of those between `low` and `high`."""
     margin = OVERSHOOT * math.sqrt(

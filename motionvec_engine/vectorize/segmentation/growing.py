@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, as_int, kernel, leaf, norm
+from motionvec_engine.vectorize.compiled import Array, as_int, inner, kernel, leaf, norm
 from motionvec_engine.vectorize.segmentation.paints import COLORS, STOPS, color_at
 
 MIXED, PURE, RIDGE = range(3)
@@ -53,14 +53,14 @@ def classify(picture: Array, labels: Array, kinds: Array, flanks: Array) -> Arra
     return found[:count]
 
 
-@leaf
+@inner
 def place_of(pixel: int, width: int) -> tuple[int, int]:
     """Its row and column. Dividing without signs is several times quicker."""
     y = as_int(np.uint32(pixel) // np.uint32(width))
     return y, pixel - y * width
 
 
-@leaf
+@inner
 def _luma(picture: Array, x: int, y: int) -> float:
     return float(picture[min(max(y, 0), len(picture) - 1), min(max(x, 0), picture.shape[1] - 1), 0])
 

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, as_int, leaf
+from motionvec_engine.vectorize.compiled import Array, as_int, inner
 
 FLAT, LINEAR, RADIAL = range(3)
 STOPS = 13
@@ -44,7 +44,7 @@ def mean_colors(paints: Array) -> Array:
     return paints[:, COLORS:].reshape(len(paints), STOPS, 3).mean(axis=1)
 
 
-@leaf
+@inner
 def color_at(paints: Array, region: int, x: float, y: float) -> tuple[float, float, float]:
     if paints[region, KIND] != FLAT:
         return _shade_at(paints, as_int(region), x, y)
@@ -55,7 +55,7 @@ def color_at(paints: Array, region: int, x: float, y: float) -> tuple[float, flo
     )
 
 
-@leaf
+@inner
 def _shade_at(paints: Array, region: int, x: float, y: float) -> tuple[float, float, float]:
     ox, oy = x - paints[region, START], y - paints[region, START + 1]
     ax = paints[region, END] - paints[region, START]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel, leaf
+from motionvec_engine.vectorize.compiled import Array, inner, kernel
 from motionvec_engine.vectorize.flats import SAME_LEVELS, flat_colors, is_calm, level_gaps
 
 PLAIN_SIDE = 13
@@ -166,7 +166,7 @@ def _restore(
     return widths
 
 
-@leaf
+@inner
 def _walk(
     rows: Array, changes: Array, plain: Array, x: int, y: int, angle: float, way: int, line: Array
 ) -> int:
@@ -188,7 +188,7 @@ def _walk(
     return 0
 
 
-@leaf
+@inner
 def _minus(table: Array, row: int, other: Array, other_row: int) -> Levels:
     return (
         table[row, 0] - other[other_row, 0],
@@ -197,12 +197,12 @@ def _minus(table: Array, row: int, other: Array, other_row: int) -> Levels:
     )
 
 
-@leaf
+@inner
 def _dot(a: Levels, b: Levels) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@leaf
+@inner
 def _steps(line: Array, colors: Array) -> tuple[float, float, int]:
     """Where the first colour ends and the last begins, and which of `colors` lies between.
 
@@ -228,7 +228,7 @@ def _steps(line: Array, colors: Array) -> tuple[float, float, int]:
     return start, stop, best if least < OFF_LEVELS + OFF_SHARE * contrast else -2
 
 
-@leaf
+@inner
 def _fit(line: Array, ink: Levels) -> tuple[float, float, float]:
     """The line as a mix of its ends and of a colour that is `ink` from the first.
 

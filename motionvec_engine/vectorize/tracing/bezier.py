@@ -6,11 +6,13 @@ That lets points slide along the curve, so it converges in a few steps.
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.vectorize.compiled import kernel, leaf, norm
+from motionvec_engine.vectorize.compiled import inner, kernel, norm
 from motionvec_engine.vectorize.tracing.edges import Flags
 
 Indices = NDArray[np.int64]
@@ -23,13 +25,13 @@ RIGID = 400.0
 """The weight of a constraint, in measured points."""
 
 
-@kernel
+@inner
 def _basis(t: float, straight: bool) -> tuple[float, float, float, float]:
     s = 1 - t
     return (s, 0.0, 0.0, t) if straight else (s * s * s, 3 * s * s * t, 3 * s * t * t, t * t * t)
 
 
-@leaf
+@inner
 def _evaluate(
     controls: Floats, at: int, straight: bool, t: float
 ) -> tuple[float, float, float, float]:
@@ -47,7 +49,7 @@ def _evaluate(
     )
 
 
-@leaf
+@inner
 def _project(
     controls: Floats, at: int, straight: bool, t: float, px: float, py: float
 ) -> tuple[float, float, float, float, float]:
@@ -66,7 +68,7 @@ def _project(
     return t, px - x, py - y, dx / speed, dy / speed
 
 
-@leaf
+@inner
 def _add(
     system: Floats,
     index: tuple[int, int, int, int],
@@ -93,7 +95,7 @@ def _add(
                 system[i + 1, j + 1] += both * yy
 
 
-@kernel
+@partial(inner, _nrt=True)
 def _step(system: Floats, controls: Floats, damping: float) -> None:
     """Solve by Cholesky, skipping each row's leading zeros, and move the controls."""
     size = len(system)
@@ -117,7 +119,7 @@ def _step(system: Floats, controls: Floats, damping: float) -> None:
             system[k, -1] -= system[i, k] * move
 
 
-@leaf
+@inner
 def _fit_line(points: Floats, weights: Floats, controls: Floats) -> None:
     """The two ends, for points that are evenly spaced between them."""
     last = len(points) - 1
@@ -134,7 +136,7 @@ def _fit_line(points: Floats, weights: Floats, controls: Floats) -> None:
         controls[k, 0], controls[k, 1] = x / total + t * dx, y / total + t * dy
 
 
-@kernel
+@partial(inner, _nrt=True)
 def _fit_cubic(points: Floats, weights: Floats, limits: Floats, controls: Floats) -> bool:
     """From a line. Returns whether it may have come near enough."""
     last = len(points) - 1
@@ -168,7 +170,7 @@ def _fit_cubic(points: Floats, weights: Floats, limits: Floats, controls: Floats
     return True
 
 
-@kernel
+@inner
 def fit_segment(
     points: Floats, weights: Floats, limits: Floats, straight: bool, controls: Floats
 ) -> float:

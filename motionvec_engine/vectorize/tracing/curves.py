@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.vectorize.compiled import kernel
+from motionvec_engine.vectorize.compiled import inner, kernel
 from motionvec_engine.vectorize.tracing.bezier import (
     Indices,
     adjust_chain,
@@ -240,7 +240,7 @@ def _choose_segments(
     return starts, kinds, segments
 
 
-@kernel
+@inner
 def _is_wavy(controls: Floats) -> bool:
     ax, ay = controls[1, 0] - controls[0, 0], controls[1, 1] - controls[0, 1]
     bx, by = controls[2, 0] - controls[1, 0], controls[2, 1] - controls[1, 1]

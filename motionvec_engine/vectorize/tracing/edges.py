@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.vectorize.compiled import kernel
+from motionvec_engine.vectorize.compiled import inner, kernel
 
 Field = NDArray[np.float32]
 Flags = NDArray[np.bool_]
@@ -202,7 +202,7 @@ def _find_corners(
     return corners, rounded
 
 
-@kernel
+@inner
 def _turn(points: Floats, a: int, b: int, c: int, d: int) -> float:
     """The angle from chord a→b to chord c→d."""
     n = len(points)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.vectorize.compiled import kernel
+from motionvec_engine.vectorize.compiled import inner, kernel
 from motionvec_engine.vectorize.tracing.edges import Field
 
 Labels = NDArray[np.int16]
@@ -86,7 +88,7 @@ def unmix(
     return main, other, share, surprise
 
 
-@kernel
+@partial(inner, _nrt=True)
 def _nearest_seeds(seeds: Labels) -> NDArray[np.int32]:
     """The flat index of a nearest seed, for each pixel. There must be one."""
     height, width = seeds.shape

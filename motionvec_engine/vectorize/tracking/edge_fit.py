@@ -1,10 +1,11 @@
 """Pull a silhouette's edges onto the edges of labelled regions, by robust least squares."""
 
 import math
+from functools import partial
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel, nearest
+from motionvec_engine.vectorize.compiled import Array, inner, kernel, nearest
 
 OFF_SCREEN = -1
 NOT_FOUND = 1e9
@@ -14,7 +15,7 @@ EDGE_TOLERANCE = 1.3
 MAX_STEPS = 14
 
 
-@kernel
+@inner
 def label_at(labels: Array, x: float, y: float) -> int:
     row, column = nearest(y), nearest(x)
     if 0 <= row < labels.shape[0] and 0 <= column < labels.shape[1]:
@@ -22,7 +23,7 @@ def label_at(labels: Array, x: float, y: float) -> int:
     return OFF_SCREEN
 
 
-@kernel
+@inner
 def place_edge(edges: Array, i: int, pose: Array) -> tuple[float, float, float, float]:
     """An edge sample's position and unit normal in the frame."""
     u, v, nu, nv = edges[i, 0], edges[i, 1], edges[i, 2], edges[i, 3]
@@ -32,7 +33,7 @@ def place_edge(edges: Array, i: int, pose: Array) -> tuple[float, float, float, 
     return x, pose[1, 0] * u + pose[1, 1] * v + pose[1, 2], nx / length, ny / length
 
 
-@kernel
+@inner
 def find_edge(
     labels: Array, accept: Array, x: float, y: float, nx: float, ny: float, reach: int
 ) -> tuple[float, int]:
@@ -56,7 +57,7 @@ def find_edge(
     return NOT_FOUND, 0
 
 
-@kernel
+@partial(inner, _nrt=True)
 def solve(matrix: Array, vector: Array, size: int) -> Array:
     """Solve a small positive definite system from its upper triangle, which is overwritten."""
     for i in range(size):
@@ -122,7 +123,7 @@ def fit_edges(
     return pose
 
 
-@kernel
+@inner
 def _move(pose: Array, step: Array, cx: float, cy: float, radius: float) -> None:
     cos, sin = math.cos(step[2] / radius), math.sin(step[2] / radius)
     grow, squash, lean = step[3] / radius, step[4] / radius, step[5] / radius

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel
+from motionvec_engine.vectorize.compiled import Array, inner, kernel
 from motionvec_engine.vectorize.regions import Regions
 from motionvec_engine.vectorize.tracking.edge_fit import (
     AFFINE,
@@ -110,7 +110,7 @@ def turn(before: Array, after: Array) -> float:
     return math.atan2(r - q, p + s)
 
 
-@kernel
+@inner
 def _relative(before: Array, after: Array) -> tuple[float, float, float, float]:
     a, b, c, d = before[0, 0], before[0, 1], before[1, 0], before[1, 1]
     det = a * d - b * c
@@ -191,7 +191,7 @@ def invert(pose: Array) -> Array:
     return back
 
 
-@kernel
+@inner
 def state_near(state: Array, back: Array, x: float, y: float) -> int:
     """A silhouette's state at a frame pixel, giving it a pixel's benefit of the doubt."""
     u, v = (

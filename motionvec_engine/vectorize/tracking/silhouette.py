@@ -6,7 +6,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, kernel, nearest
+from motionvec_engine.vectorize.compiled import Array, inner, kernel, nearest
 
 OUTSIDE, INSIDE, UNKNOWN = 0, 1, 2
 MARGIN = 3
@@ -74,7 +74,7 @@ def observe(
     return describe(state, cut), translation(left, top)
 
 
-@kernel
+@inner
 def state_at(state: Array, x: float, y: float) -> int:
     """Beyond the map, the state is that of its nearest border."""
     row = min(max(nearest(y), 0), state.shape[0] - 1)
