@@ -14,6 +14,7 @@ from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 
 from motionvec_engine.batch.job import Job, Result, execute
+from motionvec_engine.process.cores import core_count
 from motionvec_engine.process.signals import hold_signals, stopping_cleanly
 from motionvec_engine.program.inputs import Inputs, protected_inputs, protecting_inputs
 
@@ -28,8 +29,7 @@ THREAD_SETTINGS = (
 
 def run_locally(jobs: Sequence[Job], workers: int | None) -> Generator[tuple[Job, Result]]:
     """Yield each job with its result, as it ends."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    cores = core_count()
     count = min(workers or min(cores, MOST_BY_DEFAULT), len(jobs))
     waiting = deque(jobs)
     busy: dict[_Worker, Job] = {}

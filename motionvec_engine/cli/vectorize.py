@@ -1,7 +1,9 @@
 """`motionvec vectorize`"""
 
 import os
+import warnings
 from collections import Counter
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -17,6 +19,8 @@ from motionvec_engine.program.inputs import protect
 
 MOST_NAMES = 8
 """Objects named in the summary. `info` lists them all."""
+FILM_SECONDS = 10
+"""A cluster shares out the scenes of a longer video, if it is the only one."""
 
 
 class Regions(StrEnum):
@@ -110,6 +114,9 @@ def vectorize(
 
     from motionvec_engine.batch import Job
 
+    if scheduler is not None and len(videos) == 1 and _is_long(videos[0]):
+        # The job stays here, and sends its scenes.
+        settings["scheduler"], scheduler = scheduler, None
     given = {name: path for name, path in files.items() if path is not None}
     work = [
         Job(str(video), vectorize_to_file, path, {"video": video, **given}, settings)
@@ -117,6 +124,16 @@ def vectorize(
     ]
     header = ["Clip", "Objects", "Frames", "Result", "Error", "Size", "Seconds"]
     run_and_tabulate(work, header, _cells, jobs=jobs, scheduler=scheduler, redo=redo)
+
+
+def _is_long(video: Path) -> bool:
+    """One that cannot be opened is left to its job, which says why."""
+    from motionvec_engine.video.clip import open_clip
+
+    with suppress(MotionVecError), warnings.catch_warnings(action="ignore"):
+        clip = open_clip(video)
+        return clip.frame_count > FILM_SECONDS * clip.frame_rate
+    return False
 
 
 def _outputs_in(folder: Path, videos: list[Path]) -> dict[Path, Path]:

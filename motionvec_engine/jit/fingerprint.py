@@ -52,7 +52,9 @@ def _describe(value: Any, names: tuple[str, ...], seen: set[object]) -> Iterator
         members = list(value) if isinstance(value, EnumType) else None  # type: ignore[var-annotated]
         yield value, members, getattr(value, "_fields", 0), getattr(value, "_field_defaults", 0)
     elif isinstance(function := getattr(value, "__wrapped__", value), FunctionType):
-        yield function.__module__, function.__qualname__, getattr(value, "targetoptions", None)
+        options = getattr(value, "targetoptions", {}).items()
+        yield function.__module__, function.__qualname__
+        yield [(name, sorted(own) if isinstance(own, set) else own) for name, own in options]
         if not _in_library(function.__module__) and function not in seen:
             seen.add(function)
             used = _names(function.__code__)

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from motionvec_engine.program import MotionVecError, Program
 from motionvec_engine.program.errors import MotionVecWarning, unknown_choice
 from motionvec_engine.program.files import PathLike
 from motionvec_engine.typesetting.fonts import in_folder
-from motionvec_engine.vectorize.settings import EFFORTS
+from motionvec_engine.vectorize.settings import EFFORTS, quiet
 from motionvec_engine.vectorize.verdict import Verdict
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ def vectorize(
     as_is: bool = False,
     fonts: PathLike | None = None,
     device: str | None = None,
+    scheduler: str | None = None,
     progress: Callable[[str, int, int], None] | None = None,
     on_verdict: Callable[[Verdict], None] | None = None,
 ) -> Program:
@@ -63,6 +65,7 @@ def vectorize(
         as_is: Leave dither, matte fringes and interlacing in, and trace pixel art like any other.
         fonts: A folder of fonts to match words against, beside the installed ones.
         device: Refit poses with the torch operator, on this device, such as "cuda".
+        scheduler: The address of a Dask cluster, whose workers share out the scenes of a film.
         progress: Called with a stage's name, its steps done and its steps in all.
         on_verdict: Called with how right the result is. Without it, a poor result is a warning.
     """
@@ -72,21 +75,29 @@ def vectorize(
         raise unknown_choice("effort", effort, EFFORTS)
     if not 0 < tolerance < math.inf:
         raise MotionVecError("The tolerance must be a number of pixels above 0, such as 0.5.")
+    opening: dict[str, Any] = {
+        "start": start, "end": end, "crop": crop, "fps": fps, "matrix": matrix, "as_is": as_is,
+    }  # fmt: skip
     try:
         from motionvec_engine.video.clip import open_clip
 
-        clip = open_clip(
-            video, start=start, end=end, crop=crop, fps=fps, matrix=matrix, as_is=as_is
-        )
+        clip = open_clip(video, **opening)
         from motionvec_engine.vectorize import pipeline
-        from motionvec_engine.vectorize.corrections import load_corrections
         from motionvec_engine.vectorize.warming import compiling_ahead
     except ModuleNotFoundError as error:
         raise MotionVecError(
             f"Vectorizing needs the package {error.name}, which this Python lacks. "
             "Install all of motionvec with pip, or use the motionvec command."
         ) from error
-    lines = [] if corrections is None else load_corrections(corrections, check_release=True)
+    lines, cluster = [], None
+    if corrections is not None:
+        from motionvec_engine.vectorize.corrections import load_corrections
+
+        lines = load_corrections(corrections, check_release=True)
+    if scheduler is not None:
+        from motionvec_engine.vectorize.scenes.sharing import Cluster
+
+        cluster = Cluster(scheduler, Path(video), opening)
     if fonts is not None:
         in_folder(fonts)
     aligner = None
@@ -96,7 +107,7 @@ def vectorize(
         aligner = TorchAligner(device)
     settings = pipeline.Settings(
         background, regions, tolerance, bitmaps, dense_keys, force, aligner,
-        progress or (lambda stage, done, total: None), fonts=fonts, effort=EFFORTS[effort],
+        progress or quiet, fonts, EFFORTS[effort], cluster,
     )  # fmt: skip
     with compiling_ahead() as is_first:
         if is_first:

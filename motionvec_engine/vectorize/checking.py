@@ -9,11 +9,12 @@ from functools import partial
 import cv2
 import numpy as np
 
+from motionvec_engine.process.cores import side_by_side
 from motionvec_engine.program import Program
 from motionvec_engine.render import Renderer
 from motionvec_engine.vectorize.compiled import Array, as_int, inner, leaf
 from motionvec_engine.vectorize.footage import REPEAT_LEVELS, over_key
-from motionvec_engine.vectorize.reels import Exposure, Projector, side_by_side
+from motionvec_engine.vectorize.reels import Exposure, Projector
 from motionvec_engine.video.export.shutter import BlurringRenderer
 
 VISIBLE_LEVELS = 20
@@ -73,25 +74,27 @@ def compare(
 
     def unblurred(exposure: Exposure) -> Comparison:
         shown = opaque(renderer.frame(exposure.slot))
-        return _compared(exposure.slot, projector.sharp(exposure), shown)
+        return compared(exposure.slot, projector.sharp(exposure), shown)
 
     for (exposure, _), found in side_by_side(
-        lambda pair: _compared(pair[0].slot, pair[0].rows, pair[1]), pairs()
+        lambda pair: compared(pair[0].slot, pair[0].rows, pair[1]), pairs()
     ):
         yield replace(found, unblurred=partial(unblurred, exposure)) if program.shutter else found
 
 
-def _compared(slot: int, picture: Array, shown: Array) -> Comparison:
+def compared(slot: int, picture: Array, shown: Array) -> Comparison:
     size = max(picture.shape[1] // 2, 1), max(picture.shape[0] // 2, 1)
     true, ours = (
         cv2.GaussianBlur(cv2.resize(rows, size, interpolation=cv2.INTER_AREA), (0, 0), SOFTENING)
         for rows in (picture, shown)
     )
-    shades = (true[::4, ::4].reshape(-1, 3) >> 3) @ np.array([1024, 32, 1])
-    commonest = true[::4, ::4].reshape(-1, 3)[(shades == np.bincount(shades).argmax()).argmax()]
+    samples = true[::8, ::8].reshape(-1, 3)
+    shades = (samples >> 3) @ np.array([1024, 32, 1])
+    commonest = samples[(shades == np.bincount(shades).argmax()).argmax()]
     wrong = np.zeros(true.shape[:2], np.uint8)
     ink = _mark_wrong(true, ours, commonest, wrong)
-    return Comparison(slot, picture, shown, wrong, ink, _mean_distance(picture, shown) / 255)
+    error = _mean_distance(picture.reshape(len(picture), -1), shown.reshape(len(shown), -1)) / 255
+    return Comparison(slot, picture, shown, wrong, ink, error)
 
 
 @leaf
@@ -127,13 +130,17 @@ def _beyond(first: Array, second: Array, x: int, y: int) -> float:
     return total
 
 
-@leaf
+@partial(leaf, fastmath=True)
 def _mean_distance(first: Array, second: Array) -> float:
-    total = 0.0
-    for y in range(first.shape[0]):
-        for x in range(first.shape[1]):
-            square = 0
+    """Each has the levels of a row side by side, which lets several pixels be taken at once."""
+    total, width = 0.0, first.shape[1] // 3
+    for y in range(len(first)):
+        ours, theirs, line = first[y], second[y], np.float32(0)
+        for x in range(width):
+            square = np.float32(0)
             for k in range(3):
-                square += (as_int(first[y, x, k]) - as_int(second[y, x, k])) ** 2
-            total += np.sqrt(np.float32(square))
-    return total / (first.shape[0] * first.shape[1])
+                gap = np.float32(ours[3 * x + k]) - np.float32(theirs[3 * x + k])
+                square += gap * gap
+            line += np.sqrt(square)
+        total += line
+    return total / (len(first) * width)

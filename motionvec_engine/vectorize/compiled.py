@@ -8,12 +8,15 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from motionvec_engine.jit import inner as inner
-from motionvec_engine.jit import kernel
+from motionvec_engine import jit
 
 Array = NDArray[Any]
 as_int = cast(Callable[[Any], int], np.int64)
 """A 64-bit integer. In a kernel, `int` would leave a pixel's level as narrow as it is."""
+_ARITHMETIC = {"contract", "arcp", "nsz"}
+"""Measurements may round a little differently. Infinity and no-number keep their meaning."""
+kernel = partial(jit.kernel, fastmath=_ARITHMETIC)
+inner = partial(jit.inner, fastmath=_ARITHMETIC)
 leaf = partial(kernel, _nrt=False)
 """A kernel that makes no array, and so need not count references to those that it is given."""
 

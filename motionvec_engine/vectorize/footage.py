@@ -2,9 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from itertools import product
-from typing import TypeVar
 
 import cv2
 import numpy as np
@@ -17,8 +15,6 @@ WORKING_PIXELS = 500_000
 SAMPLE_FRAMES = 17
 # RGB levels. A frame with no greater change than this repeats the one before it.
 REPEAT_LEVELS = 6
-
-T = TypeVar("T")
 
 
 class Footage:
@@ -91,12 +87,3 @@ def unused_colors(pixels: Array) -> tuple[Array, Array]:
     gaps = np.linalg.norm(choices[:, None] - used, axis=2).min(axis=1, initial=np.inf)
     first = choices[gaps.argmax()]
     return first, choices[np.minimum(gaps, np.linalg.norm(choices - first, axis=1) / 2).argmax()]
-
-
-def ahead(items: Iterator[T], depth: int = 3) -> Iterator[T]:
-    """The same items in the same order, made on another thread a few steps early."""
-    with ThreadPoolExecutor(1) as worker:
-        pending = [worker.submit(next, items, None) for _ in range(depth)]
-        while (item := pending.pop(0).result()) is not None:
-            pending.append(worker.submit(next, items, None))
-            yield item

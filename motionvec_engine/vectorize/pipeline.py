@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 import cv2
@@ -55,15 +56,18 @@ SOFT_ALPHA_ERROR = 0.006
 def run(
     clip: Clip, settings: Settings, corrections: Sequence[Line] = ()
 ) -> tuple[Program, Verdict]:
-    clip.keep_frames()
-    thumbnails, projector = thumbnails_of(clip), Projector(clip)
+    projector = Projector(clip)
+    shrink = 1 if clip.has_alpha else projector.shrink
+    clip.keep_frames(shrink)
+    thumbnails = thumbnails_of(clip, shrink)
     scenes = find_scenes(projector, thumbnails, settings)
     if any(scene.kind == "flat" for scene in scenes):
         projector.shutter = find_shutter(projector, thumbnails)
-    program, verdicts = join(
-        (scene, *or_pictures(scene, solve(scene, projector, own), own))
-        for scene, own in paced(scenes, settings)
-    )
+    if settings.cluster:
+        solved = settings.cluster.solved(scenes, projector.shutter, settings)
+    else:
+        solved = ((s, *solve_or_keep(s, projector, own)) for s, own in paced(scenes, settings))
+    program, verdicts = join(solved)
     for mixed in (scene.leaves.frames for scene in scenes if scene.leaves):
         verdicts.append((0, check(program, projector, settings, Patcher(projector), mixed)))
     verdict = overall(verdicts)
@@ -85,6 +89,12 @@ def run(
         apply_corrections(program, corrections, clip, settings.tolerance, **options)
         verdict = replace(check(program, projector, settings), footage=verdict.footage)
     return program, verdict
+
+
+def solve_or_keep(
+    scene: Scene, projector: Projector, settings: Settings
+) -> tuple[Program, Verdict]:
+    return or_pictures(scene, solve(scene, projector, settings), settings)
 
 
 def solve(scene: Scene, projector: Projector, settings: Settings) -> tuple[Program, Verdict]:
@@ -214,14 +224,11 @@ def check(
     def counts(
         slots: Iterable[int] | None, patcher: Patcher | None
     ) -> dict[int, tuple[int, int, float, bool]]:
-        found = {}
-        for seen in compare(program, projector, slots):
-            found[seen.slot] = (
-                cv2.countNonZero(seen.wrong),
-                seen.ink,
-                seen.error,
-                bool(patcher and patcher.mend(seen)),
-            )
+        found, comparisons = {}, compare(program, projector, slots)
+        for seen, is_mended in (
+            patcher.mended(comparisons) if patcher else zip(comparisons, repeat(False))
+        ):
+            found[seen.slot] = cv2.countNonZero(seen.wrong), seen.ink, seen.error, is_mended
             settings.progress("Checking", seen.slot + 1, program.frame_count)
         return found
 

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import copy
 import math
-import os
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
+from motionvec_engine.process.cores import side_by_side
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.footage import REPEAT_LEVELS, key_colors, over_key, unused_colors
 from motionvec_engine.vectorize.segmentation import Segmentation, Segmenter
 from motionvec_engine.vectorize.segmentation.boundaries import OFF_FRAME
+from motionvec_engine.vectorize.segmentation.following import Update, update
 from motionvec_engine.vectorize.shutter.sharpening import Shutter, sharpened
 from motionvec_engine.video.clip import Clip
+from motionvec_engine.video.shrinking import shrunk
 
 MOST_PIXELS = 1_300_000
 """A larger picture is solved at a whole fraction of its size."""
@@ -32,8 +32,6 @@ CUT_SHARE, CUT_LEVELS, STAYING_SHARE = 0.45, 12, 0.3
 MOST_BYTES = 400e6
 """A longer stretch with no cut in it is solved in pieces of this much memory."""
 
-T = TypeVar("T")
-U = TypeVar("U")
 Window = tuple[slice, slice]
 """Rows and columns of a picture."""
 
@@ -103,8 +101,10 @@ class Projector:
         return twin
 
     def pictures(self, slots: Iterable[int] | None = None) -> Iterator[tuple[int, Array]]:
-        for slot, rows in self.clip.frames(slots):
-            yield slot, self.fitted(rows if self.key is None else over_key(rows, self.key))
+        if self.key is None:
+            return self.clip.small_frames(self.shrink, slots)
+        frames = self.clip.frames(slots)
+        return ((slot, shrunk(over_key(rows, self.key), self.shrink)) for slot, rows in frames)
 
     def exposures(self, slots: Iterable[int] | None = None) -> Iterator[Exposure]:
         """`pictures`, each with those on either side of it."""
@@ -122,17 +122,10 @@ class Projector:
             return exposure.rows
         return sharpened(exposure.before, exposure.rows, exposure.after, self.shutter.colors)
 
-    def fitted(self, rows: Array) -> Array:
-        if self.shrink == 1:
-            return np.require(rows, requirements=["C", "W"])
-        spare = (-side % self.shrink for side in rows.shape[:2])
-        rows = cv2.copyMakeBorder(rows, 0, next(spare), 0, next(spare), cv2.BORDER_REPLICATE)
-        return cv2.resize(rows, self.size, interpolation=cv2.INTER_AREA)
-
     def reels(self, progress: Callable[[int], None]) -> Iterator[Reel]:
         reel, used = Reel(), 0.0
-        for ((slot, *_), changed), frame in side_by_side(
-            lambda item: self._segmented(item[0]), self._changes()
+        for (slot, changed, _), frame in side_by_side(
+            lambda item: item[2].segmented(), self._updates()
         ):
             is_cut = (
                 changed > CUT_SHARE
@@ -153,13 +146,25 @@ class Projector:
         reel.end = self.clip.frame_count
         yield reel
 
-    def _segmented(self, exposure: Exposure) -> Segmentation:
-        """What is hidden is painted over, in a colour that makes it one region."""
+    def _updates(self) -> Iterator[tuple[int, float, Update]]:
+        """Each of `_changes` by its slot, with what must be segmented again."""
+        key, changes = None, self._changes()
+        is_plain = not (self.shutter or self._hidden)
+        for (exposure, changed), rows in (
+            ((change, change[0].rows) for change in changes)
+            if is_plain
+            else side_by_side(lambda change: self._cleared(change[0]), changes)
+        ):
+            yield exposure.slot, changed, (found := update(rows, key, self.segment))
+            key = found.key
+
+    def _cleared(self, exposure: Exposure) -> Array:
+        """Sharp, and with what is hidden painted over in a colour that makes it one region."""
         rows = self.sharp(exposure)
         if exposure.slot in self._hidden:
             rows = rows.copy()
             rows[self._curtain(exposure.slot)] = unused_colors(rows[::4, ::4].reshape(-1, 3))[0]
-        return self.segment(rows)
+        return rows
 
     def _curtain(self, slot: int) -> Window:
         rows, columns = (
@@ -183,22 +188,6 @@ class Projector:
                 sudden = float(np.mean(change > CUT_LEVELS + 2 * before))
                 yield exposure._replace(rows=self._retouch(exposure.slot, rows)), sudden
                 last, before = rows, 255.0 if last is None else float(np.median(change))
-
-
-def side_by_side(work: Callable[[T], U], items: Iterable[T]) -> Iterator[tuple[T, U]]:
-    """Each item with its result, in order, worked out a few ahead on every core."""
-    cores = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
-    with ThreadPoolExecutor(min(cores, 8)) as workers:
-        waiting: deque[tuple[T, Future[U]]] = deque()
-        for item in items:
-            waiting.append((item, workers.submit(work, item)))
-            if len(waiting) > min(cores, 8) + 1:
-                item, result = waiting.popleft()
-                yield item, result.result()
-        for item, result in waiting:
-            yield item, result.result()
 
 
 def _stays(before: Segmentation, after: Segmentation, size: tuple[int, int]) -> bool:

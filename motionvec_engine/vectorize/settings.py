@@ -10,6 +10,7 @@ from motionvec_engine.program.files import PathLike
 
 if TYPE_CHECKING:
     from motionvec_engine.vectorize.refinement.sweep import Aligner
+    from motionvec_engine.vectorize.scenes.sharing import Cluster
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,10 @@ EFFORTS = {
 }
 
 
+def quiet(stage: str, done: int, total: int) -> None:
+    """Progress that nobody watches."""
+
+
 @dataclass(frozen=True)
 class Settings:
     background: PathLike | None = None
@@ -40,9 +45,10 @@ class Settings:
     dense_keys: bool = False
     force: bool = False
     aligner: Aligner | None = None
-    progress: Callable[[str, int, int], None] = lambda stage, done, total: None
+    progress: Callable[[str, int, int], None] = quiet
     fonts: PathLike | None = None
     effort: Effort = EFFORTS["normal"]
+    cluster: Cluster | None = None
 
     @property
     def wants_sprites(self) -> bool:

@@ -2,10 +2,11 @@
 
 from contextlib import closing
 
+from motionvec_engine.process.cores import ahead
 from motionvec_engine.program import Program
 from motionvec_engine.vectorize.assembly import to_object
 from motionvec_engine.vectorize.background import Backdrop, find_backdrop
-from motionvec_engine.vectorize.footage import Footage, ahead
+from motionvec_engine.vectorize.footage import Footage
 from motionvec_engine.vectorize.grouping import find_groups
 from motionvec_engine.vectorize.identity import mend
 from motionvec_engine.vectorize.keyframes import fit_keys

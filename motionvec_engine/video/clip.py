@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from motionvec_engine.process.cores import ahead
 from motionvec_engine.program.appearance import Pixels
 from motionvec_engine.program.errors import MotionVecError, MotionVecWarning
 from motionvec_engine.program.files import PathLike
@@ -28,6 +29,7 @@ from motionvec_engine.video.recording import Recording
 from motionvec_engine.video.restoration import AS_IS
 from motionvec_engine.video.restoration.palette import PaletteRepairs, few_colors, find_repairs
 from motionvec_engine.video.selection import Box, Crop, Rate, Seconds, as_box, as_rate, as_seconds
+from motionvec_engine.video.shrinking import shrunk
 from motionvec_engine.video.source import Picture, Source
 from motionvec_engine.video.stills import AnimatedWebP, Stills, numbered_pictures
 
@@ -49,15 +51,20 @@ class Clip:
         self.size = box[2], box[3]
         self.frame_rate = clock.rate
         self.frame_count = frame_count
-        self._store: FrameStore | None = None
+        self._stores: dict[int, FrameStore] = {}
+        """By how many times smaller their pictures are."""
         self._first = 0
         """Of an excerpt: the slot of the whole clip at which it starts."""
 
-    def keep_frames(self) -> None:
-        """From now on, decode a picture again only if there was no room for it."""
+    def keep_frames(self, shrink: int = 1) -> None:
+        """From now on, decode a picture again only if there was no room for it.
+
+        That holds for `frames`, and for `small_frames` of this `shrink`.
+        """
         from motionvec_engine.video.store import FrameStore
 
-        self._store = self._store or FrameStore(self.frame_count)
+        for times in {1, shrink} - self._stores.keys():
+            self._stores[times] = FrameStore(self.frame_count)
 
     @cached_property
     def has_alpha(self) -> bool:
@@ -79,10 +86,25 @@ class Clip:
         Without `slots`, each picture comes once, with the slot at which it appears. With them,
         each slot asked for comes once, with the picture that shows there.
         """
-        if self._store is None:
+        if 1 not in self._stores:
             return self._decoded(slots)
-        part = range(self._first, self._first + self.frame_count)
-        return self._store.frames(self._decoded, part, slots)
+        return self._stores[1].frames(lambda s: ahead(self._decoded(s)), self._part, slots)
+
+    def small_frames(
+        self, shrink: int, slots: Iterable[int] | None = None
+    ) -> Iterator[tuple[int, Pixels]]:
+        """`frames`, this many times smaller."""
+
+        def decoded(slots: Iterable[int] | None) -> Iterator[tuple[int, Pixels]]:
+            return ((slot, shrunk(rows, shrink)) for slot, rows in ahead(self._decoded(slots)))
+
+        if shrink > 1 and shrink in self._stores:
+            return self._stores[shrink].frames(decoded, self._part, slots)
+        return ((slot, shrunk(rows, shrink)) for slot, rows in self.frames(slots))
+
+    @property
+    def _part(self) -> range:
+        return range(self._first, self._first + self.frame_count)
 
     def _decoded(self, slots: Iterable[int] | None) -> Iterator[tuple[int, Pixels]]:
         for slot, rows in self._palette[1].apply(self._stored_frames(slots)):

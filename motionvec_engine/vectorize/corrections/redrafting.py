@@ -23,6 +23,7 @@ from motionvec_engine.vectorize.revision.stack import Stack
 from motionvec_engine.vectorize.scenes.excerpt import excerpt
 from motionvec_engine.vectorize.screening import is_textured
 from motionvec_engine.video.clip import Clip
+from motionvec_engine.video.shrinking import shrunk
 
 WITHIN = 0.92
 """A region is the mask's if this share of it is. Such regions must make up this share of it."""
@@ -40,7 +41,7 @@ def redraft(program: Program, clip: Clip, frame: int, own: Flags, tolerance: flo
     slots = first + np.array([*reel.slots, reel.end])
     index = int(np.searchsorted(slots, frame, side="right")) - 1
     labels, areas = reel.frames[index].labels(), reel.frames[index].areas
-    inside = projector.fitted(own.astype(np.float32)) > 0.5
+    inside = shrunk(own.astype(np.float32), projector.shrink) > 0.5
     masked = np.bincount(labels[grown(inside, 2)], minlength=len(areas)) > WITHIN * areas
     if (inside & grown(masked[labels], 1)).sum() <= WITHIN * inside.sum():
         return []

@@ -15,6 +15,10 @@ FIXED = 1e9
 FREE = np.array([0.002, 0.002, 0.03, 0.06, 0.2, 0.2])
 """How much x, y, turn, size, stretch and shear resist a change, in pixels of boundary. It decides
 only what the boundary leaves open, such as the turn of a disc."""
+SEARCH_DRIFT = 1.0
+"""Pixels that a pose moves before the whole rim is searched again."""
+FAR = 4.0
+"""Reaches outside the rim at which another's point has no more say."""
 
 
 @cache
@@ -34,18 +38,26 @@ def align(
     rims.place_into(rim, start, placed)
     boxes, back, matches = rims.bundle(placed), evidence.copy(), np.full((len(evidence), 5), -1.0)
     mx, my, xx, xy, yy = _moments(placed)
+    evidence, count, drift = evidence.copy(), len(evidence), np.inf
     for _ in range(24):
         change = after(pose, first)
         a, b, e = change[0, 0], change[0, 1], change[0, 2]
         c, d, f = change[1, 0], change[1, 1], change[1, 2]
         area = a * d - b * c
-        for p in range(len(evidence)):
+        for p in range(count):
             x, y = evidence[p, 0] - e, evidence[p, 1] - f
             back[p, 0], back[p, 1] = (d * x - b * y) / area, (a * y - c * x) / area
             x, y = a * evidence[p, 2] + c * evidence[p, 3], b * evidence[p, 2] + d * evidence[p, 3]
             length = norm(x, y) + 1e-12
             back[p, 2], back[p, 3] = x / length, y / length
-        rims.find_nearest(placed, boxes, back, (2 + 2 * reach) / math.sqrt(abs(area)), matches)
+        # Until the pose has moved some way, each point's edge is still near the last.
+        sure, drift = (rims.SURE, 0.0) if drift > SEARCH_DRIFT else (np.inf, drift)
+        facing = (2 + 2 * reach) / math.sqrt(abs(area))
+        rims.find_nearest(placed, boxes, back[:count], facing, sure, matches)
+        if not strict:
+            count = _drop_far(
+                evidence, back, matches, count, FAR * (reach + 1) / math.sqrt(abs(area))
+            )
         cx, cy = a * mx + b * my + e, c * mx + d * my + f
         radius = (a * a + c * c) * xx + 2 * (a * b + c * d) * xy + (b * b + d * d) * yy
         radius = math.sqrt(radius + 1e-6)
@@ -53,7 +65,7 @@ def align(
         angle = 2 * math.atan2(pose[1, 0], pose[0, 0])
         cos, sin = math.cos(angle), math.sin(angle)
         system[:] = 0.0
-        for p in range(len(evidence)):
+        for p in range(count):
             distance, edge = matches[p, rims.DISTANCE], int(matches[p, rims.EDGE])
             if evidence[p, film.KIND] != film.OWN and distance < 0:
                 continue
@@ -112,8 +124,23 @@ def align(
             pose[1, k] = x * math.sin(turn) + y * math.cos(turn) + (cy + system[1, 6]) * (k == 2)
         if largest < 0.03 and reach < 0.3:
             break
+        drift += largest
         reach = min(0.65 * reach, max(2 * largest, 0.3 * reach))
     return pose
+
+
+@inner
+def _drop_far(evidence: Array, back: Array, matches: Array, count: int, far: float) -> int:
+    """Close up the rows of all three, without those far outside. Returns how many are left."""
+    kept = 0
+    for p in range(count):
+        if matches[p, rims.DISTANCE] < far:
+            for k in range(evidence.shape[1] * (kept < p)):
+                evidence[kept, k], back[kept, k] = evidence[p, k], back[p, k]
+            for k in range(matches.shape[1] * (kept < p)):
+                matches[kept, k] = matches[p, k]
+            kept += 1
+    return kept
 
 
 @inner

@@ -18,6 +18,10 @@ SPACING = 2.5
 """Pixels along an edge, at most."""
 _BUNDLE = 8
 """Edges that the search for the nearest one passes over together, and bundles of those."""
+_LONGEST_WALK = 12
+"""Edges that are tried in turn from a guess."""
+SURE = 0.7
+"""Pixels. No other edge can be much nearer than one that is this near."""
 
 
 @kernel
@@ -147,39 +151,68 @@ def _is_beyond(boxes: Array, b: int, x: float, y: float, reach: float) -> bool:
     return dx * dx + dy * dy > (reach + 0.01) ** 2
 
 
+@inner
+def _offset(rim: Array, edge: int, x: float, y: float) -> tuple[float, float, float]:
+    """How far along an edge the nearest place to a point is, and the step from there to it."""
+    i = np.uint64(edge)
+    dx, dy = x - rim[i, X], y - rim[i, Y]
+    along = min(max((dx * rim[i, DX] + dy * rim[i, DY]) / rim[i, LENGTH] ** 2, 0.0), 1.0)
+    return along, dx - along * rim[i, DX], dy - along * rim[i, DY]
+
+
+@inner
+def _walked(rim: Array, edge: int, x: float, y: float) -> int:
+    """The first edge, going along the rim from one, that a point is not past either end of."""
+    way = 0
+    for _ in range(_LONGEST_WALK):
+        i = np.uint64(edge)
+        along = (x - rim[i, X]) * rim[i, DX] + (y - rim[i, Y]) * rim[i, DY]
+        step = (along > rim[i, LENGTH] ** 2) - (along < 0)
+        if not step or step == -way:
+            break
+        edge, way = edge + step, step
+        edge += len(rim) * ((edge < 0) - (edge == len(rim)))
+    return edge
+
+
 @partial(leaf, fastmath=True)
-def find_nearest(rim: Array, boxes: Array, points: Array, facing: float, matches: Array) -> None:
-    """`match`, into rows whose edges are first guesses, or -1 for that of the row before."""
-    count, latest = -(-len(rim) // _BUNDLE), 0
+def find_nearest(
+    rim: Array, boxes: Array, points: Array, facing: float, sure: float, matches: Array
+) -> None:
+    """`match`, into rows whose edges are first guesses, or -1 for that of the row before.
+
+    The search ends at an edge near its guess, if that is within `sure` pixels.
+    """
+    count, latest = -(-len(rim) // _BUNDLE), as_int(0)
     for p in range(len(points)):
-        latest = int(matches[p, EDGE]) if matches[p, EDGE] >= 0 else latest
-        x, y, best, begin = points[p, 0], points[p, 1], 1e9, latest // _BUNDLE
-        worth, share, ox, oy = 0.0 if points[p, 6] else facing / 2, 0.0, 0.0, 0.0
-        least, nearest = 1e9, (latest, share, ox, oy)
-        for group in range(-1, len(boxes) - count):
-            if group >= 0 and _is_beyond(boxes, count + group, x, y, best):
+        x, y, worth = points[p, 0], points[p, 1], 0.0 if points[p, 6] else facing / 2
+        latest = _walked(rim, int(matches[p, EDGE]) if matches[p, EDGE] >= 0 else latest, x, y)
+        share, ox, oy = _offset(rim, latest, x, y)
+        nx, ny, least = rim[latest, NORMAL_X], rim[latest, NORMAL_Y], norm(ox, oy)
+        best = least + worth * (1 - points[p, 2] * nx - points[p, 3] * ny)
+        nearest = latest, share, ox, oy
+        is_sure = best < sure and abs(ox * nx + oy * ny) > 0.6 * least
+        for group in range(0 if is_sure else len(boxes) - count):
+            if _is_beyond(boxes, count + group, x, y, best):
                 continue
-            first = begin if group < 0 else group * _BUNDLE
-            for b in range(first, begin + 1 if group < 0 else min(first + _BUNDLE, count)):
-                if group >= 0 and (b == begin or _is_beyond(boxes, b, x, y, best)):
+            for b in range(group * _BUNDLE, min((group + 1) * _BUNDLE, count)):
+                if _is_beyond(boxes, b, x, y, best):
                     continue
-                for i in range(np.uint64(b * _BUNDLE), np.uint64(min((b + 1) * _BUNDLE, len(rim)))):
-                    dx, dy = x - rim[i, X], y - rim[i, Y]
-                    if dx * dx + dy * dy > (best + rim[i, LENGTH]) ** 2:
+                for i in range(b * _BUNDLE, min((b + 1) * _BUNDLE, len(rim))):
+                    dx, dy = x - rim[np.uint64(i), X], y - rim[np.uint64(i), Y]
+                    if dx * dx + dy * dy > (best + rim[np.uint64(i), LENGTH]) ** 2:
                         continue
-                    along = (dx * rim[i, DX] + dy * rim[i, DY]) / rim[i, LENGTH] ** 2
-                    along = min(max(along, 0.0), 1.0)
-                    dx, dy = dx - along * rim[i, DX], dy - along * rim[i, DY]
+                    along, dx, dy = _offset(rim, i, x, y)
                     if dx * dx + dy * dy > (best + 0.01) ** 2:
                         continue
                     nx, ny = rim[i, NORMAL_X], rim[i, NORMAL_Y]
                     # At a corner, the edge that the point faces squarely knows its side.
                     cost = norm(dx, dy) - 1e-4 * abs(dx * nx + dy * ny)
                     if cost < least:
-                        least, nearest = cost, (as_int(i), along, dx, dy)
+                        least, nearest = cost, (i, along, dx, dy)
                     cost += worth * (1 - points[p, 2] * nx - points[p, 3] * ny)
                     if cost < best:
-                        best, latest, share, ox, oy = cost, as_int(i), along, dx, dy
+                        best, latest, share, ox, oy = cost, i, along, dx, dy
         # From beyond the end of a side, an edge that faces the same way would put it inside.
         across = ox * rim[latest, NORMAL_X] + oy * rim[latest, NORMAL_Y]
         if least > 1 + facing and -0.7 * norm(ox, oy) < across < 0:
@@ -200,5 +233,5 @@ def match(rim: Array, points: Array, facing: float) -> Array:
     """
     matches = np.empty((len(points), 5))
     matches.fill(-1.0)
-    find_nearest(rim, bundle(rim), np.ascontiguousarray(points), facing, matches)
+    find_nearest(rim, bundle(rim), np.ascontiguousarray(points), facing, SURE, matches)
     return matches

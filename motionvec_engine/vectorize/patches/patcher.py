@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import compress
 
 import cv2
 import numpy as np
 
+from motionvec_engine.process.cores import side_by_side
 from motionvec_engine.program import (
     Bitmap,
     Color,
@@ -59,8 +61,21 @@ class Patcher:
         self._looks: dict[int, Appearance | None] = {}
         self._was_pictured, self._lacks_lines = False, lacks_lines
 
-    def mend(self, comparison: Comparison) -> bool:
-        """Trace what is wrong in one frame. Returns whether anything was."""
+    def mended(self, comparisons: Iterable[Comparison]) -> Iterator[tuple[Comparison, bool]]:
+        """Trace what is wrong in each frame in turn, and say whether anything was."""
+        for comparison, dashes in side_by_side(self._dashes, comparisons):
+            yield comparison, self._mend(comparison, dashes)
+
+    def _dashes(self, comparison: Comparison) -> list[Shape]:
+        is_plain = self._projector.key is None and not comparison.unblurred
+        is_lost = cv2.countNonZero(comparison.wrong) > LOST_SHARE * comparison.ink
+        return (
+            [*self._lines(comparison), *self._specks(comparison)]
+            if is_plain and not is_lost
+            else []
+        )
+
+    def _mend(self, comparison: Comparison, dashes: list[Shape]) -> bool:
         if comparison.unblurred and comparison.wrong.any():
             # A patch is sharp, so it can mend only what is wrong without the blur too.
             sharp = comparison.unblurred()
@@ -68,12 +83,7 @@ class Patcher:
             look = self._blots(replace(sharp, wrong=sharp.wrong & comparison.wrong), smeared)
         else:
             look = self._blots(comparison)
-        is_plain = self._projector.key is None and not comparison.unblurred
-        if (
-            is_plain
-            and not isinstance(look, Bitmap)
-            and (dashes := [*self._lines(comparison), *self._specks(comparison)])
-        ):
+        if dashes and not isinstance(look, Bitmap):
             # In front, since a blot that is too fine to segment is traced as what lies around it.
             look = Drawing((*(look.shapes if look else ()), *dashes))
         self._looks[comparison.slot] = look

@@ -7,8 +7,9 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
+from motionvec_engine.process.cores import ahead
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.footage import Footage, ahead
+from motionvec_engine.vectorize.footage import Footage
 from motionvec_engine.vectorize.refinement.alignment import Placed, Scene, align
 from motionvec_engine.vectorize.refinement.layers import Cel, Layer
 from motionvec_engine.vectorize.refinement.matte import solve_matte

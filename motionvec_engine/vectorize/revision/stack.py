@@ -63,7 +63,7 @@ class Stack:
         self._paints = _Rows(PAINT_SIZE, np.float32)
         self._templates: dict[Template, tuple[int, int]] = {}
         self._entries: dict[Layer, bytes] = {}
-        """Each layer's row of the index that `_weigh` takes."""
+        """Each layer's row of the index that `weigh` takes."""
         self._index: tuple[dict[Layer, int], Array] | None = None
         for depth, layer in enumerate(reversed(layers)):
             self.add(layer, depth)
@@ -124,7 +124,7 @@ class Stack:
             box = (layer.boxes[:, 2:] - layer.boxes[:, :2]).prod(axis=1).max()
             area = max(layer.areas.max(), box * MOST_SAMPLES / MOST_CELLS)
         stride = int(math.sqrt(area / MOST_SAMPLES)) + 1
-        found = _weigh(
+        found = weigh(
             self._picture, self._edges.rows, self._places.rows, self._paints.rows, index, yields,
             ranks[layer], np.ascontiguousarray(frames, np.int64), places,
             np.ascontiguousarray(paints, np.float32), stride,
@@ -225,7 +225,7 @@ def _gap(a: tuple[float, float, float], b: tuple[float, float, float], doubt: fl
 
 
 @kernel
-def _weigh(
+def weigh(
     picture: tuple[Array, Array, Array, Array, Array, Array, Array],
     edges: Array,
     places: Array,

@@ -30,9 +30,9 @@ def thumbnail(rows: Array, pixels: int = THUMBNAIL_PIXELS) -> Array:
     return cv2.resize(rows, size, interpolation=cv2.INTER_AREA)
 
 
-def thumbnails_of(clip: Clip) -> dict[int, Array]:
+def thumbnails_of(clip: Clip, shrink: int = 1) -> dict[int, Array]:
     """Of each picture, by the frame at which it appears."""
-    return {slot: thumbnail(rows) for slot, rows in clip.frames()}
+    return {slot: thumbnail(rows) for slot, rows in clip.small_frames(shrink)}
 
 
 def find_cuts(thumbnails: dict[int, Array]) -> list[int]:

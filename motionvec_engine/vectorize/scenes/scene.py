@@ -11,6 +11,7 @@ from motionvec_engine.vectorize.reels import Window
 from motionvec_engine.vectorize.scenes.excerpt import excerpt
 from motionvec_engine.vectorize.scenes.transition import Transition
 from motionvec_engine.video.clip import Clip
+from motionvec_engine.video.shrinking import shrunk
 
 Kind = Literal["pixel art", "flat", "textured", "footage"]
 
@@ -83,6 +84,11 @@ class _Unmixed(Clip):
         for slot, rows in super().frames(slots):
             mixing = self._scene.transition_at(self._start + slot)
             yield slot, rows if mixing is None else self._unmixed(mixing, self._start + slot, rows)
+
+    def small_frames(
+        self, shrink: int, slots: Iterable[int] | None = None
+    ) -> Iterator[tuple[int, Array]]:
+        return ((slot, shrunk(rows, shrink)) for slot, rows in self.frames(slots))
 
     def _unmixed(self, mixing: Transition, frame: int, rows: Array) -> Array:
         if frame in self._kept:

@@ -71,42 +71,55 @@ def unblur_colors(
 ) -> None:
     """Give thin regions the luma of their pure pixels, and the chroma that `blur` would explain."""
     height, width = labels.shape
-    reach = len(blur) // 2
-    for _ in range(3):
-        sums = np.zeros((len(interiors), 5))
-        for pixel in pixels:
-            y, x = place_of(pixel, width)
-            label = labels[y, x]
-            if kinds[y, x] == MIXED or interiors[label] >= SURE_PIXELS:
-                continue
-            own, blue, red = 0.0, float(picture[y, x, 1]), float(picture[y, x, 2])
-            for j in range(len(blur)):
-                for i in range(len(blur)):
-                    other = labels[
-                        min(max(y + j - reach, 0), height - 1),
-                        min(max(x + i - reach, 0), width - 1),
-                    ]
-                    if other == label:
-                        own += blur[j] * blur[i]
-                    else:
-                        color = color_at(paints, other, x + 0.5, y + 0.5)
-                        blue -= blur[j] * blur[i] * (color[1] - 128)
-                        red -= blur[j] * blur[i] * (color[2] - 128)
-            prior = _PRIOR + _SPECK_PRIOR / areas[label]
-            # A thin line fills a pixel, if anywhere, where it stands out most.
-            weight = (
-                1.0 if kinds[y, x] == PURE else (abs(picture[y, x, 0] - flanks[y, x]) / 255) ** 5
-            )
-            sums[label, 0] += weight
-            sums[label, 1] += weight * picture[y, x, 0]
-            sums[label, 2] += own * own + prior
-            sums[label, 3] += own * (blue - 128) + prior * (picture[y, x, 1] - 128.0)
-            sums[label, 4] += own * (red - 128) + prior * (picture[y, x, 2] - 128.0)
+    reach, sums = len(blur) // 2, np.zeros((len(interiors), 5))
+    # What thin regions give each other is not yet known: rows of (taker, giver, weight).
+    gifts, count = np.empty((len(blur) ** 2 * len(pixels), 3), np.float32), 0
+    for pixel in pixels:
+        y, x = place_of(pixel, width)
+        label = labels[y, x]
+        if kinds[y, x] == MIXED or interiors[label] >= SURE_PIXELS:
+            continue
+        own, blue, red, first = 0.0, picture[y, x, 1] - 128.0, picture[y, x, 2] - 128.0, count
+        for j in range(len(blur)):
+            v = np.uint64(min(max(y + j - reach, 0), height - 1))
+            for i in range(len(blur)):
+                other = np.uint32(labels[v, np.uint64(min(max(x + i - reach, 0), width - 1))])
+                if other == label:
+                    own += blur[j] * blur[i]
+                elif interiors[other] >= SURE_PIXELS:
+                    color = color_at(paints, as_int(other), x + 0.5, y + 0.5)
+                    blue -= blur[j] * blur[i] * (color[1] - 128)
+                    red -= blur[j] * blur[i] * (color[2] - 128)
+                else:
+                    gifts[count, 0], gifts[count, 1], gifts[count, 2] = (
+                        label,
+                        other,
+                        blur[j] * blur[i],
+                    )
+                    count += 1
+        for gift in range(first, count):
+            gifts[gift, 2] *= own
+        prior = _PRIOR + _SPECK_PRIOR / areas[label]
+        # A thin line fills a pixel, if anywhere, where it stands out most.
+        weight = 1.0 if kinds[y, x] == PURE else (abs(picture[y, x, 0] - flanks[y, x]) / 255) ** 5
+        sums[label, 0] += weight
+        sums[label, 1] += weight * picture[y, x, 0]
+        sums[label, 2] += own * own + prior
+        sums[label, 3] += own * blue + prior * (picture[y, x, 1] - 128.0)
+        sums[label, 4] += own * red + prior * (picture[y, x, 2] - 128.0)
+    for turn in range(3):
+        given = np.zeros((len(interiors), 3))
+        for gift in range(count):
+            taker, giver = np.uint32(gifts[gift, 0]), np.uint32(gifts[gift, 1])
+            for k in range(1, 3):
+                given[taker, k] += gifts[gift, 2] * (paints[giver, COLORS + k] - 128)
         for label in range(len(interiors)):
-            for at in range(COLORS, COLORS + 3 * STOPS * (sums[label, 0] > 0), 3):
+            for at in range(
+                COLORS, COLORS + 3 * (STOPS if turn == 2 else 1) * (sums[label, 0] > 0), 3
+            ):
                 paints[label, at] = sums[label, 1] / sums[label, 0]
                 for k in range(1, 3):
-                    chroma = 128 + sums[label, 2 + k] / sums[label, 2]
+                    chroma = 128 + (sums[label, 2 + k] - given[label, k]) / sums[label, 2]
                     paints[label, at + k] = min(max(chroma, 0.0), 255.0)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -70,6 +71,17 @@ class Segmentation:
         return np.repeat(self.runs[:, 1], lengths).reshape(len(self.starts) - 1, -1)
 
 
+class Labelling(NamedTuple):
+    """A picture in luma and chroma, the label of each pixel, and a row for each label."""
+
+    picture: Array
+    labels: Array
+    paints: Array
+    interiors: Array
+    """How many of its pixels are calm."""
+    areas: Array
+
+
 class Segmenter:
     """For pictures recorded with these luma weights, and chroma blurred by this many pixels."""
 
@@ -79,6 +91,12 @@ class Segmenter:
         self._blur = cv2.getGaussianKernel(5, max(chroma_blur, 0.01)).ravel()
 
     def __call__(self, rgb: Array) -> Segmentation:
+        return self.measure(self.label(rgb))
+
+    def measure(self, labelling: Labelling) -> Segmentation:
+        return _measured(*labelling[:4], self._chroma_weight)
+
+    def label(self, rgb: Array) -> Labelling:
         picture = cv2.transform(rgb, self.from_rgb)
         labels, paints, interiors, banded = _interiors(picture, rgb, self.from_rgb)
         kinds, flanks = np.full(labels.shape, growing.PURE, np.uint8), np.empty(labels.shape, "f")
@@ -103,7 +121,7 @@ class Segmenter:
         # A grain is in hundreds of pieces until most of them are joined.
         if (grain := colors.grains(picture, labels, pixels, found[2])).any():
             found = _joined(labels, pixels, *found, grain)
-        return _measured(picture, labels, found[0], found[1], self._chroma_weight)
+        return Labelling(picture, labels, *found)
 
 
 def _joined(

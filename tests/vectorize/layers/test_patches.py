@@ -23,8 +23,7 @@ def patched(tmp_path):
 
     def mend(program):
         patcher = Patcher(projector)
-        for seen in compare(program, projector):
-            patcher.mend(seen)
+        list(patcher.mended(compare(program, projector)))
         patcher.add_to(program, 1)
         return [s for o in program.objects if o.role == "patch" for s in o.appearance.at(0).shapes]
 

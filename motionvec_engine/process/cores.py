@@ -1,0 +1,42 @@
+"""Work on several threads, whose results come in order and do not depend on their number."""
+
+from __future__ import annotations
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+MOST_THREADS = 8
+T = TypeVar("T")
+U = TypeVar("U")
+
+
+def core_count() -> int:
+    """Those that this process may run on."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def side_by_side(work: Callable[[T], U], items: Iterable[T]) -> Iterator[tuple[T, U]]:
+    """Each item with its result, worked out a few ahead on every core."""
+    count = min(core_count(), MOST_THREADS)
+    with ThreadPoolExecutor(count) as workers:
+        waiting: deque[tuple[T, Future[U]]] = deque()
+        for item in items:
+            waiting.append((item, workers.submit(work, item)))
+            if len(waiting) > count + 1:
+                item, result = waiting.popleft()
+                yield item, result.result()
+        for item, result in waiting:
+            yield item, result.result()
+
+
+def ahead(items: Iterator[T], depth: int = 3) -> Iterator[T]:
+    """The same items, made on another thread a few steps early."""
+    with ThreadPoolExecutor(1) as worker:
+        pending = [worker.submit(next, items, None) for _ in range(depth)]
+        while (item := pending.pop(0).result()) is not None:
+            pending.append(worker.submit(next, items, None))
+            yield item
