@@ -6,6 +6,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
 from typing import TypeVar
 
 MOST_THREADS = 8
@@ -40,3 +41,20 @@ def ahead(items: Iterator[T], depth: int = 3) -> Iterator[T]:
         while (item := pending.pop(0).result()) is not None:
             pending.append(worker.submit(next, items, None))
             yield item
+
+
+def meanwhile(work: Callable[[], T]) -> Callable[[], T]:
+    """Starts it on a spare core, if there is one. Returns what gives its result.
+
+    It is for compiled work that changes nothing, since Python runs one thread at a time.
+    """
+    if core_count() == 1:
+        return work
+    future = _spare_threads(os.getpid()).submit(work)
+    return lambda: work() if future.cancel() else future.result()
+
+
+@cache
+def _spare_threads(process: int) -> ThreadPoolExecutor:
+    """For each process, since a forked one has none of its parent's threads."""
+    return ThreadPoolExecutor(min(core_count(), MOST_THREADS) - 1)

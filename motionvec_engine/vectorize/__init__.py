@@ -82,6 +82,8 @@ def vectorize(
         from motionvec_engine.video.clip import open_clip
 
         clip = open_clip(video, **opening)
+        from threadpoolctl import threadpool_limits
+
         from motionvec_engine.vectorize import pipeline
         from motionvec_engine.vectorize.warming import compiling_ahead
     except ModuleNotFoundError as error:
@@ -109,7 +111,8 @@ def vectorize(
         background, regions, tolerance, bitmaps, dense_keys, force, aligner,
         progress or quiet, fonts, EFFORTS[effort], cluster,
     )  # fmt: skip
-    with compiling_ahead() as is_first:
+    # Our matrices are small, and the threads of BLAS would spin on cores that have better to do.
+    with threadpool_limits(1, "blas"), compiling_ahead() as is_first:
         if is_first:
             settings.progress("Compiling, on this first run only", 0, 1)
         program, verdict = pipeline.run(clip, settings, lines)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
+from motionvec_engine.process.cores import meanwhile
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.affines import is_sound
@@ -48,6 +50,8 @@ class MorphFollower(Follower):
         super().__init__(film, seed)
         self.sightings[seed.frame] = first
         self._room = {0: MOST_GROWTH * first.template.segments + SPARE_SEGMENTS}
+        self._is_hard = False
+        """Whether the last frame had to be traced anew, as the next then may."""
 
     def follow(self) -> None:
         for step in (1, -1):
@@ -109,11 +113,14 @@ class MorphFollower(Follower):
             joined and not bound and last.mismatch and not self._may_enter(frame, region, last)
         ):
             return False
-        attempt = self._bent(frame, step, region, last)
+        trace: Callable[[], Sighting | None] = partial(first_sighting, self, frame, region)
+        if bound and self._is_hard:
+            trace = meanwhile(trace)
+        attempt, self._is_hard = self._bent(frame, step, region, last), False
         if attempt and attempt[2].total <= (NEAR_ENOUGH if bound else 1.5) * attempt[2].noise:
             self.sightings[frame] = Sighting(attempt[0], IDENTITY, *attempt[1:], last.cut)
             return True
-        fresh = first_sighting(self, frame, region) if bound else None
+        fresh, self._is_hard = trace() if bound else None, True
         if fresh is None or fresh.mismatch is None:
             return False
         if (

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
+from motionvec_engine.process.cores import meanwhile
 from motionvec_engine.vectorize.compiled import Array, kernel
 from motionvec_engine.vectorize.keyframes.outline import as_matrices
 from motionvec_engine.vectorize.layering import rims
@@ -24,6 +26,8 @@ NEAR_MISFIT = 0.1
 """A pose that misses more than this share of an outline is tried from a second start."""
 LOST_MISFIT, LOST_FRAMES = 0.45, 3
 """A shape that misses this share in this many frames in a row is followed no further."""
+SHARED_FRAMES = 6
+"""With more than this many on each side, the two are followed on two cores."""
 
 
 def carried(carrier: Layer, frames: Array, seed: int) -> Array:
@@ -53,11 +57,17 @@ def fitted(layer: Layer, seed: int, family: tuple[int, ...], shape: Template, po
     if shape is not layer.templates[seed] and layer.frames[seed] in layer.marks:
         pose = align(rim, layer.marks[layer.frames[seed]], pose, resistance, 6.0, True)
     poses = np.array([pose] * len(layer))
+    sides = []
     for step in (1, -1):
         old, new, turns = layer.steps[step]
         turns = (turns / np.abs(turns)) ** (TURN in family) * np.abs(turns) ** (SIZE in family)
         changes = as_matrices(turns, 1j * turns, new - turns * old)
-        _follow(rim, *layer.packed_marks, layer.is_still, changes, resistance, seed, step, poses)
+        known = *layer.packed_marks, layer.is_still, changes, resistance
+        sides.append(partial(_follow, rim, *known, seed, step, poses))
+    if min(seed, len(layer) - seed) > SHARED_FRAMES:
+        sides[1] = meanwhile(sides[1])
+    for side in sides:
+        side()
     return poses
 
 

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from motionvec_engine.process.cores import meanwhile
 from motionvec_engine.vectorize.compiled import Array, as_int, inner, kernel, leaf
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.film import Film
@@ -26,6 +28,8 @@ KIN_LEVELS = 9.0
 """Two layers this near in colour may be pieces of one."""
 MOST_SAMPLES, MOST_CELLS = 1600, 12_000
 """A larger layer is weighed on a coarser grid: by its area, and by that of its box."""
+SHARED_SAMPLES = 10_000
+"""A trial of more than this many is worth waking a second core for."""
 
 _FIRST_EDGE, _END_EDGE, _POSE, _BOX, _PLACE_SIZE = 0, 1, 2, 8, 12
 """The columns of a place: its template's edges, the two rows of its pose, and its box."""
@@ -124,12 +128,20 @@ class Stack:
             box = (layer.boxes[:, 2:] - layer.boxes[:, :2]).prod(axis=1).max()
             area = max(layer.areas.max(), box * MOST_SAMPLES / MOST_CELLS)
         stride = int(math.sqrt(area / MOST_SAMPLES)) + 1
-        found = weigh(
-            self._picture, self._edges.rows, self._places.rows, self._paints.rows, index, yields,
-            ranks[layer], np.ascontiguousarray(frames, np.int64), places,
-            np.ascontiguousarray(paints, np.float32), stride,
-            -1 if window is None else ranks[window],
-        )  # fmt: skip
+        frames, paints = np.ascontiguousarray(frames, np.int64), np.ascontiguousarray(paints, "f")
+
+        def weighed(at: slice) -> Array:
+            return weigh(
+                self._picture, self._edges.rows, self._places.rows, self._paints.rows, index,
+                yields, ranks[layer], frames[at], places[at], paints[at], stride,
+                -1 if window is None else ranks[window],
+            )  # fmt: skip
+
+        if len(frames) * area > SHARED_SAMPLES * stride**2:
+            later = meanwhile(partial(weighed, slice(len(frames) // 2, None)))
+            found = np.hstack([weighed(slice(len(frames) // 2)), later()])
+        else:
+            found = weighed(slice(None))
         return Worth(found[0], found[1], found[2], found[3].astype(int))
 
     def _placed(self, templates: list[Template], poses: Array) -> Array:
