@@ -118,7 +118,7 @@ def mode_color(pixels: Array, weights: Array) -> Array:
 
 def _within_bars(samples: list[Array]) -> tuple[slice, slice] | None:
     """The picture between letterbox or pillarbox bars, which belong to the background."""
-    lit = np.max([sample.max(axis=2) for sample in samples], axis=0) > BAR_LEVEL
+    lit = np.max(samples, axis=0).max(axis=2) > BAR_LEVEL
     for axis in (0, 1):
         lines = np.flatnonzero(lit.any(axis=1 - axis))
         if len(lines) < 8 * BAR_EDGE:

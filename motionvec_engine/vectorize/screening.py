@@ -1,11 +1,12 @@
 """Telling flat art from textured art, before the work starts."""
 
-from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
+from motionvec_engine.process.cores import side_by_side
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.flats import level_gaps, ranges_of
 from motionvec_engine.vectorize.reels import Projector
@@ -50,26 +51,45 @@ def is_textured(projector: Projector) -> bool:
         samples = clip.frames(spread(clip.frame_count, SAMPLES))
         if np.median([_translucent_share(rows) for _, rows in samples]) > TRANSLUCENT_SHARE:
             return True
-    return Texture(*np.median(list(textures(projector, SAMPLES)), axis=0)).is_textured
+    pictures = _glances(projector, SAMPLES)
+    return any(
+        Texture(
+            *np.median([found for _, found in side_by_side(measure, pictures)], axis=0)
+        ).is_textured
+        for measure in (_roughly, partial(_texture, projector))
+    )
 
 
-def textures(projector: Projector, count: int) -> Iterator[Texture]:
-    """Of this many evenly spaced frames."""
-    for _, rows in projector.pictures(spread(projector.clip.frame_count, count)):
-        frame = projector.segment(rows)
-        faint = (frame.points[:, CONTRAST] < FAINT_LEVELS) & (
-            frame.areas[frame.beyond] < SMALL_PIXELS
-        )
-        length = frame.points[:, LENGTH] @ faint / np.sqrt(np.prod(projector.size))
-        calm = float(np.mean(ranges_of(rows, 5)[::2, ::2] <= 2 * FLAT_WITHIN))
-        gentle_share = 0.5 if length > PHOTOGRAPH_LENGTH else 0.75
-        yield Texture(length, calm, _photographed_share(rows, gentle_share, MOST_RAMPS * calm))
+def has_textured_frame(projector: Projector, count: int) -> bool:
+    """Among this many that are evenly spaced."""
+
+    def is_so(rows: Array) -> bool:
+        return _roughly(rows).is_textured or _texture(projector, rows).is_textured
+
+    slots = spread(projector.clip.frame_count, count)
+    return any(found for _, found in side_by_side(is_so, (r for _, r in projector.pictures(slots))))
+
+
+def _glances(projector: Projector, count: int) -> list[Array]:
+    return [rows for _, rows in projector.pictures(spread(projector.clip.frame_count, count))]
+
+
+def _texture(projector: Projector, rows: Array) -> Texture:
+    frame = projector.segment(rows)
+    faint = (frame.points[:, CONTRAST] < FAINT_LEVELS) & (frame.areas[frame.beyond] < SMALL_PIXELS)
+    return _roughly(rows, frame.points[:, LENGTH] @ faint / np.sqrt(np.prod(projector.size)))
+
+
+def _roughly(rows: Array, faint_length: float = 0.0) -> Texture:
+    """What is textured with no faint edges is so with them, and a photograph is slow to segment."""
+    calm = float(np.mean(ranges_of(rows, 5)[::2, ::2] <= 2 * FLAT_WITHIN))
+    gentle_share = 0.5 if faint_length > PHOTOGRAPH_LENGTH else 0.75
+    return Texture(faint_length, calm, _photographed_share(rows, gentle_share, MOST_RAMPS * calm))
 
 
 def may_hold_photograph(projector: Projector) -> bool:
     """Whether some of it is as busy as one, even if that could be line art or a shadow."""
-    samples = projector.pictures(spread(projector.clip.frame_count, SAMPLES))
-    shares = [_photographed_share(rows, 0.5, 0.0) for _, rows in samples]
+    shares = [_photographed_share(rows, 0.5, 0.0) for rows in _glances(projector, SAMPLES)]
     return bool(np.median(shares) > PHOTOGRAPH_SHARE)
 
 

@@ -2,7 +2,7 @@
 
 from contextlib import closing
 
-from motionvec_engine.process.cores import ahead
+from motionvec_engine.process.cores import side_by_side
 from motionvec_engine.program import Program
 from motionvec_engine.vectorize.assembly import to_object
 from motionvec_engine.vectorize.background import Backdrop, find_backdrop
@@ -41,8 +41,8 @@ def track(
 ) -> tuple[list[int], dict[int, Trail]]:
     """Stages 1 to 3: regions, candidate mappings, and the best of them as lasting IDs."""
     tracker, slots = Tracker(reel), []
-    for slot, regions in ahead(
-        (slot, find_regions(rows, backdrop, settings.regions)) for slot, rows in footage.changes()
+    for (slot, _), regions in side_by_side(
+        lambda change: find_regions(change[1], backdrop, settings.regions), footage.changes()
     ):
         tracker.step(regions)
         slots.append(slot)

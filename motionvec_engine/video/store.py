@@ -40,14 +40,15 @@ class FrameStore:
             slots = [0, *(start - part.start for start in self._starts if start in part)]
         wanted = sorted({int(slot) for slot in slots if 0 <= slot < len(part)})
         starts = {slot: self._start_of(part[slot]) for slot in wanted}
-        known = [self._pictures[start] for start in starts.values() if start in self._pictures]
-        if len(known) == len(wanted):
-            yield from ((slot, each.picture()) for slot, each in zip(wanted, known, strict=True))
-            return
         others = sum(start not in part for start in self._pictures)
-        if self._pool.is_full and 2 * others > len(self._pictures):
+        is_missing = any(start not in self._pictures for start in starts.values())
+        if is_missing and self._pool.is_full and 2 * others > len(self._pictures):
             self._pool, self._pictures = TilePool(MOST_BYTES), {}
-        for slot, rows in decode(wanted):
+        known = {slot: self._pictures.get(start) for slot, start in starts.items()}
+        missing = [slot for slot, mosaic in known.items() if mosaic is None]
+        decoded = decode(missing) if missing else iter(())
+        for slot, mosaic in known.items():
+            rows = next(decoded)[1] if mosaic is None else mosaic.picture()
             self._keep(starts[slot], rows)
             yield slot, rows
 

@@ -1,7 +1,9 @@
+import threading
+from functools import partial
 from pathlib import Path
 
-from tests.support.clips import three_shapes
-from tests.support.cluster import cluster
+from tests.support.clips import INK, encode, three_shapes
+from tests.support.cluster import cluster, is_busy, wait_until
 from tests.video.test_export import slider
 
 SCRIPT = """import motionvec_engine as mv
@@ -32,3 +34,26 @@ def test_vectorize_and_a_table_give_the_same_files_on_a_cluster(motionvec, tmp_p
 
     assert sorted(remote) == ["blue.json", "clip.svg", "green.json"]
     assert remote == make("local")
+
+
+def test_a_long_film_is_shared_out_by_scene(motionvec, tmp_path):
+    shots = [three_shapes(*ground).frames() for ground in ((), (INK,))]
+    encode(
+        [*shots[0], *(rows[::-1, ::-1].copy() for rows in shots[1][::-1])],
+        tmp_path / "film.mp4",
+        rate=2,
+    )
+    assert motionvec("vectorize", "film.mp4", "-o", "local.svg").status == 0
+    with cluster(tmp_path / "machines") as (address, workers):
+        watchers = [
+            threading.Thread(target=wait_until, args=[partial(is_busy, home), 60], daemon=True)
+            for home in workers
+        ]
+        for watcher in watchers:
+            watcher.start()
+        assert (
+            motionvec("vectorize", "film.mp4", "-o", "remote.svg", "--scheduler", address).status
+            == 0
+        )
+        assert not any(watcher.is_alive() for watcher in watchers)
+    assert Path("remote.svg").read_bytes() == Path("local.svg").read_bytes()

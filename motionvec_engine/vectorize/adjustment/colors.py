@@ -21,7 +21,7 @@ LUMA_OUTLIER, CHROMA_OUTLIER, ASTRAY_LEVELS = 10.0, 8.0, 10.0
 """Levels at which a pixel counts a quarter, or half. The last is of the luma around it, which says
 that a shape is out of place there, and so that its tint means nothing."""
 STEPS = 4
-DOUBTS, NOISE = np.array([3.0, 4.0, 4.0]), 50.0
+DOUBTS, NOISE = np.array([4.0, 5.5, 5.5]), 50.0
 """Levels by which a fit may be off, and squared levels for one pixel in each glance."""
 KNOWN_MERIT = 0.3
 """Of that doubt: how much nearer an ink's own colour must be, than one that the program has."""

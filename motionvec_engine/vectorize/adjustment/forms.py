@@ -50,8 +50,11 @@ def adjust_forms(program: Program, viewer: Viewer, before: list[Glance]) -> list
     if not len(jacobian.pixels):
         return before
     residuals = by_pixel(viewer.residuals(before))[jacobian.pixels]
-    weights = 1 / (1 + (residuals[:, 0] / OUTLIER_LEVELS) ** 2)
-    steps, _ = jacobian.step(residuals[:, 0], weights, np.array(model.priors))
+    lacks, steps = residuals[:, 0], np.zeros(len(model.priors))
+    # Only what a first step leaves tells an outlier from an edge that is out of place.
+    for _ in range(2):
+        weights = 1 / (1 + ((lacks - jacobian.matrix @ steps) / OUTLIER_LEVELS) ** 2)
+        steps, _ = jacobian.step(lacks, weights, np.array(model.priors))
     counts = np.array([own.columns.stop - own.columns.start for own in unknowns])
     owners = np.repeat(np.arange(len(unknowns)), counts)
     longest = np.array([own.longest * (own.name != _STRAY) for own in unknowns])[owners]

@@ -16,7 +16,7 @@ from motionvec_engine.vectorize.scenes.filmed import REFUSAL, is_filmed
 from motionvec_engine.vectorize.scenes.scene import Kind, Scene
 from motionvec_engine.vectorize.scenes.slides import find_slides
 from motionvec_engine.vectorize.scenes.transition import Transition
-from motionvec_engine.vectorize.screening import SAMPLES, is_textured, textures
+from motionvec_engine.vectorize.screening import SAMPLES, has_textured_frame, is_textured
 from motionvec_engine.vectorize.settings import Settings
 from motionvec_engine.video.clip import Clip
 
@@ -43,7 +43,7 @@ def find_scenes(
     transitions = find_transitions(film, thumbnails)
     if film.frame_count <= most and not (transitions or settings.wants_sprites):
         glances = max(SAMPLES, math.ceil(film.frame_count / film.frame_rate / GLANCE_SECONDS))
-        if not any(texture.is_textured for texture in textures(projector, glances)):
+        if not has_textured_frame(projector, glances):
             return [whole]
     settings.progress("Finding shots", 0, 1)
     scenes: list[Scene] = []

@@ -9,11 +9,13 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import cv2
 import numpy as np
 
+from motionvec_engine.process.cores import side_by_side
 from motionvec_engine.program import Bitmap, Looks, Object, Program
 from motionvec_engine.program.appearance import Pixels
 
@@ -39,20 +41,20 @@ _LOSSLESS = [{"format": "WEBP", "lossless": True, "quality": 20, "method": 2, "e
 def compress_bitmaps(program: Program) -> None:
     """Re-encode every PNG in the program, in place."""
     weights: dict[bytes, float] = defaultdict(float)
-    for obj in program.objects:
-        for bitmap, weight in _weights(obj):
-            weights[bitmap.data] += weight
-    done: dict[bytes, bytes] = {}
+    images: dict[bytes, Bitmap] = {}
+    ground = [(program.background, 1.0)] if isinstance(program.background, Bitmap) else []
+    for bitmap, weight in chain(ground, *map(_weights, program.objects)):
+        weights[bitmap.data] += weight
+    looks = (look.appearance for obj in program.objects for look in obj.appearance.keys)
+    for image in (program.background, *looks):
+        if isinstance(image, Bitmap) and image.media_type == "image/png":
+            images.setdefault(image.data, image)
+    done = dict(side_by_side(lambda data: _compress(images[data], min(weights[data], 1)), images))
 
     def compressed(bitmap: Bitmap) -> Bitmap:
-        if bitmap.media_type != "image/png":
-            return bitmap
-        if bitmap.data not in done:
-            done[bitmap.data] = _compress(bitmap, min(weights[bitmap.data], 1))
-        return replace(bitmap, data=done[bitmap.data])
+        return replace(bitmap, data=done[bitmap.data]) if bitmap.data in done else bitmap
 
     if isinstance(program.background, Bitmap):
-        weights[program.background.data] = 1
         program.background = compressed(program.background)
     for obj in program.objects:
         obj.appearance = Looks(
