@@ -15,9 +15,7 @@ FIXED = 1e9
 FREE = np.array([0.002, 0.002, 0.03, 0.06, 0.2, 0.2])
 """How much x, y, turn, size, stretch and shear resist a change, in pixels of boundary. It decides
 only what the boundary leaves open, such as the turn of a disc."""
-SEARCH_DRIFT = 1.0
-"""Pixels that a pose moves before the whole rim is searched again."""
-FAR = 4.0
+FAR = 8.0
 """Reaches outside the rim at which another's point has no more say."""
 
 
@@ -38,7 +36,7 @@ def align(
     rims.place_into(rim, start, placed)
     boxes, back, matches = rims.bundle(placed), evidence.copy(), np.full((len(evidence), 5), -1.0)
     mx, my, xx, xy, yy = _moments(placed)
-    evidence, count, drift = evidence.copy(), len(evidence), np.inf
+    evidence, count = evidence.copy(), len(evidence)
     for _ in range(24):
         change = after(pose, first)
         a, b, e = change[0, 0], change[0, 1], change[0, 2]
@@ -50,10 +48,8 @@ def align(
             x, y = a * evidence[p, 2] + c * evidence[p, 3], b * evidence[p, 2] + d * evidence[p, 3]
             length = norm(x, y) + 1e-12
             back[p, 2], back[p, 3] = x / length, y / length
-        # Until the pose has moved some way, each point's edge is still near the last.
-        sure, drift = (rims.SURE, 0.0) if drift > SEARCH_DRIFT else (np.inf, drift)
         facing = (2 + 2 * reach) / math.sqrt(abs(area))
-        rims.find_nearest(placed, boxes, back[:count], facing, sure, matches)
+        rims.find_nearest(placed, boxes, back[:count], facing, matches)
         if not strict:
             count = _drop_far(
                 evidence, back, matches, count, FAR * (reach + 1) / math.sqrt(abs(area))
@@ -124,7 +120,6 @@ def align(
             pose[1, k] = x * math.sin(turn) + y * math.cos(turn) + (cy + system[1, 6]) * (k == 2)
         if largest < 0.03 and reach < 0.3:
             break
-        drift += largest
         reach = min(0.65 * reach, max(2 * largest, 0.3 * reach))
     return pose
 

@@ -19,9 +19,7 @@ SPACING = 2.5
 _BUNDLE = 8
 """Edges that the search for the nearest one passes over together, and bundles of those."""
 _LONGEST_WALK = 12
-"""Edges that are tried in turn from a guess."""
-SURE = 0.7
-"""Pixels. No other edge can be much nearer than one that is this near."""
+"""Edges that are tried in turn from a guess. A near one rules most bundles out."""
 
 
 @kernel
@@ -176,13 +174,8 @@ def _walked(rim: Array, edge: int, x: float, y: float) -> int:
 
 
 @partial(leaf, fastmath=True)
-def find_nearest(
-    rim: Array, boxes: Array, points: Array, facing: float, sure: float, matches: Array
-) -> None:
-    """`match`, into rows whose edges are first guesses, or -1 for that of the row before.
-
-    The search ends at an edge near its guess, if that is within `sure` pixels.
-    """
+def find_nearest(rim: Array, boxes: Array, points: Array, facing: float, matches: Array) -> None:
+    """`match`, into rows whose edges are first guesses, or -1 for that of the row before."""
     count, latest = -(-len(rim) // _BUNDLE), as_int(0)
     for p in range(len(points)):
         x, y, worth = points[p, 0], points[p, 1], 0.0 if points[p, 6] else facing / 2
@@ -191,8 +184,7 @@ def find_nearest(
         nx, ny, least = rim[latest, NORMAL_X], rim[latest, NORMAL_Y], norm(ox, oy)
         best = least + worth * (1 - points[p, 2] * nx - points[p, 3] * ny)
         nearest = latest, share, ox, oy
-        is_sure = best < sure and abs(ox * nx + oy * ny) > 0.6 * least
-        for group in range(0 if is_sure else len(boxes) - count):
+        for group in range(len(boxes) - count):
             if _is_beyond(boxes, count + group, x, y, best):
                 continue
             for b in range(group * _BUNDLE, min((group + 1) * _BUNDLE, count)):
@@ -233,5 +225,5 @@ def match(rim: Array, points: Array, facing: float) -> Array:
     """
     matches = np.empty((len(points), 5))
     matches.fill(-1.0)
-    find_nearest(rim, bundle(rim), np.ascontiguousarray(points), facing, SURE, matches)
+    find_nearest(rim, bundle(rim), np.ascontiguousarray(points), facing, matches)
     return matches

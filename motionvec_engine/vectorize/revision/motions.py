@@ -118,7 +118,7 @@ def _misfit(rim: Array, pose: Array, marks: Array) -> float:
     placed, missed, count = np.empty_like(rim), 0, 1e-9
     rims.place_into(rim, pose, placed)
     matches = np.full((len(marks), 5), -1.0)
-    rims.find_nearest(placed, rims.bundle(placed), marks, 1.5, rims.SURE, matches)
+    rims.find_nearest(placed, rims.bundle(placed), marks, 1.5, matches)
     for i in range(len(marks)):
         if marks[i, KIND] == OWN:
             missed += abs(matches[i, rims.DISTANCE]) > marks[i, SLACK]
