@@ -19,6 +19,8 @@ from motionvec_engine.video.export.shutter import BlurringRenderer
 
 VISIBLE_LEVELS = 20
 """RGB levels by which two colours must differ to be told apart."""
+GLARING_LEVELS = 60
+"""And to catch the eye, even on a small thing."""
 SOFTENING = 1.0
 """The blur, in pixels of half the size, that takes a codec's fringes out of both pictures."""
 MOMENTS = 9
@@ -27,7 +29,10 @@ MOMENTS = 9
 
 @dataclass(frozen=True)
 class Comparison:
-    """`wrong` is at half the size of `picture`, and `ink` counts pixels of that size."""
+    """`wrong` is at half the size of `picture`, and 2 where the fault is glaring.
+
+    `ink` counts pixels of that size.
+    """
 
     slot: int
     picture: Array
@@ -109,9 +114,8 @@ def _mark_wrong(true: Array, ours: Array, commonest: Array, wrong: Array) -> int
                 apart += (as_int(true[y, x, k]) - as_int(ours[y, x, k])) ** 2
                 plain += (as_int(true[y, x, k]) - as_int(commonest[k])) ** 2
             if apart > VISIBLE_LEVELS**2:
-                wrong[y, x] = (
-                    max(_beyond(true, ours, x, y), _beyond(ours, true, x, y)) > VISIBLE_LEVELS**2
-                )
+                gap = max(_beyond(true, ours, x, y), _beyond(ours, true, x, y))
+                wrong[y, x] = (gap > VISIBLE_LEVELS**2) + (gap > GLARING_LEVELS**2)
             ink += wrong[y, x] > 0 or plain > VISIBLE_LEVELS**2
     return ink
 

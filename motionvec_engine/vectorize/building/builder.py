@@ -9,6 +9,7 @@ import numpy as np
 from motionvec_engine.program import Drawing, Looks, Object, Program, Rectangle, Shape
 from motionvec_engine.vectorize.building.camera import find_planes
 from motionvec_engine.vectorize.building.clock import Stage, during
+from motionvec_engine.vectorize.building.features import hang_features
 from motionvec_engine.vectorize.building.figures import Figure
 from motionvec_engine.vectorize.building.flow import find_move
 from motionvec_engine.vectorize.building.rigging import Rigger
@@ -57,6 +58,8 @@ def build(
         figure.finish(paths)
         if not all(getattr(obj, name).is_constant for name in ("x", "y", "rotation", "scale_x")):
             rigger.offer(obj, figure.boxes)
+    if not stage.dense_keys:
+        hang_features(figures)
     objects = [figure.obj for figure in figures]
     hold_through_swings(objects)
     _name_sources(objects)

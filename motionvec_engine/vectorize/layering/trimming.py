@@ -25,7 +25,7 @@ from motionvec_engine.vectorize.tracing.strokes import middle_line
 
 
 def as_stroke(first: Sighting) -> Template | None:
-    """A sighting's shape as a stroke, with square ends if it is a band that has them."""
+    """A sighting's shape as a stroke, if it is a band with square or round ends."""
     template, target = first.template, first.target
     if template.width or len(template.curves) > 1 or target is None:
         return template if template.width else None
@@ -37,11 +37,14 @@ def as_stroke(first: Sighting) -> Template | None:
     points, width = found[0].points, found[1]
     ends = [points[k] + width / 2 * _unit(points[k] - points[j]) for k, j in ((0, 4), (-1, -5))]
     line = make_edge(resample(np.concatenate([ends[:1], points, ends[1:]]), False), False, 1.0)
-    stroke = deform(
-        Template((fit_curve(line, target.film.tolerance),), width, False), target, FROM_NEAR
-    )
-    mismatch = measure(stroke.rim, target)
-    return stroke if mismatch.total < 2 * mismatch.noise else None
+    best, least = None, 2.0
+    for middle, is_round in (line, False), (found[0], True):
+        curve = fit_curve(middle, target.film.tolerance)
+        stroke = deform(Template((curve,), width, is_round), target, FROM_NEAR)
+        mismatch = measure(stroke.rim, target)
+        if (misses := mismatch.total / mismatch.noise + 0.1 * mismatch.spread) < least:
+            best, least = stroke, misses
+    return best
 
 
 class TrimFollower(Follower):
@@ -50,8 +53,7 @@ class TrimFollower(Follower):
     def __init__(self, film: Film, seed: Seed, stroke: Template) -> None:
         super().__init__(film, seed)
         self.path = _continued(stroke, max(film.size), film.tolerance)
-        curve = self.path.curves[0]
-        self._contour = Contour(tuple(map(tuple, curve.controls.tolist())), curve.closed)
+        self._contour = _as_contour(self.path)
         self.length = contour_length(self._contour)
         self.spans: dict[int, tuple[float, float]] = {}
 
@@ -141,22 +143,33 @@ class TrimFollower(Follower):
         return Sighting(template, IDENTITY, target, measure(template.rim, target)), (start, end)
 
     def _between(self, start: float, end: float) -> Template:
-        contour = self._contour
-        if contour.closed and end - start >= self.length - 1e-6:
-            return self.path
-        if contour.closed:
-            contour = Contour(contour.points + contour.points[1:], closed=False)
-            start, end = start % self.length, start % self.length + end - start
-        controls = np.array(stretch_of(contour, min(start, self.length - 0.05), end).points)
-        count = len(controls) // 3
-        straight = np.full(count, bool(self.path.curves[0].straight.all()))
-        for at in 3 * np.flatnonzero(straight):
-            controls[at + 1], controls[at + 2] = controls[at], controls[at + 3]
-        return Template(
-            (Curve(controls, straight, np.zeros(count, bool), False),),
-            self.path.width,
-            self.path.round_caps,
-        )
+        return _stretch(self.path, self._contour, self.length, start, end)
+
+
+def stretch(path: Template, start: float, end: float) -> Template:
+    """The part of a stroke between two distances along it."""
+    contour = _as_contour(path)
+    return _stretch(path, contour, contour_length(contour), start, max(end, start + 0.05))
+
+
+def _stretch(path: Template, contour: Contour, length: float, start: float, end: float) -> Template:
+    if contour.closed and end - start >= length - 1e-6:
+        return path
+    if contour.closed:
+        contour = Contour(contour.points + contour.points[1:], closed=False)
+        start, end = start % length, start % length + end - start
+    controls = np.array(stretch_of(contour, min(start, length - 0.05), end).points)
+    count = len(controls) // 3
+    straight = np.full(count, bool(path.curves[0].straight.all()))
+    for at in 3 * np.flatnonzero(straight):
+        controls[at + 1], controls[at + 2] = controls[at], controls[at + 3]
+    curve = Curve(controls, straight, np.zeros(count, bool), False)
+    return Template((curve,), path.width, path.round_caps)
+
+
+def _as_contour(path: Template) -> Contour:
+    curve = path.curves[0]
+    return Contour(tuple(map(tuple, curve.controls.tolist())), curve.closed)
 
 
 def _continued(stroke: Template, reach: float, tolerance: float) -> Template:

@@ -38,6 +38,8 @@ from motionvec_engine.video.clip import Clip
 URGENCIES = (0.15, 6, 0.0), (0.05, 6, 2.5), (0.015, 20, 5.0), (0.0, 80, 12.0)
 """With this share of a frame's ink wrong, blots of this many half-size pixels are patched, if that
 puts this many pixels right for each node."""
+GLARING_PIXELS = 8
+"""A blot with this many glaring pixels is patched, however little else is wrong."""
 SHUTTER_PRICE, SMEARED_PRICE, SMEAR = 4.0, 24.0, 12
 """With a shutter it takes at least this many; and this many within these pixels of motion blur,
 some of which may not have come out."""
@@ -80,7 +82,9 @@ class Patcher:
             # A patch is sharp, so it can mend only what is wrong without the blur too.
             sharp = comparison.unblurred()
             smeared = grown(level_gaps(sharp.picture, comparison.picture) > VISIBLE_LEVELS, SMEAR)
-            look = self._blots(replace(sharp, wrong=sharp.wrong & comparison.wrong), smeared)
+            look = self._blots(
+                replace(sharp, wrong=np.minimum(sharp.wrong, comparison.wrong)), smeared
+            )
         else:
             look = self._blots(comparison)
         if dashes and not isinstance(look, Bitmap):
@@ -109,10 +113,11 @@ class Patcher:
     def _blots(self, comparison: Comparison, smeared: Array | None = None) -> Appearance | None:
         wrong = cv2.countNonZero(comparison.wrong)
         _, least, price = next(row for row in URGENCIES if wrong >= row[0] * comparison.ink)
-        if wrong < least:
+        if wrong < min(least, GLARING_PIXELS):
             return None
         _, blots, stats, _ = cv2.connectedComponentsWithStats(comparison.wrong)
         large = stats[:, cv2.CC_STAT_AREA] >= least
+        large |= np.bincount(blots[comparison.wrong > 1], minlength=len(large)) >= GLARING_PIXELS
         large[0] = False
         if not large.any():
             return None

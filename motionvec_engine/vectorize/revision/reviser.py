@@ -11,6 +11,7 @@ from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.agenda import Agenda
+from motionvec_engine.vectorize.revision.drawing_on import drawn_on
 from motionvec_engine.vectorize.revision.filling import filled
 from motionvec_engine.vectorize.revision.growth import grown, lengthen
 from motionvec_engine.vectorize.revision.masking import masked
@@ -68,6 +69,8 @@ def _sweep(agenda: Agenda, most_price: float) -> None:
         elif whole := masked(stack, layer, worth):
             first = whole.frames[0] - layer.frames[0]
             agenda.masked[agenda.swap(layer, layer.between(first, first + len(whole)))] = whole
+        elif drawn := drawn_on(stack, layer, worth):
+            agenda.swap(layer, drawn)
         elif layer.spans is None:
             if stiff := stiffened(stack, layer, worth, carriers):
                 layer = agenda.swap(layer, stiff)

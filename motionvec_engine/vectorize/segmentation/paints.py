@@ -24,7 +24,7 @@ GRADIENT_LEVELS = 5.5
 """And of a gradient's, this near to the gradient."""
 NOISY_AREA = 2500
 """Pixels. A region this small lies mostly in the noise of its edges, and is forgiven more."""
-_NEARLY_ALL = 0.97
+_NEARLY_ALL, _SAMPLES = 0.97, 500
 
 
 def luma_chroma_matrix(luma_weights: tuple[float, float, float]) -> Array:
@@ -78,6 +78,15 @@ def colors_at(paint: Array, points: Array) -> Array:
     if paint[KIND] == FLAT:
         return np.repeat(stops[:1], len(points), axis=0)
     return _weights(_along(int(paint[KIND]), paint[START:END], paint[END:COLORS], points)) @ stops
+
+
+def sampled_paint(picture: Array, pixels: Array, area: int) -> Array | None:
+    """`fit_paint` for some of the numbered `pixels`, spread evenly over a region of this area."""
+    pixels = pixels[
+        (np.arange(min(len(pixels), _SAMPLES)) * 0.618034 % 1 * len(pixels)).astype(int)
+    ]
+    places = np.column_stack(np.divmod(pixels, picture.shape[1])[::-1]) + 0.5
+    return fit_paint(places, picture.reshape(-1, 3)[pixels].astype(float), area)
 
 
 def fit_paint(points: Array, colors: Array, area: int) -> Array | None:

@@ -12,11 +12,12 @@ from motionvec_engine.vectorize.compiled import Array, leaf
 from motionvec_engine.vectorize.segmentation import boundaries, colors, growing
 from motionvec_engine.vectorize.segmentation.paints import (
     PAINT_SIZE,
-    fit_paint,
     flat_paints,
     luma_chroma_matrix,
     mean_colors,
+    sampled_paint,
 )
+from motionvec_engine.vectorize.segmentation.ramps import find_ramps
 
 CALM_LEVELS = 4
 """The range, across three pixels, of each channel in a region's interior."""
@@ -30,7 +31,6 @@ colour falls to this share."""
 CUT_DOUBT = 1.2
 """A sliver at the picture's edge has this much of the doubt, being mostly fringe."""
 MOST_REGIONS = 60_000
-_GRADIENT_SAMPLES = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +142,10 @@ def _interiors(
     ranges = cv2.morphologyEx(picture, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
     calm = cv2.inRange(ranges, (0, 0, 0), (CALM_LEVELS,) * 3)
     count, labels = cv2.connectedComponents(calm, connectivity=4)
+    ramps = dict(enumerate(find_ramps(picture, ranges, calm), count))
+    for label, (pixels, _) in ramps.items():
+        labels.put(pixels, label)
+    count += len(ramps)
     sums = colors.interior_sums(rgb, labels, count)
     sizes = sums[:, 0]
     means = sums[:, 1:4] / np.maximum(sizes, 1)[:, None]
@@ -151,6 +155,8 @@ def _interiors(
     paints, kept, unfit = flat_paints(means), sizes >= LEAST_INTERIOR, np.zeros(count, bool)
     kept[0], kept[MOST_REGIONS // 2 :] = False, False
     uneven = kept & (spreads > UNEVEN_LEVELS**2) & (sizes >= colors.SURE_PIXELS)
+    for label, (_, ramp) in ramps.items():
+        paints[label], uneven[label] = ramp, False
     if uneven.any():
         # An odd stride, so that the samples do not line up in columns.
         stride = 3 if labels.shape[1] % 3 else 5
@@ -160,11 +166,7 @@ def _interiors(
             own = pixels[owners == label]
             if len(own) < 4:
                 continue
-            own = own[
-                (np.arange(min(len(own), _GRADIENT_SAMPLES)) * 0.618034 % 1 * len(own)).astype(int)
-            ]
-            places = np.column_stack(np.divmod(own, labels.shape[1])[::-1]) + 0.5
-            paint = fit_paint(places, picture.reshape(-1, 3)[own].astype(float), sizes[label])
+            paint = sampled_paint(picture, own, sizes[label])
             if paint is None:
                 kept[label], unfit[label] = False, True
             else:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 from scipy.spatial import cKDTree
 
 from motionvec_engine.program import Affine
@@ -28,6 +29,8 @@ LEAST_LENGTH = 2.0
 """The length of an open stroke's middle line, in widths. Anything stubbier is a fill."""
 SHORTEST_RIM = 36.0
 """Pixels of edge. On less, nothing tells a stroke from a speck."""
+SQUASHED_WIDTH = 12.0
+"""Tolerances. A line that is narrower, and whose width varies by them, tapers."""
 EVEN = 0.45
 """The root-mean-square distance of the edge from the stroke's, in tolerances."""
 
@@ -193,7 +196,12 @@ def _middle_points(
 ) -> Floats:
     """One side moved to the middle, without the loops that this makes at bends and caps."""
     points = side + inward * width / 2
-    points = points[tree.query(points)[0] > width / 2 - 0.6 * tolerance - 0.1]
+    lacks = width / 2 - 0.1 - tree.query(points)[0]
+    # A loop is short. A long stretch that is a little narrow is of a line that was squashed.
+    span = round(width / SPACING) | 1
+    is_narrow = (lacks >= 0.6 * tolerance) & (lacks < 2.5 * tolerance)
+    is_long = maximum_filter1d(minimum_filter1d(is_narrow, span, mode="constant"), span)
+    points = points[(lacks < 0.6 * tolerance) | (is_long & (width > SQUASHED_WIDTH * tolerance))]
     kept = list(points[:1].tolist())
     for x, y in points[1:].tolist():
         if math.hypot(x - kept[-1][0], y - kept[-1][1]) > 0.9:

@@ -1,0 +1,99 @@
+"""The proposal that a line which seems to deform is drawn on, while it moves or grows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.keyframes.outline import as_matrices
+from motionvec_engine.vectorize.layering import rims
+from motionvec_engine.vectorize.layering.layer import Layer
+from motionvec_engine.vectorize.layering.template import Template
+from motionvec_engine.vectorize.layering.trimming import stretch
+from motionvec_engine.vectorize.revision import prices
+from motionvec_engine.vectorize.revision.stack import Stack, Worth
+
+LEAST_FRAMES, MOST_SHOWN = 5, 0.7
+"""It takes this many frames, in one of which at most this share of it shows."""
+ZOOMS = np.linspace(0.85, 1.15, 61)
+"""That are tried in each frame, as shares of what its width suggests."""
+WIDTH_WEIGHT = 2.0
+"""What a pixel of width counts for, against one by which all of the line is off."""
+FOLD_COSINE = -0.8
+"""A line that turns back more sharply than this hides itself."""
+MARKS = 16
+
+
+def drawn_on(stack: Stack, layer: Layer, worth: Worth) -> Layer | None:
+    """One path, trimmed from an end that it always has, if that lowers the cost."""
+    is_line = all(t.width and not t.curves[0].closed for t in layer.templates)
+    if not (layer.deforms and is_line and len(layer) >= LEAST_FRAMES) or np.ptp(layer.cuts):
+        return None
+    shares = np.array([_along(t)[-1] / t.width for t in layer.templates])
+    if shares.min() > MOST_SHOWN * shares.max():
+        return None
+    # Of the frames that show nearly all of it, the last is the likeliest to be at rest.
+    path = layer.templates[np.flatnonzero(shares > 0.97 * shares.max())[-1]]
+    best, most = None, 0.0
+    for poses, spans in _motions(layer, path):
+        parts = [stretch(path, *span) for span in spans * _along(path)[-1]]
+        lost = worth.gain - stack.trial(layer, layer.frames, parts, poses, layer.paints).gain
+        saved = prices.frame_prices(layer) - prices.pose_prices(poses)
+        if (net := np.sum(saved - prices.losses(lost, layer))) > most:
+            best, most = replace(layer.as_rigid(path, poses), spans=spans, stretches=parts), net
+    return best
+
+
+def _motions(layer: Layer, path: Template) -> Iterator[tuple[Array, Array]]:
+    """Poses and spans: from either end, about a pivot that stays or freely."""
+    whole = _along(path)[-1]
+    for is_backward in False, True:
+        steps = np.linspace(0, 1, MARKS)
+        lengths = np.array([_unfolded(t, is_backward) for t in layer.templates])
+        marks = np.array(
+            [_at(t, steps * n, is_backward) for t, n in zip(layer.templates, lengths, strict=True)]
+        )
+        widths = np.array([t.width for t in layer.templates])[:, None]
+        zooms = widths / path.width * ZOOMS
+        # By frame, zoom and mark: where the path has what is that far along the line.
+        theirs = _at(path, lengths[:, None, None] / zooms[..., None] * steps, is_backward)
+        shifts = marks[:, None] - zooms[..., None] * theirs
+        strays = WIDTH_WEIGHT * np.square(zooms * path.width - widths)
+        rows = np.arange(len(layer))
+        chosen = (shifts.var(axis=2) + strays).argmin(axis=1)
+        zoom, shift = zooms[rows, chosen], shifts.mean(axis=2)[rows, chosen]
+        options = [(zoom, shift)]
+        if (spread := np.square(1 - zoom).sum()) > 0.01:
+            pivot = (1 - zoom) @ shift / spread
+            misses = np.square(np.abs(shifts - (1 - zooms[..., None]) * pivot)).mean(axis=2)
+            zoom = zooms[rows, (misses + strays).argmin(axis=1)]
+            options.append((zoom, (1 - zoom) * pivot))
+        for zoom, shift in options:
+            shown = (lengths / zoom / whole).clip(1e-3, 1)
+            shown[(1 - shown) * whole < path.width / 8] = 1
+            spans = np.column_stack(
+                [1 - shown, 1 + 0 * shown] if is_backward else [0 * shown, shown]
+            )
+            yield as_matrices(zoom + 0j, 1j * zoom, shift), spans
+
+
+def _along(line: Template) -> Array:
+    return np.append(0, np.cumsum(line.lines[0][:, rims.LENGTH]))
+
+
+def _unfolded(line: Template, is_backward: bool) -> float:
+    """Its length from an end. The nodes of what is not yet drawn may lie folded back inside it."""
+    edges = line.lines[0][:: -1 if is_backward else 1]
+    headings = edges[:, rims.NORMAL_X : rims.NORMAL_Y + 1]
+    is_fold = np.sum(headings[1:] * headings[:-1], axis=1) < FOLD_COSINE
+    return float(edges[: np.append(is_fold, True).argmax() + 1, rims.LENGTH].sum())
+
+
+def _at(line: Template, distances: Array, is_backward: bool) -> Array:
+    """The places at these distances from one of its ends, as x + iy."""
+    edges, along = line.lines[0], _along(line)
+    points = np.append(edges[:, :2] @ (1, 1j), line.controls[-1] @ (1, 1j))
+    return np.interp(along[-1] - distances if is_backward else distances, along, points)
