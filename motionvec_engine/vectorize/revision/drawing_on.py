@@ -18,12 +18,14 @@ from motionvec_engine.vectorize.revision.stack import Stack, Worth
 
 LEAST_FRAMES, MOST_SHOWN = 5, 0.7
 """It takes this many frames, in one of which at most this share of it shows."""
-ZOOMS = np.linspace(0.85, 1.15, 61)
+ZOOMS = np.linspace(0.85, 1.15, 151)
 """That are tried in each frame, as shares of what its width suggests."""
 WIDTH_WEIGHT = 2.0
 """What a pixel of width counts for, against one by which all of the line is off."""
 FOLD_COSINE = -0.8
 """A line that turns back more sharply than this hides itself."""
+WHOLE_PIXELS = 0.7
+"""With less than this missing, all of it shows."""
 MARKS = 16
 
 
@@ -73,7 +75,7 @@ def _motions(layer: Layer, path: Template) -> Iterator[tuple[Array, Array]]:
             options.append((zoom, (1 - zoom) * pivot))
         for zoom, shift in options:
             shown = (lengths / zoom / whole).clip(1e-3, 1)
-            shown[(1 - shown) * whole < path.width / 8] = 1
+            shown[(1 - shown) * whole < WHOLE_PIXELS] = 1
             spans = np.column_stack(
                 [1 - shown, 1 + 0 * shown] if is_backward else [0 * shown, shown]
             )

@@ -21,6 +21,9 @@ RINGING_LEVELS, GRAIN_PEAKS = 1.0, 5.0
 FRINGE_WIDTH, NOTCH_PIXELS = 1.3, 10
 """Pixels. A wider band between two colours was drawn there. One of this area may be half a pixel
 wider, as a mix is in a notch."""
+LINE_PIXELS, LINE_SHARE, LINE_LEVELS = 10, 0.8, 20.0
+"""A region of this area is a line, and no mix, if this share of what it touches is lighter by these
+levels, or darker. It may still end on something that is darker than it is."""
 LEAST_SIDE = 0.12
 """A neighbour along less than this share of a region's boundary is not what it lies between."""
 EDGE_PIXELS = 120
@@ -223,10 +226,13 @@ def _fringes(touching: Array, roots: Array, paints: Array, interiors: Array, are
         np.zeros((len(areas), 3)),
         np.zeros(len(areas)),
     )
+    steps = np.zeros((len(areas), 2))
     for i in range(len(touching)):
         a, b = roots[touching[i, 0]], roots[touching[i, 1]]
         if a != b and touching[i, 3]:
             sides[a] += touching[i, 3]
+            step = paints[b, COLORS + 3 * (STOPS // 2)] - paints[a, COLORS]
+            steps[a, int(step > 0)] += touching[i, 3] * (abs(step) > LINE_LEVELS)
             # A speck on a line's end is no side of it.
             for k in range(3 * (interiors[b] > 0 or 2 * areas[b] > areas[a])):
                 level = paints[b, COLORS + k + 3 * (STOPS // 2)]
@@ -236,6 +242,7 @@ def _fringes(touching: Array, roots: Array, paints: Array, interiors: Array, are
         apart = _apart(paints[a, COLORS : COLORS + 3], low[a], high[a], float(areas[a]))
         width = FRINGE_WIDTH + NOTCH_PIXELS / (NOTCH_PIXELS + areas[a])
         thin = interiors[a] == 0 and areas[a] <= width * sides[a] / 2
+        thin &= areas[a] < LINE_PIXELS or max(steps[a, 0], steps[a, 1]) < LINE_SHARE * sides[a]
         found[a] = thin and apart < ALIKE_LEVELS + 4 + SPECK_LEVELS / max(areas[a], 1)
     return found
 
