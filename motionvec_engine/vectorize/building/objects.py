@@ -71,13 +71,13 @@ def rigid_look(layer: Layer, placing: Array, stage: Stage) -> Drawing:
     constants = Track.constant(geometry), paint, Track.constant(own.width)
     shape = painted(template, *constants, layer.ink, stage)
     if layer.spans is not None:
-        tolerance = stage.tolerance / float(stage.zoom[0, 0])
-        shape = _trimmed(shape, slots, layer.spans[rows], template, tolerance)
+        zooms = stage.zoom[0, 0] * np.sqrt(np.abs(np.linalg.det(layer.poses[rows])))
+        shape = _trimmed(shape, slots, layer.spans[rows], template, stage.tolerance / zooms)
     return Drawing((shape,))
 
 
-def _trimmed(shape: Shape, slots: Array, spans: Array, path: Template, tolerance: float) -> Shape:
-    strictness = np.full(len(slots), path.lines[0][:, rims.LENGTH].sum() / (1.5 * tolerance))
+def _trimmed(shape: Shape, slots: Array, spans: Array, path: Template, tolerances: Array) -> Shape:
+    strictness = path.lines[0][:, rims.LENGTH].sum() / (1.5 * tolerances)
     shares = {"trim.start": spans[:, 0].clip(0, 1), "trim.end": spans[:, 1].clip(0, 1)}
     if path.curves[0].closed:
         shares = {"trim.offset": spans[:, 0], "trim.end": np.diff(spans)[:, 0].clip(0, 1)}

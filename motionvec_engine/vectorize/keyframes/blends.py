@@ -7,6 +7,8 @@ needs no key in it if its changes have rank one.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -22,6 +24,8 @@ from motionvec_engine.vectorize.keyframes.curves import (
 
 _MISSES_IN_A_ROW = 4
 """The search for a longer stretch ends after this many that fail."""
+_LONGEST_TRIED = 12
+"""Stretches that are each tried, since a longer one may ease where a part of it does not."""
 _JUMP_RATIO, _JUMP_SIZE = 6.0, 4.0
 """A change in one frame of this many times those beside it, and this many tolerances, is a jump."""
 _EASY = Easing(1 / 3, 0, 2 / 3, 1)
@@ -46,15 +50,10 @@ def fit_blends(frames: Array, points: Array, metrics: Array) -> list[BlendKey]:
     while at < len(frames) - 1:
         stop = at + int(jumps[at:].argmax())
         still, ends = _reaches(points, metrics, at, value, stop)
-        found = None
-        for end in ends[::-1][:12].tolist():
-            if end <= still + (still > at + 1) or (
-                found := _easing(frames, points, metrics, at, value, end)
-            ):
-                break
-        if found is not None:
-            keys.append((at, value, found))
-            at = value = end
+        ends = ends[ends > still + (still > at + 1)].tolist()
+        if found := _longest(partial(_easing, frames, points, metrics, at, value), ends):
+            keys.append((at, value, found[1]))
+            at = value = found[0]
         elif still > at and still < stop:
             # It leaves its rest a little before that shows.
             keys.append((at, value, LINEAR))
@@ -91,6 +90,21 @@ def scalar_track(frames: Array, values: Array, strictness: Array) -> Track:
     return Track(
         (frames[at], values[v], ease) for at, v, ease in fit_blends(frames, points, metrics)
     )
+
+
+def _longest(ease: Callable[[int], Easing | None], ends: list[int]) -> tuple[int, Easing] | None:
+    """One of the last `ends` that an easing reaches; or else, by halving, a far one."""
+    for end in reversed(ends[-_LONGEST_TRIED:]):
+        if easing := ease(end):
+            return end, easing
+    found, low, high = None, 0, len(ends) - _LONGEST_TRIED
+    while low < high:
+        middle = (low + high) // 2
+        if easing := ease(ends[middle]):
+            found, low = (ends[middle], easing), middle + 1
+        else:
+            high = middle
+    return found
 
 
 def _last_at_rest(points: Array, metrics: Array, at: int, value: int, still: int) -> int:

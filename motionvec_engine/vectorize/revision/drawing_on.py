@@ -26,6 +26,8 @@ FOLD_COSINE = -0.8
 """A line that turns back more sharply than this hides itself."""
 WHOLE_PIXELS = 0.7
 """With less than this missing, all of it shows."""
+PATH_CHANNELS = 6
+"""Keying a path costs as much as keying this many channels."""
 MARKS = 16
 
 
@@ -40,17 +42,17 @@ def drawn_on(stack: Stack, layer: Layer, worth: Worth) -> Layer | None:
     # Of the frames that show nearly all of it, the last is the likeliest to be at rest.
     path = layer.templates[np.flatnonzero(shares > 0.97 * shares.max())[-1]]
     best, most = None, 0.0
-    for poses, spans in _motions(layer, path):
+    for poses, spans, channels in _motions(layer, path):
         parts = [stretch(path, *span) for span in spans * _along(path)[-1]]
         lost = worth.gain - stack.trial(layer, layer.frames, parts, poses, layer.paints).gain
-        saved = prices.frame_prices(layer) - prices.pose_prices(poses)
+        saved = prices.frame_prices(layer) * (1 - channels / PATH_CHANNELS)
         if (net := np.sum(saved - prices.losses(lost, layer))) > most:
             best, most = replace(layer.as_rigid(path, poses), spans=spans, stretches=parts), net
     return best
 
 
-def _motions(layer: Layer, path: Template) -> Iterator[tuple[Array, Array]]:
-    """Poses and spans: from either end, about a pivot that stays or freely."""
+def _motions(layer: Layer, path: Template) -> Iterator[tuple[Array, Array, int]]:
+    """Poses, spans and how many channels change: from either end, about a pivot or freely."""
     whole = _along(path)[-1]
     for is_backward in False, True:
         steps = np.linspace(0, 1, MARKS)
@@ -67,19 +69,19 @@ def _motions(layer: Layer, path: Template) -> Iterator[tuple[Array, Array]]:
         rows = np.arange(len(layer))
         chosen = (shifts.var(axis=2) + strays).argmin(axis=1)
         zoom, shift = zooms[rows, chosen], shifts.mean(axis=2)[rows, chosen]
-        options = [(zoom, shift)]
+        options = [(zoom, shift, 4)]
         if (spread := np.square(1 - zoom).sum()) > 0.01:
             pivot = (1 - zoom) @ shift / spread
             misses = np.square(np.abs(shifts - (1 - zooms[..., None]) * pivot)).mean(axis=2)
             zoom = zooms[rows, (misses + strays).argmin(axis=1)]
-            options.append((zoom, (1 - zoom) * pivot))
-        for zoom, shift in options:
+            options.append((zoom, (1 - zoom) * pivot, 2))
+        for zoom, shift, channels in options:
             shown = (lengths / zoom / whole).clip(1e-3, 1)
             shown[(1 - shown) * whole < WHOLE_PIXELS] = 1
             spans = np.column_stack(
                 [1 - shown, 1 + 0 * shown] if is_backward else [0 * shown, shown]
             )
-            yield as_matrices(zoom + 0j, 1j * zoom, shift), spans
+            yield as_matrices(zoom + 0j, 1j * zoom, shift), spans, channels
 
 
 def _along(line: Template) -> Array:
