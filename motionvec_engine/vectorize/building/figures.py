@@ -58,9 +58,11 @@ class Figure:
         self.stage, self.pieces = stage, list[Piece]()
         self.boxes = np.full((stage.frame_count, 4), np.nan)
         """Left, top, right and bottom in every frame of the clip; no number where it is not."""
-        for before, layer in zip([None, *chain], chain, strict=False):
+        stroked = [*map(along_its_stroke, chain)]
+        for n, layer in enumerate(chain):
+            before, heir = chain[n - 1] if n else None, next(iter(stroked[n + 1 :]), None)
             is_free = before is None or before.frames[-1] + 1 < layer.frames[0]
-            whole = with_ends(along_its_stroke(layer), len(stage.clock.slots) - 1, is_free)
+            whole = with_ends(stroked[n], len(stage.clock.slots) - 1, is_free, heir)
             slots, rows = stage.slots(whole)
             whole, opacity = stage.palette.faded(whole, slots, rows)
             self.pieces.append(Piece(whole, slots, rows, opacity, depths[layer]))

@@ -19,13 +19,23 @@ FURTHEST = 2.2
 """A layer that would shrink to nothing within this many frames of its end is taken to do so."""
 GONE = 0.004
 """The share of its area that counts as nothing."""
+MOST_SQUASH, MOST_FILLING = 1.6, 1.25
+"""Two layers are one shape if their boxes' aspects, and their shares of those, are this alike."""
+NEAR_PIXELS = 2.0
+"""Its own speed will do, if that takes its box this near to its heir's."""
 
 
-def with_ends(layer: Layer, frame_count: int, may_lead: bool) -> Layer:
-    """With a frame before, if it comes from nothing, and one after that it heads for."""
-    if len(layer.frames) < 2:
-        return layer
-    if layer.frames[-1] + 1 < frame_count and layer.cuts[-1] == layer.cuts[-2]:
+def with_ends(layer: Layer, frame_count: int, may_lead: bool, heir: Layer | None = None) -> Layer:
+    """With a frame before, if it comes from nothing, and one after that it heads for.
+
+    Its `heir` is the same object from a later frame on.
+    """
+    goes_on = len(layer) > 1 and layer.cuts[-1] == layer.cuts[-2]
+    may_lead = may_lead and len(layer) > 1
+    if heir and (change := _onto(layer, heir, goes_on)) is not None:
+        toward = layer.templates[-1], change @ layer.poses[-1]
+        layer = replace(_with_frame(layer, -1, -1, 0.0, *toward), overruns=True)
+    elif goes_on and layer.frames[-1] + 1 < frame_count:
         share = _vanishing(layer, -1, -2)
         layer = replace(_extended(layer, -1, -2, share or 1.0, share is not None), overruns=True)
     if may_lead and layer.frames[0] and layer.cuts[0] == layer.cuts[1]:
@@ -33,6 +43,28 @@ def with_ends(layer: Layer, frame_count: int, may_lead: bool) -> Layer:
         if share or _fades(layer, 0, 1):
             layer = _extended(layer, 0, 1, share or 1.0, share is not None)
     return layer
+
+
+def _onto(layer: Layer, heir: Layer, goes_on: bool) -> Array | None:
+    """What takes its last box to the next frame's, if that is of the same shape.
+
+    Nothing if it `goes_on` to there by itself.
+    """
+    if heir.frames[0] != layer.frames[-1] + 1 or layer.spans is not None or heir.spans is not None:
+        return None
+    ours, theirs = layer.boxes[-1], heir.boxes[0]
+    old, new = (box[2:] - box[:2] + 1e-6 for box in (ours, theirs))
+    zooms, growth = new / old, heir.areas[0] / (layer.areas[-1] + 1e-6)
+    changes = np.abs(np.log([zooms[0] / zooms[1], growth / zooms.prod() + 1e-9]))
+    if (changes > np.log([MOST_SQUASH, MOST_FILLING])).any() or np.abs(np.log(zooms)).max() > 1.2:
+        return None
+    if goes_on and np.abs(2 * ours - layer.boxes[-2] - theirs).max() < NEAR_PIXELS:
+        return None
+    change = np.diag([*zooms, 1.0])
+    if layer.templates[-1].width:
+        change[:2, :2] = np.eye(2) * zooms.prod() ** 0.5
+    change[:2, 2] = heir.middles[0] - change[:2, :2] @ layer.middles[-1]
+    return change
 
 
 def _fades(layer: Layer, last: int, before: int) -> bool:
@@ -91,6 +123,13 @@ def _extended(layer: Layer, last: int, before: int, share: float, gone: bool) ->
         template = replace(template, width=1e-3)
     if np.linalg.det(pose) < 1e-7:
         pose = layer.poses[last]
+    return _with_frame(layer, last, before, share, template, pose)
+
+
+def _with_frame(
+    layer: Layer, last: int, before: int, share: float, template: Template, pose: Array
+) -> Layer:
+    """Beyond its `last`, at either end. Its paint and trim go on as they came from `before`."""
     at = 0 if last == 0 else len(layer.frames)
 
     def grown(rows: Array, value: Array) -> Array:

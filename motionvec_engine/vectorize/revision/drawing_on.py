@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from motionvec_engine.vectorize.layering.template import Template
 from motionvec_engine.vectorize.layering.trimming import stretch
 from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.stack import Stack, Worth
+from motionvec_engine.vectorize.tracing.primitives import Primitive
 
 LEAST_FRAMES, MOST_SHOWN = 5, 0.7
 """It takes this many frames, in one of which at most this share of it shows."""
@@ -28,21 +30,20 @@ WHOLE_PIXELS = 0.7
 """With less than this missing, all of it shows."""
 PATH_CHANNELS = 6
 """Keying a path costs as much as keying this many channels."""
+ROUND_PIXELS, LEAST_SWEEP = 0.5, 1.5
+"""An arc is on average this near to its circle, and in some frame goes this many radians round."""
 MARKS = 16
+
+Trimming = tuple[Template, Array, Array, int]
+"""A path, its pose and span in each frame, and how many channels those change."""
 
 
 def drawn_on(stack: Stack, layer: Layer, worth: Worth) -> Layer | None:
-    """One path, trimmed from an end that it always has, if that lowers the cost."""
-    is_line = all(t.width and not t.curves[0].closed for t in layer.templates)
-    if not (layer.deforms and is_line and len(layer) >= LEAST_FRAMES) or np.ptp(layer.cuts):
+    """One path with a trim, if that lowers the cost."""
+    if not (layer.deforms and len(layer) >= LEAST_FRAMES and all(t.width for t in layer.templates)):
         return None
-    shares = np.array([_along(t)[-1] / t.width for t in layer.templates])
-    if shares.min() > MOST_SHOWN * shares.max():
-        return None
-    # Of the frames that show nearly all of it, the last is the likeliest to be at rest.
-    path = layer.templates[np.flatnonzero(shares > 0.97 * shares.max())[-1]]
     best, most = None, 0.0
-    for poses, spans, channels in _motions(layer, path):
+    for path, poses, spans, channels in chain(_round_a_circle(layer), _from_an_end(layer)):
         parts = [stretch(path, *span) for span in spans * _along(path)[-1]]
         lost = worth.gain - stack.trial(layer, layer.frames, parts, poses, layer.paints).gain
         saved = prices.frame_prices(layer) * (1 - channels / PATH_CHANNELS)
@@ -51,8 +52,35 @@ def drawn_on(stack: Stack, layer: Layer, worth: Worth) -> Layer | None:
     return best
 
 
-def _motions(layer: Layer, path: Template) -> Iterator[tuple[Array, Array, int]]:
-    """Poses, spans and how many channels change: from either end, about a pivot or freely."""
+def _round_a_circle(layer: Layer) -> Iterator[Trimming]:
+    """An arc about one centre. Its radius may change, and both its ends may move."""
+    lines = [_at(t, np.linspace(0, _along(t)[-1], MARKS), False) for t in layer.templates]
+    arms = np.array(lines) - np.mean(lines, axis=1, keepdims=True)
+    squares = np.square(np.abs(lines))
+    terms = 2 * np.column_stack([arms.real.ravel(), arms.imag.ravel()])
+    centre = complex(*np.linalg.lstsq(terms, (squares.T - squares.mean(axis=1)).T.ravel(), None)[0])
+    spokes = np.array(lines) - centre
+    radii, angles = np.abs(spokes).mean(axis=1), np.sort(np.unwrap(np.angle(spokes)))[:, [0, -1]]
+    sweeps, fullest = np.diff(angles)[:, 0], int(np.argmax(np.diff(angles)[:, 0] * radii))
+    if np.abs(np.abs(spokes) - radii[:, None]).mean() > ROUND_PIXELS or sweeps.max() < LEAST_SWEEP:
+        return
+    form = Primitive(True, centre.real, centre.imag, radii[fullest], radii[fullest])
+    path = replace(layer.templates[fullest], curves=(form.curve(),), primitive=form)
+    starts = np.unwrap(angles[:, 0] - np.angle(path.controls[0] @ (1, 1j) - centre))
+    spans = np.column_stack([starts, starts + sweeps.clip(1e-3, 2 * np.pi)]) / (2 * np.pi)
+    for zooms in np.ones(len(layer)), radii / radii[fullest]:
+        poses = as_matrices(zooms + 0j, 1j * zooms, (1 - zooms) * centre)
+        yield path, poses, spans, 2 + bool(np.ptp(zooms))
+
+
+def _from_an_end(layer: Layer) -> Iterator[Trimming]:
+    """One end is always drawn. It grows about a pivot, or moves freely."""
+    shares = np.array([_along(t)[-1] / t.width for t in layer.templates])
+    is_open = not any(t.curves[0].closed for t in layer.templates)
+    if not is_open or np.ptp(layer.cuts) or shares.min() > MOST_SHOWN * shares.max():
+        return
+    # Of the frames that show nearly all of it, the last is the likeliest to be at rest.
+    path = layer.templates[np.flatnonzero(shares > 0.97 * shares.max())[-1]]
     whole = _along(path)[-1]
     for is_backward in False, True:
         steps = np.linspace(0, 1, MARKS)
@@ -81,7 +109,7 @@ def _motions(layer: Layer, path: Template) -> Iterator[tuple[Array, Array, int]]
             spans = np.column_stack(
                 [1 - shown, 1 + 0 * shown] if is_backward else [0 * shown, shown]
             )
-            yield as_matrices(zoom + 0j, 1j * zoom, shift), spans, channels
+            yield path, as_matrices(zoom + 0j, 1j * zoom, shift), spans, channels
 
 
 def _along(line: Template) -> Array:
