@@ -13,6 +13,8 @@ from motionvec_engine.vectorize.segmentation.paints import FLAT, KIND, colors_at
 
 LEAST_FRAMES, APART_SHARE = 5, 0.3
 """It takes this many frames to tell a shape from a hole by its motion, or this share by colour."""
+LEAST_THING, HOST_RATIO = 8, 2.0
+"""Pixels that make a thing in a hole; and how many times larger than the hole its host must be."""
 LEAST_BORDER = 0.001
 """The share of the frame's edge that the ground must keep, times the root of its share of the
 picture, to stay the ground."""
@@ -49,7 +51,9 @@ def find_ground(film: Film, key: Array | None = None) -> Array:
         for n in np.flatnonzero(~film.pending[index] & (shares == 0))[1:]
     }
     for hole in holes:
-        if _outlasts_ground(film, hole) or _moves_on_its_host(film, hole):
+        if any(
+            tells(film, hole) for tells in (_outlasts_ground, _moves_on_its_host, _bears_things)
+        ):
             for index in hole.frames:
                 film.pending[index][hole.region(index)] |= not borders[index][hole.region(index)]
     return paints
@@ -78,6 +82,16 @@ def _moves_on_its_host(film: Film, hole: Tracklet) -> bool:
     hosts, areas, distances = np.array(rows).T
     is_steady = np.ptp(hosts + areas) < 0.04 * hosts.mean()
     return bool(is_steady and np.ptp(distances) > 2 + 0.1 * hosts.mean() ** 0.5)
+
+
+def _bears_things(film: Film, hole: Tracklet) -> bool:
+    """Eyes and buttons lie on a shape. What goes round a scene is a frame, and narrower than it."""
+    index = hole.frames[len(hole.regions) // 2]
+    frame, region = film.frames[index], hole.region(index)
+    (_, first, end), *inner = frame.loops[frame.first_loops[region] : frame.first_loops[region + 1]]
+    host = np.bincount(frame.beyond[first:end]).argmax()
+    things = sum(frame.areas[frame.beyond[start]] > LEAST_THING for _, start, _ in inner)
+    return bool(things > 1 and frame.areas[host] > HOST_RATIO * frame.areas[region])
 
 
 def _followed(film: Film, borders: list[Array], start: int) -> tuple[int, dict[int, int]]:
