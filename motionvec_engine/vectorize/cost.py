@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import compress, product
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from motionvec_engine.program import Bitmap, Drawing, Object, Program
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.views import moved
+from motionvec_engine.vectorize.tracing.edges import arc_lengths, signed_area
 from motionvec_engine.vectorize.verdict import GOOD_PERCENT, LOST_PERCENT, Verdict
 
 PIECES_PER_PERCENT = 0.35
@@ -19,12 +20,17 @@ IMAGE_PIECES = 3
 """An image counts as this many shapes."""
 SURELY_BETTER = 0.9
 """Whole shapes take edits better, so they stay unless sprites cost less than this share."""
+NO_WORSE = 0.1
+"""Percent of the picture by which two drafts may differ, and be as right."""
 RIGID_SHARE = 0.75
 """Sprites are tried if this share of the art is rigid, yet it is more objects than ever show at
 once."""
 MOST_STACKED, CROWD = 0.4, 50
 """But not if this share of it lies on other art, which sprites would cut up like a jigsaw. With
 this many objects at once, they do no better there even if layers are wrong."""
+GRAIN_SHARE, GRAIN_LIFE, GRAIN_LENGTH = 0.4, 0.9, 8
+"""Unless this share of the objects are the lines of a hatching: they show for under this share of
+the frames, and are this many times as long as wide."""
 SPECK_SHARE, SPECK_TURNOVER = 0.9, 3
 """Or if this share of the objects are rigid, and number this many times those shown at once."""
 
@@ -55,13 +61,20 @@ class Draft(NamedTuple):
 
     @property
     def cost(self) -> float:
-        return max(self.pieces, 1) * (1 + PIECES_PER_PERCENT * self.faults)
+        return max(len(self.objects) + self.pieces, 1) * (1 + PIECES_PER_PERCENT * self.faults)
 
     @property
     def shown(self) -> Array:
         """For each object and frame."""
         frames = np.arange(self.program.frame_count)
         return np.array([obj.visible.sample(frames) for obj in self.objects])
+
+    @property
+    def is_stacked(self) -> bool:
+        """In the frame that shows most."""
+        shown = self.shown
+        frame = int(shown.sum(axis=0).argmax())
+        return _stacked_share([*compress(self.objects, shown[:, frame])], frame) >= MOST_STACKED
 
 
 def is_better(sprites: Draft, layers: Draft) -> bool:
@@ -76,7 +89,9 @@ def is_better(sprites: Draft, layers: Draft) -> bool:
     if sprites.faults > layers.faults + 2 * GOOD_PERCENT:
         return False
     saved = len(layers.objects) - len(sprites.objects) + layers.is_wrong
-    return saved > 0 and sprites.cost < SURELY_BETTER * layers.cost
+    # Where nothing lies on anything, and no less is right, there is no jigsaw to fear.
+    is_plain = not (has_images or layers.is_stacked) and sprites.faults <= layers.faults + NO_WORSE
+    return saved > 0 and sprites.cost < layers.cost * (1 if is_plain else SURELY_BETTER)
 
 
 def may_be_sprites(layers: Draft) -> bool:
@@ -89,8 +104,7 @@ def may_be_sprites(layers: Draft) -> bool:
     shown = layers.shown
     weights = shown.sum(axis=1) * [_side(obj) for obj in objects]
     rigid, counts = np.array([_is_rigid(obj) for obj in objects]), shown.sum(axis=0)
-    busiest = counts.argmax()
-    is_stacked = _stacked_share([*compress(objects, shown[:, busiest])], busiest) >= MOST_STACKED
+    is_stacked = layers.is_stacked
     if is_stacked and counts.max() > CROWD:
         return False
     if weights @ rigid < RIGID_SHARE * weights.sum():
@@ -99,7 +113,8 @@ def may_be_sprites(layers: Draft) -> bool:
     # Sprites need an object for each thing that shows at once, and for each that comes in.
     fewest = max(counts.max(), sum(map(_comes_in, objects, shown)))
     is_in_pieces = len(objects) > fewest < SURELY_BETTER * layers.pieces and not is_stacked
-    return bool(is_in_pieces or layers.is_wrong or _is_speckled(shown))
+    is_hatched = is_stacked and np.mean([*map(_is_grain, objects, shown)]) > GRAIN_SHARE
+    return bool(is_in_pieces or is_hatched or layers.is_wrong or _is_speckled(shown))
 
 
 def _comes_in(obj: Object, shown: Array) -> bool:
@@ -110,9 +125,24 @@ def _comes_in(obj: Object, shown: Array) -> bool:
 
 
 def _box(obj: Object, frame: int) -> Array:
-    left, top, right, bottom = obj.appearance.at(frame).bounds
-    corners = moved(np.array([*product((left, right), (top, bottom))]), obj.matrices([frame])[0])
-    return np.append(corners.min(axis=0), corners.max(axis=0))
+    """Round its paths. Its `bounds` would work out every frame's."""
+    look = obj.appearance.at(frame)
+    points = np.reshape(look.bounds, (2, 2))
+    if isinstance(look, Drawing):
+        lines = [contour.flatten(4) for shape in look.shapes for contour in shape.contours]
+        points = np.concatenate(lines or [points])
+    points = moved(points, obj.matrices([frame])[0])
+    return np.append(points.min(axis=0), points.max(axis=0))
+
+
+def _is_grain(obj: Object, shown: Array) -> bool:
+    """Whether it is a line that is lost and found, as those of a hatching are."""
+    look = obj.appearance.at(shown.argmax())
+    if shown.mean() >= GRAIN_LIFE or not isinstance(look, Drawing):
+        return False
+    loops = [c.flatten(4) for shape in look.shapes if shape.fill for c in shape.contours]
+    length = sum(arc_lengths(loop)[-1] for loop in loops)
+    return bool(length**2 >= 4 * GRAIN_LENGTH * abs(sum(map(signed_area, loops))))
 
 
 def _is_speckled(shown: Array) -> bool:
