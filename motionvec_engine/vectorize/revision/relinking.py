@@ -10,6 +10,7 @@ import numpy as np
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.layer import Layer, boxes_meet
 from motionvec_engine.vectorize.revision.agenda import Agenda
+from motionvec_engine.vectorize.revision.prices import OBJECT_PRICE
 
 JUMP_RATIO = 2.5
 """A step is a jump if it is longer than the layer, and this many times the steps beside it."""
@@ -20,7 +21,7 @@ NEARER = 0.4
 KIN_AREAS = 2.0
 """Look-alikes have areas within this ratio."""
 SPARE_PIXELS = 3.0
-"""Those that a hand-over may make wrong, for each frame that it saves."""
+"""Those that a hand-over may make wrong, for each frame that it saves beside an object."""
 
 
 def relink(agenda: Agenda) -> None:
@@ -94,7 +95,7 @@ def _hand_over(agenda: Agenda, early: Layer, late: Layer) -> None:
     # For each frame of the overlap, and one more, as the first of `late`.
     losses = _sums(ours.gain[-count:][::-1])[::-1] + _sums(theirs.gain[:count])
     at = int(losses.argmin())
-    if losses[at] < SPARE_PIXELS * count:
+    if losses[at] < OBJECT_PRICE + SPARE_PIXELS * count:
         agenda.keep(early, np.arange(len(early)) < len(early) - count + at)
         agenda.keep(late, np.arange(len(late)) >= at)
 
