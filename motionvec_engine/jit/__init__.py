@@ -8,7 +8,7 @@ import numba
 from motionvec_engine.jit.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function, **options: Any) -> Function:
@@ -25,8 +25,8 @@ def inner(function: Function, **options: Any) -> Function:
 
     The code that would let Python call it is a good part of the time to compile it.
     """
-    compiled = numba.njit(**_OPTIONS | {"no_cpython_wrapper": True, "_nrt": False} | options)
-    return cast(Function, compiled(function))
+    options = {"no_cpython_wrapper": True, "_nrt": False, **options}
+    return cast(Function, numba.njit(**_OPTIONS | options)(function))
 
 
 def is_uncompiled(compiled: Any) -> bool:

@@ -146,5 +146,5 @@ def _mean_distance(first: Array, second: Array) -> float:
                 gap = np.float32(ours[3 * x + k]) - np.float32(theirs[3 * x + k])
                 square += gap * gap
             line += np.sqrt(square)
-        total += line
+        total += float(line)
     return total / (len(first) * width)

@@ -137,7 +137,7 @@ def _box(obj: Object, frame: int) -> Array:
 
 def _is_grain(obj: Object, shown: Array) -> bool:
     """Whether it is a line that is lost and found, as those of a hatching are."""
-    look = obj.appearance.at(shown.argmax())
+    look = obj.appearance.at(int(shown.argmax()))
     if shown.mean() >= GRAIN_LIFE or not isinstance(look, Drawing):
         return False
     loops = [c.flatten(4) for shape in look.shapes if shape.fill for c in shape.contours]

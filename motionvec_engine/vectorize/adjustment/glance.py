@@ -80,10 +80,10 @@ class Viewer:
             items = scene.by_node(slot)
             if box := self._boxes.setdefault(slot, _around_objects(items, picture)):
                 canvas = blank(box)
-                if isinstance(ground, Color) or self._key is not None:
-                    rgb = ground.rgb if isinstance(ground, Color) else self._key
+                rgb = ground.rgb if isinstance(ground, Color) else self._key
+                if rgb is not None:
                     canvas[:] = np.append(rgb, 255) / 255
-                elif ground:
+                elif ground and not isinstance(ground, Color):
                     still_figure(ground, self._stretch).paint(canvas, box)
                 dabs = _painted(items, slot, canvas, box, to_levels[:1, :4])
                 video = self.codec.levels(picture[box.top : box.bottom, box.left : box.right])
@@ -138,9 +138,9 @@ def _painted(
                 continue
             coverage, dab = area.region.coverage(box), None
             opacity = np.array(area.opacity * item.opacity, np.float32)
-            is_plain = isinstance(area.paint, Color) and area.paint.alpha == 1 and not node.role
-            if is_plain and isinstance(area.paint, Color) and isinstance(look, Drawing):
-                assert isinstance(item.art, tuple)
+            is_drawn = isinstance(look, Drawing) and not node.role
+            if is_drawn and isinstance(area.paint, Color) and area.paint.alpha == 1:
+                assert isinstance(look, Drawing) and isinstance(item.art, tuple)
                 luma = float(to_luma[0, :3] @ area.paint.rgb) / 255
                 dab = Dab(
                     node, look.shapes[area.shape], area.is_stroke, area.paint,

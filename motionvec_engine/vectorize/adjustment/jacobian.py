@@ -53,7 +53,8 @@ class Entries:
         self._values.append(values.astype(np.float32).ravel())
 
     def jacobian(self, column_count: int) -> Jacobian:
-        pixels, columns, values = map(np.concatenate, (self._pixels, self._columns, self._values))
+        pixels, columns = np.concatenate(self._pixels), np.concatenate(self._columns)
+        values = np.concatenate(self._values)
         is_used = np.zeros(pixels.max(initial=0) + 1, bool)
         is_used[pixels] = True
         used, rows = np.flatnonzero(is_used), np.empty(len(is_used), np.int32)

@@ -69,8 +69,7 @@ def _round_a_circle(layer: Layer) -> Iterator[Trimming]:
     starts = np.unwrap(angles[:, 0] - np.angle(path.controls[0] @ (1, 1j) - centre))
     spans = np.column_stack([starts, starts + sweeps.clip(1e-3, 2 * np.pi)]) / (2 * np.pi)
     for zooms in np.ones(len(layer)), radii / radii[fullest]:
-        poses = as_matrices(zooms + 0j, 1j * zooms, (1 - zooms) * centre)
-        yield path, poses, spans, 2 + bool(np.ptp(zooms))
+        yield path, _zoomed(zooms, (1 - zooms) * centre), spans, 2 + bool(np.ptp(zooms))
 
 
 def _from_an_end(layer: Layer) -> Iterator[Trimming]:
@@ -109,7 +108,11 @@ def _from_an_end(layer: Layer) -> Iterator[Trimming]:
             spans = np.column_stack(
                 [1 - shown, 1 + 0 * shown] if is_backward else [0 * shown, shown]
             )
-            yield path, as_matrices(zoom + 0j, 1j * zoom, shift), spans, channels
+            yield path, _zoomed(zoom, shift), spans, channels
+
+
+def _zoomed(zooms: Array, shifts: Array) -> Array:
+    return as_matrices(zooms.astype(complex), 1j * zooms, shifts)
 
 
 def _along(line: Template) -> Array:

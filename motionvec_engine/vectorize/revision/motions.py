@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
@@ -57,7 +57,7 @@ def fitted(layer: Layer, seed: int, family: tuple[int, ...], shape: Template, po
     if shape is not layer.templates[seed] and layer.frames[seed] in layer.marks:
         pose = align(rim, layer.marks[layer.frames[seed]], pose, resistance, 6.0, True)
     poses = np.array([pose] * len(layer))
-    sides = []
+    sides: list[Callable[[], None]] = []
     for step in (1, -1):
         old, new, turns = layer.steps[step]
         turns = (turns / np.abs(turns)) ** (TURN in family) * np.abs(turns) ** (SIZE in family)

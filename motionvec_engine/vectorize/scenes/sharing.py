@@ -42,7 +42,7 @@ class Cluster:
             place = {f.name: getattr(scene, f.name) for f in fields(scene) if f.name != "film"}
             name = f"scene {n + 1}"
             jobs[Job(name, _solve, Path(name), inputs, common | {"place": place})] = n
-        found = {}
+        found: dict[int, tuple[Program, Verdict]] = {}
         settings.progress("Solving scenes on the cluster", 0, len(jobs))
         with closing(run_on_cluster([*jobs], self.address, None)) as outcomes:
             for job, result in outcomes:

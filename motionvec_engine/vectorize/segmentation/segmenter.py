@@ -162,7 +162,7 @@ def _interiors(
         stride = 3 if labels.shape[1] % 3 else 5
         pixels = stride * np.flatnonzero(uneven.take(labels.ravel()[::stride]))
         owners = labels.ravel()[pixels]
-        for label in np.flatnonzero(uneven):
+        for label in np.flatnonzero(uneven).tolist():
             own = pixels[owners == label]
             if len(own) < 4:
                 continue

@@ -48,3 +48,9 @@ def test_an_eased_morph_with_noise_is_kept_within_the_tolerance(seed):
 def test_noise_within_the_tolerance_makes_no_motion():
     keys, _ = fitted(np.random.default_rng(0).uniform(-0.15, 0.15, (30, 5, 2)))
     assert {value for _, value, _ in keys} == {0}
+
+
+def test_two_long_eases_one_way_take_few_keys():
+    way = [(0, np.zeros((1, 2)), EASINGS[1]), (30, np.full((1, 2), 90.0), EASINGS[1])]
+    keys, error = fitted(played(np.arange(61), [*way, (60, np.full((1, 2), 200.0), LINEAR)]))
+    assert len(keys) <= 5 and error <= 1

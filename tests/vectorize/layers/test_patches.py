@@ -2,7 +2,7 @@
 
 import pytest
 
-from motionvec_engine.program import Ellipse
+from motionvec_engine.program import Color, Ellipse, LinearGradient, Rectangle, Shape
 from motionvec_engine.vectorize.checking import compare
 from motionvec_engine.vectorize.patches.patcher import Patcher
 from motionvec_engine.vectorize.reels import Projector
@@ -41,3 +41,24 @@ def test_a_long_curved_fault_is_patched_without_stairs(patched):
     shapes = patched(program := face(radius=42))
     assert 0 < sum(len(c.points) // 3 for s in shapes for c in s.geometry.contours) < 70
     assert (gaps(program, face()) > 130).sum() < 40
+
+
+def test_a_small_glaring_fault_is_patched_though_nearly_all_is_right(tmp_path):
+    def card(*more):
+        return design(drawn(Rectangle(8, 8, 176, 112), BLUE), *more, frame_count=1)
+
+    true, program = card(drawn(Rectangle(60, 50, 10, 10), (255, 255, 255))), card()
+    patcher = Patcher(projector := Projector(open_clip(film(true, tmp_path, "png"))))
+    list(patcher.mended(compare(program, projector)))
+    patcher.add_to(program, 1)
+    assert (gaps(program, true) > 130).sum() < 10
+
+
+def test_a_lost_gradient_is_patched_in_bands(tmp_path):
+    stops = (0.0, Color(250, 160, 60)), (1.0, Color(90, 40, 200))
+    tile = Shape(Rectangle(40, 20, 90, 80), LinearGradient((0, 20), (0, 100), stops))
+    true, program = design(drawn(tile), frame_count=1), design(frame_count=1)
+    patcher = Patcher(projector := Projector(open_clip(film(true, tmp_path, "png"))))
+    list(patcher.mended(compare(program, projector)))
+    patcher.add_to(program, 1)
+    assert gaps(program, true)[0, 24:96, 44:126].max() < 25
