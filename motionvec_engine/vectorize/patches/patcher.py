@@ -11,6 +11,7 @@ import numpy as np
 
 from motionvec_engine.process.cores import side_by_side
 from motionvec_engine.program import (
+    Affine,
     Bitmap,
     Color,
     Contour,
@@ -33,6 +34,7 @@ from motionvec_engine.vectorize.hairlines.engraving import are_many
 from motionvec_engine.vectorize.hairlines.ridges import Residual, as_stroke
 from motionvec_engine.vectorize.patches import polygons, specks
 from motionvec_engine.vectorize.reels import Projector
+from motionvec_engine.vectorize.segmentation.paints import FLAT, KIND, mean_colors
 from motionvec_engine.video.clip import Clip
 
 URGENCIES = (0.15, 6, 0.0), (0.05, 6, 2.5), (0.015, 20, 5.0), (0.0, 80, 12.0)
@@ -145,11 +147,13 @@ class Patcher:
             price = max(price, SHUTTER_PRICE)
             gains[smeared[box]] *= min(price / SMEARED_PRICE, 1)
         shapes = []
-        for levels, loops in reversed(polygons.trace_faults(frame, off)):
-            color = self._palette.color(levels)
+        for paint, loops in reversed(polygons.trace_faults(frame, off)):
+            color = self._palette.color(mean_colors(paint[None])[0])
             kept = polygons.worthwhile(loops, np.array(color.rgb), shown, gains, price)
             if kept and (shape := self._filled(color, kept, (left, top))):
-                shapes.append(shape)
+                shapes.append(
+                    shape if paint[KIND] == FLAT else self._shaded(shape, paint, left, top)
+                )
         return Drawing(tuple(reversed(shapes))) if shapes else None
 
     def _filled(self, color: Color, loops: list[Array], corner: tuple[int, int]) -> Shape | None:
@@ -159,6 +163,12 @@ class Patcher:
         placed = (np.rint(2 * (loop + corner)) / 2 * self._projector.shrink for loop in loops)
         contours = tuple(Contour.polygon([*map(tuple, loop.tolist())]) for loop in placed)
         return Shape(Outline(contours, even_odd=False), color)
+
+    def _shaded(self, shape: Shape, paint: Array, left: int, top: int) -> Shape:
+        """With the gradient of a crop that has this corner."""
+        to_crop = Affine.translate(-left, -top) @ Affine.scale(1 / self._projector.shrink)
+        track = self._palette.track(np.zeros(1), paint[None], np.ones(1), to_crop.matrix[None])
+        return replace(shape, fill=track.values[0])
 
     def _lines(self, comparison: Comparison) -> list[Shape]:
         if not self._lacks_lines:

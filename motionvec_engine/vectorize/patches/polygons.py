@@ -9,7 +9,7 @@ from motionvec_engine.vectorize.checking import VISIBLE_LEVELS
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.flats import level_gaps
 from motionvec_engine.vectorize.segmentation import Segmentation
-from motionvec_engine.vectorize.segmentation.paints import FLAT, KIND, colors_at
+from motionvec_engine.vectorize.segmentation.paints import FLAT, KIND, flat_paints
 
 LEAST_SALIENCE = 2.0
 """A region that fewer pixels would miss than this is left out of a patch."""
@@ -23,11 +23,9 @@ _ROUGHNESS, _CUT_ROUGHNESS = 0.55, 0.8
 """Pixels by which a patch's polygons may stray: round whole regions, and round parts of them."""
 _FINENESS = 3
 """The latter are traced on a grid this many times finer than the picture's."""
-BAND_LEVELS = 10.0
-"""The step between the bands that a gradient is drawn in."""
 
 Coats = list[tuple[Array, list[Array]]]
-"""Colours, as the segmenter's levels, each with its polygons."""
+"""The segmenter's paints, each with its polygons."""
 
 
 def disc(radius: int) -> Array:
@@ -53,18 +51,14 @@ def trace_faults(frame: Segmentation, off: Array) -> Coats:
         np.bincount(labels[mask], minlength=len(frame)) for mask in (place, off, inner, inner & off)
     )
     inside *= (faults > FAULT_SHARE * inside) & ((failed > 0) | (tried < inside / 2))
-    is_cut, colors = (inside < 0.7 * frame.areas) | (frame.paints[:, KIND] != FLAT), frame.colors
-    for region in np.flatnonzero(inside * (frame.paints[:, KIND] != FLAT)):
-        y, x = np.nonzero(place & (labels == region))
-        bands, tints = _bands(colors_at(frame.paints[region], np.column_stack([x, y]) + 0.5))
-        labels[y, x], inside[region] = len(colors) + bands, 0
-        colors, inside = np.vstack([colors, tints]), np.append(inside, np.bincount(bands))
-    shades, is_cut = shades_of(colors, inside), np.append(is_cut, inside[len(frame) :] > 0)
+    shades, is_cut = shades_of(frame.colors, inside), inside < 0.7 * frame.areas
+    is_shaded = frame.paints[:, KIND] != FLAT
+    shades = np.where(is_shaded, len(frame) + np.arange(len(frame)), shades)
     loops: dict[tuple[bool, int], list[Array]] = {}
     # What reaches far out of the place is cut to it, and lies under the rest.
     for shade in np.unique(shades[is_cut & (inside > 0)]).tolist():
         loops[False, shade] = _outlines((is_cut & (inside > 0) & (shades == shade))[labels] & place)
-    is_drawn = ~is_cut[: len(frame)] & (frame.saliences > LEAST_SALIENCE)
+    is_drawn = ~is_cut & (frame.saliences > LEAST_SALIENCE)
     for region, first, end in frame.loops[is_drawn[frame.loops[:, 0]]].tolist():
         points = frame.points[first:end, :2] + 0.15 * frame.points[first:end, 2:4]
         polygon = cv2.approxPolyDP(points, _ROUGHNESS, True)[:, 0]
@@ -72,18 +66,10 @@ def trace_faults(frame: Segmentation, off: Array) -> Coats:
     coats = []
     for key in sorted(loops, key=lambda key: (key[0], -inside[shades == key[1]].sum())):
         members = shades == key[1]
-        levels = np.average(colors[members], axis=0, weights=inside[members] + 1e-9)
-        coats.append((levels, [loop for loop in loops[key] if len(loop) > 2]))
+        levels = np.average(frame.colors[members], axis=0, weights=inside[members] + 1e-9)
+        paint = frame.paints[members][0] if key[1] >= len(frame) else flat_paints(levels[None])[0]
+        coats.append((paint, [loop for loop in loops[key] if len(loop) > 2]))
     return coats
-
-
-def _bands(levels: Array) -> tuple[Array, Array]:
-    """A patch has flat colours. For those of a gradient: the band of each, and the bands' own."""
-    arms = levels - levels.mean(axis=0)
-    along = arms @ np.linalg.eigh(arms.T @ arms)[1][:, -1]
-    bands = np.unique(np.rint(along / BAND_LEVELS), return_inverse=True)[1]
-    sums = np.column_stack([np.bincount(bands, column) for column in levels.T])
-    return bands, sums / np.bincount(bands)[:, None]
 
 
 def worthwhile(

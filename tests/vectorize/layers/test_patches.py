@@ -54,7 +54,7 @@ def test_a_small_glaring_fault_is_patched_though_nearly_all_is_right(tmp_path):
     assert (gaps(program, true) > 130).sum() < 10
 
 
-def test_a_lost_gradient_is_patched_in_bands(tmp_path):
+def test_a_lost_gradient_is_patched_as_one(tmp_path):
     stops = (0.0, Color(250, 160, 60)), (1.0, Color(90, 40, 200))
     tile = Shape(Rectangle(40, 20, 90, 80), LinearGradient((0, 20), (0, 100), stops))
     true, program = design(drawn(tile), frame_count=1), design(frame_count=1)
