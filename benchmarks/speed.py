@@ -37,6 +37,7 @@ QUICK = {
     ),
     "paper": ("dog", "levers", "five", "kapptivate"),
 }
+BUSY_WORK = "for _ in range(60): sorted(str(n * 7919 % 10007) for n in range(200_000))"
 
 
 class Run(NamedTuple):
@@ -79,6 +80,18 @@ def traced(video: Path) -> Run:
     return Run(time.perf_counter() - began, 0.0, size / 1000)
 
 
+def ceiling() -> tuple[float, float]:
+    """Seconds for one plain job on each core: all at once, and in turn. Cores may share a chip."""
+    command, count = [sys.executable, "-c", BUSY_WORK], len(os.sched_getaffinity(0))
+    began = time.perf_counter()
+    for child in [subprocess.Popen(command) for _ in range(count)]:
+        child.wait()
+    together = time.perf_counter()
+    for _ in range(count):
+        subprocess.run(command, check=True)
+    return together - began, time.perf_counter() - together
+
+
 def report(measure: str, ours: float, theirs: float) -> None:
     print(f"| {measure} | {ours:.1f} | {theirs:.1f} | {ours / theirs:.2f} |", flush=True)
 
@@ -119,6 +132,7 @@ def main(other: Path, work: Path, parts: Sequence[str], quick: bool) -> None:
         report("Paper, against the other", seconds(both), seconds(before))
         alone = [run(ROOT, work, video, one_core=True) for video in paper]
         report("Paper on every core, against one", seconds(both), seconds(alone))
+        report("The least that could be: a job a core, against one after another", *ceiling())
 
 
 if __name__ == "__main__":

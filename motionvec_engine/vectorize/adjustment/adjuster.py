@@ -28,14 +28,11 @@ def adjust(
     count = np.clip(GLANCED_PIXELS // math.prod(projector.size), FEWEST_GLANCES, MOST_GLANCES)
     pictures = dict(projector.pictures((spread(len(frames), int(count)) + frames.start).tolist()))
     codec = Codec(projector.segment.from_rgb, projector.bleed)
-    adjust_to(program, Viewer(pictures, codec, projector.shrink, projector.key), on_trial)
-
-
-def adjust_to(program: Program, viewer: Viewer, on_trial: Collection[Object] = ()) -> None:
+    viewer = Viewer(pictures, codec, projector.shrink, projector.key)
     _unite_repeats(program)
     if glances := viewer.glances(program):
         viewer.calibrate(glances)
-        glances = adjust_forms(program, viewer, glances)
+        adjust_forms(program, viewer, glances)
         unpaid = _unpaid(on_trial, viewer, glances) if on_trial else []
         adjust_colors(program, viewer, glances)
         for obj in unpaid:

@@ -19,6 +19,7 @@ def _views(
 ) -> list[View]:
     """Of those `frames` in which it has regions to itself, in the coordinates of the first.
 
+    The regions of a `piece` count as its own, even where the two share them.
     Until the next call, the film has only what is in front of it covered in those frames.
     """
     film, views, back = stack.film, [], None

@@ -52,6 +52,19 @@ def test_a_repeat_is_moved_and_keeps_the_shape_that_it_shares(tmp_path):
     assert objects[1].x.at(0) - objects[0].x.at(0) == pytest.approx(50, abs=0.15)
 
 
+@pytest.mark.parametrize("name, true, off", [("rotation", 0, 0.9), ("scale", 1, 0.016)])
+def test_a_repeat_is_turned_and_scaled(tmp_path, name, true, off):
+    def card(value):
+        objects = [drawn(polygon(CORNERS - 45), NAVY, x, 64.0, source="a") for x in (32.0, 96, 160)]
+        for channel in ("scale_x", "scale_y") if name == "scale" else (name,):
+            setattr(objects[1], channel, Track.constant(value))
+        return design(*objects)
+
+    objects = adjusted(card(true + off), card(true), tmp_path).objects
+    first, second = (getattr(obj, name.replace("scale", "scale_x")).at(0) for obj in objects[:2])
+    assert abs(second - first) < 0.4 * off
+
+
 def test_an_opacity(tmp_path):
     def card(least):
         return design(drawn(Rectangle(30, 30, 60, 50), NAVY, opacity=keys(least, 1)))
