@@ -61,7 +61,7 @@ class Draft(NamedTuple):
 
     @property
     def cost(self) -> float:
-        return max(len(self.objects) + self.pieces, 1) * (1 + PIECES_PER_PERCENT * self.faults)
+        return max(self.pieces, 1) * (1 + PIECES_PER_PERCENT * self.faults)
 
     @property
     def shown(self) -> Array:
