@@ -1,6 +1,5 @@
 """`motionvec transform`"""
 
-import os
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +9,7 @@ import typer
 from motionvec_engine.cli import options, terminal
 from motionvec_engine.cli.formats import SUFFIXES
 from motionvec_engine.cli.many import Jobs, Redo, Scheduler, run_and_tabulate
+from motionvec_engine.process.cores import core_count
 from motionvec_engine.program import MotionVecError
 from motionvec_engine.program.inputs import protect
 
@@ -106,16 +106,12 @@ def transform(
         work,
         ["Row", "Size"],
         lambda size: [terminal.file_size(size)],
-        jobs=jobs or (None if scheduler else _cores()),
+        # A row needs little memory, so every core gets a worker.
+        jobs=jobs or (None if scheduler else core_count()),
         scheduler=scheduler,
         redo=redo,
         then=None if page is None else partial(write_page, page, table.name, work),
     )
-
-
-def _cores() -> int:
-    """A row needs little memory, so every core gets a worker."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _setting(text: str) -> tuple[str, str]:
