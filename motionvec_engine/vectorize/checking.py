@@ -15,6 +15,7 @@ from motionvec_engine.render import Renderer
 from motionvec_engine.vectorize.compiled import Array, as_int, inner, leaf
 from motionvec_engine.vectorize.footage import REPEAT_LEVELS, over_key
 from motionvec_engine.vectorize.reels import Exposure, Projector
+from motionvec_engine.vectorize.screening import spread
 from motionvec_engine.video.export.shutter import BlurringRenderer
 
 VISIBLE_LEVELS = 20
@@ -23,6 +24,8 @@ GLARING_LEVELS = 60
 """And to catch the eye, even on a small thing."""
 SOFTENING = 1.0
 """The blur, in pixels of half the size, that takes a codec's fringes out of both pictures."""
+GLANCES = 8
+"""Details are looked for in this many frames, and must show in two of them."""
 MOMENTS = 9
 """The most pictures that are averaged for one frame, if the program has a shutter."""
 
@@ -85,6 +88,12 @@ def compare(
         lambda pair: compared(pair[0].slot, pair[0].rows, pair[1]), pairs()
     ):
         yield replace(found, unblurred=partial(unblurred, exposure)) if program.shutter else found
+
+
+def glance(program: Program, projector: Projector, frames: range) -> list[Comparison]:
+    """A few of `frames`, evenly spread."""
+    slots = np.unique(spread(len(frames), GLANCES)) + frames.start
+    return [*compare(program, projector, slots.tolist())]
 
 
 def compared(slot: int, picture: Array, shown: Array) -> Comparison:

@@ -20,10 +20,13 @@ from motionvec_engine.vectorize.building.builder import backdrop, build
 from motionvec_engine.vectorize.building.clock import Clock, Stage
 from motionvec_engine.vectorize.building.paints import Palette
 from motionvec_engine.vectorize.building.shots import Shot, add_shots, split_layers
-from motionvec_engine.vectorize.checking import compare
+from motionvec_engine.vectorize.checking import compare, glance
 from motionvec_engine.vectorize.cost import Draft, is_better, may_be_sprites
+from motionvec_engine.vectorize.details.hairlines import add_hairlines
+from motionvec_engine.vectorize.details.inking import Inker
+from motionvec_engine.vectorize.details.marks import add_marks
+from motionvec_engine.vectorize.details.reinking import reink
 from motionvec_engine.vectorize.effects.redrafting import with_effects
-from motionvec_engine.vectorize.hairlines.engraving import add_hairlines
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.ground import find_ground
 from motionvec_engine.vectorize.layering.peeling import Peeler
@@ -115,6 +118,7 @@ def solve(scene: Scene, projector: Projector, settings: Settings) -> tuple[Progr
     # Without hairlines, since a line more or less says nothing of which draft is the better.
     drafted = [*program.objects]
     patcher = refine(program, projector, settings, scene.unmixed)
+    drafted = [obj for obj in drafted if obj in program.objects]
     layers = Draft(program, drafted, judge(program, projector=projector, patcher=patcher))
     if settings.regions != "auto" or not settings.effort.redrafts:
         return program, layers.verdict
@@ -131,15 +135,20 @@ def solve(scene: Scene, projector: Projector, settings: Settings) -> tuple[Progr
 
 
 def refine(program: Program, projector: Projector, settings: Settings, frames: range) -> Patcher:
-    """Add the hairlines that it lacks, and adjust its numbers. Returns what patches the rest."""
+    """Add the details that it lacks, and adjust its numbers. Returns what patches the rest."""
     if projector.shutter:
         return Patcher(projector)
     lines, lacks_lines = list[Object](), False
     if projector.key is None:
-        lines, lacks_lines = add_hairlines(program, projector, frames, settings.tolerance)
-    if settings.effort.sweeps:
-        adjust(program, projector, frames, on_trial=lines)
-    return Patcher(projector, lacks_lines)
+        glances = glance(program, projector, frames)
+        lines, lacks_lines = add_hairlines(program, projector, frames, glances, settings.tolerance)
+    if not settings.effort.sweeps:
+        return Patcher(projector, lacks_lines, Inker(program, projector))
+    codec = adjust(program, projector, frames, on_trial=lines)
+    inker = Inker(program, projector, codec)
+    glances = reink(program, projector, glance(program, projector, frames), inker)
+    held = add_marks(program, projector, frames, glances, inker)
+    return Patcher(projector, lacks_lines, inker, held)
 
 
 def _soft_alpha(projector: Projector, settings: Settings) -> tuple[Program, Verdict]:
@@ -247,7 +256,7 @@ def check(
         wrong=100 * float(wrong @ lengths) / whole,
         worst_frame=int(slots[shares.argmax()]),
         worst_wrong=float(shares.max()),
-        patched=100 * float(mended @ lengths) / whole,
+        patched=100 * float(mended @ lengths) / whole + (patcher.held if patcher else 0.0),
         error=float(error @ lengths) / len(frames),
         samples=len(frames),
     )

@@ -35,7 +35,8 @@ def clear_patches(letters: Sequence[Object]) -> None:
                 looks += chain
                 continue
             places = boxes[:, near][shown[:, near]]
-            kept = (_outside(shape, patch, first, places) for shape in art.shapes)
+            start = first + int(seen[first:].argmax())
+            kept = (_outside(shape, patch, start, places) for shape in art.shapes)
             shapes = tuple(shape for shape in kept if shape.geometry.contours)
             seen[first : last + 1] &= bool(shapes)
             looks += [chain[0]._replace(appearance=Drawing(shapes))] * bool(shapes)

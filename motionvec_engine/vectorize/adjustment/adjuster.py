@@ -23,8 +23,11 @@ OBJECT_PRICE = 4.0
 
 def adjust(
     program: Program, projector: Projector, frames: range, on_trial: Collection[Object] = ()
-) -> None:
-    """From those `frames` that show this scene alone. Any `on_trial` go, unless they pay."""
+) -> Codec:
+    """From those `frames` that show this scene alone. Any `on_trial` go, unless they pay.
+
+    Returns the codec, as it was fitted to the clip.
+    """
     count = np.clip(GLANCED_PIXELS // math.prod(projector.size), FEWEST_GLANCES, MOST_GLANCES)
     pictures = dict(projector.pictures((spread(len(frames), int(count)) + frames.start).tolist()))
     codec = Codec(projector.segment.from_rgb, projector.bleed)
@@ -37,6 +40,7 @@ def adjust(
         adjust_colors(program, viewer, glances)
         for obj in unpaid:
             program.remove(obj)
+    return viewer.codec
 
 
 def _unite_repeats(program: Program) -> None:

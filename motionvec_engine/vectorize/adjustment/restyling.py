@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from motionvec_engine.program import Drawing, Looks, Object, Shape
+import numpy as np
+
+from motionvec_engine.program import Color, Drawing, Looks, Object, Program, Shape
+from motionvec_engine.vectorize.compiled import Array
 
 
 def shapes_of(obj: Object) -> Iterator[Shape]:
@@ -25,3 +28,14 @@ def restyled(looks: Looks, shapes: Mapping[int, Shape]) -> Looks:
     return Looks(
         k._replace(appearance=drawings.get(id(k.appearance), k.appearance)) for k in looks.keys
     )
+
+
+def flat_colors_of(program: Program) -> Array:
+    """Rows of RGB, for its ground and its fills and strokes."""
+    shapes = [shape for obj in program.objects for shape in shapes_of(obj)]
+    paints = [
+        program.ground,
+        *(s.fill for s in shapes),
+        *(s.stroke and s.stroke.color for s in shapes),
+    ]
+    return np.reshape(sorted({paint.rgb for paint in paints if isinstance(paint, Color)}), (-1, 3))

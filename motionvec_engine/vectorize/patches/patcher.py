@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import compress
 
 import cv2
 import numpy as np
@@ -22,17 +21,16 @@ from motionvec_engine.program import (
     Program,
     Shape,
     Steps,
-    Stroke,
 )
 from motionvec_engine.program.appearance import Appearance
 from motionvec_engine.vectorize.building.paints import Palette
 from motionvec_engine.vectorize.checking import VISIBLE_LEVELS, Comparison
 from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.details.faults import Fault
+from motionvec_engine.vectorize.details.inking import Inker
 from motionvec_engine.vectorize.effects.flattening import flattened
 from motionvec_engine.vectorize.flats import grown, level_gaps
-from motionvec_engine.vectorize.hairlines.engraving import are_many
-from motionvec_engine.vectorize.hairlines.ridges import Residual, as_stroke
-from motionvec_engine.vectorize.patches import polygons, specks
+from motionvec_engine.vectorize.patches import polygons, strays
 from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.vectorize.segmentation.paints import FLAT, KIND, mean_colors
 from motionvec_engine.video.clip import Clip
@@ -51,35 +49,41 @@ KEY_LEVELS = 24
 """In a transparent clip, a colour this near the one that it was laid over is not paint."""
 LOST_SHARE, MOST_REGIONS = 0.25, 150
 """With this share of its ink wrong, and more regions than this, a frame is kept as a picture."""
-SPECK_SHARE, SPECK_COLORS = 0.02, 4
-"""Specks are patched if they are this share of a frame's ink, in this many colours."""
-LINE_TOLERANCE = 0.5
-"""Pixels by which a patch may leave a hairline."""
 _QUALITY = 80
 
 
 class Patcher:
-    def __init__(self, projector: Projector, lacks_lines: bool = False) -> None:
-        """Hairlines are looked for only if the program `lacks_lines`, since that is slow."""
+    def __init__(
+        self,
+        projector: Projector,
+        lacks_lines: bool = False,
+        inker: Inker | None = None,
+        held: float = 0.0,
+    ) -> None:
+        """Hairlines are looked for only if the program `lacks_lines`, since that is slow.
+
+        `held` is the percent of the picture that patches hold already.
+        """
         self._projector, self._palette = projector.rekeyed(), Palette(projector.segment.from_rgb)
         self._looks: dict[int, Appearance | None] = {}
         self._was_pictured, self._lacks_lines = False, lacks_lines
+        self._inker, self.held = inker, held
 
     def mended(self, comparisons: Iterable[Comparison]) -> Iterator[tuple[Comparison, bool]]:
         """Trace what is wrong in each frame in turn, and say whether anything was."""
-        for comparison, dashes in side_by_side(self._dashes, comparisons):
-            yield comparison, self._mend(comparison, dashes)
+        for comparison, (dashes, faults) in side_by_side(self._strays, comparisons):
+            yield comparison, self._mend(comparison, dashes, faults)
 
-    def _dashes(self, comparison: Comparison) -> list[Shape]:
-        is_plain = self._projector.key is None and not comparison.unblurred
-        is_lost = cv2.countNonZero(comparison.wrong) > LOST_SHARE * comparison.ink
-        return (
-            [*self._lines(comparison), *self._specks(comparison)]
-            if is_plain and not is_lost
-            else []
-        )
+    def _strays(self, comparison: Comparison) -> tuple[list[Shape], list[Fault]]:
+        if comparison.unblurred or cv2.countNonZero(comparison.wrong) > LOST_SHARE * comparison.ink:
+            return [], []
+        faults = strays.lone_faults(comparison, self._inker) if self._inker else []
+        if self._projector.key is not None:
+            return [], faults
+        lines = strays.lines(comparison, self._projector) if self._lacks_lines else ()
+        return [*lines, *strays.dashes(comparison, self._projector)], faults
 
-    def _mend(self, comparison: Comparison, dashes: list[Shape]) -> bool:
+    def _mend(self, comparison: Comparison, dashes: list[Shape], faults: list[Fault]) -> bool:
         if comparison.unblurred and comparison.wrong.any():
             # A patch is sharp, so it can mend only what is wrong without the blur too.
             sharp = comparison.unblurred()
@@ -89,9 +93,12 @@ class Patcher:
             )
         else:
             look = self._blots(comparison)
-        if dashes and not isinstance(look, Bitmap):
+        if not isinstance(look, Bitmap):
             # In front, since a blot that is too fine to segment is traced as what lies around it.
-            look = Drawing((*(look.shapes if look else ()), *dashes))
+            shapes, shrink = [*(look.shapes if look else ()), *dashes], self._projector.shrink
+            if faults and self._inker:
+                shapes += [*strays.lone_marks(comparison, faults, shapes, self._inker, shrink)]
+            look = Drawing(tuple(shapes)) if shapes else None
         self._looks[comparison.slot] = look
         return look is not None
 
@@ -169,46 +176,6 @@ class Patcher:
         to_crop = Affine.translate(-left, -top) @ Affine.scale(1 / self._projector.shrink)
         track = self._palette.track(np.zeros(1), paint[None], np.ones(1), to_crop.matrix[None])
         return replace(shape, fill=track.values[0])
-
-    def _lines(self, comparison: Comparison) -> list[Shape]:
-        if not self._lacks_lines:
-            return []
-        shrink, luma = self._projector.shrink, self._projector.segment.from_rgb[0, :3]
-        ridges = [*Residual(comparison.picture, comparison.shown, luma).ridges()]
-        if not are_many(ridges, comparison):
-            return []
-        colors, lengths = np.array([r.color for r in ridges]), np.array([r.length for r in ridges])
-        shades, shapes = polygons.shades_of(colors, lengths, SPECK_COLORS), []
-        for shade in np.unique(shades):
-            own = [*compress(ridges, shades == shade)]
-            lines = [_polyline(ridge.points, shrink) for ridge in own]
-            shapes.append(as_stroke(own, lines, shrink))
-        return shapes
-
-    def _specks(self, comparison: Comparison) -> list[Shape]:
-        projector, least = self._projector, max(SPECK_SHARE * 4 * comparison.ink, 1)
-        luma = projector.segment.from_rgb[0, :3]
-        if (found := specks.find_specks(comparison.picture, comparison.shown, luma, least)) is None:
-            return []
-        dashes, colors = np.rint(2 * found[0]) / 2 * projector.shrink, found[1]
-        # Some players draw nothing for a line of no length.
-        dashes[(dashes[:, 0] == dashes[:, 1]).all(axis=1), 1, 0] += 0.1
-        shades, shapes = polygons.shades_of(colors, np.ones(len(colors)), SPECK_COLORS), []
-        for shade in np.unique(shades):
-            color = Color(*np.rint(colors[shades == shade].mean(axis=0)).astype(int).tolist())
-            lines = (
-                Contour.polygon([*map(tuple, ends)], closed=False)
-                for ends in dashes[shades == shade].tolist()
-            )
-            stroke = Stroke(color, specks.WIDTH * projector.shrink)
-            shapes.append(Shape(Outline(tuple(lines)), None, stroke))
-        return shapes
-
-
-def _polyline(points: Array, shrink: int) -> Contour:
-    corners = cv2.approxPolyDP(points.astype(np.float32), LINE_TOLERANCE, False)[:, 0]
-    placed = np.rint(2 * corners.astype(float)) / 2 * shrink
-    return Contour.polygon([*map(tuple, placed.tolist())], closed=False)
 
 
 def flipbook(clip: Clip) -> Program:

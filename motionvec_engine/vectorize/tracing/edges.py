@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motionvec_engine.program.affine import Floats
-from motionvec_engine.vectorize.compiled import inner, kernel
+from motionvec_engine.vectorize.compiled import Array, inner, kernel
 
 Field = NDArray[np.float32]
 Flags = NDArray[np.bool_]
@@ -156,12 +156,12 @@ def normals(points: Floats, closed: bool, reach: int = 1) -> Floats:
     return step[:, ::-1] * (1, -1) / np.maximum(np.hypot(*step.T), 1e-9)[:, None]
 
 
-def sample(field: Field, points: Floats) -> Floats:
+def sample(field: Array, points: Floats) -> Floats:
     """Bilinear values; zero outside."""
     rows = -(-len(points) // 1024)  # OpenCV refuses very long maps.
     grid = np.resize((points - 0.5).astype(np.float32), (rows, min(len(points), 1024), 2))
     values = cv2.remap(field, grid, None, cv2.INTER_LINEAR)  # type: ignore[call-overload]
-    return values.ravel()[: len(points)].astype(float)
+    return values.reshape(-1, *field.shape[2:])[: len(points)].astype(float)
 
 
 @kernel

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from motionvec_engine.program import Color, Ellipse, Rectangle, Shape, Stroke
-from motionvec_engine.vectorize.hairlines.engraving import add_hairlines
+from motionvec_engine.vectorize.checking import glance
+from motionvec_engine.vectorize.details.hairlines import add_hairlines
 from motionvec_engine.vectorize.patches.patcher import Patcher
 from motionvec_engine.vectorize.pipeline import check
 from motionvec_engine.vectorize.reels import Projector
@@ -26,7 +27,8 @@ def ring(x, y, **fields):
 
 def engraved(true, folder, form="png"):
     program, projector = card(), Projector(open_clip(film(true, folder, form)))
-    return program, projector, add_hairlines(program, projector, range(FRAMES), 0.5)[1]
+    glances = glance(program, projector, range(FRAMES))
+    return program, projector, add_hairlines(program, projector, range(FRAMES), glances, 0.5)[1]
 
 
 @pytest.mark.parametrize("form", FORMS)

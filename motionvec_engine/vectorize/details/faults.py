@@ -1,0 +1,123 @@
+"""The small places where a video has a colour that a program's picture has nowhere near."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from motionvec_engine.render.boxes import Box
+from motionvec_engine.vectorize.compiled import Array, inner, leaf
+from motionvec_engine.vectorize.details.ridges import RINGING
+from motionvec_engine.vectorize.flats import ranges_of
+
+LUMA_LEVELS, CHROMA_LEVELS = 8.0, 8.0
+"""A pixel is at fault by as much as it stands out past these, and past the ringing there."""
+SPREAD = 2
+"""Pixels. A thing may reach this far past those at fault, and a codec spreads a tint as far."""
+MARGIN = 3
+"""Pixels round that, in which what it does to the picture still shows."""
+PLAIN_LEVELS, ALONE_SHARE = 12, 0.5
+"""The range of levels round a pixel that is on no edge, and the share of a fault on such pixels."""
+MOST_PIXELS = 30_000
+"""A fault with a larger box is no detail."""
+
+
+class Fault(NamedTuple):
+    box: Box
+    zone: Array
+    """The pixels of the box in which it may be mended."""
+    levels: Array
+    """By how much each is at fault."""
+
+    def is_alone(self, rows: Array) -> bool:
+        """Whether a picture is mostly plain there. Then the fault is no part of an edge."""
+        plain = ranges_of(crop_of(rows, self.box), 2 * SPREAD + 1) <= PLAIN_LEVELS
+        return bool(self.levels[plain].sum() > ALONE_SHARE * self.levels.sum())
+
+
+def crop_of(rows: Array, box: Box) -> Array:
+    return rows[box.top : box.bottom, box.left : box.right]
+
+
+def fault_levels(picture: Array, shown: Array, from_rgb: Array, ghosts: bool = False) -> Array:
+    """For each pixel of two RGB pictures, by how much the first has what the second lacks.
+
+    With `ghosts`, also by how much the second has a luma that the first lacks.
+    """
+    levels = np.zeros(picture.shape[:2], np.uint8)
+    axes = np.ascontiguousarray(from_rgb[:, :3], np.float32)
+    _measure(np.ascontiguousarray(picture), np.ascontiguousarray(shown), axes, ghosts, levels)
+    return levels
+
+
+def find_faults(levels: Array, least: float) -> Iterator[Fault]:
+    """Those whose levels add up to `least`, the worst first."""
+    left, top, width, height = cv2.boundingRect(levels)
+    frame, reach = Box(0, 0, *levels.shape[::-1]), SPREAD + MARGIN
+    window = Box(left, top, left + width, top + height).grown(reach, reach).overlap(frame)
+    if not window or cv2.sumElems(levels := levels[window.within(frame)])[0] < least:
+        return
+    pen = cv2.getStructuringElement(cv2.MORPH_RECT, (2 * SPREAD + 1,) * 2)
+    count, zones, stats, _ = cv2.connectedComponentsWithStats(cv2.dilate(levels, pen))
+    at = np.flatnonzero(levels)
+    masses = np.bincount(zones.take(at), levels.take(at), count)
+    for zone in np.argsort(-masses, kind="stable")[: np.count_nonzero(masses >= least)].tolist():
+        x, y, width, height = (stats[zone, :4] + (window.left, window.top, 0, 0)).tolist()
+        box = Box(x, y, x + width, y + height).grown(MARGIN, MARGIN).overlap(window)
+        if box and width * height <= MOST_PIXELS:
+            inside = zones[box.within(window)] == zone
+            yield Fault(box, inside, levels[box.within(window)] * inside)
+
+
+@leaf
+def _measure(picture: Array, shown: Array, axes: Array, ghosts: bool, levels: Array) -> None:
+    for y in range(levels.shape[0]):
+        for x in range(levels.shape[1]):
+            red = np.float32(picture[y, x, 0]) - np.float32(shown[y, x, 0])
+            green = np.float32(picture[y, x, 1]) - np.float32(shown[y, x, 1])
+            blue = np.float32(picture[y, x, 2]) - np.float32(shown[y, x, 2])
+            if abs(red) + abs(green) + abs(blue) <= 2 * CHROMA_LEVELS:
+                continue
+            luma = axes[0, 0] * red + axes[0, 1] * green + axes[0, 2] * blue
+            first = axes[1, 0] * red + axes[1, 1] * green + axes[1, 2] * blue
+            second = axes[2, 0] * red + axes[2, 1] * green + axes[2, 2] * blue
+            tint, most = math.sqrt(first * first + second * second), 0.0
+            if abs(luma) > LUMA_LEVELS:
+                sign = 1.0 if luma > 0 else -1.0
+                way = sign * axes[0, 0], sign * axes[0, 1], sign * axes[0, 2]
+                most = _beyond(shown, x, y, way, abs(luma) - LUMA_LEVELS, 1)
+                if ghosts:
+                    way = -way[0], -way[1], -way[2]
+                    most = max(most, _beyond(picture, x, y, way, abs(luma) - LUMA_LEVELS, 1))
+            if tint > CHROMA_LEVELS:
+                a, b = float(first / tint), float(second / tint)
+                way = (
+                    a * axes[1, 0] + b * axes[2, 0],
+                    a * axes[1, 1] + b * axes[2, 1],
+                    a * axes[1, 2] + b * axes[2, 2],
+                )
+                most = max(most, _beyond(shown, x, y, way, tint - CHROMA_LEVELS, SPREAD))
+            levels[y, x] = min(max(most, 0.0), 255.0)
+
+
+@inner
+def _beyond(
+    shown: Array, x: int, y: int, way: tuple[float, float, float], lack: float, reach: int
+) -> float:
+    """What is left of a `lack` along a `way` in RGB, after what is within `reach` and ringing."""
+    nearest = span = 0.0
+    for v in range(max(y - SPREAD, 0), min(y + SPREAD + 1, shown.shape[0])):
+        for u in range(max(x - SPREAD, 0), min(x + SPREAD + 1, shown.shape[1])):
+            along = 0.0
+            for k in range(3):
+                step = float(shown[v, u, k]) - float(shown[y, x, k])
+                along, span = along + way[k] * step, max(span, abs(step))
+            if max(abs(v - y), abs(u - x)) <= reach:
+                nearest = max(nearest, along)
+        if nearest >= lack:
+            break
+    return lack - nearest - RINGING * span

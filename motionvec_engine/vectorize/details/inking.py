@@ -1,0 +1,180 @@
+"""The shape and colour that best mend a fault, by a level set that is seen through the codec.
+
+The shape is finer than the pixels. So a line that half covers two rows is one line between them,
+and a dot that only tints the pixels round it has its true size.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from motionvec_engine.program import Program
+from motionvec_engine.render.boxes import Box
+from motionvec_engine.vectorize.adjustment.codec import Codec, mismatch, softened
+from motionvec_engine.vectorize.adjustment.restyling import flat_colors_of
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.details.faults import Fault, crop_of
+from motionvec_engine.vectorize.details.mark import Mark
+from motionvec_engine.vectorize.flats import level_gaps
+from motionvec_engine.vectorize.reels import Projector
+from motionvec_engine.vectorize.tracing.edges import march, signed_area
+
+FINENESS = 3
+"""The shape is found on a grid this many times finer than the picture's."""
+SOFTNESSES = 0.3, 0.1, 0.05, 0.03, 0.02, 0.01, 0.01, 0.01
+"""For each step, the levels of the set over which an edge is spread. So pieces can appear."""
+FIRST_RATE, MOST_RATE = 0.3, 0.5
+"""Shares of a Newton step. A pixel's is halved when it overshoots, and else grows by a tenth."""
+RELUCTANCE = 6.0
+"""Levels that a pixel must gain to be covered."""
+WEIGHTS = np.array([1, 1.5, 1.5], np.float32)
+"""Of a level of luma and of chroma, about as they count in RGB."""
+KNOWN_SHARE, KNOWN_SLANT, KNOWN_STRENGTHS = 0.95, 0.3, (0.35, 1.15)
+"""A colour that the program has is taken if it gains this share of what the best does. It is tried
+if the best is within this tangent of the way to it, and between these shares of that way."""
+LEAST_AREA, LEAST_CONTRAST = 0.5, 14.0
+"""Pixels, and RGB levels. A smaller loop, or a fainter mark, may be the codec's."""
+MOST_COATS, LEFT_SHARE = 3, 0.2
+"""Colours that are laid on one fault, while this share of it is left."""
+
+
+@dataclass(frozen=True, eq=False)
+class Coat:
+    """One colour, over a box of a picture."""
+
+    box: Box
+    field: Array
+    """On the fine grid: positive where there is paint."""
+    coverage: Array
+    color: Array
+    """In the codec's levels."""
+    left: Array
+    """The mismatch of each pixel, with it."""
+
+
+class Inker:
+    def __init__(self, program: Program, projector: Projector, codec: Codec | None = None) -> None:
+        self.codec = codec or Codec(projector.segment.from_rgb, projector.bleed)
+        from_rgb = self.codec.from_rgb
+        self._palette = (flat_colors_of(program) @ from_rgb[:, :3].T + from_rgb[:, 3]).astype("f")
+        # In a transparent clip, another colour may be partly that which it was laid over.
+        self._may_invent = projector.key is None
+
+    def mismatch(self, picture: Array, shown: Array, box: Box) -> Array:
+        video, levels = (self.codec.levels(crop_of(rows, box)) for rows in (picture, shown))
+        return mismatch(self.codec.residual(video, levels))
+
+    def marks(self, picture: Array, shown: Array, fault: Fault, price: float) -> Iterator[Mark]:
+        """Those that gain `price` for each node, from the back. They are painted on `shown`."""
+        levels = fault.levels.astype(np.float32)
+        for _ in range(MOST_COATS):
+            before = self.mismatch(picture, shown, fault.box)
+            if not (coat := self.coat(picture, shown, fault.box, fault.zone, levels * before)):
+                return
+            marks = [m for m in self.pieces(coat, before) if m.gain > price * max(m.nodes, 4)]
+            for mark in marks:
+                mark.paint(shown)
+            yield from marks
+            levels *= coat.left > before / 2
+            if not marks or levels.sum() < LEFT_SHARE * fault.levels.sum():
+                return
+
+    def coat(self, picture: Array, shown: Array, box: Box, zone: Array, need: Array) -> Coat | None:
+        """The best within `zone`, of about the colour that the picture has where `need` is most."""
+        video, under = (self.codec.levels(crop_of(rows, box)) for rows in (picture, shown))
+        canvas = _Canvas(self.codec, box, video, under, zone)
+        seed = np.unravel_index(softened(need, 0.7).argmax(), need.shape)
+        best = canvas.coated(under[seed] + canvas.lacks[seed], is_free=True)
+        if best.coverage.sum() < LEAST_AREA:
+            return None
+        ground = np.tensordot(best.coverage, under, 2) / best.coverage.sum()
+        if level_gaps(self.rgb(best.color), self.rgb(ground)) < LEAST_CONTRAST:
+            return None
+        if (known := self._known(best.color, ground)) is not None:
+            other, whole = canvas.coated(known), mismatch(self.codec.residual(video, under)).sum()
+            if whole - other.left.sum() >= KNOWN_SHARE * (whole - best.left.sum()):
+                return other
+        return best if self._may_invent else None
+
+    def pieces(self, coat: Coat, before: Array) -> Iterator[Mark]:
+        """Each connected one, with what it gains on the mismatch `before`."""
+        points, ends = march(np.pad(0.5 + coat.field / 4, 1))
+        if not len(ends):
+            return
+        count, labels = cv2.connectedComponents(np.uint8(coat.field > 0))
+        owned = dict[int, list[Array]]()
+        for loop in np.split(points - 1, ends[:-1]):
+            if abs(signed_area(loop)) >= LEAST_AREA * FINENESS**2:
+                # A loop starts on the left side of a pixel that is painted.
+                x, y = int(loop[0, 0] + 0.5), int(loop[0, 1])
+                piece = int(labels[y, max(x - 1, 0) : x + 1].max())
+                owned.setdefault(piece, []).append(loop / FINENESS + coat.box[:2])
+        coarse = cv2.dilate(labels.astype(np.uint16), np.ones((FINENESS,) * 2, np.uint8))
+        coarse = coarse[FINENESS // 2 :: FINENESS, FINENESS // 2 :: FINENESS]
+        coarse = np.where(coarse, coarse, cv2.dilate(coarse, np.ones((5, 5), np.uint8)))
+        gains = np.bincount(coarse.ravel(), (before - coat.left).ravel(), count)
+        for piece, loops in owned.items():
+            yield Mark(loops, self.rgb(coat.color), float(gains[piece]))
+
+    def rgb(self, color: Array) -> Array:
+        return self.codec.rgb(color[None, None])[0, 0].round()
+
+    def _known(self, color: Array, ground: Array) -> Array | None:
+        """The colour of the palette that this may be, thinned."""
+        own, ways = (color - ground) * WEIGHTS, (self._palette - ground) * WEIGHTS
+        strengths = ways @ own / (np.square(ways).sum(axis=1) + 1e-9)
+        slants = np.linalg.norm(own - strengths[:, None] * ways, axis=1) / np.linalg.norm(own)
+        low, high = KNOWN_STRENGTHS
+        fits = np.flatnonzero((slants < KNOWN_SLANT) & (strengths > low) & (strengths < high))
+        doubts = slants + KNOWN_SLANT / 2 * np.abs(1 - strengths)
+        return self._palette[fits[doubts[fits].argmin()]] if len(fits) else None
+
+
+class _Canvas:
+    """A box of the video, and what is there so far, in the codec's levels."""
+
+    def __init__(self, codec: Codec, box: Box, video: Array, under: Array, zone: Array) -> None:
+        self._codec, self._box, self._video, self._under = codec, box, video, under
+        self._outside, self.lacks = ~zone, video - codec.recorded(under)
+
+    def coated(self, color: Array, is_free: bool = False) -> Coat:
+        """If the colour `is_free`, it is fitted in turn with the shape."""
+        coverage = np.zeros(self._outside.shape, np.float32)
+        field = coverage - 0.5
+        rates, last = np.full_like(field, FIRST_RATE), coverage
+        for turn, softness in enumerate(SOFTNESSES):
+            steps = color - self._under
+            wanted = (self._bled(self._left(coverage, color)) * steps) @ WEIGHTS**2 - RELUCTANCE**2
+            wanted /= np.square(steps) @ WEIGHTS**2 + RELUCTANCE**2
+            rates = np.where(wanted * last < 0, rates / 2, np.minimum(1.1 * rates, MOST_RATE))
+            field, last = field + (rates if turn else 1) * wanted, wanted * (turn > 0)
+            field = field.clip(-0.5, 0.5)
+            field[self._outside] = -0.5
+            fine = cv2.resize(field, None, fx=FINENESS, fy=FINENESS, interpolation=cv2.INTER_CUBIC)
+            slopes = cv2.magnitude(*(cv2.Sobel(fine, -1, k, 1 - k, ksize=1) for k in (0, 1))) / 2
+            soft = (fine / (slopes + softness) + 0.5).clip(0, 1)
+            coverage = cv2.resize(soft, field.shape[::-1], interpolation=cv2.INTER_AREA)
+            if is_free and turn % 2:
+                color = self._recolored(coverage, color)
+        shown = self._under + coverage[..., None] * (color - self._under)
+        left = mismatch(self._codec.residual(self._video, shown))
+        return Coat(self._box, fine, coverage, color, left)
+
+    def _recolored(self, coverage: Array, color: Array) -> Array:
+        shares = self._bled(cv2.merge([coverage] * 3))
+        pull = (self._left(coverage, color) * shares).sum(axis=(0, 1))
+        color = color + pull / (np.square(shares).sum(axis=(0, 1)) + LEAST_AREA / 3)
+        return self._codec.levels(self._codec.rgb(color[None, None]))[0, 0]
+
+    def _left(self, coverage: Array, color: Array) -> Array:
+        shown = self._under + coverage[..., None] * (color - self._under)
+        return self._video - self._codec.recorded(shown)
+
+    def _bled(self, levels: Array) -> Array:
+        bled = softened(levels, self._codec.bleed)
+        bled[..., 0] = levels[..., 0]
+        return bled

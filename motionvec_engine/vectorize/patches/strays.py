@@ -1,0 +1,92 @@
+"""What is too fine for the softened check to see in one frame: lines, specks and lone marks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import compress, islice
+
+import cv2
+import numpy as np
+
+from motionvec_engine.program import Affine, Color, Contour, Drawing, Outline, Shape, Stroke
+from motionvec_engine.render.painting import blank, still_figure
+from motionvec_engine.vectorize.checking import Comparison
+from motionvec_engine.vectorize.compiled import Array
+from motionvec_engine.vectorize.details.faults import Fault, crop_of, fault_levels, find_faults
+from motionvec_engine.vectorize.details.hairlines import are_many
+from motionvec_engine.vectorize.details.inking import Inker
+from motionvec_engine.vectorize.details.ridges import Residual, as_stroke
+from motionvec_engine.vectorize.patches import polygons, specks
+from motionvec_engine.vectorize.reels import Projector
+
+SPECK_SHARE, SPECK_COLORS = 0.02, 4
+"""Specks are patched if they are this share of a frame's ink, in this many colours."""
+LINE_TOLERANCE = 0.5
+"""Pixels by which a patch may leave a hairline."""
+LONE_LEVELS, LONE_PRICE = 90, 1.5
+"""A fault that stands alone is patched if its levels add up to this, and that puts this many
+pixels right for each node."""
+MOST_LONE, MOST_FAULTS = 12, 48
+"""Only so many in a frame, from among the worst so many of all kinds."""
+
+
+def lines(comparison: Comparison, projector: Projector) -> Iterator[Shape]:
+    shrink, luma = projector.shrink, projector.segment.from_rgb[0, :3]
+    ridges = [*Residual(comparison.picture, comparison.shown, luma).ridges()]
+    if are_many(ridges, comparison):
+        colors, lengths = np.array([r.color for r in ridges]), np.array([r.length for r in ridges])
+        for is_own in _by_shade(colors, lengths):
+            own = [*compress(ridges, is_own)]
+            corners = (cv2.approxPolyDP(r.points.astype("f"), LINE_TOLERANCE, False) for r in own)
+            placed = (np.rint(2 * line[:, 0].astype(float)) / 2 * shrink for line in corners)
+            yield as_stroke(own, [_polyline(line) for line in placed], shrink)
+
+
+def dashes(comparison: Comparison, projector: Projector) -> Iterator[Shape]:
+    least, luma = max(SPECK_SHARE * 4 * comparison.ink, 1), projector.segment.from_rgb[0, :3]
+    if found := specks.find_specks(comparison.picture, comparison.shown, luma, least):
+        ends, colors = np.rint(2 * found[0]) / 2 * projector.shrink, found[1]
+        # Some players draw nothing for a line of no length.
+        ends[(ends[:, 0] == ends[:, 1]).all(axis=1), 1, 0] += 0.1
+        for is_own in _by_shade(colors, np.ones(len(colors))):
+            color = Color(*np.rint(colors[is_own].mean(axis=0)).astype(int).tolist())
+            outline = Outline(tuple(map(_polyline, ends[is_own])))
+            yield Shape(outline, None, Stroke(color, specks.WIDTH * projector.shrink))
+
+
+def lone_faults(comparison: Comparison, inker: Inker) -> list[Fault]:
+    """Where one picture has a thing, and the other is plain."""
+    picture, shown = comparison.picture, comparison.shown
+    levels = fault_levels(picture, shown, inker.codec.from_rgb, ghosts=True)
+    faults = islice(find_faults(levels, LONE_LEVELS), MOST_FAULTS)
+    return [fault for fault in faults if fault.is_alone(shown) or fault.is_alone(picture)]
+
+
+def lone_marks(
+    comparison: Comparison, faults: list[Fault], patch: Sequence[Shape], inker: Inker, shrink: int
+) -> Iterator[Shape]:
+    """For those `faults` that the frame's `patch` leaves."""
+    picture, shown = comparison.picture, comparison.shown.copy()
+    figure = still_figure(Drawing(tuple(patch)), Affine.scale(1 / shrink)) if patch else None
+
+    def left(fault: Fault) -> Fault:
+        if not figure:
+            return fault
+        figure.paint(over := blank(fault.box), fault.box)
+        crop = crop_of(shown, fault.box)
+        crop[:] = np.rint(crop * (1 - over[..., 3:]) + 255 * over[..., :3])
+        levels = fault_levels(crop_of(picture, fault.box), crop, inker.codec.from_rgb, ghosts=True)
+        return fault._replace(levels=fault.zone * levels)
+
+    for fault in islice((f for f in map(left, faults) if f.levels.sum() >= LONE_LEVELS), MOST_LONE):
+        for mark in inker.marks(picture, shown, fault, LONE_PRICE):
+            yield Shape(mark.rough(Affine.scale(shrink).matrix), Color(*map(int, mark.rgb)))
+
+
+def _by_shade(colors: Array, weights: Array) -> Iterator[Array]:
+    shades = polygons.shades_of(colors, weights, SPECK_COLORS)
+    return (shades == shade for shade in np.unique(shades))
+
+
+def _polyline(points: Array) -> Contour:
+    return Contour.polygon([*map(tuple, points.tolist())], closed=False)
