@@ -22,6 +22,8 @@ MARGIN = 3
 """Pixels round that, in which what it does to the picture still shows."""
 PLAIN_LEVELS, ALONE_SHARE = 12, 0.5
 """The range of levels round a pixel that is on no edge, and the share of a fault on such pixels."""
+DROPPED_SHARE = 0.85
+"""With this share on such pixels, it is a thing that was dropped."""
 MOST_PIXELS = 30_000
 """A fault with a larger box is no detail."""
 
@@ -33,10 +35,14 @@ class Fault(NamedTuple):
     levels: Array
     """By how much each is at fault."""
 
-    def is_alone(self, rows: Array) -> bool:
-        """Whether a picture is mostly plain there. Then the fault is no part of an edge."""
+    def is_alone(self, rows: Array, share: float = ALONE_SHARE) -> bool:
+        """Whether a picture is plain under this share of it. Then it is no part of an edge."""
         plain = ranges_of(crop_of(rows, self.box), 2 * SPREAD + 1) <= PLAIN_LEVELS
-        return bool(self.levels[plain].sum() > ALONE_SHARE * self.levels.sum())
+        return bool(self.levels[plain].sum() > share * self.levels.sum())
+
+    def is_dropped(self, shown: Array) -> bool:
+        """Whether the program has nothing at all there, so that it is no fringe of a codec's."""
+        return self.is_alone(shown, DROPPED_SHARE)
 
 
 def crop_of(rows: Array, box: Box) -> Array:

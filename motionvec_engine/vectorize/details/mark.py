@@ -15,10 +15,10 @@ from motionvec_engine.render.painting import Region
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.views import moved
 from motionvec_engine.vectorize.tracing.curves import fit_curve
-from motionvec_engine.vectorize.tracing.edges import make_edge, resample, signed_area
+from motionvec_engine.vectorize.tracing.edges import arc_lengths, make_edge, resample, signed_area
 
-ROUGHNESS, TOLERANCE = 0.3, 0.25
-"""Pixels by which its polygons may stray, and its paths."""
+ROUGHNESSES, TOLERANCE = (0.35, 0.7), 0.3
+"""Pixels by which its polygons may stray, from the thinnest to the broadest; and its paths."""
 ZOOM = 3
 """Paths are fitted at this size, where the end of a stem is not taken for noise."""
 DOT_PIXELS, OUT_OF_ROUND = 40, 0.35
@@ -61,7 +61,7 @@ class Mark:
         return tuple(Contour(tuple(_rounded(points, matrix)), True) for points in controls)
 
     def rough(self, matrix: Array) -> Outline:
-        corners = (_rounded(moved(polygon, matrix), matrix) for polygon in self.polygons)
+        corners = (_rounded(moved(polygon, matrix), matrix, 4) for polygon in self.polygons)
         return Outline(tuple(map(Contour.polygon, corners)), even_odd=False)
 
     def geometry(self, matrix: Array) -> Ellipse | Outline:
@@ -74,15 +74,16 @@ class Mark:
         return Ellipse(x, y, *[round(radius * float(zooms.mean()), 2)] * 2)
 
 
-def _rounded(points: Array, matrix: Array) -> list[tuple[float, float]]:
-    """To about a tenth of the pixels that `matrix` took them from."""
-    digits = 1 - math.floor(math.log10(1.5 * np.linalg.norm(matrix[:2, :2], -2)))
-    return [(x, y) for x, y in points.round(digits).tolist()]
+def _rounded(points: Array, matrix: Array, parts: int = 10) -> list[tuple[float, float]]:
+    """To about these parts of the pixels that `matrix` took them from."""
+    parts *= 10 ** max(-math.floor(math.log10(2 * np.linalg.norm(matrix[:2, :2], -2))), 0)
+    return [(x, y) for x, y in (np.rint(points * parts) / parts).tolist()]
 
 
 def _polygon(loop: Array) -> Array:
     """Of the same area, since cutting corners would thin a dot."""
-    corners = cv2.approxPolyDP(loop.astype(np.float32), ROUGHNESS, True)[:, 0].astype(float)
+    slack = np.clip(abs(signed_area(loop)) / arc_lengths(loop)[-1] / 2, *ROUGHNESSES)
+    corners = cv2.approxPolyDP(loop.astype(np.float32), slack, True)[:, 0].astype(float)
     if len(corners) < 3:
         corners = loop[:: max(len(loop) // 4, 1)]
     chords = np.roll(corners, -1, axis=0) - np.roll(corners, 1, axis=0)

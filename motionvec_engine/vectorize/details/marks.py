@@ -23,6 +23,8 @@ from motionvec_engine.vectorize.tracing.edges import sample
 
 LEAST_LEVELS, MOST_FAULTS = 25, 40
 """A fault is looked into if its levels add up to this, and only the worst so many of a glance."""
+FRINGE_LEVELS = 8
+"""Levels by which a codec's fringe may be at fault, frame after frame."""
 GLANCE_PRICE, LONE_PRICE, PATCH_PRICE = 0.25, 4.0, 30.0
 """Wrong pixels that a node must save: in the frame where it is traced; and in the whole clip, if
 its mark stands alone, or only touches up an edge."""
@@ -88,24 +90,25 @@ def add_marks(
 def _found(
     program: Program, glances: list[Comparison], inker: Inker, shrink: int, frame_count: int
 ) -> list[_Rider]:
-    """The marks that are wanted in two glances, each on the seat that serves it best."""
+    """The marks that were dropped or are wanted in two glances, each on its best seat."""
     codec, riders = inker.codec, list[_Rider]()
     # What is drawn on is whole at the end.
     for number, glance in reversed([*enumerate(glances)]):
-        shown, marks = glance.shown.copy(), dict[Mark, bool]()
+        shown, marks = glance.shown.copy(), dict[Mark, tuple[bool, int]]()
         for rider, gain in zip(riders, _gains(riders, glance, codec), strict=True):
             if gain > 0:
                 rider.paint(glance.slot, shown)
         levels = fault_levels(glance.picture, shown, codec.from_rgb)
         for fault in islice(find_faults(levels, LEAST_LEVELS), MOST_FAULTS):
-            is_alone = fault.is_alone(shown) and not fault.is_alone(glance.picture)
-            marks |= dict.fromkeys(
-                inker.marks(glance.picture, shown, fault, GLANCE_PRICE), is_alone
-            )
+            is_dropped = fault.is_dropped(shown)
+            if is_dropped or fault.levels.max() >= FRINGE_LEVELS:
+                is_alone = fault.is_alone(shown) and not fault.is_alone(glance.picture)
+                new = inker.marks(glance.picture, shown, fault, GLANCE_PRICE)
+                marks |= dict.fromkeys(new, (is_alone, 1 if is_dropped else min(2, len(glances))))
         if not marks:
             continue
         seating, options = Seating(program, glance.slot, shrink), list[_Rider]()
-        for mark, is_alone in marks.items():
+        for mark, (is_alone, _) in marks.items():
             if len(samples := _samples(mark, shown, codec)):
                 seats = seating.seats(samples[:, :2], REACH)
                 options += [_Rider(mark, seat, samples, is_alone) for seat in seats]
@@ -115,7 +118,7 @@ def _found(
         for _, rivals in groupby(zip(options, shares, strict=True), lambda pair: pair[0].mark):
             rider, own = max(rivals, key=lambda pair: round(pair[1].sum(), 1))
             is_worth = own.mean() * rider.mark.gain * frame_count > rider.price(rider.mark.nodes)
-            riders += [rider] * bool(is_worth and np.count_nonzero(own) >= min(2, len(glances)))
+            riders += [rider] * bool(is_worth and np.count_nonzero(own) >= marks[rider.mark][1])
     return riders
 
 

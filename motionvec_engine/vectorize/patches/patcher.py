@@ -26,7 +26,6 @@ from motionvec_engine.program.appearance import Appearance
 from motionvec_engine.vectorize.building.paints import Palette
 from motionvec_engine.vectorize.checking import VISIBLE_LEVELS, Comparison
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.details.faults import Fault
 from motionvec_engine.vectorize.details.inking import Inker
 from motionvec_engine.vectorize.effects.flattening import flattened
 from motionvec_engine.vectorize.flats import grown, level_gaps
@@ -74,7 +73,7 @@ class Patcher:
         for comparison, (dashes, faults) in side_by_side(self._strays, comparisons):
             yield comparison, self._mend(comparison, dashes, faults)
 
-    def _strays(self, comparison: Comparison) -> tuple[list[Shape], list[Fault]]:
+    def _strays(self, comparison: Comparison) -> tuple[list[Shape], strays.Priced]:
         if comparison.unblurred or cv2.countNonZero(comparison.wrong) > LOST_SHARE * comparison.ink:
             return [], []
         faults = strays.lone_faults(comparison, self._inker) if self._inker else []
@@ -83,7 +82,7 @@ class Patcher:
         lines = strays.lines(comparison, self._projector) if self._lacks_lines else ()
         return [*lines, *strays.dashes(comparison, self._projector)], faults
 
-    def _mend(self, comparison: Comparison, dashes: list[Shape], faults: list[Fault]) -> bool:
+    def _mend(self, comparison: Comparison, dashes: list[Shape], faults: strays.Priced) -> bool:
         if comparison.unblurred and comparison.wrong.any():
             # A patch is sharp, so it can mend only what is wrong without the blur too.
             sharp = comparison.unblurred()

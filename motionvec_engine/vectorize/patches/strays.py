@@ -23,11 +23,16 @@ SPECK_SHARE, SPECK_COLORS = 0.02, 4
 """Specks are patched if they are this share of a frame's ink, in this many colours."""
 LINE_TOLERANCE = 0.5
 """Pixels by which a patch may leave a hairline."""
-LONE_LEVELS, LONE_PRICE = 90, 1.5
-"""A fault that stands alone is patched if its levels add up to this, and that puts this many
-pixels right for each node."""
+DROPPED_PRICE, LONE_PRICE = 1.0, 3.0
+"""Pixels that each node must put right: of a thing that was dropped, and of another lone fault."""
+LEVELS_PER_PRICE = 55
+"""A fault can pay a price only if its levels add up to this many times as much."""
+FRINGE_LEVELS = 16
+"""Levels by which a codec's fringe may be at fault, in one frame."""
 MOST_LONE, MOST_FAULTS = 12, 48
 """Only so many in a frame, from among the worst so many of all kinds."""
+
+Priced = list[tuple[Fault, float]]
 
 
 def lines(comparison: Comparison, projector: Projector) -> Iterator[Shape]:
@@ -54,16 +59,24 @@ def dashes(comparison: Comparison, projector: Projector) -> Iterator[Shape]:
             yield Shape(outline, None, Stroke(color, specks.WIDTH * projector.shrink))
 
 
-def lone_faults(comparison: Comparison, inker: Inker) -> list[Fault]:
+def lone_faults(comparison: Comparison, inker: Inker) -> Priced:
     """Where one picture has a thing, and the other is plain."""
-    picture, shown = comparison.picture, comparison.shown
+    picture, shown, found = comparison.picture, comparison.shown, []
     levels = fault_levels(picture, shown, inker.codec.from_rgb, ghosts=True)
-    faults = islice(find_faults(levels, LONE_LEVELS), MOST_FAULTS)
-    return [fault for fault in faults if fault.is_alone(shown) or fault.is_alone(picture)]
+    for fault in islice(find_faults(levels, LEVELS_PER_PRICE * DROPPED_PRICE), MOST_FAULTS):
+        if fault.is_dropped(shown):
+            found.append((fault, DROPPED_PRICE))
+        elif _may_pay(fault, LONE_PRICE) and fault.levels.max() >= FRINGE_LEVELS:
+            found += [(fault, LONE_PRICE)] * (fault.is_alone(shown) or fault.is_alone(picture))
+    return found
+
+
+def _may_pay(fault: Fault, price: float) -> bool:
+    return bool(fault.levels.sum() >= LEVELS_PER_PRICE * price)
 
 
 def lone_marks(
-    comparison: Comparison, faults: list[Fault], patch: Sequence[Shape], inker: Inker, shrink: int
+    comparison: Comparison, faults: Priced, patch: Sequence[Shape], inker: Inker, shrink: int
 ) -> Iterator[Shape]:
     """For those `faults` that the frame's `patch` leaves."""
     picture, shown = comparison.picture, comparison.shown.copy()
@@ -78,8 +91,9 @@ def lone_marks(
         levels = fault_levels(crop_of(picture, fault.box), crop, inker.codec.from_rgb, ghosts=True)
         return fault._replace(levels=fault.zone * levels)
 
-    for fault in islice((f for f in map(left, faults) if f.levels.sum() >= LONE_LEVELS), MOST_LONE):
-        for mark in inker.marks(picture, shown, fault, LONE_PRICE):
+    unmended = ((left(fault), price) for fault, price in faults)
+    for fault, price in islice((pair for pair in unmended if _may_pay(*pair)), MOST_LONE):
+        for mark in inker.marks(picture, shown, fault, price):
             yield Shape(mark.rough(Affine.scale(shrink).matrix), Color(*map(int, mark.rgb)))
 
 

@@ -56,7 +56,7 @@ def test_dots_that_differ_in_hue_alone_hang_from_their_object(form, tmp_path):
     shapes = dots.appearance.at(0).shapes
     assert dots.parent is draft.objects[0] and not dots.role
     assert [shape.fill for shape in shapes] == [Color(*SALMON)] * len(SPOTS)
-    assert wrong(draft, true) < 0.4 * wrong(card(), true)
+    assert np.sum(gaps(draft, true) > 90) < 0.15 * np.sum(gaps(card(), true) > 90)
 
 
 @pytest.mark.parametrize("form", FORMS)
