@@ -42,7 +42,7 @@ def vectorize_to_file(
         samples=verdict.samples,
         bytes=sum(file.stat().st_size for file in files),
         seconds=time.perf_counter() - began,
-        redrawn=[obj.name for obj in program.objects if redraws(obj)],
+        redrawn=[obj.name for obj in program.objects if obj.role != "patch" and redraws(obj)],
         grade=verdict.grade,
         verdict=str(verdict),
     )

@@ -13,22 +13,33 @@ LUMA_BLUR, CHROMA_BLUR = 0.5, 1.0
 """Pixels. Differences are softened by this, so that a small fault in the model does not count."""
 MORE_BLEEDS = 0.0, 0.25, 0.6
 """Pixels by which compression may blur chroma more than subsampling did."""
+SOFT_BLUR = 0.9
+"""Pixels. A video is soft if a picture is more like it for being blurred by this."""
 NOISE_LEVELS, WRONG_LEVELS = 3.0, 30.0
 """A difference counts as its square under the first. One of the second is a wrong pixel."""
 
 
 class Codec:
-    """Pictures are float levels of luma and chroma. It blurs chroma by `bleed` pixels."""
+    """Pictures are float levels of luma and chroma. It blurs chroma by `bleed` pixels.
 
-    def __init__(self, from_rgb: Array, bleed: float) -> None:
-        self.from_rgb, self.bleed = from_rgb, bleed
+    If the video `is_soft`, its luma is blurred too, and so it says little of what is fine.
+    """
+
+    def __init__(self, from_rgb: Array, bleed: float, is_soft: bool = False) -> None:
+        self.from_rgb, self.bleed, self.is_soft = from_rgb, bleed, is_soft
         self._to_rgb = np.linalg.inv(np.vstack([from_rgb, [0, 0, 0, 1]]))[:3]
         self.spread = math.hypot(bleed, CHROMA_BLUR)
         """Pixels over which `residual` shows the chroma of one."""
 
     def fitted(self, video: Array, levels: Array) -> Codec:
         """The one that best makes `video` of `levels`. It bleeds at least as this one does."""
-        codecs = (Codec(self.from_rgb, self.bleed + more) for more in MORE_BLEEDS)
+        sharp, soft = (
+            mismatch((video - rows)[..., :1]).sum()
+            for rows in (levels, softened(levels, SOFT_BLUR))
+        )
+        codecs = (
+            Codec(self.from_rgb, self.bleed + more, bool(soft < sharp)) for more in MORE_BLEEDS
+        )
         return min(codecs, key=lambda c: mismatch((video - c.recorded(levels))[..., 1:]).sum())
 
     def levels(self, rgb: Array) -> Array:

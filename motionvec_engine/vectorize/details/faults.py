@@ -17,9 +17,13 @@ from motionvec_engine.vectorize.flats import ranges_of
 LUMA_LEVELS, CHROMA_LEVELS = 8.0, 8.0
 """A pixel is at fault by as much as it stands out past these, and past the ringing there."""
 SPREAD = 2
-"""Pixels. A thing may reach this far past those at fault, and a codec spreads a tint as far."""
+"""Pixels. A thing may reach this far past those at fault."""
+LUMA_BLEED, CHROMA_BLEED = (1.0, 0.12, 0.0, 0.0), (1.0, 1.0, 0.5, 0.25)
+"""The share of a neighbour that a blurred or compressed video may show, from 1 to 4 pixels away."""
+BORDER = 3
+"""Pixels at a picture's edge, where cropping and scaling leave lines."""
 MARGIN = 3
-"""Pixels round that, in which what it does to the picture still shows."""
+"""Pixels round a fault, in which what it does to the picture still shows."""
 PLAIN_LEVELS, ALONE_SHARE = 12, 0.5
 """The range of levels round a pixel that is on no edge, and the share of a fault on such pixels."""
 DROPPED_SHARE = 0.85
@@ -81,8 +85,8 @@ def find_faults(levels: Array, least: float) -> Iterator[Fault]:
 
 @leaf
 def _measure(picture: Array, shown: Array, axes: Array, ghosts: bool, levels: Array) -> None:
-    for y in range(levels.shape[0]):
-        for x in range(levels.shape[1]):
+    for y in range(BORDER, levels.shape[0] - BORDER):
+        for x in range(BORDER, levels.shape[1] - BORDER):
             red = np.float32(picture[y, x, 0]) - np.float32(shown[y, x, 0])
             green = np.float32(picture[y, x, 1]) - np.float32(shown[y, x, 1])
             blue = np.float32(picture[y, x, 2]) - np.float32(shown[y, x, 2])
@@ -95,10 +99,12 @@ def _measure(picture: Array, shown: Array, axes: Array, ghosts: bool, levels: Ar
             if abs(luma) > LUMA_LEVELS:
                 sign = 1.0 if luma > 0 else -1.0
                 way = sign * axes[0, 0], sign * axes[0, 1], sign * axes[0, 2]
-                most = _beyond(shown, x, y, way, abs(luma) - LUMA_LEVELS, 1)
+                most = _beyond(shown, x, y, way, abs(luma) - LUMA_LEVELS, LUMA_BLEED)
                 if ghosts:
                     way = -way[0], -way[1], -way[2]
-                    most = max(most, _beyond(picture, x, y, way, abs(luma) - LUMA_LEVELS, 1))
+                    most = max(
+                        most, _beyond(picture, x, y, way, abs(luma) - LUMA_LEVELS, LUMA_BLEED)
+                    )
             if tint > CHROMA_LEVELS:
                 a, b = float(first / tint), float(second / tint)
                 way = (
@@ -106,24 +112,25 @@ def _measure(picture: Array, shown: Array, axes: Array, ghosts: bool, levels: Ar
                     a * axes[1, 1] + b * axes[2, 1],
                     a * axes[1, 2] + b * axes[2, 2],
                 )
-                most = max(most, _beyond(shown, x, y, way, tint - CHROMA_LEVELS, SPREAD))
+                most = max(most, _beyond(shown, x, y, way, tint - CHROMA_LEVELS, CHROMA_BLEED))
             levels[y, x] = min(max(most, 0.0), 255.0)
 
 
 @inner
 def _beyond(
-    shown: Array, x: int, y: int, way: tuple[float, float, float], lack: float, reach: int
+    shown: Array, x: int, y: int, way: tuple[float, ...], lack: float, bleeds: tuple[float, ...]
 ) -> float:
-    """What is left of a `lack` along a `way` in RGB, after what is within `reach` and ringing."""
-    nearest = span = 0.0
-    for v in range(max(y - SPREAD, 0), min(y + SPREAD + 1, shown.shape[0])):
-        for u in range(max(x - SPREAD, 0), min(x + SPREAD + 1, shown.shape[1])):
+    """What is left of a `lack` along a `way` in RGB, after what bleeds from nearby, and ringing."""
+    bled = span = 0.0
+    for reach in range(1, len(bleeds) + 1):
+        for n in range(9):
+            v = min(max(y + reach * (n // 3 - 1), 0), shown.shape[0] - 1)
+            u = min(max(x + reach * (n % 3 - 1), 0), shown.shape[1] - 1)
             along = 0.0
             for k in range(3):
                 step = float(shown[v, u, k]) - float(shown[y, x, k])
-                along, span = along + way[k] * step, max(span, abs(step))
-            if max(abs(v - y), abs(u - x)) <= reach:
-                nearest = max(nearest, along)
-        if nearest >= lack:
+                along, span = along + way[k] * step, max(span, abs(step) * (reach <= SPREAD))
+            bled = max(bled, bleeds[reach - 1] * along)
+        if bled + RINGING * span >= lack:
             break
-    return lack - nearest - RINGING * span
+    return lack - bled - RINGING * span

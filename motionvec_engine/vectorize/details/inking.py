@@ -14,12 +14,12 @@ import numpy as np
 
 from motionvec_engine.program import Program
 from motionvec_engine.render.boxes import Box
-from motionvec_engine.vectorize.adjustment.codec import Codec, mismatch, softened
+from motionvec_engine.vectorize.adjustment.codec import SOFT_BLUR, Codec, mismatch, softened
 from motionvec_engine.vectorize.adjustment.restyling import flat_colors_of
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.details.faults import Fault, crop_of
+from motionvec_engine.vectorize.details.faults import MARGIN, Fault, crop_of, fault_levels
 from motionvec_engine.vectorize.details.mark import Mark
-from motionvec_engine.vectorize.flats import level_gaps
+from motionvec_engine.vectorize.flats import grown, level_gaps
 from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.vectorize.tracing.edges import march, signed_area
 
@@ -38,6 +38,10 @@ KNOWN_SHARE, KNOWN_SLANT, KNOWN_STRENGTHS = 0.95, 0.3, (0.35, 1.15)
 if the best is within this tangent of the way to it, and between these shares of that way."""
 LEAST_AREA, LEAST_CONTRAST = 0.5, 14.0
 """Pixels, and RGB levels. A smaller loop, or a fainter mark, may be the codec's."""
+GRAIN_PEAKS = 14.0
+"""It must stand out further by this many times the grain round it."""
+EXPLAINED_SHARE = 0.4
+"""A mark puts right this share of what is wrong round it. A piece of a fringe does not."""
 MOST_COATS, LEFT_SHARE = 3, 0.2
 """Colours that are laid on one fault, while this share of it is left."""
 
@@ -68,6 +72,10 @@ class Inker:
         video, levels = (self.codec.levels(crop_of(rows, box)) for rows in (picture, shown))
         return mismatch(self.codec.residual(video, levels))
 
+    def fault_levels(self, picture: Array, shown: Array, ghosts: bool = False) -> Array:
+        shown = softened(shown, SOFT_BLUR * self.codec.is_soft)
+        return fault_levels(picture, shown, self.codec.from_rgb, ghosts)
+
     def marks(self, picture: Array, shown: Array, fault: Fault, price: float) -> Iterator[Mark]:
         """Those that gain `price` for each node, from the back. They are painted on `shown`."""
         levels = fault.levels.astype(np.float32)
@@ -75,7 +83,11 @@ class Inker:
             before = self.mismatch(picture, shown, fault.box)
             if not (coat := self.coat(picture, shown, fault.box, fault.zone, levels * before)):
                 return
-            marks = [m for m in self.pieces(coat, before) if m.gain > price * max(m.nodes, 4)]
+            marks = [
+                mark
+                for mark in self.pieces(coat, before)
+                if mark.gain > price * max(mark.nodes, 4) and _explains(mark, before, fault.box)
+            ]
             for mark in marks:
                 mark.paint(shown)
             yield from marks
@@ -92,7 +104,10 @@ class Inker:
         if best.coverage.sum() < LEAST_AREA:
             return None
         ground = np.tensordot(best.coverage, under, 2) / best.coverage.sum()
-        if level_gaps(self.rgb(best.color), self.rgb(ground)) < LEAST_CONTRAST:
+        if (
+            level_gaps(self.rgb(best.color), self.rgb(ground))
+            < LEAST_CONTRAST + GRAIN_PEAKS * canvas.grain
+        ):
             return None
         if (known := self._known(best.color, ground)) is not None:
             other, whole = canvas.coated(known), mismatch(self.codec.residual(video, under)).sum()
@@ -134,12 +149,26 @@ class Inker:
         return self._palette[fits[doubts[fits].argmin()]] if len(fits) else None
 
 
+def _explains(mark: Mark, before: Array, box: Box) -> bool:
+    if not (found := mark.coverage(box)):
+        return False
+    near = np.zeros(before.shape, bool)
+    near[found[0].within(box)] = found[1] > 0.2
+    return bool(mark.gain > EXPLAINED_SHARE * before[grown(near, MARGIN)].sum())
+
+
 class _Canvas:
     """A box of the video, and what is there so far, in the codec's levels."""
 
     def __init__(self, codec: Codec, box: Box, video: Array, under: Array, zone: Array) -> None:
         self._codec, self._box, self._video, self._under = codec, box, video, under
         self._outside, self.lacks = ~zone, video - codec.recorded(under)
+
+    @property
+    def grain(self) -> float:
+        """The levels by which luma mostly scatters, outside the zone."""
+        lumas = self.lacks[..., 0][self._outside]
+        return float(np.median(np.abs(lumas - np.median(lumas)))) if len(lumas) else 0.0
 
     def coated(self, color: Array, is_free: bool = False) -> Coat:
         """If the colour `is_free`, it is fitted in turn with the shape."""

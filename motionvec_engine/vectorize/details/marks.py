@@ -14,7 +14,7 @@ from motionvec_engine.render.boxes import Box
 from motionvec_engine.vectorize.adjustment.codec import Codec, mismatch, softened
 from motionvec_engine.vectorize.checking import Comparison, compare, compared
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.details.faults import fault_levels, find_faults
+from motionvec_engine.vectorize.details.faults import find_faults
 from motionvec_engine.vectorize.details.inking import Inker
 from motionvec_engine.vectorize.details.mark import Mark
 from motionvec_engine.vectorize.details.seats import Seat, Seating, gathered, lasting
@@ -98,10 +98,10 @@ def _found(
         for rider, gain in zip(riders, _gains(riders, glance, codec), strict=True):
             if gain > 0:
                 rider.paint(glance.slot, shown)
-        levels = fault_levels(glance.picture, shown, codec.from_rgb)
+        levels = inker.fault_levels(glance.picture, shown)
         for fault in islice(find_faults(levels, LEAST_LEVELS), MOST_FAULTS):
             is_dropped = fault.is_dropped(shown)
-            if is_dropped or fault.levels.max() >= FRINGE_LEVELS:
+            if is_dropped or (fault.levels.max() >= FRINGE_LEVELS and not codec.is_soft):
                 is_alone = fault.is_alone(shown) and not fault.is_alone(glance.picture)
                 new = inker.marks(glance.picture, shown, fault, GLANCE_PRICE)
                 marks |= dict.fromkeys(new, (is_alone, 1 if is_dropped else min(2, len(glances))))

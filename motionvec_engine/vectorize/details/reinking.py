@@ -13,7 +13,7 @@ from motionvec_engine.vectorize.adjustment.codec import WRONG_LEVELS, softened
 from motionvec_engine.vectorize.checking import Comparison, compare
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.details.crumbs import GAP, Cluster, find_clusters
-from motionvec_engine.vectorize.details.faults import MOST_PIXELS, SPREAD, crop_of, fault_levels
+from motionvec_engine.vectorize.details.faults import MOST_PIXELS, SPREAD, crop_of
 from motionvec_engine.vectorize.details.inking import Inker
 from motionvec_engine.vectorize.details.mark import Mark
 from motionvec_engine.vectorize.flats import grown
@@ -35,6 +35,8 @@ def reink(
     program: Program, projector: Projector, glances: list[Comparison], inker: Inker
 ) -> list[Comparison]:
     """Keep the new ink wherever it pays. Returns `glances` as they then are."""
+    if inker.codec.is_soft:
+        return glances
     clusters = [c for c in find_clusters(program, glances, projector.shrink) if _is_bad(c, inker)]
     dresses = dict(_proposals(program, projector, clusters, inker)) if clusters else {}
     slots = {each.slot for each in glances}
@@ -90,7 +92,7 @@ def _inked(cluster: Cluster, box: Box, bare: Array, inker: Inker) -> Dress | Non
     picture, shown, coverages = cluster.glance.picture, cluster.glance.shown, cluster.coverages(box)
     lacks = inker.mismatch(picture, bare, box)
     # What is missing beside it, such as the dot of an i, is of the same ink.
-    missing = fault_levels(crop_of(picture, box), crop_of(shown, box), inker.codec.from_rgb) > 0
+    missing = inker.fault_levels(crop_of(picture, box), crop_of(shown, box)) > 0
     zone = grown((coverages.max(axis=0) > 0) | missing, SPREAD)
     if not (coat := inker.coat(picture, bare, box, zone, lacks * coverages.max(axis=0))):
         return None

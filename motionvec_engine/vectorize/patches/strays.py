@@ -12,7 +12,7 @@ from motionvec_engine.program import Affine, Color, Contour, Drawing, Outline, S
 from motionvec_engine.render.painting import blank, still_figure
 from motionvec_engine.vectorize.checking import Comparison
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.details.faults import Fault, crop_of, fault_levels, find_faults
+from motionvec_engine.vectorize.details.faults import Fault, crop_of, find_faults
 from motionvec_engine.vectorize.details.hairlines import are_many
 from motionvec_engine.vectorize.details.inking import Inker
 from motionvec_engine.vectorize.details.ridges import Residual, as_stroke
@@ -62,7 +62,7 @@ def dashes(comparison: Comparison, projector: Projector) -> Iterator[Shape]:
 def lone_faults(comparison: Comparison, inker: Inker) -> Priced:
     """Where one picture has a thing, and the other is plain."""
     picture, shown, found = comparison.picture, comparison.shown, []
-    levels = fault_levels(picture, shown, inker.codec.from_rgb, ghosts=True)
+    levels = inker.fault_levels(picture, shown, ghosts=True)
     for fault in islice(find_faults(levels, LEVELS_PER_PRICE * DROPPED_PRICE), MOST_FAULTS):
         if fault.is_dropped(shown):
             found.append((fault, DROPPED_PRICE))
@@ -88,7 +88,7 @@ def lone_marks(
         figure.paint(over := blank(fault.box), fault.box)
         crop = crop_of(shown, fault.box)
         crop[:] = np.rint(crop * (1 - over[..., 3:]) + 255 * over[..., :3])
-        levels = fault_levels(crop_of(picture, fault.box), crop, inker.codec.from_rgb, ghosts=True)
+        levels = inker.fault_levels(crop_of(picture, fault.box), crop, ghosts=True)
         return fault._replace(levels=fault.zone * levels)
 
     unmended = ((left(fault), price) for fault, price in faults)

@@ -1,10 +1,12 @@
 """Dots, ticks and fine print that the layers lack or mangle are inked from the video."""
 
+import cv2
 import numpy as np
 import pytest
 
 import motionvec_engine as mv
 from motionvec_engine.program import Color, Ellipse, Outline, Rectangle, Shape, Stroke, Track
+from motionvec_engine.render import Renderer
 from motionvec_engine.render.boxes import Box
 from motionvec_engine.vectorize.checking import glance
 from motionvec_engine.vectorize.details.faults import fault_levels
@@ -16,9 +18,11 @@ from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.vectorize.settings import Settings
 from motionvec_engine.vectorize.tracing.edges import signed_area
 from motionvec_engine.video.clip import open_clip
+from tests.support.clips import encode
 from tests.vectorize.layers.designs import (
     FORMS,
     FRAMES,
+    SIZE,
     design,
     drawn,
     film,
@@ -171,3 +175,22 @@ def test_a_letter_that_hops_between_two_glances_keeps_its_hop(tmp_path):
     true, draft = card(grille(-20.0), grille(-7.0)), card(*crumbs(-20.0), grille(-7.0))
     true.objects[-1].y = draft.objects[-1].y = hop
     assert reinked(draft, true, tmp_path).objects[-1].y == hop
+
+
+def spoiled(true, spoil, folder):
+    renderer = Renderer(true)
+    frames = [spoil(renderer.frame(frame)[..., :3].copy()) for frame in range(FRAMES)]
+    projector, draft = Projector(open_clip(encode(frames, folder / "clip.mp4"))), true.copy()
+    check(draft, projector, Settings(), refine(draft, projector, Settings(), range(FRAMES)))
+    return draft
+
+
+def test_the_peaks_of_a_grain_are_no_marks(tmp_path):
+    grain = cv2.GaussianBlur(np.random.default_rng(0).normal(0, 14, SIZE[::-1]), (0, 0), 0.8)
+    draft = spoiled(card(), lambda rgb: np.uint8((rgb + grain[..., None]).clip(0, 255)), tmp_path)
+    assert len(draft.objects) == 2
+
+
+def test_the_edges_of_a_soft_video_are_no_marks(tmp_path):
+    draft = spoiled(card(color=NAVY), lambda rgb: cv2.GaussianBlur(rgb, (0, 0), 1.5), tmp_path)
+    assert len(draft.objects) == 2
