@@ -154,13 +154,13 @@ def trace(views: Views, tolerance: float, cautious: bool = False) -> Template | 
         and len(views.views) > 1
         and (primitive := fit_primitive(as_edge(loops[0]), tolerance, views.allows))
     ):
-        return _from_primitive(primitive)
+        return from_primitive(primitive)
     wholes = (complete(loop, views, cautious) for loop in loops)
     outlines = [_Outline.of(whole.points.tobytes(), whole.seen.tobytes()) for whole in wholes]
     if len(loops) == 1 and not loops[0].seen.all():
         edge = outlines[0].edge
         if primitive := fit_primitive(replace(edge, hidden=np.zeros_like(edge.hidden)), tolerance):
-            return _from_primitive(primitive)
+            return from_primitive(primitive)
     edges = [outline.edge for outline in outlines]
     stroke = fit_stroke(edges, tolerance) if all(edge.area < 0 for edge in edges[1:]) else None
     if stroke is not None and stroke[2].join == "round":
@@ -202,13 +202,13 @@ def rough_primitive(views: Views, tolerance: float) -> Template | None:
     ):
         # A loop through the middles of a dot's sides cuts half a pixel off its corners.
         radius = math.sqrt((max(area, 0) + 0.5) / math.pi)
-        return _from_primitive(
+        return from_primitive(
             Primitive(True, points[:, 0].mean(), points[:, 1].mean(), radius, radius)
         )
     if girth(loops[0].points) < tolerance * ROUGH:
         return None
     form = fit_primitive(as_edge(loops[0]), ROUGH * tolerance, views.allows, snap=tolerance)
-    return None if form is None else _from_primitive(form)
+    return None if form is None else from_primitive(form)
 
 
 def _worth_tracing(views: Views) -> list[Loop]:
@@ -225,7 +225,7 @@ def _worth_tracing(views: Views) -> list[Loop]:
     ] * bool(loops and signed_area(loops[0].points) > 0.2)
 
 
-def _from_primitive(form: Primitive) -> Template:
+def from_primitive(form: Primitive) -> Template:
     short, long = sorted((form.half_width, form.half_height))
     if form.is_ellipse or form.radius < short or long < CAPSULE_LENGTH * short:
         return Template((form.curve(),), primitive=form)

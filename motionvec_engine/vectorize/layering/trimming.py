@@ -146,10 +146,11 @@ class TrimFollower(Follower):
         return _stretch(self.path, self._contour, self.length, start, end)
 
 
-def stretch(path: Template, start: float, end: float) -> Template:
-    """The part of a stroke between two distances along it."""
+def stretches(path: Template, spans: Array) -> list[Template]:
+    """The parts of a stroke between pairs of distances along it."""
     contour = _as_contour(path)
-    return _stretch(path, contour, contour_length(contour), start, max(end, start + 0.05))
+    length = contour_length(contour)
+    return [_stretch(path, contour, length, start, max(end, start + 0.05)) for start, end in spans]
 
 
 def _stretch(path: Template, contour: Contour, length: float, start: float, end: float) -> Template:

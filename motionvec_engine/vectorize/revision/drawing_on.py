@@ -13,7 +13,7 @@ from motionvec_engine.vectorize.keyframes.outline import as_matrices
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.template import Template
-from motionvec_engine.vectorize.layering.trimming import stretch
+from motionvec_engine.vectorize.layering.trimming import stretches
 from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.stack import Stack, Worth
 from motionvec_engine.vectorize.tracing.primitives import Primitive
@@ -44,7 +44,7 @@ def drawn_on(stack: Stack, layer: Layer, worth: Worth) -> Layer | None:
         return None
     best, most = None, 0.0
     for path, poses, spans, channels in chain(_round_a_circle(layer), _from_an_end(layer)):
-        parts = [stretch(path, *span) for span in spans * _along(path)[-1]]
+        parts = stretches(path, spans * _along(path)[-1])
         lost = worth.gain - stack.trial(layer, layer.frames, parts, poses, layer.paints).gain
         saved = prices.frame_prices(layer) * (1 - channels / PATH_CHANNELS)
         if (net := np.sum(saved - prices.losses(lost, layer))) > most:

@@ -12,7 +12,7 @@ from motionvec_engine.vectorize.revision.stack import Stack
 from motionvec_engine.vectorize.tracing.curves import Curve
 from motionvec_engine.vectorize.tracing.edges import signed_area
 
-LEAST_SEGMENTS = 7
+LEAST_SEGMENTS = 5
 """A simpler shape has no bay worth filling."""
 HARM_PIXELS, HARM_PER_LENGTH, MOST_SHOWN = 0.1, 0.002, 0.2
 """A filling may make this many pixels wrong in a frame, and this many more for each of its
@@ -20,10 +20,15 @@ outline. At most this share of it may show."""
 PROBES = 3
 
 
+def may_fill(layer: Layer) -> bool:
+    own = layer.templates[0]
+    return not (own.primitive or own.width or layer.ink or own.segments < LEAST_SEGMENTS)
+
+
 def filled(stack: Stack, layer: Layer) -> Layer | None:
     """A rigid layer with fewer nodes, if what now lies in front of it allows that."""
     own = layer.templates[0]
-    if own.primitive or own.width or layer.ink or own.segments < LEAST_SEGMENTS:
+    if not may_fill(layer):
         return None
     at = int(layer.areas.argmax())
     frame, box = layer.frames[at], layer.boxes[at]

@@ -16,6 +16,7 @@ from motionvec_engine.vectorize.revision.filling import filled
 from motionvec_engine.vectorize.revision.growth import grown, lengthen
 from motionvec_engine.vectorize.revision.masking import masked
 from motionvec_engine.vectorize.revision.pruning import flashes, needed, spoils
+from motionvec_engine.vectorize.revision.raising import raise_inlays
 from motionvec_engine.vectorize.revision.recasting import recast
 from motionvec_engine.vectorize.revision.relinking import relink, undouble
 from motionvec_engine.vectorize.revision.sharing import Sharer, steadied
@@ -41,10 +42,12 @@ def revise(film: Film, ground: Array, layers: list[Layer], sweeps: int) -> list[
     undouble(agenda)
     weld(agenda)
     windows = {whole.window for whole in agenda.masked.values()}
-    for layer in agenda.stack.layers:
-        is_plain = not (layer.deforms or layer in agenda.masked or layer in windows)
-        if is_plain and (whole := filled(agenda.stack, layer)):
-            agenda.swap(layer, whole)
+    fixed = {*filter(None, windows), *agenda.masked}
+    for layer in agenda.sweep():
+        if not (layer.deforms or layer in fixed):
+            if whole := filled(agenda.stack, layer):
+                layer = agenda.swap(layer, whole)
+            raise_inlays(agenda, layer, fixed)
     recast(agenda)
     for layer in flashes(agenda.stack, agenda.stack.layers, ink) - windows:
         agenda.stack.remove(layer)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import torch
 
-from motionvec_engine.program import Ellipse, Rectangle, Track
+from motionvec_engine.program import Color, Ellipse, Rectangle, Shape, Stroke, Track
 from motionvec_engine.render import Renderer
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.ground import find_ground
@@ -20,6 +20,7 @@ from motionvec_engine.vectorize.revision.copying import as_copy
 from motionvec_engine.vectorize.revision.filling import filled
 from motionvec_engine.vectorize.revision.mismatch import mismatch
 from motionvec_engine.vectorize.revision.prolonging import prolonged, reposed
+from motionvec_engine.vectorize.revision.raising import raise_inlays
 from motionvec_engine.vectorize.revision.recasting import recast
 from motionvec_engine.vectorize.revision.relinking import relink, undouble
 from motionvec_engine.vectorize.revision.retracing import consensus
@@ -149,10 +150,42 @@ def test_a_hole_and_a_piece_that_something_hides_are_dropped(peeled):
 
 def test_a_hole_that_shows_something_stays(peeled):
     film, ground, (disc, other, panel) = peeled
+    holed = with_a_hole_for(disc, panel)
+    assert filled(Stack(film, ground, [other, holed, disc]), holed) is None
+
+
+def with_a_hole_for(disc, panel):
     [ring] = disc.templates[0].moved(np.linalg.solve(panel.poses[0], disc.poses[0])).curves
     hole = replace(ring, controls=ring.controls[::-1].copy())
-    holed = panel.as_rigid(Template((*panel.templates[0].curves, hole)), panel.poses)
-    assert filled(Stack(film, ground, [other, holed, disc]), holed) is None
+    return panel.as_rigid(Template((*panel.templates[0].curves, hole)), panel.poses)
+
+
+def test_what_shows_through_a_hole_is_raised_onto_a_whole_shape(peeled):
+    film, ground, (disc, other, panel) = peeled
+    holed, wide = (
+        with_a_hole_for(disc, panel),
+        disc.as_rigid(disc.templates[0].grown(4), disc.poses),
+    )
+    agenda = Agenda(Stack(film, ground, [other, holed, wide]))
+    whole = raise_inlays(agenda, holed, set())
+    _, raised, hindmost = agenda.stack.layers
+    assert hindmost is whole and len(whole.templates[0].curves) == 1
+    assert raised.boxes == pytest.approx(disc.boxes, abs=0.3)
+
+
+def test_a_hole_that_shows_the_ground_too_stays_a_hole():
+    slide = keys(70, 110)
+    ring = drawn(Shape(Ellipse(0, 0, 30, 30), None, Stroke(Color(*BLUE), 14)), None, slide, 64)
+    film, ground, (disc, found) = layers_of(
+        design(drawn(Ellipse(0, 0, 9, 9), RED, slide, 64), ring)
+    )
+    rims = found.templates[0].curves[0]
+    outer, inner = (Template((rims,)).grown(step).curves[0] for step in (7, -7))
+    hole = replace(inner, controls=inner.controls[::-1].copy())
+    holed = found.as_rigid(Template((outer, hole)), found.poses)
+    agenda = Agenda(Stack(film, ground, [holed, disc]))
+    assert raise_inlays(agenda, holed, set()) is holed
+    assert agenda.stack.layers == [holed, disc]
 
 
 def test_a_hard_shadow_takes_the_shape_that_casts_it():
