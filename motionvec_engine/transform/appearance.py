@@ -29,7 +29,8 @@ from motionvec_engine.transform.art.sources import Art, resolve_layered
 from motionvec_engine.transform.art.text import Text, check_legible, draw_text
 from motionvec_engine.transform.colors import recolor
 from motionvec_engine.transform.contacts import record_contacts, restore_contacts
-from motionvec_engine.transform.targets import Targets, movers
+from motionvec_engine.transform.scene import delete
+from motionvec_engine.transform.targets import Targets, movers, touch_ups
 from motionvec_engine.transform.timeline.links import remove_whole
 from motionvec_engine.transform.timeline.looks import restyle
 from motionvec_engine.transform.timeline.poses import about, adjust, leaving_followers, stretch
@@ -67,6 +68,9 @@ def change_appearance(
     if not isinstance(art, Bitmap | Drawing | Text):
         # A filter has no cuts, so the object can carry the art's only if that shows throughout.
         art, filters = as_one_object(art, span == (0, chosen[0].program.frame_count - 1))
+    parts = [part for mover in chosen for part in mover.parts]
+    if patches := [patch for patch in touch_ups(parts) if patch not in parts]:
+        delete(patches, frames)
     # Contacts are noted before anything changes, since the objects may meet each other.
     contacts = record_contacts(chosen, span) if preserve_collisions else []
     carriers = []

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from motionvec_engine.queries.palette import main_color, main_keys, middle_color
 from motionvec_engine.queries.perception import SAME, ColorLike, as_color, matching, oklab
 from motionvec_engine.queries.stills import paint_colors
 from motionvec_engine.transform.art.recoloring import Swaps, recolored, swapped
-from motionvec_engine.transform.targets import Targets, movers, objects
+from motionvec_engine.transform.targets import Targets, movers, objects, touch_ups
 from motionvec_engine.transform.timeline.looks import restyle
 
 LEAST_SHARE = 0.02  # of an appearance; a smaller cluster is an edge between colours, or noise
@@ -38,7 +38,12 @@ def recolor(obj: Targets, color: ColorLike, frames: Frames = None) -> None:
         olds = map(middle_color, keys.values) if keys else ()
         return recolored(look, dict.fromkeys([main_color(look), *olds], new))
 
-    _restyle(objects(obj), frames, change)
+    parts = objects(obj)
+    for patch in (patch for patch in touch_ups(parts) if patch not in parts):
+        assert isinstance(patch.parent, Object)
+        old = main_color(patch.parent.appearance.keys[0].appearance)
+        _restyle([patch], frames, partial(recolored, swaps={old: new}))
+    _restyle(parts, frames, change)
 
 
 def swap_colors(

@@ -37,7 +37,7 @@ from motionvec_engine.transform.art.text import Text, draw_text
 from motionvec_engine.transform.motion import adjust_global_motion
 from motionvec_engine.transform.naming import describe, free_name, names_in
 from motionvec_engine.transform.shots import delete_shots
-from motionvec_engine.transform.targets import Targets, movers, objects, one
+from motionvec_engine.transform.targets import Targets, movers, objects, one, touch_ups
 from motionvec_engine.transform.timeline.links import copies, remove_whole
 from motionvec_engine.transform.timeline.steps import overwrite
 from motionvec_engine.transform.timing import delay as play_later
@@ -84,13 +84,15 @@ def create(
 
 
 def delete(obj: Targets, frames: Frames = None) -> None:
-    """Remove objects from the program, or hide them during `frames`. Their children stay.
+    """Remove objects from the program, or hide them during `frames`. Their children stay, but for
+    patches.
 
     Removing a shot takes its frames out of the clip.
     """
     chosen = movers(obj)
     count, shots = chosen[0].program.frame_count, [each for each in chosen if each.role == "shot"]
     others = [each for each in chosen if each.role != "shot"]
+    others += touch_ups(part for each in others for part in each.parts)
     if frames is not None:
         for node in (*shots, *(objects(others) if others else ())):
             node.visible = overwrite(node.visible, frame_range(frames, count), count, False)

@@ -56,6 +56,12 @@ def objects(targets: Targets) -> list[Object]:
     return list(dict.fromkeys(part for mover in movers(targets) for part in mover.parts))
 
 
+def touch_ups(nodes: Iterable[Mover]) -> list[Object]:
+    """The patches that ride on them. They mend the art that was traced, and so share its fate."""
+    riders = (rider for node in nodes for rider in node.followers)
+    return [rider for rider in riders if isinstance(rider, Object) and rider.role == "patch"]
+
+
 def with_repeats(obj: Targets) -> list[Object]:
     """The objects, and every repeat of their art. An edit of this list changes all alike."""
     return list(dict.fromkeys(repeat for part in objects(obj) for repeat in part.repeats))
