@@ -20,6 +20,11 @@ def kernel(function: Function, **options: Any) -> Function:
     return cast(Function, compiled)
 
 
+def leaf(function: Function, **options: Any) -> Function:
+    """A kernel that makes no array, and so need not count references to those that it is given."""
+    return kernel(function, _nrt=False, **options)
+
+
 def inner(function: Function, **options: Any) -> Function:
     """For what only kernels call, and makes no array unless it has `_nrt`.
 

@@ -17,8 +17,7 @@ _ARITHMETIC = {"contract", "arcp", "nsz"}
 """Measurements may round a little differently. Infinity and no-number keep their meaning."""
 kernel = partial(jit.kernel, fastmath=_ARITHMETIC)
 inner = partial(jit.inner, fastmath=_ARITHMETIC)
-leaf = partial(kernel, _nrt=False)
-"""A kernel that makes no array, and so need not count references to those that it is given."""
+leaf = partial(jit.leaf, fastmath=_ARITHMETIC)
 
 
 @inner

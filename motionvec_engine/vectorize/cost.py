@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import compress
-from typing import NamedTuple
 
 import numpy as np
 
@@ -35,10 +36,11 @@ SPECK_SHARE, SPECK_TURNOVER = 0.9, 3
 """Or if this share of the objects are rigid, and number this many times those shown at once."""
 
 
-class Draft(NamedTuple):
+@dataclass(frozen=True)
+class Draft:
     program: Program
     objects: Sequence[Object]
-    """Those that were drafted, which leaves out hairlines and patches."""
+    """Those that were drafted, which leaves out details and patches."""
     verdict: Verdict
 
     @property
@@ -63,13 +65,13 @@ class Draft(NamedTuple):
     def cost(self) -> float:
         return max(self.pieces, 1) * (1 + PIECES_PER_PERCENT * self.faults)
 
-    @property
+    @cached_property
     def shown(self) -> Array:
         """For each object and frame."""
         frames = np.arange(self.program.frame_count)
         return np.array([obj.visible.sample(frames) for obj in self.objects])
 
-    @property
+    @cached_property
     def is_stacked(self) -> bool:
         """In the frame that shows most."""
         shown = self.shown
@@ -96,7 +98,7 @@ def is_better(sprites: Draft, layers: Draft) -> bool:
 
 def may_be_sprites(layers: Draft) -> bool:
     """Whether it is rigid things on a still ground, some of which were lost or are textured."""
-    program, objects, verdict = layers
+    program, objects, verdict = layers.program, layers.objects, layers.verdict
     if program.backdrops or not objects or any(group.role for group in program.groups):
         return False
     if any(obj.filters for obj in objects) or verdict.patched > LOST_PERCENT:

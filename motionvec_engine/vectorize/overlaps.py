@@ -17,22 +17,22 @@ from motionvec_engine.vectorize.layering.layer import boxes_meet
 MOST_SIDE = 480
 """Pixels. A larger picture is compared at this size, where more things share a pixel."""
 
-Lane = tuple[Object, float]
+Tier = tuple[Object, float]
 """An object while it is at one depth."""
 
 
-def find_overlaps(lanes: list[Lane]) -> list[set[int]]:
-    """For each lane, the later ones that share a pixel with it in some frame."""
-    program = lanes[0][0].program
+def find_overlaps(tiers: list[Tier]) -> list[set[int]]:
+    """For each tier, the later ones that share a pixel with it in some frame."""
+    program = tiers[0][0].program
     shrink = min(MOST_SIDE / max(program.size), 1)
-    boxes = np.array([_boxes(*lane) for lane in lanes]) * shrink + (-1, -1, 1, 1)
-    arts = [MovingArt(obj.appearance) for obj, _ in lanes]
-    matrices = [np.diag([shrink, shrink, 1]) @ footprint(obj).matrices for obj, _ in lanes]
+    boxes = np.array([_boxes(*tier) for tier in tiers]) * shrink + (-1, -1, 1, 1)
+    arts = [MovingArt(obj.appearance) for obj, _ in tiers]
+    matrices = [np.diag([shrink, shrink, 1]) @ footprint(obj).matrices for obj, _ in tiers]
     picture = Box(0, 0, *np.ceil(np.multiply(program.size, shrink)).astype(int).tolist())
     # Art that has not changed is the same object, so what stands still is drawn and tried once.
-    figure = lru_cache(2 * len(lanes))(lambda art, matrix: Figure(art, matrix, 1.0))
-    share_pixels = lru_cache(16 * len(lanes))(lambda a, b: _share_pixels(a, b, picture))
-    found: list[set[int]] = [set() for _ in lanes]
+    figure = lru_cache(2 * len(tiers))(lambda art, matrix: Figure(art, matrix, 1.0))
+    share_pixels = lru_cache(16 * len(tiers))(lambda a, b: _share_pixels(a, b, picture))
+    found: list[set[int]] = [set() for _ in tiers]
     for frame in range(program.frame_count):
         there = np.flatnonzero(~np.isnan(boxes[:, frame, 0]))
         near = np.triu(boxes_meet(boxes[there, frame, None], boxes[there, frame]), 1)

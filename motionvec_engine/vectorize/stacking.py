@@ -9,21 +9,21 @@ from collections import defaultdict
 from itertools import groupby
 
 from motionvec_engine.program import CHANNELS, Mover, Object, Program, Steps
-from motionvec_engine.vectorize.overlaps import Lane, find_overlaps
+from motionvec_engine.vectorize.overlaps import Tier, find_overlaps
 
 
 def gather_groups(program: Program) -> None:
     """In place. An object whose depth changes keeps one depth for as long as it can."""
     if all(obj.carrier is None and obj.depth.is_constant for obj in program.objects):
         return
-    lanes = [(obj, depth) for obj in program.objects for depth in dict.fromkeys(obj.depth.values)]
-    lanes.sort(key=lambda lane: lane[1])
+    tiers = [(obj, depth) for obj in program.objects for depth in dict.fromkeys(obj.depth.values)]
+    tiers.sort(key=lambda tier: tier[1])
     parents = {obj.parent for obj in program.objects}
-    families = [_family(obj, obj in parents) for obj, _ in lanes]
-    order = _arranged(list(range(len(lanes))), 0, families, find_overlaps(lanes))
-    levels: dict[Lane, float] = {}
-    for rank, (_, run) in enumerate(groupby((lanes[n] for n in order), key=lambda lane: lane[0])):
-        levels |= dict.fromkeys(run, lanes[0][1] + rank)
+    families = [_family(obj, obj in parents) for obj, _ in tiers]
+    order = _arranged(list(range(len(tiers))), 0, families, find_overlaps(tiers))
+    levels: dict[Tier, float] = {}
+    for rank, (_, run) in enumerate(groupby((tiers[n] for n in order), key=lambda tier: tier[0])):
+        levels |= dict.fromkeys(run, tiers[0][1] + rank)
     for obj in program.objects:
         obj.depth = Steps((frame, levels[obj, depth]) for frame, depth in obj.depth.keys)
 
@@ -37,36 +37,36 @@ def _family(obj: Object, is_parent: bool) -> list[Mover]:
 
 
 def _arranged(
-    lanes: list[int], level: int, families: list[list[Mover]], covers: list[set[int]]
+    tiers: list[int], level: int, families: list[list[Mover]], covers: list[set[int]]
 ) -> list[int]:
-    """Lanes whose families agree up to `level`, in an order that keeps each under its `covers`."""
-    if len(lanes) == 1 or level == len(families[lanes[0]]):
-        return lanes
+    """Tiers whose families agree up to `level`, in an order that keeps each under its `covers`."""
+    if len(tiers) == 1 or level == len(families[tiers[0]]):
+        return tiers
     kin = defaultdict(list)
-    for lane in lanes:
-        kin[families[lane][level]].append(lane)
-    blocks = _Blocks(lanes, covers)
+    for tier in tiers:
+        kin[families[tier][level]].append(tier)
+    blocks = _Blocks(tiers, covers)
     # Each stretch of a node repeats its keys, so the one with the most has the first choice.
     for node in sorted(kin, key=lambda node: -sum(len(getattr(node, c)) for c in CHANNELS)):
         heads: list[int] = []
-        for lane in kin[node]:
-            if not any(blocks.join(head, lane) for head in reversed(heads)):
-                heads.append(lane)
+        for tier in kin[node]:
+            if not any(blocks.join(head, tier) for head in reversed(heads)):
+                heads.append(tier)
     return [n for block in blocks.in_order() for n in _arranged(block, level + 1, families, covers)]
 
 
 class _Blocks:
-    """Sets of lanes that stay together, each known by its first. Sets of blocks are bits."""
+    """Sets of tiers that stay together, each known by its first. Sets of blocks are bits."""
 
-    def __init__(self, lanes: list[int], covers: list[set[int]]) -> None:
-        self._members = {lane: [lane] for lane in lanes}
-        self._above, self._below = dict.fromkeys(lanes, 0), dict.fromkeys(lanes, 0)
+    def __init__(self, tiers: list[int], covers: list[set[int]]) -> None:
+        self._members = {tier: [tier] for tier in tiers}
+        self._above, self._below = dict.fromkeys(tiers, 0), dict.fromkeys(tiers, 0)
         """All that must be in front of each, and behind it, however indirectly."""
-        pairs = [(lane, over) for lane in lanes for over in covers[lane] & self._members.keys()]
-        for lane, over in pairs:
-            self._below[over] |= self._below[lane] | 1 << lane
-        for lane, over in reversed(pairs):
-            self._above[lane] |= self._above[over] | 1 << over
+        pairs = [(tier, over) for tier in tiers for over in covers[tier] & self._members.keys()]
+        for tier, over in pairs:
+            self._below[over] |= self._below[tier] | 1 << tier
+        for tier, over in reversed(pairs):
+            self._above[tier] |= self._above[over] | 1 << over
 
     def join(self, first: int, second: int) -> bool:
         """Make two one, unless a third must lie between them."""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from motionvec_engine.jit import kernel
+from motionvec_engine.jit import leaf
 from motionvec_engine.program.appearance import Pixels
 
 Array = NDArray[Any]
@@ -56,11 +56,7 @@ class TilePool:
         return self._last
 
 
-def _leaf(function: Any) -> Any:
-    return kernel(function, _nrt=False)
-
-
-@_leaf
+@leaf
 def _cut(lines: Array, numbers: Array, is_flat: Array, pool: Array, used: int) -> int:
     """Add the tiles that differ from those given. Returns the rows now used, or -1 for too many."""
     size = pool.shape[1]
@@ -90,7 +86,7 @@ def _cut(lines: Array, numbers: Array, is_flat: Array, pool: Array, used: int) -
     return used
 
 
-@_leaf
+@leaf
 def _lay(numbers: Array, is_flat: Array, pool: Array, lines: Array) -> None:
     size = pool.shape[1]
     for y in range(len(lines)):
