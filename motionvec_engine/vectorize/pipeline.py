@@ -115,11 +115,11 @@ def solve(scene: Scene, projector: Projector, settings: Settings) -> tuple[Progr
         return program, judge(program)
     projector = projector.smaller(settings.effort.shrink)
     program = draft_with_effects(projector, settings)
-    # Without hairlines, since a line more or less says nothing of which draft is the better.
-    drafted = [*program.objects]
+    # Without details, since a line more or less says nothing of which draft is the better.
+    drafted = {*program.objects}
     patcher = refine(program, projector, settings, scene.unmixed)
-    drafted = [obj for obj in drafted if obj in program.objects]
-    layers = Draft(program, drafted, judge(program, projector=projector, patcher=patcher))
+    kept = [obj for obj in program.objects if obj in drafted]
+    layers = Draft(program, kept, judge(program, projector=projector, patcher=patcher))
     if settings.regions != "auto" or not settings.effort.redrafts:
         return program, layers.verdict
     is_doubtful = layers.verdict.grade != "good" and may_hold_photograph(projector)

@@ -16,6 +16,7 @@ from motionvec_engine.jit import is_uncompiled
 from motionvec_engine.program import Color, Drawing, Ellipse, Looks, Object, Program, Shape
 from motionvec_engine.render import Renderer, kernels
 from motionvec_engine.vectorize.checking import compared
+from motionvec_engine.vectorize.details.faults import fault_levels
 from motionvec_engine.vectorize.keyframes.blends import scalar_track
 from motionvec_engine.vectorize.keyframes.channel import Signal, Timing, fit_channel
 from motionvec_engine.vectorize.keyframes.segments import cheapest_chain
@@ -46,7 +47,9 @@ def _key() -> None:
 def _render() -> None:
     dot = Object(appearance=Looks.constant(Drawing((Shape(Ellipse(8, 8, 4, 4), Color(0, 0, 0)),))))
     Renderer(Program((16, 16), Fraction(25), 1, Color(255, 255, 255), [dot])).frame(0)
-    compared(0, *np.zeros((2, 8, 8, 3), np.uint8))
+    rows = np.zeros((8, 8, 3), np.uint8)
+    compared(0, rows, rows)
+    fault_levels(rows, rows, np.eye(3))
 
 
 def _weigh() -> None:

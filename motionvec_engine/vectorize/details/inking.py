@@ -17,9 +17,15 @@ from motionvec_engine.render.boxes import Box
 from motionvec_engine.vectorize.adjustment.codec import SOFT_BLUR, Codec, mismatch, softened
 from motionvec_engine.vectorize.adjustment.restyling import flat_colors_of
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.details.faults import MARGIN, Fault, crop_of, fault_levels
+from motionvec_engine.vectorize.details.faults import (
+    LUMA_LEVELS,
+    MARGIN,
+    Fault,
+    crop_of,
+    fault_levels,
+)
 from motionvec_engine.vectorize.details.mark import Mark
-from motionvec_engine.vectorize.flats import grown, level_gaps
+from motionvec_engine.vectorize.flats import CALM_LEVELS, grown, level_gaps
 from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.vectorize.tracing.edges import march, signed_area
 
@@ -38,10 +44,11 @@ KNOWN_SHARE, KNOWN_SLANT, KNOWN_STRENGTHS = 0.95, 0.3, (0.35, 1.15)
 if the best is within this tangent of the way to it, and between these shares of that way."""
 LEAST_AREA, LEAST_CONTRAST = 0.5, 14.0
 """Pixels, and RGB levels. A smaller loop, or a fainter mark, may be the codec's."""
-GRAIN_PEAKS = 14.0
-"""It must stand out further by this many times the grain round it."""
-EXPLAINED_SHARE = 0.4
-"""A mark puts right this share of what is wrong round it. A piece of a fringe does not."""
+GRAIN_PEAKS = 16.0
+"""A fault must also stand out by this many times the grain round it."""
+EXPLAINED_SHARE, STARK_GAIN = 0.4, 2.5
+"""A mark puts right this share of what is wrong round it, or gains this for each of its pixels.
+A piece of a fringe does neither."""
 MOST_COATS, LEFT_SHARE = 3, 0.2
 """Colours that are laid on one fault, while this share of it is left."""
 
@@ -100,14 +107,13 @@ class Inker:
         video, under = (self.codec.levels(crop_of(rows, box)) for rows in (picture, shown))
         canvas = _Canvas(self.codec, box, video, under, zone)
         seed = np.unravel_index(softened(need, 0.7).argmax(), need.shape)
+        if np.linalg.norm(canvas.lacks[seed] * WEIGHTS) < LUMA_LEVELS + GRAIN_PEAKS * canvas.grain:
+            return None
         best = canvas.coated(under[seed] + canvas.lacks[seed], is_free=True)
         if best.coverage.sum() < LEAST_AREA:
             return None
         ground = np.tensordot(best.coverage, under, 2) / best.coverage.sum()
-        if (
-            level_gaps(self.rgb(best.color), self.rgb(ground))
-            < LEAST_CONTRAST + GRAIN_PEAKS * canvas.grain
-        ):
+        if level_gaps(self.rgb(best.color), self.rgb(ground)) < LEAST_CONTRAST:
             return None
         if (known := self._known(best.color, ground)) is not None:
             other, whole = canvas.coated(known), mismatch(self.codec.residual(video, under)).sum()
@@ -154,7 +160,8 @@ def _explains(mark: Mark, before: Array, box: Box) -> bool:
         return False
     near = np.zeros(before.shape, bool)
     near[found[0].within(box)] = found[1] > 0.2
-    return bool(mark.gain > EXPLAINED_SHARE * before[grown(near, MARGIN)].sum())
+    around = EXPLAINED_SHARE * before[grown(near, MARGIN)].sum()
+    return bool(mark.gain > min(around, STARK_GAIN * found[1].sum()))
 
 
 class _Canvas:
@@ -166,9 +173,12 @@ class _Canvas:
 
     @property
     def grain(self) -> float:
-        """The levels by which luma mostly scatters, outside the zone."""
-        lumas = self.lacks[..., 0][self._outside]
-        return float(np.median(np.abs(lumas - np.median(lumas)))) if len(lumas) else 0.0
+        """The levels by which luma scatters outside the zone, where there is no edge."""
+        ranges = cv2.morphologyEx(
+            self._under[..., 0], cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8)
+        )
+        lumas = self.lacks[..., 0][self._outside & (ranges < CALM_LEVELS)]
+        return float(np.abs(lumas - np.median(lumas)).mean()) if len(lumas) else 0.0
 
     def coated(self, color: Array, is_free: bool = False) -> Coat:
         """If the colour `is_free`, it is fitted in turn with the shape."""

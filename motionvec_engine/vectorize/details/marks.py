@@ -14,10 +14,11 @@ from motionvec_engine.render.boxes import Box
 from motionvec_engine.vectorize.adjustment.codec import Codec, mismatch, softened
 from motionvec_engine.vectorize.checking import Comparison, compare, compared
 from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.details.faults import find_faults
+from motionvec_engine.vectorize.details.faults import crop_of, find_faults
 from motionvec_engine.vectorize.details.inking import Inker
 from motionvec_engine.vectorize.details.mark import Mark
 from motionvec_engine.vectorize.details.seats import Seat, Seating, gathered, lasting
+from motionvec_engine.vectorize.flats import ranges_of
 from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.vectorize.tracing.edges import sample
 
@@ -28,8 +29,12 @@ FRINGE_LEVELS = 8
 GLANCE_PRICE, LONE_PRICE, PATCH_PRICE = 0.25, 4.0, 30.0
 """Wrong pixels that a node must save: in the frame where it is traced; and in the whole clip, if
 its mark stands alone, or only touches up an edge."""
-OBJECT_NODES = 8
-"""An object of its own costs as much as this many more."""
+OBJECT_NODES, SWITCH_NODES = 8, 2
+"""An object of its own costs as much as this many more, and so does each time it comes or goes."""
+RENT = 1.5
+"""Wrong pixels that it must save in each frame besides, since a long clip makes nothing visible."""
+TOUCH_LEVELS = 30
+"""A mark touches an edge where the pixels next to it vary by more than this."""
 REACH = 8.0
 """Pixels from a mark to what may carry it."""
 MOST_SAMPLES = 48
@@ -74,7 +79,9 @@ def add_marks(
         for own, rider in zip(shares, riders, strict=True)
     ]
     worths = (shares * shown).sum(axis=1) * [rider.mark.gain for rider in riders]
-    profits = worths - [rider.price(rider.mark.nodes) for rider in riders]
+    worths -= RENT * np.sum(shown, axis=1)
+    nodes = [rider.mark.nodes for rider in riders] + SWITCH_NODES * np.diff(shown).sum(axis=1)
+    profits = worths - [*map(_Rider.price, riders, nodes)]
     patches = []
     for numbers in _sets(riders, shown, profits):
         own, visible = [riders[n] for n in sorted(numbers)], shown[numbers[0]]
@@ -103,8 +110,9 @@ def _found(
             is_dropped = fault.is_dropped(shown)
             if is_dropped or (fault.levels.max() >= FRINGE_LEVELS and not codec.is_soft):
                 is_alone = fault.is_alone(shown) and not fault.is_alone(glance.picture)
-                new = inker.marks(glance.picture, shown, fault, GLANCE_PRICE)
-                marks |= dict.fromkeys(new, (is_alone, 1 if is_dropped else min(2, len(glances))))
+                wanted = 1 if is_dropped else min(2, len(glances))
+                for mark in inker.marks(glance.picture, shown, fault, GLANCE_PRICE):
+                    marks[mark] = is_alone or _touches_nothing(mark, glance.shown), wanted
         if not marks:
             continue
         seating, options = Seating(program, glance.slot, shrink), list[_Rider]()
@@ -120,6 +128,12 @@ def _found(
             is_worth = own.mean() * rider.mark.gain * frame_count > rider.price(rider.mark.nodes)
             riders += [rider] * bool(is_worth and np.count_nonzero(own) >= marks[rider.mark][1])
     return riders
+
+
+def _touches_nothing(mark: Mark, shown: Array) -> bool:
+    if not (found := mark.coverage(Box(0, 0, *shown.shape[1::-1]))):
+        return False
+    return bool((ranges_of(crop_of(shown, found[0]), 3)[found[1] > 0.3] <= TOUCH_LEVELS).all())
 
 
 def _samples(mark: Mark, picture: Array, codec: Codec) -> Array:

@@ -70,8 +70,10 @@ class Patcher:
 
     def mended(self, comparisons: Iterable[Comparison]) -> Iterator[tuple[Comparison, bool]]:
         """Trace what is wrong in each frame in turn, and say whether anything was."""
+        before = strays.Priced()
         for comparison, (dashes, faults) in side_by_side(self._strays, comparisons):
-            yield comparison, self._mend(comparison, dashes, faults)
+            yield comparison, self._mend(comparison, dashes, strays.following(faults, before))
+            before = faults
 
     def _strays(self, comparison: Comparison) -> tuple[list[Shape], strays.Priced]:
         if comparison.unblurred or cv2.countNonZero(comparison.wrong) > LOST_SHARE * comparison.ink:

@@ -27,8 +27,10 @@ DROPPED_PRICE, LONE_PRICE = 1.0, 3.0
 """Pixels that each node must put right: of a thing that was dropped, and of another lone fault."""
 LEVELS_PER_PRICE = 55
 """A fault can pay a price only if its levels add up to this many times as much."""
-FRINGE_LEVELS = 16
-"""Levels by which a codec's fringe may be at fault, in one frame."""
+FRINGE_LEVELS, STARK_LEVELS = 16, 140
+"""A codec's fringe may be at fault by the first. One of the second shows even beside an edge."""
+STRIDE = 16
+"""Pixels that a dropped thing may move in a frame."""
 MOST_LONE, MOST_FAULTS = 12, 48
 """Only so many in a frame, from among the worst so many of all kinds."""
 
@@ -67,8 +69,20 @@ def lone_faults(comparison: Comparison, inker: Inker) -> Priced:
         if fault.is_dropped(shown):
             found.append((fault, DROPPED_PRICE))
         elif _may_pay(fault, LONE_PRICE) and fault.levels.max() >= FRINGE_LEVELS:
-            found += [(fault, LONE_PRICE)] * (fault.is_alone(shown) or fault.is_alone(picture))
+            is_lone = fault.levels.max() >= STARK_LEVELS or any(
+                map(fault.is_alone, (shown, picture))
+            )
+            found += [(fault, LONE_PRICE)] * bool(is_lone)
     return found
+
+
+def following(faults: Priced, before: Priced) -> Priced:
+    """One with no fault near it in the frame `before` may be a codec's flaw, and costs more."""
+    places = [fault.box.grown(STRIDE, STRIDE) for fault, _ in before]
+    return [
+        (fault, price if any(map(fault.box.overlap, places)) else LONE_PRICE)
+        for fault, price in faults
+    ]
 
 
 def _may_pay(fault: Fault, price: float) -> bool:

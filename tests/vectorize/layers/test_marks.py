@@ -5,7 +5,18 @@ import numpy as np
 import pytest
 
 import motionvec_engine as mv
-from motionvec_engine.program import Color, Ellipse, Outline, Rectangle, Shape, Stroke, Track
+from motionvec_engine.program import (
+    Color,
+    Drawing,
+    Ellipse,
+    Looks,
+    Object,
+    Outline,
+    Rectangle,
+    Shape,
+    Stroke,
+    Track,
+)
 from motionvec_engine.render import Renderer
 from motionvec_engine.render.boxes import Box
 from motionvec_engine.vectorize.checking import glance
@@ -13,6 +24,7 @@ from motionvec_engine.vectorize.details.faults import fault_levels
 from motionvec_engine.vectorize.details.inking import Inker
 from motionvec_engine.vectorize.details.mark import Mark
 from motionvec_engine.vectorize.details.reinking import reink
+from motionvec_engine.vectorize.patches.patcher import Patcher
 from motionvec_engine.vectorize.pipeline import check, refine
 from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.vectorize.settings import Settings
@@ -194,3 +206,32 @@ def test_the_peaks_of_a_grain_are_no_marks(tmp_path):
 def test_the_edges_of_a_soft_video_are_no_marks(tmp_path):
     draft = spoiled(card(color=NAVY), lambda rgb: cv2.GaussianBlur(rgb, (0, 0), 1.5), tmp_path)
     assert len(draft.objects) == 2
+
+
+@pytest.fixture
+def touched_up():
+    shapes = tuple(Shape(Rectangle(x, 38, 9, 4), Color(*rgb)) for x, rgb in ((0, GREEN), (9, NAVY)))
+    patch = Object(appearance=Looks.constant(Drawing(shapes)), role="patch")
+    return card(patch, drawn(Ellipse(0, 0, 2, 2), NAVY))
+
+
+@pytest.mark.parametrize("edit", [mv.delete, lambda obj: mv.change_appearance(obj, mv.Text("A"))])
+def test_a_patch_goes_with_the_art_that_it_touches_up(edit, touched_up):
+    panel, _, patch, dot = touched_up.objects
+    edit(panel)
+    assert patch not in touched_up.objects and dot in touched_up.objects
+
+
+def test_a_patch_is_recoloured_with_the_art_that_it_touches_up(touched_up):
+    panel, _, patch, _ = touched_up.objects
+    mv.recolor(panel, "red")
+    assert [shape.fill.rgb for shape in patch.appearance.at(0).shapes] == [(255, 0, 0), NAVY]
+
+
+@pytest.mark.parametrize(("frames", "patched"), [(range(7, 8), []), (range(6, 9), [7, 8])])
+def test_a_slight_speck_is_patched_only_if_it_follows_another(frames, patched, tmp_path):
+    speck = drawn(Ellipse(0, 0, 1.5, 1.5), (70, 150, 90), keys(-45, 45), frames=frames)
+    projector, draft = Projector(open_clip(film(card(speck), tmp_path, "png"))), card()
+    check(draft, projector, Settings(), Patcher(projector, inker=Inker(draft, projector)))
+    shown = [patch.visible.sample(np.arange(FRAMES)) for patch in draft.objects[2:]]
+    assert np.flatnonzero(shown).tolist() == patched
