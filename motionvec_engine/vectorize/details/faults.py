@@ -99,12 +99,11 @@ def _measure(picture: Array, shown: Array, axes: Array, ghosts: bool, levels: Ar
             if abs(luma) > LUMA_LEVELS:
                 sign = 1.0 if luma > 0 else -1.0
                 way = sign * axes[0, 0], sign * axes[0, 1], sign * axes[0, 2]
-                most = _beyond(shown, x, y, way, abs(luma) - LUMA_LEVELS, LUMA_BLEED)
+                lack = abs(luma) - LUMA_LEVELS
+                most = _beyond(shown, x, y, way, lack, LUMA_BLEED)
                 if ghosts:
                     way = -way[0], -way[1], -way[2]
-                    most = max(
-                        most, _beyond(picture, x, y, way, abs(luma) - LUMA_LEVELS, LUMA_BLEED)
-                    )
+                    most = max(most, _beyond(picture, x, y, way, lack, LUMA_BLEED))
             if tint > CHROMA_LEVELS:
                 a, b = float(first / tint), float(second / tint)
                 way = (

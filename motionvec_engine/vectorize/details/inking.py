@@ -1,13 +1,8 @@
-"""The shape and colour that best mend a fault, by a level set that is seen through the codec.
-
-The shape is finer than the pixels. So a line that half covers two rows is one line between them,
-and a dot that only tints the pixels round it has its true size.
-"""
+"""The marks that best mend a fault, in colours that the program has if those will do."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import cv2
 import numpy as np
@@ -24,21 +19,12 @@ from motionvec_engine.vectorize.details.faults import (
     crop_of,
     fault_levels,
 )
+from motionvec_engine.vectorize.details.level_set import FINENESS, WEIGHTS, Canvas, Coat
 from motionvec_engine.vectorize.details.mark import Mark
-from motionvec_engine.vectorize.flats import CALM_LEVELS, grown, level_gaps
+from motionvec_engine.vectorize.flats import grown, level_gaps
 from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.vectorize.tracing.edges import march, signed_area
 
-FINENESS = 3
-"""The shape is found on a grid this many times finer than the picture's."""
-SOFTNESSES = 0.3, 0.1, 0.05, 0.03, 0.02, 0.01, 0.01, 0.01
-"""For each step, the levels of the set over which an edge is spread. So pieces can appear."""
-FIRST_RATE, MOST_RATE = 0.3, 0.5
-"""Shares of a Newton step. A pixel's is halved when it overshoots, and else grows by a tenth."""
-RELUCTANCE = 6.0
-"""Levels that a pixel must gain to be covered."""
-WEIGHTS = np.array([1, 1.5, 1.5], np.float32)
-"""Of a level of luma and of chroma, about as they count in RGB."""
 KNOWN_SHARE, KNOWN_SLANT, KNOWN_STRENGTHS = 0.95, 0.3, (0.35, 1.15)
 """A colour that the program has is taken if it gains this share of what the best does. It is tried
 if the best is within this tangent of the way to it, and between these shares of that way."""
@@ -51,20 +37,6 @@ EXPLAINED_SHARE, STARK_GAIN = 0.4, 2.5
 A piece of a fringe does neither."""
 MOST_COATS, LEFT_SHARE = 3, 0.2
 """Colours that are laid on one fault, while this share of it is left."""
-
-
-@dataclass(frozen=True, eq=False)
-class Coat:
-    """One colour, over a box of a picture."""
-
-    box: Box
-    field: Array
-    """On the fine grid: positive where there is paint."""
-    coverage: Array
-    color: Array
-    """In the codec's levels."""
-    left: Array
-    """The mismatch of each pixel, with it."""
 
 
 class Inker:
@@ -105,7 +77,7 @@ class Inker:
     def coat(self, picture: Array, shown: Array, box: Box, zone: Array, need: Array) -> Coat | None:
         """The best within `zone`, of about the colour that the picture has where `need` is most."""
         video, under = (self.codec.levels(crop_of(rows, box)) for rows in (picture, shown))
-        canvas = _Canvas(self.codec, box, video, under, zone)
+        canvas = Canvas(self.codec, box, video, under, zone)
         seed = np.unravel_index(softened(need, 0.7).argmax(), need.shape)
         if np.linalg.norm(canvas.lacks[seed] * WEIGHTS) < LUMA_LEVELS + GRAIN_PEAKS * canvas.grain:
             return None
@@ -162,58 +134,3 @@ def _explains(mark: Mark, before: Array, box: Box) -> bool:
     near[found[0].within(box)] = found[1] > 0.2
     around = EXPLAINED_SHARE * before[grown(near, MARGIN)].sum()
     return bool(mark.gain > min(around, STARK_GAIN * found[1].sum()))
-
-
-class _Canvas:
-    """A box of the video, and what is there so far, in the codec's levels."""
-
-    def __init__(self, codec: Codec, box: Box, video: Array, under: Array, zone: Array) -> None:
-        self._codec, self._box, self._video, self._under = codec, box, video, under
-        self._outside, self.lacks = ~zone, video - codec.recorded(under)
-
-    @property
-    def grain(self) -> float:
-        """The levels by which luma scatters outside the zone, where there is no edge."""
-        ranges = cv2.morphologyEx(
-            self._under[..., 0], cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8)
-        )
-        lumas = self.lacks[..., 0][self._outside & (ranges < CALM_LEVELS)]
-        return float(np.abs(lumas - np.median(lumas)).mean()) if len(lumas) else 0.0
-
-    def coated(self, color: Array, is_free: bool = False) -> Coat:
-        """If the colour `is_free`, it is fitted in turn with the shape."""
-        coverage = np.zeros(self._outside.shape, np.float32)
-        field = coverage - 0.5
-        rates, last = np.full_like(field, FIRST_RATE), coverage
-        for turn, softness in enumerate(SOFTNESSES):
-            steps = color - self._under
-            wanted = (self._bled(self._left(coverage, color)) * steps) @ WEIGHTS**2 - RELUCTANCE**2
-            wanted /= np.square(steps) @ WEIGHTS**2 + RELUCTANCE**2
-            rates = np.where(wanted * last < 0, rates / 2, np.minimum(1.1 * rates, MOST_RATE))
-            field, last = field + (rates if turn else 1) * wanted, wanted * (turn > 0)
-            field = field.clip(-0.5, 0.5)
-            field[self._outside] = -0.5
-            fine = cv2.resize(field, None, fx=FINENESS, fy=FINENESS, interpolation=cv2.INTER_CUBIC)
-            slopes = cv2.magnitude(*(cv2.Sobel(fine, -1, k, 1 - k, ksize=1) for k in (0, 1))) / 2
-            soft = (fine / (slopes + softness) + 0.5).clip(0, 1)
-            coverage = cv2.resize(soft, field.shape[::-1], interpolation=cv2.INTER_AREA)
-            if is_free and turn % 2:
-                color = self._recolored(coverage, color)
-        shown = self._under + coverage[..., None] * (color - self._under)
-        left = mismatch(self._codec.residual(self._video, shown))
-        return Coat(self._box, fine, coverage, color, left)
-
-    def _recolored(self, coverage: Array, color: Array) -> Array:
-        shares = self._bled(cv2.merge([coverage] * 3))
-        pull = (self._left(coverage, color) * shares).sum(axis=(0, 1))
-        color = color + pull / (np.square(shares).sum(axis=(0, 1)) + LEAST_AREA / 3)
-        return self._codec.levels(self._codec.rgb(color[None, None]))[0, 0]
-
-    def _left(self, coverage: Array, color: Array) -> Array:
-        shown = self._under + coverage[..., None] * (color - self._under)
-        return self._video - self._codec.recorded(shown)
-
-    def _bled(self, levels: Array) -> Array:
-        bled = softened(levels, self._codec.bleed)
-        bled[..., 0] = levels[..., 0]
-        return bled

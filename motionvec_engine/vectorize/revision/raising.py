@@ -23,13 +23,15 @@ from motionvec_engine.vectorize.tracing.primitives import fit_primitive
 
 WITHIN_SHARE = 0.75
 """Of what shows of an inlay, this share lies within the shape's hull, and then on the shape."""
+SEAM, LEAST_PIECE = 0.2, 3.0
+"""Pixels by which cutting an inlay may move its edge, and the area under which a piece goes."""
 LEAST_POCKET, MOST_INLAYS = 30, 8
 """Pixels that its holes and bays must have, and the layers that may be raised out of them."""
 
 
 def raise_inlays(agenda: Agenda, layer: Layer, fixed: set[Layer]) -> Layer:
     """Returns the layer as it then is. Those that are `fixed` keep their depth and shape."""
-    stack, at = agenda.stack, int(np.median(np.flatnonzero(layer.areas > 0.9 * layer.areas.max())))
+    stack, at = agenda.stack, int(np.median(np.flatnonzero(layer.areas >= 0.9 * layer.areas.max())))
     if not may_fill(layer) or not (box := _box(layer, at, stack)):
         return layer
     frame, own = int(layer.frames[at]), _coverage(layer, int(layer.frames[at]), box)
@@ -69,16 +71,12 @@ def _inlays(
         clear *= 1 - coverage
         is_plain = not (other.deforms or other.ink or other in fixed) and other.spans is None
         if is_plain and stack.depths[other] < stack.depths[layer] and (seen > 0.9).any():
-            shown = stack.trial(other, *_at(other, at)).shown[0]
-            if (seen * hull).sum() > WITHIN_SHARE * max(
-                seen.sum(), shown
-            ) and shown < layer.areas.max():
+            where = other.frames[[at]], [other.drawn[at]], other.poses[[at]], other.paints[[at]]
+            # The box may hold only a part of it.
+            shown = max(seen.sum(), stack.trial(other, *where).shown[0])
+            if WITHIN_SHARE * shown < (seen * hull).sum() and shown < layer.areas.max():
                 found[other] = seen
     return found
-
-
-def _at(layer: Layer, at: int) -> tuple[Array, list[Template], Array, Array]:
-    return layer.frames[[at]], [layer.drawn[at]], layer.poses[[at]], layer.paints[[at]]
 
 
 def _raised(
@@ -94,9 +92,8 @@ def _raised(
             stack.remove(inlay)
             stack.add(twin, top + gap)
             after = stack.worth(twin)
-            lost = np.maximum(
-                after.harm - before.harm, before.shown - after.shown - 0.2 * twin.lengths
-            )
+            bared = before.shown - after.shown - SEAM * twin.lengths
+            lost = np.maximum(after.harm - before.harm, bared)
             if prices.losses(lost, twin).sum() < prices.shape_price(inlay.templates[0]):
                 raised[inlay] = twin, depth
                 continue
@@ -116,7 +113,7 @@ def _cut(stack: Stack, inlay: Layer, top: float, frame: int) -> Layer | None:
         if stack.depths[inlay] < stack.depths[other] <= top:
             field = np.minimum(field, 1 - _coverage(other, frame, box))
     shift = Affine.translate(box.left - 1, box.top - 1).matrix
-    edges = [edge.moved(shift) for edge in find_edges(np.pad(field, 1), None, 3.0)]
+    edges = [edge.moved(shift) for edge in find_edges(np.pad(field, 1), None, LEAST_PIECE)]
     if not edges:
         return None
     tolerance = TRACING_SHARE * stack.film.tolerance
