@@ -28,8 +28,8 @@ from motionvec_engine.vectorize.tracing.edges import march, signed_area
 KNOWN_SHARE, KNOWN_SLANT, KNOWN_STRENGTHS = 0.95, 0.3, (0.35, 1.15)
 """A colour that the program has is taken if it gains this share of what the best does. It is tried
 if the best is within this tangent of the way to it, and between these shares of that way."""
-LEAST_AREA, LEAST_CONTRAST = 0.5, 14.0
-"""Pixels, and RGB levels. A smaller loop, or a fainter mark, may be the codec's."""
+LEAST_AREA, LEAST_LUMA, LEAST_TINT = 0.5, 13.0, 45.0
+"""Pixels, levels of luma, and else of RGB. A smaller loop or a fainter mark may be the codec's."""
 GRAIN_PEAKS = 16.0
 """A fault must also stand out by this many times the grain round it."""
 EXPLAINED_SHARE, STARK_GAIN = 0.4, 2.5
@@ -85,7 +85,8 @@ class Inker:
         if best.coverage.sum() < LEAST_AREA:
             return None
         ground = np.tensordot(best.coverage, under, 2) / best.coverage.sum()
-        if level_gaps(self.rgb(best.color), self.rgb(ground)) < LEAST_CONTRAST:
+        is_faint = abs(best.color[0] - ground[0]) < LEAST_LUMA
+        if is_faint and level_gaps(self.rgb(best.color), self.rgb(ground)) < LEAST_TINT:
             return None
         if (known := self._known(best.color, ground)) is not None:
             other, whole = canvas.coated(known), mismatch(self.codec.residual(video, under)).sum()

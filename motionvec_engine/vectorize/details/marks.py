@@ -29,7 +29,7 @@ FRINGE_LEVELS = 8
 GLANCE_PRICE, LONE_PRICE, PATCH_PRICE = 0.25, 4.0, 30.0
 """Wrong pixels that a node must save: in the frame where it is traced; and in the whole clip, if
 its mark stands alone, or only touches up an edge."""
-OBJECT_NODES, SWITCH_NODES = 8, 2
+OBJECT_NODES, SWITCH_NODES = 16, 2
 """An object of its own costs as much as this many more, and so does each time it comes or goes."""
 RENT = 1.5
 """Wrong pixels that it must save in each frame besides, since a long clip makes nothing visible."""

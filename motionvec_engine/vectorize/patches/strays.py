@@ -27,8 +27,10 @@ DROPPED_PRICE, LONE_PRICE = 1.0, 3.0
 """Pixels that each node must put right: of a thing that was dropped, and of another lone fault."""
 LEVELS_PER_PRICE = 55
 """A fault can pay a price only if its levels add up to this many times as much."""
-FRINGE_LEVELS, STARK_LEVELS = 16, 140
-"""A codec's fringe may be at fault by the first. One of the second shows even beside an edge."""
+FRINGE_LEVELS, STARK_LEVELS, STARK_PIXELS = 16, 140, 12
+"""A codec's fringe may be at fault by the first. A speck of the second shows even by an edge."""
+FEW = 3
+"""Where a frame has more faults that were not dropped, none catches the eye: they are blots."""
 STRIDE = 16
 """Pixels that a dropped thing may move in a frame."""
 MOST_LONE, MOST_FAULTS = 12, 48
@@ -63,17 +65,16 @@ def dashes(comparison: Comparison, projector: Projector) -> Iterator[Shape]:
 
 def lone_faults(comparison: Comparison, inker: Inker) -> Priced:
     """Where one picture has a thing, and the other is plain."""
-    picture, shown, found = comparison.picture, comparison.shown, []
+    picture, shown, dropped, others = comparison.picture, comparison.shown, [], []
     levels = inker.fault_levels(picture, shown, ghosts=True)
     for fault in islice(find_faults(levels, LEVELS_PER_PRICE * DROPPED_PRICE), MOST_FAULTS):
         if fault.is_dropped(shown):
-            found.append((fault, DROPPED_PRICE))
-        elif _may_pay(fault, LONE_PRICE) and fault.levels.max() >= FRINGE_LEVELS:
-            is_lone = fault.levels.max() >= STARK_LEVELS or any(
-                map(fault.is_alone, (shown, picture))
-            )
-            found += [(fault, LONE_PRICE)] * bool(is_lone)
-    return found
+            dropped.append((fault, DROPPED_PRICE))
+        elif _may_pay(fault, LONE_PRICE) and (peak := fault.levels.max()) >= FRINGE_LEVELS:
+            is_stark = peak >= STARK_LEVELS and np.count_nonzero(fault.levels) <= STARK_PIXELS
+            if is_stark or any(map(fault.is_alone, (shown, picture))):
+                others.append((fault, LONE_PRICE))
+    return dropped + others * (len(others) <= FEW)
 
 
 def following(faults: Priced, before: Priced) -> Priced:
