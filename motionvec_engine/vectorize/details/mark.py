@@ -41,6 +41,10 @@ class Mark:
     def nodes(self) -> int:
         return sum(map(len, self.polygons))
 
+    @property
+    def area(self) -> float:
+        return sum(map(signed_area, self.loops))
+
     def coverage(self, frame: Box, matrix: Array | None = None) -> tuple[Box, Array] | None:
         """Of the pixels of `frame` that it reaches, and of two more all round."""
         edges = np.concatenate([np.hstack([x, np.roll(x, -1, axis=0)]) for x in self.loops])

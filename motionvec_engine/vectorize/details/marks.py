@@ -33,6 +33,8 @@ OBJECT_NODES, SWITCH_NODES = 16, 2
 """An object of its own costs as much as this many more, and so does each time it comes or goes."""
 RENT = 1.5
 """Wrong pixels that it must save in each frame besides, since a long clip makes nothing visible."""
+LEAST_PATCH = 4.0
+"""Pixels. What an edge lacks by less, such as the very tip of a star, is not worth a patch."""
 TOUCH_LEVELS = 30
 """A mark touches an edge where the pixels next to it vary by more than this."""
 REACH = 8.0
@@ -112,7 +114,9 @@ def _found(
                 is_alone = fault.is_alone(shown) and not fault.is_alone(glance.picture)
                 wanted = 1 if is_dropped else min(2, len(glances))
                 for mark in inker.marks(glance.picture, shown, fault, GLANCE_PRICE):
-                    marks[mark] = is_alone or _touches_nothing(mark, glance.shown), wanted
+                    is_apart = is_alone or _touches_nothing(mark, glance.shown)
+                    if is_apart or mark.area >= LEAST_PATCH:
+                        marks[mark] = is_apart, wanted
         if not marks:
             continue
         seating, options = Seating(program, glance.slot, shrink), list[_Rider]()

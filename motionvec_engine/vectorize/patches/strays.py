@@ -25,10 +25,10 @@ LINE_TOLERANCE = 0.5
 """Pixels by which a patch may leave a hairline."""
 DROPPED_PRICE, LONE_PRICE = 1.0, 3.0
 """Pixels that each node must put right: of a thing that was dropped, and of another lone fault."""
-LEVELS_PER_PRICE = 55
+LEVELS_PER_PRICE = 75
 """A fault can pay a price only if its levels add up to this many times as much."""
 FRINGE_LEVELS, STARK_LEVELS, STARK_PIXELS = 16, 140, 12
-"""A codec's fringe may be at fault by the first. A speck of the second shows even by an edge."""
+"""A codec's fringe may be at fault by the first. A ghost of the second shows even by an edge."""
 FEW = 3
 """Where a frame has more faults that were not dropped, none catches the eye: they are blots."""
 STRIDE = 16
@@ -71,10 +71,17 @@ def lone_faults(comparison: Comparison, inker: Inker) -> Priced:
         if fault.is_dropped(shown):
             dropped.append((fault, DROPPED_PRICE))
         elif _may_pay(fault, LONE_PRICE) and (peak := fault.levels.max()) >= FRINGE_LEVELS:
-            is_stark = peak >= STARK_LEVELS and np.count_nonzero(fault.levels) <= STARK_PIXELS
-            if is_stark or any(map(fault.is_alone, (shown, picture))):
+            is_ghost = peak >= STARK_LEVELS and _is_ghost(fault, comparison, inker)
+            if is_ghost or any(map(fault.is_alone, (shown, picture))):
                 others.append((fault, LONE_PRICE))
     return dropped + others * (len(others) <= FEW)
+
+
+def _is_ghost(fault: Fault, comparison: Comparison, inker: Inker) -> bool:
+    """Whether it is a speck that the program has too many, and not the tip of a shape too few."""
+    picture, shown = (crop_of(rows, fault.box) for rows in (comparison.picture, comparison.shown))
+    lacking = inker.fault_levels(picture, shown)[fault.zone].sum()
+    return bool(np.count_nonzero(fault.levels) <= STARK_PIXELS and 2 * lacking < fault.levels.sum())
 
 
 def following(faults: Priced, before: Priced) -> Priced:
