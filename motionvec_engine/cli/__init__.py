@@ -3,14 +3,13 @@
 Command files import anything heavy inside the function, so that `--help` stays quick.
 """
 
-import atexit
-import gc
 from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 from motionvec_engine.cli import correct, export, info, report, terminal, transform, vectorize
+from motionvec_engine.process import memory
 from motionvec_engine.program.inputs import protecting_inputs
 
 COMMANDS: list[Callable[..., None]] = [
@@ -21,7 +20,6 @@ COMMANDS: list[Callable[..., None]] = [
     transform.transform,
     export.export,
 ]
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 app = typer.Typer(
     add_completion=False,
@@ -54,8 +52,6 @@ def _root(
 def main(arguments: list[str] | None = None) -> None:
     """Run one command, and exit with its status."""
     if arguments is None:
-        # The process is ours. Searching numba's objects for cycles takes a second of a short run.
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-        atexit.register(gc.freeze)
+        memory.tune()
     with terminal.plain_messages(), protecting_inputs():
         app(arguments, prog_name="motionvec")

@@ -6,11 +6,14 @@ import hashlib
 import sys
 from collections.abc import Iterator
 from enum import EnumType
+from functools import cache
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numba
 import numpy as np
+
+from motionvec_engine.jit import lanes
 
 LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names}
 """Their versions stand for their contents."""
@@ -19,7 +22,15 @@ LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names}
 def fingerprint(kernel: Any) -> str:
     """It follows calls and constants into other files, and ignores lines that merely moved."""
     versions = sys.implementation.cache_tag, numba.__version__, np.__version__
-    return digest(versions, vars(numba.config)["BOUNDSCHECK"], *_describe(kernel, (), set()))
+    checks = vars(numba.config)["BOUNDSCHECK"]
+    return digest(versions, checks, _operators(), *_describe(kernel, (), set()))
+
+
+@cache
+def _operators() -> str:
+    """The code of `lanes`, whose operators a kernel uses without naming them."""
+    loader: Any = lanes.__loader__
+    return digest(*_describe(loader.get_code(lanes.__name__), (), set()))
 
 
 def describe_type(kind: Any) -> object:
@@ -77,4 +88,4 @@ def _names(code: CodeType) -> tuple[str, ...]:
 
 
 def _in_library(module: str) -> bool:
-    return module.partition(".")[0] in LIBRARIES
+    return module.partition(".")[0] in LIBRARIES or module == lanes.__name__

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from motionvec_engine.jit import kernel
+from motionvec_engine.jit import inner, kernel, lanes
 
 Array = NDArray[Any]
 
@@ -135,7 +135,8 @@ def _scan(
                 whole[edge, _NEXT], starts[first] = starts[first], edge
     count = 0
     for row in range(height):
-        for line in range(row * _LINES, (row + 1) * _LINES):
+        line = row * _LINES
+        while line < (row + 1) * _LINES:
             edge, added = starts[line], 0
             while edge >= 0:
                 whole[count + added, _ACTIVE] = edge
@@ -161,14 +162,30 @@ def _scan(
                         slot -= gap
                     real[slot, _PLACE], whole[slot, _ACTIVE] = x, edge
                 gap //= 3
+            # Lines are taken together for as long as no edge starts, ends or passes another.
+            end, before = line + 1, 0.0
+            while end < (row + 1) * _LINES and starts[end] < 0:
+                end += 1
+            for index in range(count):
+                end = min(end, whole[whole[index, _ACTIVE], _END])
+            index = 0
+            while index < count and end > line + 1:
+                edge = whole[index, _ACTIVE]
+                x = real[edge, _ORIGIN] + real[edge, _SLOPE] * (end - 1)
+                x = (x if x < width else width) if x > 0 else 0.0
+                if index and x < before:
+                    end, index = (line + end) // 2, 0
+                else:
+                    before, index = x, index + 1
             winding, inside = 0, False
             for index in range(count):
-                winding += whole[whole[index, _ACTIVE], _TURN]
+                edge = whole[index, _ACTIVE]
+                winding += whole[edge, _TURN]
                 if inside != (winding & 1 != 0 if even_odd else winding != 0):
-                    inside, x = not inside, real[index, _PLACE]
-                    column, step = int(x), (1.0 if inside else -1.0) / _LINES
-                    changes[column] += step * (column + 1 - x)
-                    changes[column + 1] += step * (x - column)
+                    inside = not inside
+                    x = real[edge, _ORIGIN] + real[edge, _SLOPE] * line
+                    _cross(changes, x, real[edge, _SLOPE], end - line, 1.0 if inside else -1.0)
+            line = end
         total = share = 0.0
         for column in range(width):
             if changes[column]:
@@ -178,13 +195,40 @@ def _scan(
             mask[row, column] = share
 
 
+@inner
+def _cross(changes: Array, first: float, slope: float, lines: int, sign: float) -> None:
+    """Add where an edge crosses some lines: all at once, if that is within one column."""
+    width, last = len(changes) - 2.0, first + slope * (lines - 1)
+    low, high = (first, last) if first < last else (last, first)
+    if high <= 0 or low >= width or (low >= 0 and high < width and int(low) == int(high)):
+        first, sign, lines = (first + last) / 2, sign * lines, 1
+    for line in range(lines):
+        x = first + slope * line
+        x = (x if x < width else width) if x > 0 else 0.0
+        column = np.uint64(x)
+        changes[column] += sign / _LINES * (column + 1 - x)
+        changes[column + np.uint64(1)] += sign / _LINES * (x - column)
+
+
 @_compiled
 def paint_color(canvas: Array, left: int, top: int, mask: Array, color: Array) -> None:
     """Lay a premultiplied colour over the canvas, through a mask whose corner is (left, top)."""
+    counts = lanes.counting(0)
+    colors = lanes.take(color, counts - 4 * lanes.floor(counts / 4), 0)
     for row in range(mask.shape[0]):
-        for column in range(mask.shape[1]):
-            share = mask[row, column]
-            if share > 0:
+        for first in range(0, mask.shape[1], lanes.WIDTH):
+            end = min(first + lanes.WIDTH, mask.shape[1])
+            if end - first == lanes.WIDTH:
+                shares = lanes.load(mask, row * mask.shape[1] + first)
+                if not lanes.is_any(shares > 0):
+                    continue
+                if not lanes.is_any(shares < 1):
+                    at = 4 * ((top + row) * canvas.shape[1] + left + first)
+                    for n in range(at, at + 4 * lanes.WIDTH, lanes.WIDTH):
+                        lanes.store(canvas, n, lanes.load(canvas, n) * (1 - color[3]) + colors)
+                    continue
+            for column in range(first, end):
+                share = mask[row, column]
                 keep = np.float32(1) - share * color[3]
                 for channel in range(4):
                     under = canvas[top + row, left + column, channel]
@@ -261,12 +305,21 @@ def paint_layer(canvas: Array, left: int, top: int, layer: Array, mask: Array) -
 @_compiled
 def store_straight(canvas: Array, picture: Array, left: int, top: int) -> None:
     """Write the canvas into 8-bit straight RGBA rows, with its corner at (left, top)."""
+    counts, step = lanes.counting(0), lanes.WIDTH // 4
+    is_alpha = counts - 4 * lanes.floor(counts / 4) == 3
     for row in range(canvas.shape[0]):
-        for column in range(canvas.shape[1]):
-            alpha = canvas[row, column, 3]
-            level = min(int(alpha * np.float32(255) + np.float32(0.5)), 255)
-            gain = np.float32(255) / alpha if level else np.float32(0)
-            for channel in range(3):
-                value = int(canvas[row, column, channel] * gain + np.float32(0.5))
-                picture[top + row, left + column, channel] = min(value, 255)
-            picture[top + row, left + column, 3] = level
+        for first in range(0, canvas.shape[1], step):
+            if first + step <= canvas.shape[1]:
+                levels = lanes.load(canvas, 4 * (row * canvas.shape[1] + first))
+                if not lanes.is_any(is_alpha & ~(levels == 1)):
+                    at = 4 * ((top + row) * picture.shape[1] + left + first)
+                    lanes.store(picture, at, lanes.least(levels * 255 + 0.5, 255))
+                    continue
+            for column in range(first, min(first + step, canvas.shape[1])):
+                alpha = canvas[row, column, 3]
+                level = min(int(alpha * np.float32(255) + np.float32(0.5)), 255)
+                gain = np.float32(255) / alpha if level else np.float32(0)
+                for channel in range(3):
+                    value = int(canvas[row, column, channel] * gain + np.float32(0.5))
+                    picture[top + row, left + column, channel] = min(value, 255)
+                picture[top + row, left + column, 3] = level

@@ -25,7 +25,7 @@ GLARING_LEVELS = 60
 SOFTENING = 1.0
 """The blur, in pixels of half the size, that takes a codec's fringes out of both pictures."""
 GLANCES = 8
-"""Details are looked for in this many frames, and must show in two of them."""
+"""Details are looked for in this many frames."""
 MOMENTS = 9
 """The most pictures that are averaged for one frame, if the program has a shutter."""
 
@@ -49,28 +49,21 @@ class Comparison:
     """If the program has a shutter, compares the two pictures without its blur."""
 
 
-def compare(
-    program: Program, projector: Projector, slots: Iterable[int] | None = None
-) -> Iterator[Comparison]:
-    """A pixel is wrong if one picture has a colour there that the other has nowhere next to it.
+class Viewing:
+    """A program's pictures, beside the video's. The program is seen through its shutter."""
 
-    The program is seen through its shutter. In a range of slots, or in all, one where both
-    pictures repeat the last is left out.
-    """
-    renderer, projector = Renderer(program, projector.size), projector.rekeyed()
-    camera: Renderer | BlurringRenderer = renderer
-    if program.shutter:
-        camera = BlurringRenderer(program, projector.size, program.shutter, MOMENTS)
-    is_opaque = projector.key is None and program.background is not None
-    key = np.zeros(3, np.float32) if projector.key is None else projector.key
+    def __init__(self, program: Program, projector: Projector) -> None:
+        self._projector, self._renderer = projector.rekeyed(), Renderer(program, projector.size)
+        self._camera: Renderer | BlurringRenderer = self._renderer
+        if program.shutter:
+            self._camera = BlurringRenderer(program, projector.size, program.shutter, MOMENTS)
+        self._is_opaque = projector.key is None and program.background is not None
 
-    def opaque(shown: Array) -> Array:
-        return cv2.cvtColor(shown, cv2.COLOR_RGBA2RGB) if is_opaque else over_key(shown, key)
-
-    def pairs() -> Iterator[tuple[Exposure, Array]]:
+    def pairs(self, slots: Iterable[int] | None = None) -> Iterator[tuple[Exposure, Array]]:
+        """In a range of slots, or in all, one where both pictures repeat the last is left out."""
         last = None
-        for exposure in projector.exposures(slots):
-            pair = exposure.rows, opaque(camera.frame(exposure.slot))
+        for exposure in self._projector.exposures(slots):
+            pair = exposure.rows, self._opaque(self._camera.frame(exposure.slot))
             if (
                 not (slots is None or isinstance(slots, range))
                 or last is None
@@ -80,14 +73,27 @@ def compare(
                 last = pair
                 yield exposure, pair[1]
 
-    def unblurred(exposure: Exposure) -> Comparison:
-        shown = opaque(renderer.frame(exposure.slot))
-        return compared(exposure.slot, projector.sharp(exposure), shown)
+    def unblurred(self, exposure: Exposure) -> Comparison:
+        shown = self._opaque(self._renderer.frame(exposure.slot))
+        return compared(exposure.slot, self._projector.sharp(exposure), shown)
 
+    def _opaque(self, shown: Array) -> Array:
+        if self._is_opaque:
+            return cv2.cvtColor(shown, cv2.COLOR_RGBA2RGB)
+        key = self._projector.key
+        return over_key(shown, np.zeros(3, np.float32) if key is None else key)
+
+
+def compare(
+    program: Program, projector: Projector, slots: Iterable[int] | None = None
+) -> Iterator[Comparison]:
+    """A pixel is wrong if one picture has a colour there that the other has nowhere next to it."""
+    viewing = Viewing(program, projector)
     for (exposure, _), found in side_by_side(
-        lambda pair: compared(pair[0].slot, pair[0].rows, pair[1]), pairs()
+        lambda pair: compared(pair[0].slot, pair[0].rows, pair[1]), viewing.pairs(slots)
     ):
-        yield replace(found, unblurred=partial(unblurred, exposure)) if program.shutter else found
+        unblurred = partial(viewing.unblurred, exposure)
+        yield replace(found, unblurred=unblurred) if program.shutter else found
 
 
 def glance(program: Program, projector: Projector, frames: range) -> list[Comparison]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
+from motionvec_engine.jit.lanes import WIDTH
 from motionvec_engine.vectorize.compiled import Array
 
 CALM_LEVELS = 5
@@ -16,12 +17,20 @@ EDGE_LEVELS, SHARP_SHARE = 6, 0.42
 """An edge has this range across 9 pixels. It is sharp if this share of that lies within 3."""
 CELL_LEVELS, CELLS = 4, 64
 """The side of a cell of the RGB cube, and how many there are along its edge."""
+PADDING = 4
+"""Pixels by which a kernel may look past a picture's edge."""
+
+
+def padded(rows: Array) -> Array:
+    """With its edges drawn out, and further on the right, for the lanes of a kernel."""
+    sides = PADDING, PADDING, PADDING, PADDING + WIDTH
+    return cv2.copyMakeBorder(rows, *sides, cv2.BORDER_REPLICATE)
 
 
 def level_gaps(first: Array, second: Array) -> Array:
     """For each colour, the most levels by which a channel differs."""
-    red, green, blue = np.moveaxis(np.abs(np.subtract(first, second, dtype=np.float32)), -1, 0)
-    return np.maximum(np.maximum(red, green), blue)
+    gaps = np.abs(np.subtract(first, second, dtype=np.float32))
+    return np.maximum(np.maximum(gaps[..., 0], gaps[..., 1]), gaps[..., 2])
 
 
 def is_calm(rows: Array, side: int) -> Array:

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
+from motionvec_engine.jit import lanes
+from motionvec_engine.jit.lanes import WIDTH, Lanes, most, where
 from motionvec_engine.render.boxes import Box
 from motionvec_engine.vectorize.compiled import Array, inner, leaf
 from motionvec_engine.vectorize.details.ridges import RINGING
-from motionvec_engine.vectorize.flats import ranges_of
+from motionvec_engine.vectorize.flats import PADDING, padded, ranges_of
 
 LUMA_LEVELS, CHROMA_LEVELS = 8.0, 8.0
 """A pixel is at fault by as much as it stands out past these, and past the ringing there."""
@@ -58,10 +59,12 @@ def fault_levels(picture: Array, shown: Array, from_rgb: Array, ghosts: bool = F
 
     With `ghosts`, also by how much the second has a luma that the first lacks.
     """
-    levels = np.zeros(picture.shape[:2], np.uint8)
+    height, width = picture.shape[:2]
+    levels = np.zeros((height, width + WIDTH), np.uint8)
     axes = np.ascontiguousarray(from_rgb[:, :3], np.float32)
-    _measure(np.ascontiguousarray(picture), np.ascontiguousarray(shown), axes, ghosts, levels)
-    return levels
+    _measure(padded(picture), padded(shown), axes, ghosts, levels)
+    levels[:, max(width - BORDER, 0) :] = 0
+    return levels[:, :width]
 
 
 def find_faults(levels: Array, least: float) -> Iterator[Fault]:
@@ -85,51 +88,52 @@ def find_faults(levels: Array, least: float) -> Iterator[Fault]:
 
 @leaf
 def _measure(picture: Array, shown: Array, axes: Array, ghosts: bool, levels: Array) -> None:
-    for y in range(BORDER, levels.shape[0] - BORDER):
-        for x in range(BORDER, levels.shape[1] - BORDER):
-            red = np.float32(picture[y, x, 0]) - np.float32(shown[y, x, 0])
-            green = np.float32(picture[y, x, 1]) - np.float32(shown[y, x, 1])
-            blue = np.float32(picture[y, x, 2]) - np.float32(shown[y, x, 2])
-            if abs(red) + abs(green) + abs(blue) <= 2 * CHROMA_LEVELS:
+    for y in range(BORDER, len(levels) - BORDER):
+        for x in range(BORDER, levels.shape[1] - WIDTH - BORDER, WIDTH):
+            at = 3 * ((y + PADDING) * picture.shape[1] + x + PADDING)
+            true, ours = lanes.load_rgb(picture, at), lanes.load_rgb(shown, at)
+            red, green, blue = true[0] - ours[0], true[1] - ours[1], true[2] - ours[2]
+            is_off = abs(red) + abs(green) + abs(blue) > 2 * CHROMA_LEVELS
+            if not lanes.is_any(is_off):
                 continue
             luma = axes[0, 0] * red + axes[0, 1] * green + axes[0, 2] * blue
-            first = axes[1, 0] * red + axes[1, 1] * green + axes[1, 2] * blue
-            second = axes[2, 0] * red + axes[2, 1] * green + axes[2, 2] * blue
-            tint, most = math.sqrt(first * first + second * second), 0.0
-            if abs(luma) > LUMA_LEVELS:
-                sign = 1.0 if luma > 0 else -1.0
-                way = sign * axes[0, 0], sign * axes[0, 1], sign * axes[0, 2]
-                lack = abs(luma) - LUMA_LEVELS
-                most = _beyond(shown, x, y, way, lack, LUMA_BLEED)
-                if ghosts:
-                    way = -way[0], -way[1], -way[2]
-                    most = max(most, _beyond(picture, x, y, way, lack, LUMA_BLEED))
-            if tint > CHROMA_LEVELS:
-                a, b = float(first / tint), float(second / tint)
-                way = (
-                    a * axes[1, 0] + b * axes[2, 0],
-                    a * axes[1, 1] + b * axes[2, 1],
-                    a * axes[1, 2] + b * axes[2, 2],
+            sign, lack = where(luma > 0, 1, -1), where(is_off, abs(luma) - LUMA_LEVELS, 0)
+            way = sign * axes[0, 0], sign * axes[0, 1], sign * axes[0, 2]
+            worst = _beyond(shown, at, way, lack, LUMA_BLEED)
+            if ghosts:
+                worst = most(
+                    worst, _beyond(picture, at, (-way[0], -way[1], -way[2]), lack, LUMA_BLEED)
                 )
-                most = max(most, _beyond(shown, x, y, way, tint - CHROMA_LEVELS, CHROMA_BLEED))
-            levels[y, x] = min(max(most, 0.0), 255.0)
+            a = axes[1, 0] * red + axes[1, 1] * green + axes[1, 2] * blue
+            b = axes[2, 0] * red + axes[2, 1] * green + axes[2, 2] * blue
+            tint = lanes.root(a * a + b * b) + 1e-6
+            a, b, lack = a / tint, b / tint, where(is_off, tint - CHROMA_LEVELS, 0)
+            way = (
+                a * axes[1, 0] + b * axes[2, 0],
+                a * axes[1, 1] + b * axes[2, 1],
+                a * axes[1, 2] + b * axes[2, 2],
+            )
+            worst = most(worst, _beyond(shown, at, way, lack, CHROMA_BLEED))
+            lanes.store(levels, y * levels.shape[1] + x, lanes.least(most(worst, 0), 255))
 
 
 @inner
 def _beyond(
-    shown: Array, x: int, y: int, way: tuple[float, ...], lack: float, bleeds: tuple[float, ...]
-) -> float:
+    rows: Array, at: int, way: tuple[Lanes, ...], lack: Lanes, bleeds: tuple[float, ...]
+) -> Lanes:
     """What is left of a `lack` along a `way` in RGB, after what bleeds from nearby, and ringing."""
-    bled = span = 0.0
+    bled = span = lanes.spread(0)
+    here, left = lanes.load_rgb(rows, at), lack
     for reach in range(1, len(bleeds) + 1):
-        for n in range(9):
-            v = min(max(y + reach * (n // 3 - 1), 0), shown.shape[0] - 1)
-            u = min(max(x + reach * (n % 3 - 1), 0), shown.shape[1] - 1)
-            along = 0.0
-            for k in range(3):
-                step = float(shown[v, u, k]) - float(shown[y, x, k])
-                along, span = along + way[k] * step, max(span, abs(step) * (reach <= SPREAD))
-            bled = max(bled, bleeds[reach - 1] * along)
-        if bled + RINGING * span >= lack:
+        if not lanes.is_any(left >= 1):
             break
-    return lack - bled - RINGING * span
+        for n in range(9):
+            there = lanes.load_rgb(
+                rows, at + 3 * reach * ((n // 3 - 1) * rows.shape[1] + n % 3 - 1)
+            )
+            red, green, blue = there[0] - here[0], there[1] - here[1], there[2] - here[2]
+            bled = most(bled, bleeds[reach - 1] * (way[0] * red + way[1] * green + way[2] * blue))
+            if reach <= SPREAD:
+                span = most(most(span, abs(red)), most(abs(green), abs(blue)))
+        left = lack - bled - RINGING * span
+    return left

@@ -12,7 +12,7 @@ import numpy as np
 from motionvec_engine.program import Color, Program, Shape
 from motionvec_engine.render.boxes import Box
 from motionvec_engine.vectorize.adjustment.codec import Codec, mismatch, softened
-from motionvec_engine.vectorize.checking import Comparison, compare, compared
+from motionvec_engine.vectorize.checking import Comparison, Viewing, compared
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.details.faults import crop_of, find_faults
 from motionvec_engine.vectorize.details.inking import Inker
@@ -72,21 +72,21 @@ def add_marks(
     if not riders:
         return 0.0
     gains = np.zeros((len(riders), program.frame_count))
-    for each in compare(program, projector, frames):
-        gains[:, each.slot :] = _gains(riders, each, inker.codec)[:, None]
+    for (slot, _, picture, _), shown in Viewing(program, projector).pairs(frames):
+        gains[:, slot:] = _gains(riders, slot, picture, shown, inker.codec)[:, None]
     gains[:, : frames.start] = gains[:, [frames.start]]
     shares = _shares(gains, [rider.seat.slot for rider in riders])
-    shown = [
+    visibles = [
         lasting(own, SURE, HARMLESS) & (rider.seat.opacities > 0)
         for own, rider in zip(shares, riders, strict=True)
     ]
-    worths = (shares * shown).sum(axis=1) * [rider.mark.gain for rider in riders]
-    worths -= RENT * np.sum(shown, axis=1)
-    nodes = [rider.mark.nodes for rider in riders] + SWITCH_NODES * np.diff(shown).sum(axis=1)
+    worths = (shares * visibles).sum(axis=1) * [rider.mark.gain for rider in riders]
+    worths -= RENT * np.sum(visibles, axis=1)
+    nodes = [rider.mark.nodes for rider in riders] + SWITCH_NODES * np.diff(visibles).sum(axis=1)
     profits = worths - [*map(_Rider.price, riders, nodes)]
     patches = []
-    for numbers in _sets(riders, shown, profits):
-        own, visible = [riders[n] for n in sorted(numbers)], shown[numbers[0]]
+    for numbers in _sets(riders, visibles, profits):
+        own, visible = [riders[n] for n in sorted(numbers)], visibles[numbers[0]]
         if profits[numbers].sum() > own[0].price(OBJECT_NODES):
             obj = own[0].seat.mounted(_shapes(own), visible, (rider.seat.top for rider in own))
             if not own[0].is_alone:
@@ -104,7 +104,9 @@ def _found(
     # What is drawn on is whole at the end.
     for number, glance in reversed([*enumerate(glances)]):
         shown, marks = glance.shown.copy(), dict[Mark, tuple[bool, int]]()
-        for rider, gain in zip(riders, _gains(riders, glance, codec), strict=True):
+        for rider, gain in zip(
+            riders, _gains(riders, glance.slot, glance.picture, shown, codec), strict=True
+        ):
             if gain > 0:
                 rider.paint(glance.slot, shown)
         levels = inker.fault_levels(glance.picture, shown)
@@ -124,7 +126,9 @@ def _found(
             if len(samples := _samples(mark, shown, codec)):
                 seats = seating.seats(samples[:, :2], REACH)
                 options += [_Rider(mark, seat, samples, is_alone) for seat in seats]
-        gains = np.column_stack([_gains(options, each, codec) for each in glances])
+        gains = np.column_stack(
+            [_gains(options, each.slot, each.picture, each.shown, codec) for each in glances]
+        )
         shares = _shares(gains, [number] * len(options))
         shares[shares < SURE] = 0
         for _, rivals in groupby(zip(options, shares, strict=True), lambda pair: pair[0].mark):
@@ -150,25 +154,25 @@ def _samples(mark: Mark, picture: Array, codec: Codec) -> Array:
     return np.column_stack([x + box.left + 0.5, y + box.top + 0.5, *shares])
 
 
-def _gains(riders: list[_Rider], seen: Comparison, codec: Codec) -> Array:
+def _gains(riders: list[_Rider], slot: int, picture: Array, shown: Array, codec: Codec) -> Array:
     """The wrong pixels that each would save among its samples."""
     if not riders:
         return np.zeros(0)
     owners = np.repeat(np.arange(len(riders)), [len(rider.samples) for rider in riders])
     samples = np.concatenate([rider.samples for rider in riders])
-    matrices = np.array([rider.seat.onward[seen.slot] for rider in riders])[owners]
+    matrices = np.array([rider.seat.onward[slot] for rider in riders])[owners]
     places = np.einsum("nij,nj->ni", matrices[:, :2, :2], samples[:, :2]) + matrices[:, :2, 2]
     # Four places, on a circle whose variance is that of the bleed, stand for blurring the picture.
     steps = codec.bleed * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])[:, None]
-    around = sample(seen.shown, (places + steps).reshape(-1, 2)).reshape(4, -1, 3).mean(axis=0)
+    around = sample(shown, (places + steps).reshape(-1, 2)).reshape(4, -1, 3).mean(axis=0)
     video, under, bled = codec.levels(
-        np.array([sample(seen.picture, places), sample(seen.shown, places), around])
+        np.array([sample(picture, places), sample(shown, places), around])
     )
     bled[:, 0] = under[:, 0]
     colors = codec.levels(np.array([[rider.mark.rgb for rider in riders]]))[0, owners]
-    opacities = np.array([rider.seat.opacities[seen.slot] for rider in riders])[owners, None]
+    opacities = np.array([rider.seat.opacities[slot] for rider in riders])[owners, None]
     lacks, painted = video - bled, opacities * samples[:, [2, 3, 3]] * (colors - bled)
-    is_inside = ((places > 2) & (places + 2 < seen.picture.shape[1::-1])).all(axis=1)
+    is_inside = ((places > 2) & (places + 2 < picture.shape[1::-1])).all(axis=1)
     gains = is_inside * (mismatch(lacks) - mismatch(lacks - painted))
     return np.bincount(owners, gains, len(riders))
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, inner, kernel, norm
+from motionvec_engine.jit import lanes
+from motionvec_engine.jit.lanes import WIDTH, most, root, where
+from motionvec_engine.vectorize.compiled import Array, inner, kernel
 from motionvec_engine.vectorize.layering import film, rims
 from motionvec_engine.vectorize.layering.affines import after, inverse
 
@@ -34,66 +36,22 @@ def align(
     moved, system = np.zeros(6), np.empty((6, 7))
     # The rim is placed once. Each step then takes the evidence back to it, which is less to move.
     rims.place_into(rim, start, placed)
-    boxes, back, matches = rims.bundle(placed), evidence.copy(), np.full((len(evidence), 5), -1.0)
+    index, columns = rims.indexed(placed), _in_lanes(evidence)
+    sums = np.empty((6, 7, WIDTH), np.float32)
     mx, my, xx, xy, yy = _moments(placed)
-    evidence, count = evidence.copy(), len(evidence)
     for _ in range(24):
         change = after(pose, first)
-        a, b, e = change[0, 0], change[0, 1], change[0, 2]
-        c, d, f = change[1, 0], change[1, 1], change[1, 2]
-        area = a * d - b * c
-        for p in range(count):
-            x, y = evidence[p, 0] - e, evidence[p, 1] - f
-            back[p, 0], back[p, 1] = (d * x - b * y) / area, (a * y - c * x) / area
-            x, y = a * evidence[p, 2] + c * evidence[p, 3], b * evidence[p, 2] + d * evidence[p, 3]
-            length = norm(x, y) + 1e-12
-            back[p, 2], back[p, 3] = x / length, y / length
-        facing = (2 + 2 * reach) / math.sqrt(abs(area))
-        rims.find_nearest(placed, boxes, back[:count], facing, matches)
-        if not strict:
-            count = _drop_far(
-                evidence, back, matches, count, FAR * (reach + 1) / math.sqrt(abs(area))
-            )
-        cx, cy = a * mx + b * my + e, c * mx + d * my + f
+        a, b, c, d = change[0, 0], change[0, 1], change[1, 0], change[1, 1]
+        cx, cy = a * mx + b * my + change[0, 2], c * mx + d * my + change[1, 2]
         radius = (a * a + c * c) * xx + 2 * (a * b + c * d) * xy + (b * b + d * d) * yy
         radius = math.sqrt(radius + 1e-6)
         # Stretch and shear are along the layer's own axes.
         angle = 2 * math.atan2(pose[1, 0], pose[0, 0])
         cos, sin = math.cos(angle), math.sin(angle)
-        system[:] = 0.0
-        for p in range(count):
-            distance, edge = matches[p, rims.DISTANCE], int(matches[p, rims.EDGE])
-            if evidence[p, film.KIND] != film.OWN and distance < 0:
-                continue
-            x, y = matches[p, rims.AWAY_X], matches[p, rims.AWAY_Y]
-            nx, ny = d * x - c * y, a * y - b * x
-            length = norm(nx, ny) + 1e-12
-            nx, ny, distance = nx / length, ny / length, distance * area / length
-            weight = 1 / (1 + (distance / (reach + evidence[p, film.SLACK] / 2)) ** 2)
-            facing = (
-                back[p, 2] * placed[edge, rims.NORMAL_X] + back[p, 3] * placed[edge, rims.NORMAL_Y]
-            )
-            # Another's edge may lie outside the shape, but no edge of its colour inside it.
-            if not strict and distance > 0:
-                weight *= weight * max(facing, 0.0)
-            elif not strict:
-                weight *= max(facing, 0.3)
-            weight *= evidence[p, film.WEIGHT] * 0.4 / evidence[p, film.SLACK] ** 2
-            u = (evidence[p, 0] - distance * nx - cx) / radius
-            v = (evidence[p, 1] - distance * ny - cy) / radius
-            wide, slant = nx * u - ny * v, nx * v + ny * u
-            row = (
-                nx,
-                ny,
-                ny * u - nx * v,
-                nx * u + ny * v,
-                cos * wide + sin * slant,
-                cos * slant - sin * wide,
-            )
-            for j in range(6):
-                system[j, 6] += weight * row[j] * distance
-                for k in range(j, 6):
-                    system[j, k] += weight * row[j] * row[k]
+        _add_up(index, columns, change, (cx, cy, radius, cos, sin), reach, strict, sums)
+        for j in range(6):
+            for k in range(j, 7):
+                system[j, k] = lanes.total(lanes.load(sums, (7 * j + k) * WIDTH))
         for j in range(6):
             # While far off, a wrong match would squash the shape sooner than move it.
             brake = system[j, j] * min(reach / radius, 1.0) * (0.0, 0.0, 0.3, 1.0, 2.0, 2.0)[j]
@@ -124,18 +82,74 @@ def align(
     return pose
 
 
+@partial(inner, _nrt=True)
+def _in_lanes(evidence: Array) -> Array:
+    """Blocks of rows, each by column. The last is filled up with points of no weight."""
+    columns = np.empty((-(-len(evidence) // WIDTH), film.REGION, WIDTH), np.float32)
+    for p in range(len(columns) * WIDTH):
+        for k in range(film.REGION):
+            columns[p // WIDTH, k, p % WIDTH] = evidence[min(p, len(evidence) - 1), k]
+        columns[p // WIDTH, film.WEIGHT, p % WIDTH] *= p < len(evidence)
+    return columns
+
+
 @inner
-def _drop_far(evidence: Array, back: Array, matches: Array, count: int, far: float) -> int:
-    """Close up the rows of all three, without those far outside. Returns how many are left."""
-    kept = 0
-    for p in range(count):
-        if matches[p, rims.DISTANCE] < far:
-            for k in range(evidence.shape[1] * (kept < p)):
-                evidence[kept, k], back[kept, k] = evidence[p, k], back[p, k]
-            for k in range(matches.shape[1] * (kept < p)):
-                matches[kept, k] = matches[p, k]
-            kept += 1
-    return kept
+def _add_up(
+    index: Array,
+    columns: Array,
+    change: Array,
+    frame: tuple[float, float, float, float, float],
+    reach: float,
+    strict: bool,
+    sums: Array,
+) -> None:
+    """The upper half of the normal equations, for a rim that `change` has moved.
+
+    Unless `strict`, points that are far outside lose their weight for good.
+    """
+    a, b, e = change[0, 0], change[0, 1], change[0, 2]
+    c, d, f = change[1, 0], change[1, 1], change[1, 2]
+    (cx, cy, radius, cos, sin), area = frame, a * d - b * c
+    facing = (2 + 2 * reach) / math.sqrt(abs(area))
+    for n in range(6 * 7):
+        lanes.store(sums, n * WIDTH, lanes.spread(0))
+    for block in range(len(columns)):
+        at = block * film.REGION * WIDTH
+        weight = lanes.load(columns, at + film.WEIGHT * WIDTH)
+        if not lanes.is_any(weight > 0):
+            continue
+        px, py = lanes.load(columns, at), lanes.load(columns, at + WIDTH)
+        x, y = lanes.load(columns, at + 2 * WIDTH), lanes.load(columns, at + 3 * WIDTH)
+        kind = lanes.load(columns, at + film.KIND * WIDTH)
+        nx, ny, u, v = a * x + c * y, b * x + d * y, (px - e) * (1 / area), (py - f) * (1 / area)
+        scale = 1 / (root(nx * nx + ny * ny) + 1e-12)
+        found = rims.nearest(
+            index, d * u - b * v, a * v - c * u, nx * scale, ny * scale, kind, facing
+        )
+        _, _, distance, x, y, likeness = found
+        if not strict:
+            weight = where(distance < FAR * facing / 2, weight, 0)
+            lanes.store(columns, at + film.WEIGHT * WIDTH, weight)
+        weight = where((kind == film.OWN) | (distance >= 0), weight, 0)
+        nx, ny, slack = d * x - c * y, a * y - b * x, lanes.load(columns, at + film.SLACK * WIDTH)
+        scale = 1 / (root(nx * nx + ny * ny) + 1e-12)
+        nx, ny, distance = nx * scale, ny * scale, distance * area * scale
+        miss = distance / (reach + 0.5 * slack)
+        trust = 1 / (1 + miss * miss)
+        # Another's edge may lie outside the shape, but no edge of its colour inside it.
+        if not strict:
+            trust *= where(distance > 0, trust * most(likeness, 0), most(likeness, 0.3))
+        weight *= 0.4 * trust / (slack * slack)
+        u, v = (px - cx - distance * nx) * (1 / radius), (py - cy - distance * ny) * (1 / radius)
+        wide, slant = nx * u - ny * v, nx * v + ny * u
+        row = (
+            nx, ny, ny * u - nx * v, nx * u + ny * v,
+            cos * wide + sin * slant, cos * slant - sin * wide, distance,
+        )  # fmt: skip
+        for j in range(6):
+            for k in range(j, 7):
+                at = (7 * j + k) * WIDTH
+                lanes.store(sums, at, lanes.load(sums, at) + weight * row[j] * row[k])
 
 
 @inner

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, as_int, inner, kernel, leaf, norm
+from motionvec_engine.jit import lanes
+from motionvec_engine.jit.lanes import Lanes, least, most, root, take, where
+from motionvec_engine.vectorize.compiled import Array, inner, kernel, leaf, norm
 
 X, Y, DX, DY, NORMAL_X, NORMAL_Y, LENGTH, CURVE, SEGMENT, START, END = range(11)
 """An edge's start, step and outward normal; and the curve, segment and parameters it comes from."""
@@ -17,9 +18,11 @@ EDGE, SHARE, DISTANCE, AWAY_X, AWAY_Y = range(5)
 SPACING = 2.5
 """Pixels along an edge, at most."""
 _BUNDLE = 8
-"""Edges that the search for the nearest one passes over together, and bundles of those."""
-_LONGEST_WALK = 12
-"""Edges that are tried in turn from a guess. A near one rules most bundles out."""
+"""Edges that the search for the nearest one passes over together."""
+_INVERSE, _BOX = 6, 7
+"""In an index, after an edge's normal: one over its length squared, and the box of its bundle."""
+_SQUARELY = 0.004
+"""At a corner, the edge that a point faces squarely knows its side, so it counts as nearer."""
 
 
 @kernel
@@ -122,99 +125,93 @@ def place(rim: Array, pose: Array) -> Array:
 
 
 @kernel
-def bundle(rim: Array) -> Array:
-    """The box of each bundle of edges, and then of each bundle of those."""
-    count = -(-len(rim) // _BUNDLE)
-    boxes = np.empty((count - (-count // _BUNDLE), 4))
-    for b in range(len(boxes)):
+def indexed(rim: Array) -> Array:
+    """The rim as `nearest` takes it. The first edge of each bundle has the box of them all."""
+    index = np.empty((len(rim), _BOX + 4), np.float32)
+    for first in range(0, len(rim), _BUNDLE):
         left = top = 1e9
         right = bottom = -1e9
-        if b < count:
-            for i in range(b * _BUNDLE, min((b + 1) * _BUNDLE, len(rim))):
-                x, y, dx, dy = rim[i, X], rim[i, Y], rim[i, DX], rim[i, DY]
-                left, top = min(left, x, x + dx), min(top, y, y + dy)
-                right, bottom = max(right, x, x + dx), max(bottom, y, y + dy)
-        else:
-            for i in range((b - count) * _BUNDLE, min((b - count + 1) * _BUNDLE, count)):
-                left, top = min(left, boxes[i, 0]), min(top, boxes[i, 1])
-                right, bottom = max(right, boxes[i, 2]), max(bottom, boxes[i, 3])
-        boxes[b, 0], boxes[b, 1], boxes[b, 2], boxes[b, 3] = left, top, right, bottom
-    return boxes
+        for i in range(first, min(first + _BUNDLE, len(rim))):
+            for k in range(_INVERSE):
+                index[i, k] = rim[i, k]
+            index[i, _INVERSE] = 1 / rim[i, LENGTH] ** 2
+            x, y, dx, dy = rim[i, X], rim[i, Y], rim[i, DX], rim[i, DY]
+            left, top = min(left, min(x, x + dx)), min(top, min(y, y + dy))
+            right, bottom = max(right, max(x, x + dx)), max(bottom, max(y, y + dy))
+        index[first, _BOX], index[first, _BOX + 1] = left, top
+        index[first, _BOX + 2], index[first, _BOX + 3] = right, bottom
+    return index
 
 
 @inner
-def _is_beyond(boxes: Array, b: int, x: float, y: float, reach: float) -> bool:
-    dx = max(boxes[b, 0] - x, x - boxes[b, 2], 0.0)
-    dy = max(boxes[b, 1] - y, y - boxes[b, 3], 0.0)
-    return dx * dx + dy * dy > (reach + 0.01) ** 2
+def _search(
+    index: Array, x: Lanes, y: Lanes, nx: Lanes, ny: Lanes, worth: Lanes
+) -> tuple[Lanes, Lanes, Lanes]:
+    """The best edge, where facing away costs twice `worth`; the nearest; and how near that is."""
+    best = closest = lanes.spread(1e18)
+    chosen = plain = lanes.spread(0)
+    for first in range(0, len(index), _BUNDLE):
+        dx, dy = x - index[np.uint64(first), X], y - index[np.uint64(first), Y]
+        best = least(dx * dx + dy * dy, best)
+    best = root(best) + 2 * worth + 0.01
+    for first in range(0, len(index), _BUNDLE):
+        at = np.uint64(first)
+        dx = most(most(index[at, _BOX] - x, x - index[at, _BOX + 2]), 0)
+        dy = most(most(index[at, _BOX + 1] - y, y - index[at, _BOX + 3]), 0)
+        reach = (1 + 2 * _SQUARELY) * best + 0.01
+        if not lanes.is_any(dx * dx + dy * dy < reach * reach):
+            continue
+        for edge in range(first, min(first + _BUNDLE, len(index))):
+            at = np.uint64(edge)
+            dx, dy, ex, ey = x - index[at, X], y - index[at, Y], index[at, DX], index[at, DY]
+            along = least(most((dx * ex + dy * ey) * index[at, _INVERSE], 0), 1)
+            dx, dy, ex, ey = (
+                dx - along * ex,
+                dy - along * ey,
+                index[at, NORMAL_X],
+                index[at, NORMAL_Y],
+            )
+            cost = root(dx * dx + dy * dy) - _SQUARELY * abs(dx * ex + dy * ey)
+            plain, closest = where(cost < closest, edge, plain), least(cost, closest)
+            cost += worth * (1 - nx * ex - ny * ey)
+            chosen, best = where(cost < best, edge, chosen), least(cost, best)
+    return chosen, plain, closest
 
 
 @inner
-def _offset(rim: Array, edge: int, x: float, y: float) -> tuple[float, float, float]:
-    """How far along an edge the nearest place to a point is, and the step from there to it."""
-    i = np.uint64(edge)
-    dx, dy = x - rim[i, X], y - rim[i, Y]
-    along = min(max((dx * rim[i, DX] + dy * rim[i, DY]) / rim[i, LENGTH] ** 2, 0.0), 1.0)
-    return along, dx - along * rim[i, DX], dy - along * rim[i, DY]
-
-
-@inner
-def _walked(rim: Array, edge: int, x: float, y: float) -> int:
-    """The first edge, going along the rim from one, that a point is not past either end of."""
-    way = 0
-    for _ in range(_LONGEST_WALK):
-        i = np.uint64(edge)
-        along = (x - rim[i, X]) * rim[i, DX] + (y - rim[i, Y]) * rim[i, DY]
-        step = (along > rim[i, LENGTH] ** 2) - (along < 0)
-        if not step or step == -way:
-            break
-        edge, way = edge + step, step
-        edge += len(rim) * ((edge < 0) - (edge == len(rim)))
-    return edge
-
-
-@partial(leaf, fastmath=True)
-def find_nearest(rim: Array, boxes: Array, points: Array, facing: float, matches: Array) -> None:
-    """`match`, into rows whose edges are first guesses, or -1 for that of the row before."""
-    count, latest = -(-len(rim) // _BUNDLE), as_int(0)
-    for p in range(len(points)):
-        x, y, worth = points[p, 0], points[p, 1], 0.0 if points[p, 6] else facing / 2
-        latest = _walked(rim, int(matches[p, EDGE]) if matches[p, EDGE] >= 0 else latest, x, y)
-        share, ox, oy = _offset(rim, latest, x, y)
-        nx, ny, least = rim[latest, NORMAL_X], rim[latest, NORMAL_Y], norm(ox, oy)
-        best = least + worth * (1 - points[p, 2] * nx - points[p, 3] * ny)
-        nearest = latest, share, ox, oy
-        for group in range(len(boxes) - count):
-            if _is_beyond(boxes, count + group, x, y, best):
-                continue
-            for b in range(group * _BUNDLE, min((group + 1) * _BUNDLE, count)):
-                if _is_beyond(boxes, b, x, y, best):
-                    continue
-                for i in range(b * _BUNDLE, min((b + 1) * _BUNDLE, len(rim))):
-                    dx, dy = x - rim[np.uint64(i), X], y - rim[np.uint64(i), Y]
-                    if dx * dx + dy * dy > (best + rim[np.uint64(i), LENGTH]) ** 2:
-                        continue
-                    along, dx, dy = _offset(rim, i, x, y)
-                    if dx * dx + dy * dy > (best + 0.01) ** 2:
-                        continue
-                    nx, ny = rim[i, NORMAL_X], rim[i, NORMAL_Y]
-                    # At a corner, the edge that the point faces squarely knows its side.
-                    cost = norm(dx, dy) - 1e-4 * abs(dx * nx + dy * ny)
-                    if cost < least:
-                        least, nearest = cost, (i, along, dx, dy)
-                    cost += worth * (1 - points[p, 2] * nx - points[p, 3] * ny)
-                    if cost < best:
-                        best, latest, share, ox, oy = cost, i, along, dx, dy
+def nearest(
+    index: Array, x: Lanes, y: Lanes, nx: Lanes, ny: Lanes, kind: Lanes, facing: float
+) -> tuple[Lanes, ...]:
+    """The columns of `match`; then how much each point's normal is like its edge's."""
+    edge, plain, closest = _search(index, x, y, nx, ny, where(kind == 0, facing / 2, 0))
+    while True:
+        dx, dy = x - take(index, edge, X), y - take(index, edge, Y)
+        ex, ey = take(index, edge, DX), take(index, edge, DY)
+        share = least(most((dx * ex + dy * ey) / (ex * ex + ey * ey), 0), 1)
+        dx, dy = dx - share * ex, dy - share * ey
+        ex, ey = take(index, edge, NORMAL_X), take(index, edge, NORMAL_Y)
+        gap, across = root(dx * dx + dy * dy), dx * ex + dy * ey
         # From beyond the end of a side, an edge that faces the same way would put it inside.
-        across = ox * rim[latest, NORMAL_X] + oy * rim[latest, NORMAL_Y]
-        if least > 1 + facing and -0.7 * norm(ox, oy) < across < 0:
-            latest, share, ox, oy = nearest
-        nx, ny = rim[latest, NORMAL_X], rim[latest, NORMAL_Y]
-        distance = math.copysign(norm(ox, oy), ox * nx + oy * ny)
-        if abs(distance) > 0.05:
-            nx, ny = ox / distance, oy / distance
-        matches[p, EDGE], matches[p, SHARE], matches[p, DISTANCE] = latest, share, distance
-        matches[p, AWAY_X], matches[p, AWAY_Y] = nx, ny
+        is_past = (closest > 1 + facing) & (across > -0.7 * gap) & (across < 0) & ~(edge == plain)
+        if not lanes.is_any(is_past):
+            distance = where(across < 0, -gap, gap)
+            dx, dy = where(gap > 0.05, dx / distance, ex), where(gap > 0.05, dy / distance, ey)
+            return edge, share, distance, dx, dy, nx * ex + ny * ey
+        edge = where(is_past, plain, edge)
+
+
+@kernel
+def find_nearest(rim: Array, points: Array, facing: float) -> Array:
+    index, matches = indexed(rim), np.empty((len(points), 5))
+    for first in range(0, len(points), lanes.WIDTH):
+        rows = least(lanes.counting(first), len(points) - 1)
+        x, y, kind = take(points, rows, 0), take(points, rows, 1), take(points, rows, 6)
+        found = nearest(index, x, y, take(points, rows, 2), take(points, rows, 3), kind, facing)
+        for k in range(5):
+            column = found[k]
+            for n in range(min(lanes.WIDTH, len(points) - first)):
+                matches[first + n, k] = lanes.lane(column, n)
+    return matches
 
 
 def match(rim: Array, points: Array, facing: float) -> Array:
@@ -223,7 +220,4 @@ def match(rim: Array, points: Array, facing: float) -> Array:
     A point on the layer's own outline goes up to `facing` pixels further, to reach an edge that
     faces its way. That keeps the two sides of a thin shape apart.
     """
-    matches = np.empty((len(points), 5))
-    matches.fill(-1.0)
-    find_nearest(rim, bundle(rim), np.ascontiguousarray(points), facing, matches)
-    return matches
+    return find_nearest(rim, np.ascontiguousarray(points), facing)

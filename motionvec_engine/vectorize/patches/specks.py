@@ -5,8 +5,9 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array
-from motionvec_engine.vectorize.flats import CALM_LEVELS, grown, is_calm
+from motionvec_engine.jit import lanes
+from motionvec_engine.vectorize.compiled import Array, leaf
+from motionvec_engine.vectorize.flats import CALM_LEVELS, PADDING, grown, is_calm, padded
 
 CLEARANCE = 5
 """Pixels. The program is flat in a square of this side round a speck, so no edge rings there."""
@@ -22,6 +23,7 @@ GRAIN_LEVELS = 1.0
 """They are only the peaks of a grain if the luma around them scatters by this much."""
 WIDTH = 1.25
 """Pixels. Each is drawn as a dash this wide, with round ends."""
+_CLEAR = CLEARANCE // 2
 
 
 def find_specks(
@@ -31,15 +33,14 @@ def find_specks(
 
     Nothing, if they cover under `least` pixels.
     """
-    true, ours = (cv2.transform(rows, luma_weights[None]) for rows in (picture, shown))
-    lumas = cv2.absdiff(true, ours)
-    # Luma alone rules most frames out, for a third of the work.
-    is_even = cv2.morphologyEx(ours, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)) <= CALM_LEVELS
-    if np.count_nonzero(missing := (lumas > LUMA_LEVELS) & is_even) < least:
+    marks = np.zeros((len(shown), shown.shape[1] + lanes.WIDTH), np.uint8)
+    _mark_missing(padded(picture), padded(shown), luma_weights.astype(np.float32), marks)
+    marks = marks[:, : shown.shape[1]]
+    if cv2.countNonZero(marks) < least or marks.max() < _CLEAR:
         return None
-    missing &= (calm := is_calm(shown, 3))
+    missing = marks > 0
     count, labels, stats, _ = cv2.connectedComponentsWithStats(missing.view(np.uint8))
-    is_speck = np.bincount(labels[missing & is_calm(shown, CLEARANCE)], minlength=count) > 0
+    is_speck = np.bincount(labels[marks == _CLEAR], minlength=count) > 0
     sides = stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]].max(axis=1)
     is_solid = np.bincount(labels[grown(missing, -2)], minlength=count) > 0
     is_speck &= sides <= np.where(is_solid, MOST_SIDE, MOST_BURST)
@@ -47,6 +48,10 @@ def find_specks(
         return None
     labels, wholes = _diced(labels, is_speck & (sides > MOST_SIDE))
     is_speck, count = is_speck[wholes], len(wholes)
+    if is_speck.sum() < FEWEST:
+        return None
+    true, ours = (cv2.transform(rows, luma_weights[None]) for rows in (picture, shown))
+    lumas, calm = cv2.absdiff(true, ours), is_calm(shown, 3)
     # Luma is sharp and says where a speck is. Its colour is gathered from all around.
     distances, nearest = cv2.distanceTransformWithLabels(
         np.uint8(~missing), cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL
@@ -73,6 +78,35 @@ def find_specks(
     ends = centres[:, None] + halves[:, None] * [-1, 1] + (0.5 + 0.5j)
     colors = (means[:, 5:] + masses[is_speck] / areas[:, None]).clip(0, 255)
     return np.stack([ends.real, ends.imag], -1), colors
+
+
+@leaf
+def _mark_missing(picture: Array, shown: Array, weights: Array, marks: Array) -> None:
+    """Where their luma differs: how many pixels around `shown` is flat for, up to `_CLEAR`."""
+    for y in range(len(marks)):
+        for x in range(0, marks.shape[1] - lanes.WIDTH, lanes.WIDTH):
+            at = 3 * ((y + PADDING) * shown.shape[1] + x + PADDING)
+            true, low = lanes.load_rgb(picture, at), lanes.load_rgb(shown, at)
+            luma = found = lanes.spread(0)
+            for k in range(3):
+                luma += weights[k] * (true[k] - low[k])
+            is_missing, high = abs(luma) > LUMA_LEVELS + 0.5, low
+            for reach in range(1, _CLEAR + 1):
+                if not lanes.is_any(is_missing):
+                    break
+                for v in range(-reach, reach + 1):
+                    for u in range(-reach, reach + 1):
+                        r, g, b = lanes.load_rgb(shown, at + 3 * (v * shown.shape[1] + u))
+                        low = lanes.least(low[0], r), lanes.least(low[1], g), lanes.least(low[2], b)
+                        high = (
+                            lanes.most(high[0], r),
+                            lanes.most(high[1], g),
+                            lanes.most(high[2], b),
+                        )
+                for k in range(3):
+                    is_missing = is_missing & (high[k] - low[k] <= CALM_LEVELS)
+                found = lanes.where(is_missing, reach, found)
+            lanes.store(marks, y * marks.shape[1] + x, found)
 
 
 def _diced(labels: Array, is_cut: Array) -> tuple[Array, Array]:

@@ -117,8 +117,7 @@ def misfits(layer: Layer, shape: Template, poses: Array) -> Array:
 def _misfit(rim: Array, pose: Array, marks: Array) -> float:
     placed, missed, count = np.empty_like(rim), 0, 1e-9
     rims.place_into(rim, pose, placed)
-    matches = np.full((len(marks), 5), -1.0)
-    rims.find_nearest(placed, rims.bundle(placed), marks, 1.5, matches)
+    matches = rims.find_nearest(placed, marks, 1.5)
     for i in range(len(marks)):
         if marks[i, KIND] == OWN:
             missed += abs(matches[i, rims.DISTANCE]) > marks[i, SLACK]

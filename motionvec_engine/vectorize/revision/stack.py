@@ -16,7 +16,13 @@ from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.template import Template
 from motionvec_engine.vectorize.segmentation.colors import ALIKE_LEVELS
-from motionvec_engine.vectorize.segmentation.paints import PAINT_SIZE, color_at, flat_paints
+from motionvec_engine.vectorize.segmentation.paints import (
+    FLAT,
+    KIND,
+    PAINT_SIZE,
+    color_at,
+    flat_paints,
+)
 
 PLAIN_LEVELS = 8.0
 """A colour that is off by this much, and by its region's doubt, is half wrong."""
@@ -257,7 +263,11 @@ def weigh(
     """
     starts, runs, first_runs, colors, doubts, first_regions, ground = picture
     size = as_int(runs[-1, 0]), starts.shape[1] - 1
-    room = (size[0] // stride + 3) * (size[1] // stride + 2)
+    wide = tall = 0.0
+    for n in range(len(frames)):
+        wide = max(wide, min(own_places[n, _BOX + 2] - own_places[n, _BOX], size[0]))
+        tall = max(tall, min(own_places[n, _BOX + 3] - own_places[n, _BOX + 1], size[1]))
+    room = (int(wide) // stride + 4) * (int(tall) // stride + 3)
     windings, cells = np.zeros(room, np.int16), np.empty(room, np.int32)
     found = np.zeros((4, len(frames)))
     for n in range(len(frames)):
@@ -297,6 +307,7 @@ def weigh(
                     value = as_int(_HIDDEN) if other > rank else row
                     bare -= _paint(edges, places, row, grid, windings, cells, value, n < 0)
         leader = lead = 0
+        is_flat, known, better = own_paints[n, KIND] == FLAT, (as_int(-1), as_int(-1)), 0.0
         for j in range(height):
             y = top + j * stride
             run = first_runs[frame] + starts[frame, y]
@@ -316,16 +327,19 @@ def weigh(
                 label = as_int(runs[run, 1])
                 is_inner = runs[above, 1] == label and runs[below, 1] == label
                 is_inner = is_inner and begin < x < runs[run, 0] - 1
-                region, px, py = first_regions[frame] + label, x + 0.5, y + 0.5
-                true, doubt = color_at(colors, region, px, py), float(doubts[region])
-                half = (PLAIN_LEVELS + doubt) ** 2
-                ours = _gap(true, color_at(own_paints, n, px, py), doubt)
-                if under == _GROUND:
-                    theirs = _gap(true, color_at(ground, frame, px, py), doubt)
-                else:
-                    theirs = _gap(true, color_at(paints, under, px, py), doubt)
+                # Between flat colours, it is as for the pixel before.
+                if label != known[0] or under != known[1]:
+                    region, px, py = first_regions[frame] + label, x + 0.5, y + 0.5
+                    true, doubt = color_at(colors, region, px, py), float(doubts[region])
+                    half = (PLAIN_LEVELS + doubt) ** 2
+                    ours = _gap(true, color_at(own_paints, n, px, py), doubt)
+                    below_it, row = (ground, frame) if under == _GROUND else (paints, under)
+                    theirs = _gap(true, color_at(below_it, row, px, py), doubt)
+                    better = theirs / (theirs + half) - ours / (ours + half)
+                    lasts = is_flat and colors[region, KIND] == below_it[row, KIND] == FLAT
+                    known = label if lasts else as_int(-1), under
                 weight = stride * stride * (1.0 if is_inner else EDGE_WEIGHT)
-                gain = weight * (theirs / (theirs + half) - ours / (ours + half))
+                gain = weight * better
                 found[0, n] += gain
                 found[1, n] += max(-gain, 0.0)
                 found[2, n] += weight

@@ -11,11 +11,15 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from motionvec_engine.jit import lanes
+from motionvec_engine.jit.lanes import WIDTH, Lanes, least, most, root, take, where
 from motionvec_engine.program.affine import Floats
 from motionvec_engine.vectorize.compiled import inner, kernel, norm
 from motionvec_engine.vectorize.tracing.edges import Flags
 
 Indices = NDArray[np.int64]
+Room = tuple[Floats, Indices, NDArray[np.float32]]
+"""For the equations of one cubic, for solving them, and for the parameters of its points."""
 
 SLIDE = 0.003
 """The weight of distance along the tangent, against 1 across it."""
@@ -33,39 +37,37 @@ def _basis(t: float, straight: bool) -> tuple[float, float, float, float]:
 
 @inner
 def _evaluate(
-    controls: Floats, at: int, straight: bool, t: float
-) -> tuple[float, float, float, float]:
-    """The point and the velocity on the segment whose first control is `at`."""
-    b0, b1, b2, b3 = _basis(t, straight)
-    s = 1 - t
-    d0, d1, d2 = (1.0, 1.0, 1.0) if straight else (3 * s * s, 6 * s * t, 3 * t * t)
-    x0, x1, x2, x3 = controls[at, 0], controls[at + 1, 0], controls[at + 2, 0], controls[at + 3, 0]
-    y0, y1, y2, y3 = controls[at, 1], controls[at + 1, 1], controls[at + 2, 1], controls[at + 3, 1]
+    controls: Floats, at: int, straight: bool, t: Lanes
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """From the first control of a segment, which is `at`, to its points; and the velocity there."""
+    x0, y0 = controls[at, 0], controls[at, 1]
+    x3, y3 = controls[at + 3, 0] - x0, controls[at + 3, 1] - y0
+    if straight:
+        return t * x3, t * y3, lanes.spread(x3), lanes.spread(y3)
+    x1, y1 = 3 * (controls[at + 1, 0] - x0), 3 * (controls[at + 1, 1] - y0)
+    x2, y2 = 3 * (controls[at + 2, 0] - x0) - 2 * x1, 3 * (controls[at + 2, 1] - y0) - 2 * y1
+    x3, y3 = x3 - x2 - x1, y3 - y2 - y1
     return (
-        b0 * x0 + b1 * x1 + b2 * x2 + b3 * x3,
-        b0 * y0 + b1 * y1 + b2 * y2 + b3 * y3,
-        d0 * (x1 - x0) + d1 * (x2 - x1) + d2 * (x3 - x2),
-        d0 * (y1 - y0) + d1 * (y2 - y1) + d2 * (y3 - y2),
+        ((t * x3 + x2) * t + x1) * t,
+        ((t * y3 + y2) * t + y1) * t,
+        (t * (3 * x3) + 2 * x2) * t + x1,
+        (t * (3 * y3) + 2 * y2) * t + y1,
     )
 
 
 @inner
 def _project(
-    controls: Floats, at: int, straight: bool, t: float, px: float, py: float
-) -> tuple[float, float, float, float, float]:
+    controls: Floats, at: int, straight: bool, t: Lanes, px: Lanes, py: Lanes
+) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes]:
     """From a guess, the nearest t; then the offset to the point and the unit tangent there."""
-    if straight:
-        dx, dy = controls[at + 3, 0] - controls[at, 0], controls[at + 3, 1] - controls[at, 1]
-        x, y, speed = px - controls[at, 0], py - controls[at, 1], norm(dx, dy) + 1e-12
-        t = min(max((x * dx + y * dy) / speed**2, 0.0), 1.0)
-        return t, x - t * dx, y - t * dy, dx / speed, dy / speed
-    for _ in range(2):
+    px, py, stride = px - controls[at, 0], py - controls[at, 1], 1.0 if straight else 0.2
+    for _ in range(2 - straight):
         x, y, dx, dy = _evaluate(controls, at, straight, t)
         step = ((px - x) * dx + (py - y) * dy) / (dx * dx + dy * dy + 1e-9)
-        t = min(max(t + min(max(step, -0.2), 0.2), 0.0), 1.0)
+        t = least(most(t + least(most(step, -stride), stride), 0), 1)
     x, y, dx, dy = _evaluate(controls, at, straight, t)
-    speed = np.sqrt(dx * dx + dy * dy) + 1e-12
-    return t, px - x, py - y, dx / speed, dy / speed
+    scale = 1 / (root(dx * dx + dy * dy) + 1e-12)
+    return t, px - x, py - y, dx * scale, dy * scale
 
 
 @inner
@@ -95,13 +97,12 @@ def _add(
                 system[i + 1, j + 1] += both * yy
 
 
-@partial(inner, _nrt=True)
-def _step(system: Floats, controls: Floats, damping: float) -> None:
-    """Solve by Cholesky, skipping each row's leading zeros, and move the controls."""
+@inner
+def _step(system: Floats, first: Indices, controls: Floats, damping: float) -> None:
+    """Solve by Cholesky, and move the controls. `first` is room to count leading zeros."""
     size = len(system)
-    first = np.zeros(size, np.int64)
     for i in range(size):
-        system[i, i] += damping
+        system[i, i], first[i] = system[i, i] + damping, 0
         while system[i, first[i]] == 0:
             first[i] += 1
         for j in range(first[i], i + 1):
@@ -136,62 +137,78 @@ def _fit_line(points: Floats, weights: Floats, controls: Floats) -> None:
         controls[k, 0], controls[k, 1] = x / total + t * dx, y / total + t * dy
 
 
-@partial(inner, _nrt=True)
-def _fit_cubic(points: Floats, weights: Floats, limits: Floats, controls: Floats) -> bool:
-    """From a line. Returns whether it may have come near enough."""
-    last = len(points) - 1
+@inner
+def _fit_cubic(
+    points: Floats, weights: Floats, limits: Floats, controls: Floats, room: Room
+) -> bool:
+    """From a line, to a point in each lane. Returns whether it may have come near enough."""
+    (system, zeros, times), last, lane = room, len(points) - 1, lanes.counting(0)
     # Not literals, for which the helpers would be compiled a second time.
-    first, straight = last - last, last < 0
-    own = (first, first + 1, first + 2, first + 3)
-    samples = min(last, 16)
-    times, system = np.empty(samples + 1), np.empty((8, 9))
+    first, straight, samples = last - last, last < 0, min(last, WIDTH - 1)
+    rows = least(lanes.floor(lane * (last / samples) + 0.001), last)
+    px, py, limit = take(points, rows, 0), take(points, rows, 1), take(limits, rows, 0)
+    weight, t = where(lane <= samples, take(weights, rows, 0), 0), rows / last
+    x, y, _, _ = _evaluate(controls, first, straight, t)
+    ox, oy = px - controls[0, 0] - x, py - controls[0, 1] - y
+    xx, xy, yy, is_off = weight, 0 * weight, weight, True
     for turn in range(4):
-        system.fill(0.0)
-        worst = 0.0
-        for k in range(samples + 1):
-            i = int(k * last / samples)
-            px, py = points[i, 0], points[i, 1]
-            if turn == 0:
-                t = i / last
-                x, y, _, _ = _evaluate(controls, first, straight, t)
-                ox, oy, tx, ty, slide = px - x, py - y, 1.0, 0.0, 1.0
-            else:
-                t, ox, oy, tx, ty = _project(controls, first, straight, times[k], px, py)
-                slide = 0.5 if k == 0 or k == samples else SLIDE
-                worst = max(worst, abs(ox * ty - oy * tx) / limits[i])
-            times[k] = t
-            basis = _basis(t, straight)
-            _add(system, own, basis, (ox, oy), (tx, ty), weights[i], weights[i] * slide)
-        if turn > 1 and worst > HOPELESS:
-            return False
-        _step(system, controls, 1e-4)
-        if turn and worst < 0.5:
+        if turn:
+            t, ox, oy, tx, ty = _project(controls, first, straight, t, px, py)
+            miss = abs(ox * ty - oy * tx)
+            if turn > 1 and lanes.is_any(miss > HOPELESS * limit):
+                return False
+            ease = weight * where((lane == 0) | (lane == samples), 0.5, 1 - SLIDE)
+            xx, xy, yy = weight - ease * tx * tx, -ease * tx * ty, weight - ease * ty * ty
+            is_off = lanes.is_any(miss >= 0.5 * limit)
+        s = 1 - t
+        basis = s * s * s, 3 * s * s * t, 3 * s * t * t, t * t * t
+        for a in range(4):
+            system[2 * a, 8] = lanes.total(basis[a] * (xx * ox + xy * oy))
+            system[2 * a + 1, 8] = lanes.total(basis[a] * (xy * ox + yy * oy))
+            for b in range(a + 1):
+                both = basis[a] * basis[b]
+                system[2 * a, 2 * b] = lanes.total(both * xx)
+                system[2 * a + 1, 2 * b] = system[2 * a, 2 * b + 1] = lanes.total(both * xy)
+                system[2 * a + 1, 2 * b + 1] = lanes.total(both * yy)
+        _step(system, zeros, controls, 1e-4)
+        if not is_off:
             break
+    lanes.store(times, 0, t)
     return True
+
+
+@partial(inner, _nrt=True)
+def make_room() -> Room:
+    return np.empty((8, 9)), np.empty(8, np.int64), np.empty(WIDTH, np.float32)
 
 
 @inner
 def fit_segment(
-    points: Floats, weights: Floats, limits: Floats, straight: bool, controls: Floats
+    points: Floats, weights: Floats, limits: Floats, straight: bool, controls: Floats, room: Room
 ) -> float:
     """Fit one segment into `controls`. Returns its squared error, or inf if it breaks a limit."""
-    last = len(points) - 1
-    first = last - last
+    last, times = len(points) - 1, room[2]
     _fit_line(points, weights, controls)
-    if not (straight or _fit_cubic(points, weights, limits, controls)):
+    if not (straight or _fit_cubic(points, weights, limits, controls, room)):
         return np.inf
-    total, t, before = 0.0, 0.0, 0.0
-    stride = min(1 + last // 40, 4)
-    for i in range(0, last + 1, stride):
-        guess = t + max(t - before, 0.0) if i > stride else i / last
-        before = t
-        t, ox, oy, tx, ty = _project(controls, first, straight, guess, points[i, 0], points[i, 1])
+    stride, samples, sums = min(1 + last // 40, 4), min(last, WIDTH - 1), lanes.spread(0)
+    for begin in range(0, last // stride + 1, WIDTH):
+        wanted = lanes.counting(begin) * stride
+        rows, guess = least(wanted, last), lanes.spread(0)
+        if not straight:
+            along = rows * (samples / last)
+            known = least(lanes.floor(along), samples - 1)
+            guess = take(times, known, 0)
+            guess += (along - known) * (take(times, known + 1, 0) - guess)
+        px, py, limit = take(points, rows, 0), take(points, rows, 1), take(limits, rows, 0)
+        _, ox, oy, tx, ty = _project(controls, last - last, straight, guess, px, py)
         # A segment may end a little short: its neighbour, or the joint fit, takes up the rest.
-        error = (ox * ty - oy * tx) ** 2 + 0.1 * (ox * tx + oy * ty) ** 2
-        if not error <= limits[i] ** 2:
+        across, past = ox * ty - oy * tx, ox * tx + oy * ty
+        error = where(wanted <= last, across * across + 0.1 * past * past, 0)
+        if lanes.is_any(~(error <= limit * limit)):
             return np.inf
-        total += weights[i] * error
-    return total * stride
+        sums += take(weights, rows, 0) * error
+    return float(lanes.total(sums) * stride)
 
 
 @kernel
@@ -201,34 +218,45 @@ def match_points(controls: Floats, straight: Flags, points: Floats, facing: Floa
     `facing` holds the points' normals, scaled by the distance that it is worth going to reach a
     stretch that faces the same way. It keeps the two sides of a thin shape apart.
     """
-    count, steps = len(straight), 6
-    marks, reach = np.empty((count, steps + 1, 4)), np.zeros(count)
+    count, steps, latest = len(straight), 6, 0
+    marks, reach = np.empty((count, 2, WIDTH), np.float32), np.empty(count)
     for s in range(count):
-        for k in range(steps + 1):
-            x, y, _, _ = _evaluate(controls, 3 * s, straight[s], k / steps)
-            marks[s, k, 0], marks[s, k, 1] = x, y
-        for k in range(4):
-            gx, gy = controls[3 * s + k, 0], controls[3 * s + k, 1]
-            reach[s] = max(reach[s], norm(gx - marks[s, 3, 0], gy - marks[s, 3, 1]))
-    matches, latest = np.zeros((len(points), 6)), 0
-    for i in range(len(points)):
-        px, py, best, begin = points[i, 0], points[i, 1], 1e18, latest
-        worth = norm(facing[i, 0], facing[i, 1])
-        for turn in range(begin, begin + count):
+        x, y, _, _ = _evaluate(controls, 3 * s, straight[s], lanes.counting(0) / steps)
+        lanes.store(marks, 2 * s * WIDTH, x + controls[3 * s, 0])
+        lanes.store(marks, (2 * s + 1) * WIDTH, y + controls[3 * s, 1])
+        reach[s] = 0.0
+        for k in range(3 * s, 3 * s + 4):
+            gap = norm(controls[k, 0] - marks[s, 0, 3], controls[k, 1] - marks[s, 1, 3])
+            reach[s] = max(reach[s], gap)
+    matches, found = np.empty((len(points), 6)), np.empty((6, WIDTH), np.float32)
+    for first in range(0, len(points), WIDTH):
+        rows, best = least(lanes.counting(first), len(points) - 1), lanes.spread(1e18)
+        px, py = take(points, rows, 0), take(points, rows, 1)
+        fx, fy = take(facing, rows, 0), take(facing, rows, 1)
+        for k in range(6):
+            lanes.store(found, k * WIDTH, lanes.spread(0))
+        for turn in range(latest, latest + count):
             s = turn if turn < count else turn - count
-            if (px - marks[s, 3, 0]) ** 2 + (py - marks[s, 3, 1]) ** 2 > (best + reach[s]) ** 2:
+            x, y, far = px - marks[s, 0, 3], py - marks[s, 1, 3], best + reach[s]
+            if not lanes.is_any(x * x + y * y <= far * far):
                 continue
-            nearest, guess = 1e18, 0.0
+            nearest, guess = lanes.spread(1e18), lanes.spread(0)
             for k in range(steps + 1):
-                gap = (px - marks[s, k, 0]) ** 2 + (py - marks[s, k, 1]) ** 2
-                if gap < nearest:
-                    nearest, guess = gap, k / steps
+                x, y = px - marks[s, 0, k], py - marks[s, 1, k]
+                gaps = x * x + y * y
+                guess, nearest = where(gaps < nearest, k / steps, guess), least(gaps, nearest)
             t, ox, oy, tx, ty = _project(controls, 3 * s, straight[s], guess, px, py)
-            cost = norm(ox, oy) + (worth - (facing[i, 0] * ty - facing[i, 1] * tx)) / 2
-            if cost < best:
-                best, latest = cost, s
-                for k, value in enumerate((float(s), t, ox, oy, tx, ty)):
-                    matches[i, k] = value
+            cost = root(ox * ox + oy * oy) + 0.5 * (root(fx * fx + fy * fy) - fx * ty + fy * tx)
+            row = lanes.spread(s), t, ox, oy, tx, ty
+            for k in range(6):
+                lanes.store(
+                    found, k * WIDTH, where(cost < best, row[k], lanes.load(found, k * WIDTH))
+                )
+            best = least(cost, best)
+        for n in range(min(WIDTH, len(points) - first)):
+            for k in range(6):
+                matches[first + n, k] = found[k, n]
+        latest = int(found[0, WIDTH - 1])
     return matches
 
 
@@ -281,7 +309,7 @@ def adjust_chain(
             _add(
                 system, (node, a, b, b), (1.0, share - 1, -share, 0.0), offset, tangent, RIGID, 0.0
             )
-    _step(system, controls, 0.01)
+    _step(system, np.empty(len(system), np.int64), controls, 0.01)
     for axis_index in range(2):
         if closed:
             controls[size, axis_index] = controls[0, axis_index]

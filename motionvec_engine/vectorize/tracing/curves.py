@@ -13,6 +13,7 @@ from motionvec_engine.vectorize.tracing.bezier import (
     Indices,
     adjust_chain,
     fit_segment,
+    make_room,
     match_points,
 )
 from motionvec_engine.vectorize.tracing.edges import (
@@ -62,6 +63,7 @@ class Curve:
         return points if self.closed else np.concatenate([points, self.controls[-1:]])
 
     def distances(self, points: Floats) -> Floats:
+        points = np.ascontiguousarray(points)
         matches = match_points(self.controls, self.straight, points, np.zeros_like(points))
         return np.hypot(matches[:, 2], matches[:, 3])
 
@@ -186,7 +188,7 @@ def _choose_segments(
     count = len(breaks)
     cost, parent = np.zeros(count), np.zeros(count, np.int64)
     is_line, fitted = np.zeros(count, np.bool_), np.zeros((count, 4, 2))
-    controls, failed = np.zeros((4, 2)), np.zeros(2, np.bool_)
+    controls, failed, room = np.zeros((4, 2)), np.zeros(2, np.bool_), make_room()
     longest = len(points) - 1
     if points[0, 0] == points[-1, 0] and points[0, 1] == points[-1, 1]:
         longest = longest * 2 // 3
@@ -216,7 +218,9 @@ def _choose_segments(
                     failed[turn] = False
                 if cost[start] + base >= cost[end] or (not straight and b - a < 6):
                     continue
-                error = fit_segment(points[a:b], weights[a:b], limits[a:b], straight, controls)
+                error = fit_segment(
+                    points[a:b], weights[a:b], limits[a:b], straight, controls, room
+                )
                 failures = failures + 1 if error == np.inf else 0
                 if turn < 2:
                     failed[turn] = error == np.inf
