@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 import sys
+import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -90,15 +91,20 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
         console=Console(stderr=True),
         transient=True,
         redirect_stdout=False,
-        refresh_per_second=5,
+        auto_refresh=False,  # Its thread would keep the vectorizer from forking.
     ) as bar:
-        task = bar.add_task("Starting", total=None)
+        task, due = bar.add_task("Starting", total=None), 0.0
 
         def advance(stage: str, done: int, total: int) -> None:
+            nonlocal due
             title = stage[:1].upper() + stage[1:]
             if title != bar.tasks[0].description:
                 bar.reset(task, description=title)
+                due = 0.0
             bar.update(task, completed=done, total=total or None)
+            if time.monotonic() > due:
+                bar.refresh()
+                due = time.monotonic() + 0.2
 
         yield advance
 

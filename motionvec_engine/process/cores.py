@@ -10,19 +10,31 @@ from functools import cache
 from typing import TypeVar
 
 MOST_THREADS = 8
+SPARE = "motionvec-spare"
+"""How the names of threads start that are idle but for `meanwhile`."""
 T = TypeVar("T")
 U = TypeVar("U")
+_has_one = False
 
 
 def core_count() -> int:
     """Those that this process may run on."""
     affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
+    return 1 if _has_one else len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def keep_to_one() -> None:
+    """For the rest of this process's life, since others have the other cores."""
+    global _has_one
+    _has_one = True
 
 
 def side_by_side(work: Callable[[T], U], items: Iterable[T]) -> Iterator[tuple[T, U]]:
     """Each item with its result, worked out a few ahead on every core."""
     count = min(core_count(), MOST_THREADS)
+    if count == 1:
+        yield from ((item, work(item)) for item in items)
+        return
     with ThreadPoolExecutor(count) as workers:
         waiting: deque[tuple[T, Future[U]]] = deque()
         for item in items:
@@ -36,6 +48,9 @@ def side_by_side(work: Callable[[T], U], items: Iterable[T]) -> Iterator[tuple[T
 
 def ahead(items: Iterator[T], depth: int = 3) -> Iterator[T]:
     """The same items, made on another thread a few steps early."""
+    if core_count() == 1:
+        yield from items
+        return
     with ThreadPoolExecutor(1) as worker:
         pending = [worker.submit(next, items, None) for _ in range(depth)]
         while (item := pending.pop(0).result()) is not None:
@@ -57,4 +72,4 @@ def meanwhile(work: Callable[[], T]) -> Callable[[], T]:
 @cache
 def _spare_threads(process: int) -> ThreadPoolExecutor:
     """For each process, since a forked one has none of its parent's threads."""
-    return ThreadPoolExecutor(min(core_count(), MOST_THREADS) - 1)
+    return ThreadPoolExecutor(min(core_count(), MOST_THREADS) - 1, SPARE)

@@ -69,8 +69,7 @@ def change_appearance(
         # A filter has no cuts, so the object can carry the art's only if that shows throughout.
         art, filters = as_one_object(art, span == (0, chosen[0].program.frame_count - 1))
     parts = [part for mover in chosen for part in mover.parts]
-    if patches := [patch for patch in touch_ups(parts) if patch not in parts]:
-        delete(patches, frames)
+    patches = [patch for patch in touch_ups(parts) if patch not in parts]
     # Contacts are noted before anything changes, since the objects may meet each other.
     contacts = record_contacts(chosen, span) if preserve_collisions else []
     carriers = []
@@ -80,6 +79,9 @@ def change_appearance(
         carriers.append(_replace(mover, drawn, filters, span, fit, scale))
         if isinstance(art, Text):
             check_legible(art, drawn, carriers[-1][0], was, span)
+    # Only now, since a replacement may be refused. A group that is replaced has lost them already.
+    if patches := [patch for patch in patches if patch in chosen[0].program.objects]:
+        delete(patches, frames)
     stand_ins = {part: carrier for carrier, parts in carriers for part in parts}
     shown_by = (carrier for carrier, _ in carriers)
     restore_contacts(dict(zip(shown_by, contacts, strict=False)), span, stand_ins)

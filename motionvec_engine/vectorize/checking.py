@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
+from typing import TypeVar
 
 import cv2
 import numpy as np
 
 from motionvec_engine.process.cores import side_by_side
+from motionvec_engine.process.forks import Progress, apart
 from motionvec_engine.program import Program
 from motionvec_engine.render import Renderer
 from motionvec_engine.vectorize.compiled import Array, as_int, inner, leaf
 from motionvec_engine.vectorize.footage import REPEAT_LEVELS, over_key
 from motionvec_engine.vectorize.reels import Exposure, Projector
 from motionvec_engine.vectorize.screening import spread
+from motionvec_engine.vectorize.settings import quiet
 from motionvec_engine.video.export.shutter import BlurringRenderer
 
 VISIBLE_LEVELS = 20
@@ -28,6 +33,10 @@ GLANCES = 8
 """Details are looked for in this many frames."""
 MOMENTS = 9
 """The most pictures that are averaged for one frame, if the program has a shutter."""
+LEAST_STRETCH, MOST_STRETCH = 10, 40
+"""Frames that a core takes at a time. The first of them is drawn whole."""
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -94,6 +103,18 @@ def compare(
     ):
         unblurred = partial(viewing.unblurred, exposure)
         yield replace(found, unblurred=unblurred) if program.shutter else found
+
+
+def by_stretches(
+    work: Callable[[Sequence[int], Progress], dict[int, T]],
+    slots: Sequence[int],
+    progress: Progress = quiet,
+) -> dict[int, T]:
+    """What `work` finds for each slot, on every core. The stretches do not depend on the cores."""
+    count = 2 * math.ceil(len(slots) / (2 * MOST_STRETCH)) if len(slots) >= 2 * LEAST_STRETCH else 1
+    bounds = (len(slots) * n // count for n in range(count + 1))
+    with apart(work, [slots[first:end] for first, end in pairwise(bounds)]) as results:
+        return {slot: found for result in results for slot, found in result(progress).items()}
 
 
 def glance(program: Program, projector: Projector, frames: range) -> list[Comparison]:

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
-import cv2
 import numpy as np
 
+from motionvec_engine.process.forks import Progress, apart
 from motionvec_engine.program import Affine, Object, Program
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.transform.naming import name_objects
@@ -20,7 +19,7 @@ from motionvec_engine.vectorize.building.builder import backdrop, build
 from motionvec_engine.vectorize.building.clock import Clock, Stage
 from motionvec_engine.vectorize.building.paints import Palette
 from motionvec_engine.vectorize.building.shots import Shot, add_shots, split_layers
-from motionvec_engine.vectorize.checking import compare, glance
+from motionvec_engine.vectorize.checking import glance
 from motionvec_engine.vectorize.cost import Draft, is_better, may_be_sprites
 from motionvec_engine.vectorize.details.hairlines import add_hairlines
 from motionvec_engine.vectorize.details.inking import Inker
@@ -33,6 +32,7 @@ from motionvec_engine.vectorize.layering.peeling import Peeler
 from motionvec_engine.vectorize.looping import close_loop
 from motionvec_engine.vectorize.patches.patcher import Patcher, flipbook
 from motionvec_engine.vectorize.reels import Projector, Reel
+from motionvec_engine.vectorize.reviewing import check
 from motionvec_engine.vectorize.revision.reviser import revise
 from motionvec_engine.vectorize.scenes.cuts import thumbnails_of
 from motionvec_engine.vectorize.scenes.joining import join
@@ -66,11 +66,11 @@ def run(
     scenes = find_scenes(projector, thumbnails, settings)
     if any(scene.kind == "flat" for scene in scenes):
         projector.shutter = find_shutter(projector, thumbnails)
-    if settings.cluster:
-        solved = settings.cluster.solved(scenes, projector.shutter, settings)
-    else:
-        solved = ((s, *solve_or_keep(s, projector, own)) for s, own in paced(scenes, settings))
-    program, verdicts = join(solved)
+    program, verdicts = join(
+        settings.cluster.solved(scenes, projector.shutter, settings)
+        if settings.cluster
+        else _solved(scenes, projector, settings)
+    )
     for mixed in (scene.leaves.frames for scene in scenes if scene.leaves):
         verdicts.append((0, check(program, projector, settings, Patcher(projector), mixed)))
     verdict = overall(verdicts)
@@ -92,6 +92,18 @@ def run(
         apply_corrections(program, corrections, clip, settings.tolerance, **options)
         verdict = replace(check(program, projector, settings), footage=verdict.footage)
     return program, verdict
+
+
+def _solved(
+    scenes: list[Scene], projector: Projector, settings: Settings
+) -> Iterator[tuple[Scene, Program, Verdict]]:
+    def solved(scene: Scene, progress: Progress) -> tuple[Program, Verdict]:
+        return solve_or_keep(scene, projector, replace(settings, progress=progress))
+
+    # Torch and its devices do not survive a fork.
+    with apart(solved, scenes, is_wanted=settings.aligner is None) as results:
+        for (scene, own), result in zip(paced(scenes, settings), results, strict=True):
+            yield scene, *result(own.progress)
 
 
 def solve_or_keep(
@@ -218,45 +230,3 @@ def _add_reel(program: Program, reel: Reel, projector: Projector, settings: Sett
         )
         for frames, own in parts
     ]
-
-
-def check(
-    program: Program,
-    projector: Projector,
-    settings: Settings,
-    patcher: Patcher | None = None,
-    frames: range | None = None,
-) -> Verdict:
-    """Compare `frames`, or all. With a `patcher`, patch those that need it and compare again."""
-    frames = frames or range(program.frame_count)
-
-    def counts(
-        slots: Iterable[int] | None, patcher: Patcher | None
-    ) -> dict[int, tuple[int, int, float, bool]]:
-        found, comparisons = {}, compare(program, projector, slots)
-        for seen, is_mended in (
-            patcher.mended(comparisons) if patcher else zip(comparisons, repeat(False))
-        ):
-            found[seen.slot] = cv2.countNonZero(seen.wrong), seen.ink, seen.error, is_mended
-            settings.progress("Checking", seen.slot + 1, program.frame_count)
-        return found
-
-    before = counts(frames if len(frames) < program.frame_count else None, patcher)
-    after = dict(before)
-    if patcher and (patched := [slot for slot, row in before.items() if row[3]]):
-        patcher.add_to(program, frames.stop)
-        after |= counts(patched, None)
-    slots = np.array(list(before))
-    lengths = np.diff(slots, append=frames.stop)
-    wrong, ink, error, _ = np.array(list(after.values())).T
-    whole = max(float(ink @ lengths), 1.0)
-    shares = 100 * wrong / np.maximum(ink, whole / len(frames))
-    mended = (np.array([row[0] for row in before.values()]) - wrong).clip(0)
-    return Verdict(
-        wrong=100 * float(wrong @ lengths) / whole,
-        worst_frame=int(slots[shares.argmax()]),
-        worst_wrong=float(shares.max()),
-        patched=100 * float(mended @ lengths) / whole + (patcher.held if patcher else 0.0),
-        error=float(error @ lengths) / len(frames),
-        samples=len(frames),
-    )

@@ -9,6 +9,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
+from motionvec_engine.process.cores import side_by_side
 from motionvec_engine.program import Affine, Color, Drawing, Mover, Object, Program, Shape
 from motionvec_engine.render.boxes import Box, around
 from motionvec_engine.render.painting import Canvas, Figure, blank, still_figure
@@ -102,11 +103,12 @@ class Viewer:
 
     def residuals(self, glances: list[Glance], shown: Array | None = None) -> list[Array]:
         """With `shown`, which has a row for each pixel, in place of the program's pictures."""
-        found = []
-        for each in glances:
+
+        def residual(each: Glance) -> Array:
             rows = each.shown if shown is None else shown[each.first :][: each.shown.size // 3]
-            found.append(self.codec.residual(each.video, rows.reshape(each.video.shape)))
-        return found
+            return self.codec.residual(each.video, rows.reshape(each.video.shape))
+
+        return [rows for _, rows in side_by_side(residual, glances)]
 
 
 def by_pixel(pictures: list[Array]) -> Array:

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, islice
 
 import cv2
 import numpy as np
 
+from motionvec_engine.process.forks import Progress
 from motionvec_engine.program import Color, Program, Shape
 from motionvec_engine.render.boxes import Box
 from motionvec_engine.vectorize.adjustment.codec import Codec, mismatch, softened
-from motionvec_engine.vectorize.checking import Comparison, Viewing, compared
+from motionvec_engine.vectorize.checking import Comparison, Viewing, by_stretches, compared
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.details.faults import crop_of, find_faults
 from motionvec_engine.vectorize.details.inking import Inker
@@ -71,9 +72,14 @@ def add_marks(
     riders = _found(program, glances, inker, projector.shrink, len(frames))
     if not riders:
         return 0.0
+
+    def gains_in(stretch: Sequence[int], _: Progress) -> dict[int, Array]:
+        pairs = Viewing(program, projector).pairs(stretch)
+        return {x.slot: _gains(riders, x.slot, x.rows, shown, inker.codec) for x, shown in pairs}
+
     gains = np.zeros((len(riders), program.frame_count))
-    for (slot, _, picture, _), shown in Viewing(program, projector).pairs(frames):
-        gains[:, slot:] = _gains(riders, slot, picture, shown, inker.codec)[:, None]
+    for slot, own in by_stretches(gains_in, frames).items():
+        gains[:, slot:] = own[:, None]
     gains[:, : frames.start] = gains[:, [frames.start]]
     shares = _shares(gains, [rider.seat.slot for rider in riders])
     visibles = [

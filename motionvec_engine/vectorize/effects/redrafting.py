@@ -36,8 +36,8 @@ def with_effects(first: Program, projector: Projector, draft: Drafter) -> Progra
     stills = [*viewer.stills(_glances(first))]
     retouch: Callable[[int, Array], Array]
     # Ramps spoil the outlines that a shadow would be fitted to, so any are flattened first.
-    if ramped := [still for still in stills if still.soft and _has_ramps(still)]:
-        sample, retouch = ramped[0], lambda _, rows: flattened(rows)
+    if ramped := next((still for still in stills if still.soft and _has_ramps(still)), None):
+        sample, retouch = ramped, lambda _, rows: flattened(rows)
     elif any(map(_lasts, shadows := find_shadows(stills))):
         sample = max(stills, key=lambda still: len(shadows.keys() & still.boxes.keys()))
         retouch = partial(_unshaded, viewer, shadows)

@@ -55,8 +55,14 @@ class Film:
     def alike(self, index: int, color: Array, doubt: float) -> Array:
         """Whether each region is pending and could be of this colour."""
         frame = self.frames[index]
-        gaps = np.square(frame.colors - color) @ (1, 0.5, 0.5)
-        return self.pending[index] & (gaps < np.square(frame.doubts + doubt))
+        found = self.pending[index].copy()
+        _keep_alike(frame.colors, frame.doubts, (*color.tolist(), float(doubt)), found)
+        return found
+
+    def meeting(self, index: int, chosen: Array, rim: Array, within: bool = False) -> Array:
+        """The `chosen` regions whose boxes meet that of a placed rim, or lie `within` it."""
+        found = np.empty(len(chosen), np.int64)
+        return found[: _find_meeting(self.frames[index].boxes, chosen, rim, within, found)]
 
     def evidence(self, index: int, regions: Array, own: Array, whole: bool = False) -> Array:
         """The boundary of `regions`, for a layer that `own` flags the regions of."""
@@ -101,7 +107,8 @@ class Film:
         frame, chosen = self.frames[index], np.zeros(len(self.frames[index]), bool)
         chosen[regions] = True
         self.pending[index][regions] = False
-        top, bottom = int(frame.boxes[regions, 1].min()), int(frame.boxes[regions, 3].max())
+        _, tops, _, bottoms = frame.boxes[regions].T.tolist()
+        top, bottom = int(min(tops)), int(max(bottoms))
         _cover_runs(frame.starts, frame.runs, self.covered[index], chosen, top, bottom)
 
     @contextmanager
@@ -128,8 +135,9 @@ class Film:
     def cover_within(self, index: int, regions: Array, rim: Array) -> None:
         """Record that these regions are explained inside a placed rim, and a pixel around it."""
         self.shared[index][regions] = True
-        low = np.clip(np.floor(rim[:, :2].min(axis=0)) - 2, 0, np.subtract(self.size, 1))
-        high = np.clip(np.ceil(rim[:, :2].max(axis=0)) + 2, low + 1, self.size)
+        box = rims.box_of(rim)
+        low = np.clip(np.floor(box[:2]) - 2, 0, np.subtract(self.size, 1))
+        high = np.clip(np.ceil(box[2:]) + 2, low + 1, self.size)
         left, top, right, bottom = (int(side) for side in (*low, *high))
         own = np.zeros(len(self.frames[index]), bool)
         own[regions] = True
@@ -160,6 +168,27 @@ def _filled(rim: Array, origin: Array, shape: tuple[int, ...]) -> Array:
     loops = np.split(np.rint((rim[:, :2] - origin - 0.5) * 16).astype(np.int32), breaks)
     mask = cv2.fillPoly(np.zeros(shape, np.uint8), loops, 1, shift=4)
     return cv2.dilate(mask, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))) > 0
+
+
+@leaf
+def _keep_alike(colors: Array, doubts: Array, wanted: tuple[float, ...], flags: Array) -> None:
+    luma, blue, red, doubt = wanted
+    for n in range(len(flags)):
+        gap = (colors[n, 0] - luma) ** 2 + (
+            (colors[n, 1] - blue) ** 2 + (colors[n, 2] - red) ** 2
+        ) / 2
+        flags[n] &= gap < (doubts[n] + doubt) ** 2
+
+
+@leaf
+def _find_meeting(boxes: Array, chosen: Array, rim: Array, within: bool, found: Array) -> int:
+    (left, top, right, bottom), count = rims.box_of(rim), 0
+    near, far = (0, 2) if within else (2, 0)
+    for n in range(len(chosen)):
+        is_across = chosen[n] and boxes[n, near] > left and boxes[n, far] < right
+        found[count] = n
+        count += is_across and boxes[n, near + 1] > top and boxes[n, far + 1] < bottom
+    return count
 
 
 @inner

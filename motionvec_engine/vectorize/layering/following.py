@@ -54,13 +54,8 @@ class Follower:
 
     def widened(self, target: Target, rim: Array) -> Target:
         """With the other regions of its colour that a placed rim reaches."""
-        low, high = rim[:, :2].min(axis=0), rim[:, :2].max(axis=0)
-        others = np.flatnonzero(target.own)
-        boxes = self.film.frames[target.frame].boxes[others]
-        others = others[
-            ((boxes[:, :2] < high) & (boxes[:, 2:] > low)).all(axis=1)
-            & (others != target.regions[0])
-        ]
+        others = self.film.meeting(target.frame, target.own, rim)
+        others = others[others != target.regions[0]]
         if not len(others):
             return target
         rows = self.film.evidence(target.frame, others, target.own)
@@ -94,11 +89,14 @@ class Follower:
         if last.frame != frame - step:
             return False
         overlaps = self.film.links[min(frame, last.frame)].overlaps
-        sources, _, shared = overlaps[overlaps[:, int(step > 0)] == region][
-            :, [int(step < 0), int(step > 0), 2]
-        ].T
+        rows = overlaps[overlaps[:, int(step > 0)] == region]
+        # Mostly it has come from its own region, and from nothing else of its colour.
+        rows = rows[last.own[rows[:, int(step < 0)]]]
+        if len(rows) == 1 and rows[0, int(step < 0)] == last.regions[0]:
+            return False
+        sources, shared = rows[:, int(step < 0)], rows[:, 2]
         areas = self.film.frames[last.frame].areas[sources]
-        joined = last.own[sources] & (shared > 0.25 * areas) & (areas > 10)
+        joined = (shared > 0.25 * areas) & (areas > 10)
         others = [n for n in sources[joined].tolist() if n not in last.regions]
         self.companions += [self.film.owners[last.frame][n] for n in others]
         return bool(others)

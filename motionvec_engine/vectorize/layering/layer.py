@@ -120,10 +120,11 @@ class Layer:
         return mean_colors(self.paints)
 
     @cached_property
-    def gamut(self) -> Array:
-        """The least and the most that each level of its colour may ever be."""
+    def gamut(self) -> bytes:
+        """The least and the most that each level of its colour may be. Bytes join up quickly."""
         doubts = self.doubts[:, None]
-        return np.array([(self.colors - doubts).min(axis=0), (self.colors + doubts).max(axis=0)])
+        bounds = (self.colors - doubts).min(axis=0), (self.colors + doubts).max(axis=0)
+        return np.array(bounds, float).tobytes()
 
     @cached_property
     def areas(self) -> Array:
@@ -197,7 +198,7 @@ class Layer:
 
 def boxes_meet(boxes: Array, others: Array) -> Array:
     sides = (boxes[..., :2] < others[..., 2:]) & (boxes[..., 2:] > others[..., :2])
-    return np.asarray(sides.all(axis=-1))
+    return np.asarray(sides[..., 0] & sides[..., 1])
 
 
 def as_layer(sightings: dict[int, Sighting]) -> Layer:

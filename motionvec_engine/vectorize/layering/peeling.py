@@ -235,11 +235,8 @@ class Peeler:
         found: dict[Tracklet, None] = {}
         for index, sighting in sightings.items():
             frame, rim = self.film.frames[index], rims.place(sighting.template.rim, sighting.pose)
-            low, high = rim[:, :2].min(axis=0), rim[:, :2].max(axis=0)
-            within = self.film.pending[index] & (
-                (frame.boxes[:, :2] > low) & (frame.boxes[:, 2:] < high)
-            ).all(axis=1)
-            regions = np.flatnonzero(within & ~sighting.target.own if sighting.target else within)
+            regions = self.film.meeting(index, self.film.pending[index], rim, within=True)
+            regions = regions[~sighting.target.own[regions]] if sighting.target else regions
             if len(regions):
                 marks = np.zeros((len(regions), 8))
                 marks[:, :2] = frame.points[frame.loops[frame.first_loops[regions], 1], :2]

@@ -11,7 +11,7 @@ from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.alignment import align, freedom
 from motionvec_engine.vectorize.layering.layer import Sighting
 from motionvec_engine.vectorize.layering.mismatch import measure
-from motionvec_engine.vectorize.layering.views import IDENTITY, moved
+from motionvec_engine.vectorize.layering.views import IDENTITY
 
 X, Y, TURN, SIZE, STRETCH, SHEAR = AFFINE = tuple(range(6))
 SHIFT, RIGID, ZOOM, SIMILAR = (X, Y), (X, Y, TURN), (X, Y, SIZE), (X, Y, TURN, SIZE)
@@ -26,15 +26,11 @@ def simplify_poses(sightings: dict[int, Sighting]) -> tuple[int, ...] | None:
     axes = rows[0].template.axes
     rim = rims.place(rows[0].template.rim, axes.T.copy())
     centre, marks = rim[:, :2].mean(axis=0), rim[:: max(len(rim) // 12, 1)]
+    poses = np.array([row.pose for row in rows]) @ axes
+    marks = np.vstack([marks[:, :2].T, np.ones(len(marks))])
     for family in FAMILIES:
-        resistance = freedom(*family)
-        starts = [_within(row.pose @ axes, family, centre, axes) for row in rows]
-        gaps = np.array(
-            [
-                np.abs(moved(marks, start - row.pose @ axes)).max()
-                for start, row in zip(starts, rows, strict=True)
-            ]
-        )
+        resistance, starts = freedom(*family), _within(poses, family, centre, axes)
+        gaps = np.abs((starts - poses)[:, :2] @ marks).max(axis=(1, 2))
         fitted: dict[int, Sighting] = {}
         debt = 0.0
         # The frames that it suits least come first, to end a hopeless try early.
@@ -76,20 +72,19 @@ def simplify_poses(sightings: dict[int, Sighting]) -> tuple[int, ...] | None:
     return None
 
 
-def _within(pose: Array, family: tuple[int, ...], centre: Array, axes: Array) -> Array:
-    """The nearest pose of a family that puts `centre` in the same place."""
+def _within(poses: Array, family: tuple[int, ...], centre: Array, axes: Array) -> Array:
+    """The nearest poses of a family that put `centre` in the same place."""
+    found = np.tile(axes, (len(poses), 1, 1))
     if not family:
-        return axes
-    (a, c), (b, d) = pose[:2, :2].tolist()
-    angle = math.atan2(b - c, a + d) if TURN in family else math.atan2(axes[1, 0], axes[0, 0])
-    cos, sin = math.cos(angle), math.sin(angle)
-    wide = tall = math.sqrt(abs(a * d - b * c)) if SIZE in family else 1.0
+        return found
+    (a, c), (b, d) = np.moveaxis(poses[:, :2, :2], 0, -1)
+    angles = np.arctan2(b - c, a + d) if TURN in family else np.arctan2(*found[:, 1::-1, 0].T)
+    cos, sin = np.cos(angles), np.sin(angles)
+    wide = tall = np.sqrt(np.abs(a * d - b * c)) if SIZE in family else np.ones(len(poses))
     if STRETCH in family and TURN in family:
         wide, tall = a * cos + b * sin, d * cos - c * sin
     elif STRETCH in family:
-        (a, c), (b, d) = (axes.T @ pose)[:2, :2].tolist()
-        wide, tall = math.hypot(a, c), math.hypot(b, d)
-    linear = np.array([[cos * wide, -sin * tall], [sin * wide, cos * tall]])
-    return np.vstack(
-        [np.column_stack([linear, moved(centre[None], pose)[0] - linear @ centre]), IDENTITY[2]]
-    )
+        wide, tall = np.linalg.norm((axes.T @ poses)[:, :2, :2], axis=2).T
+    found[:, :2, :2] = np.moveaxis([[cos * wide, -sin * tall], [sin * wide, cos * tall]], -1, 0)
+    found[:, :2, 2] = (poses - found)[:, :2, :2] @ centre + poses[:, :2, 2]
+    return found

@@ -124,6 +124,17 @@ def place(rim: Array, pose: Array) -> Array:
     return placed
 
 
+@leaf
+def box_of(rim: Array) -> tuple[float, float, float, float]:
+    """Left, top, right and bottom."""
+    left = top = 1e9
+    right = bottom = -1e9
+    for i in range(len(rim)):
+        left, top = min(left, rim[i, X]), min(top, rim[i, Y])
+        right, bottom = max(right, rim[i, X]), max(bottom, rim[i, Y])
+    return left, top, right, bottom
+
+
 @kernel
 def indexed(rim: Array) -> Array:
     """The rim as `nearest` takes it. The first edge of each bundle has the box of them all."""

@@ -64,15 +64,17 @@ class Patcher:
         `held` is the percent of the picture that patches hold already.
         """
         self._projector, self._palette = projector.rekeyed(), Palette(projector.segment.from_rgb)
-        self._looks: dict[int, Appearance | None] = {}
         self._was_pictured, self._lacks_lines = False, lacks_lines
         self._inker, self.held = inker, held
 
-    def mended(self, comparisons: Iterable[Comparison]) -> Iterator[tuple[Comparison, bool]]:
-        """Trace what is wrong in each frame in turn, and say whether anything was."""
-        before = strays.Priced()
+    def patches(
+        self, comparisons: Iterable[Comparison], goes_on: bool = False
+    ) -> Iterator[tuple[Comparison, Appearance | None]]:
+        """For frames in a row. If it `goes_on` from others, their faults are taken to go on too."""
+        before, self._was_pictured = None if goes_on else strays.Priced(), False
         for comparison, (dashes, faults) in side_by_side(self._strays, comparisons):
-            yield comparison, self._mend(comparison, dashes, strays.following(faults, before))
+            priced = faults if before is None else strays.following(faults, before)
+            yield comparison, self._patch(comparison, dashes, priced)
             before = faults
 
     def _strays(self, comparison: Comparison) -> tuple[list[Shape], strays.Priced]:
@@ -84,7 +86,9 @@ class Patcher:
         lines = strays.lines(comparison, self._projector) if self._lacks_lines else ()
         return [*lines, *strays.dashes(comparison, self._projector)], faults
 
-    def _mend(self, comparison: Comparison, dashes: list[Shape], faults: strays.Priced) -> bool:
+    def _patch(
+        self, comparison: Comparison, dashes: list[Shape], faults: strays.Priced
+    ) -> Appearance | None:
         if comparison.unblurred and comparison.wrong.any():
             # A patch is sharp, so it can mend only what is wrong without the blur too.
             sharp = comparison.unblurred()
@@ -100,25 +104,7 @@ class Patcher:
             if faults and self._inker:
                 shapes += [*strays.lone_marks(comparison, faults, shapes, self._inker, shrink)]
             look = Drawing(tuple(shapes)) if shapes else None
-        self._looks[comparison.slot] = look
-        return look is not None
-
-    def add_to(self, program: Program, end: int) -> None:
-        """The frames that it was shown stop before `end`."""
-        drawn = {slot: look for slot, look in self._looks.items() if look is not None}
-        if drawn:
-            front = max((max(obj.depth.values) for obj in program.objects), default=0.0) + 1
-            shown = [(slot, look is not None) for slot, look in self._looks.items()]
-            visible = Steps([(0, False), *shown, *[(end, False)] * (end < program.frame_count)])
-            program.add(
-                Object(
-                    appearance=Looks(drawn.items()),
-                    visible=visible,
-                    depth=Steps.constant(front),
-                    role="patch",
-                    name="patch",
-                )
-            )
+        return look
 
     def _blots(self, comparison: Comparison, smeared: Array | None = None) -> Appearance | None:
         wrong = cv2.countNonZero(comparison.wrong)
@@ -177,6 +163,20 @@ class Patcher:
         to_crop = Affine.translate(-left, -top) @ Affine.scale(1 / self._projector.shrink)
         track = self._palette.track(np.zeros(1), paint[None], np.ones(1), to_crop.matrix[None])
         return replace(shape, fill=track.values[0])
+
+
+def add_patch(program: Program, looks: dict[int, Appearance | None], end: int) -> None:
+    """Each of `looks` lasts until the next, and the last until `end`. One at least is drawn."""
+    front = max((max(obj.depth.values) for obj in program.objects), default=0.0) + 1
+    shown = [(slot, look is not None) for slot, look in looks.items()]
+    patch = Object(
+        appearance=Looks((slot, look) for slot, look in looks.items() if look is not None),
+        visible=Steps([(0, False), *shown, *[(end, False)] * (end < program.frame_count)]),
+        depth=Steps.constant(front),
+        role="patch",
+        name="patch",
+    )
+    program.add(patch)
 
 
 def flipbook(clip: Clip) -> Program:

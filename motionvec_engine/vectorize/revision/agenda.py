@@ -34,8 +34,9 @@ class Agenda:
         """Those that may yet turn out to be pieces of it."""
         stack, masked = self.stack.depths, self.masked
         others = [x for x in stack if x in self.waiting or (x.deforms and x not in masked)]
-        gamuts = np.array([other.gamut for other in others]).reshape(-1, 2, 3)
-        gaps = np.maximum(gamuts[:, 0] - layer.gamut[1], layer.gamut[0] - gamuts[:, 1])
+        gamuts = np.frombuffer(b"".join([other.gamut for other in others])).reshape(-1, 2, 3)
+        low, high = np.frombuffer(layer.gamut).reshape(2, 3)
+        gaps = np.maximum(gamuts[:, 0] - high, low - gamuts[:, 1])
         return dict.fromkeys(compress(others, gaps.max(axis=1) < KIN_REACH))
 
     def swap(self, layer: Layer, other: Layer) -> Layer:

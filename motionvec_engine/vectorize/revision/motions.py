@@ -11,7 +11,7 @@ from motionvec_engine.process.cores import meanwhile
 from motionvec_engine.vectorize.compiled import Array, kernel
 from motionvec_engine.vectorize.keyframes.outline import as_matrices
 from motionvec_engine.vectorize.layering import rims
-from motionvec_engine.vectorize.layering.affines import after, is_sound, onward
+from motionvec_engine.vectorize.layering.affines import after, inverse, is_sound, onward
 from motionvec_engine.vectorize.layering.alignment import align, freedom
 from motionvec_engine.vectorize.layering.film import KIND, OWN, SLACK
 from motionvec_engine.vectorize.layering.layer import Layer
@@ -32,8 +32,9 @@ SHARED_FRAMES = 6
 
 def carried(carrier: Layer, frames: Array, seed: int) -> Array:
     """What takes the frame `seed` to each of `frames`. Outside its own, a carrier stays."""
-    poses = carrier.poses[(np.append(frames, seed) - carrier.frames[0]).clip(0, len(carrier) - 1)]
-    return poses[:-1] @ np.linalg.inv(poses[-1])
+    poses, first = carrier.poses, carrier.frames[0]
+    back = inverse(poses[min(max(seed - first, 0), len(poses) - 1)])
+    return poses.take(frames - first, axis=0, mode="clip") @ back
 
 
 def likely_carriers(layer: Layer, seed: int, others: Iterable[Layer]) -> list[Layer]:

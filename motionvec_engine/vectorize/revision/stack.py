@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from motionvec_engine.process.cores import meanwhile
-from motionvec_engine.vectorize.compiled import Array, as_int, inner, kernel, leaf
+from motionvec_engine.vectorize.compiled import Array, as_int, inner, kernel, leaf, norm
 from motionvec_engine.vectorize.layering import rims
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.layer import Layer
@@ -40,6 +40,8 @@ SHARED_SAMPLES = 10_000
 _FIRST_EDGE, _END_EDGE, _POSE, _BOX, _PLACE_SIZE = 0, 1, 2, 8, 12
 """The columns of a place: its template's edges, the two rows of its pose, and its box."""
 _HIDDEN, _GROUND = -2, -1
+_BUNDLE, _REACH = 12, rims.DY + 1
+"""After its step, the first of so many edges has how far from its start they all reach."""
 
 
 class Worth(NamedTuple):
@@ -69,7 +71,7 @@ class Stack:
             np.cumsum([0, *map(len, frames)]),
             ground.astype(np.float32),
         )
-        self._edges, self._places = _Rows(4, np.float32), _Rows(_PLACE_SIZE, float)
+        self._edges, self._places = _Rows(_REACH + 1, np.float32), _Rows(_PLACE_SIZE, float)
         self._paints = _Rows(PAINT_SIZE, np.float32)
         self._templates: dict[Template, tuple[int, int]] = {}
         self._entries: dict[Layer, bytes] = {}
@@ -152,13 +154,25 @@ class Stack:
 
     def _placed(self, templates: list[Template], poses: Array) -> Array:
         for template in set(templates).difference(self._templates):
-            first = self._edges.append(template.rim[:, : rims.DY + 1])
+            first = self._edges.append(_bundled(template.rim))
             self._templates[template] = first, first + len(template.rim)
         places = np.empty((len(poses), _PLACE_SIZE))
         places[:, :_POSE] = np.reshape([self._templates[t] for t in templates], (-1, 2))
         places[:, _POSE:_BOX] = poses[:, :2].reshape(-1, 6)
         _find_boxes(self._edges.rows, places)
         return places
+
+
+@kernel
+def _bundled(rim: Array) -> Array:
+    edges = np.empty((len(rim), _REACH + 1), np.float32)
+    for i in range(len(rim)):
+        for k in range(_REACH):
+            edges[i, k] = rim[i, k]
+        first, edges[i, _REACH] = i - i % _BUNDLE, 0.0
+        gap = norm(rim[i, rims.X] - rim[first, rims.X], rim[i, rims.Y] - rim[first, rims.Y])
+        edges[first, _REACH] = max(edges[first, _REACH], gap + rim[i, rims.LENGTH] + 0.01)
+    return edges
 
 
 class _Rows:
@@ -213,25 +227,32 @@ def _paint(
     Returns their number. `windings` is clear before and after.
     """
     left, top, width, height, stride = grid
-    low, high, count = height, 0, 0
-    for i in range(int(places[row, _FIRST_EDGE]), int(places[row, _END_EDGE])):
-        x, y = _moved(places, row, edges[i, rims.X], edges[i, rims.Y])
-        ex, ey = edges[i, rims.X] + edges[i, rims.DX], edges[i, rims.Y] + edges[i, rims.DY]
-        u, v = _moved(places, row, ex, ey)
-        y, v = (y - top - 0.5003) / stride, (v - top - 0.5003) / stride
-        for j in range(max(math.ceil(min(y, v)), 0), min(math.ceil(max(y, v)), height)):
-            at = (x + (u - x) * (j - y) / (v - y) - left - 0.5) / stride
-            windings[j * (width + 1) + min(max(math.ceil(at), 0), width)] += 1 if v > y else -1
-            low, high = min(low, j), max(high, j + 1)
+    low, high, begin, stop, count = height, 0, width, 0, 0
+    end, zoom = int(places[row, _END_EDGE]), norm(places[row, _POSE + 3], places[row, _POSE + 4])
+    for first in range(int(places[row, _FIRST_EDGE]), end, _BUNDLE):
+        y = _moved(places, row, edges[first, rims.X], edges[first, rims.Y])[1] - top
+        if max(-y, y - height * stride) > zoom * edges[first, _REACH]:
+            continue
+        for i in range(np.uint64(first), np.uint64(min(first + _BUNDLE, end))):
+            x, y = _moved(places, row, edges[i, rims.X], edges[i, rims.Y])
+            ex, ey = edges[i, rims.X] + edges[i, rims.DX], edges[i, rims.Y] + edges[i, rims.DY]
+            u, v = _moved(places, row, ex, ey)
+            y, v = (y - top - 0.5003) / stride, (v - top - 0.5003) / stride
+            for j in range(max(math.ceil(min(y, v)), 0), min(math.ceil(max(y, v)), height)):
+                at = (x + (u - x) * (j - y) / (v - y) - left - 0.5) / stride
+                column = min(max(math.ceil(at), 0), width)
+                windings[np.uint64(j * (width + 1) + column)] += 1 if v > y else -1
+                low, high = min(low, j), max(high, j + 1)
+                begin, stop = min(begin, column), max(stop, column)
     for j in range(low, high):
-        winding = 0
-        for i in range(width):
-            winding += windings[j * (width + 1) + i]
-            windings[j * (width + 1) + i] = 0
-            if winding and (is_first or cells[j * width + i] == _GROUND):
-                cells[j * width + i] = value
-                count += 1
-        windings[j * (width + 1) + width] = 0
+        winding, line, turns = 0, cells[j * width :], windings[j * (width + 1) :]
+        for i in range(np.uint64(begin), np.uint64(stop)):
+            winding += turns[i]
+            turns[i] = 0
+            is_taken = (winding != 0) & (is_first | (line[i] == _GROUND))
+            line[i] = value if is_taken else line[i]
+            count += is_taken
+        turns[stop] = 0
     return count
 
 
