@@ -106,11 +106,13 @@ def _edges_of(layers: list[Layer], size: tuple[int, int]) -> _Edges:
 
 def _leading_flow(edges: _Edges, is_own: Array) -> Array:
     """The flow that one layer has in its middling frame."""
-    flows = [np.zeros(4)]
-    for frame in np.unique(edges.frames[is_own]):
-        rows = is_own & (edges.frames == frame)
-        terms = edges.terms[rows]
-        flows.append(np.linalg.solve(terms.T @ terms + 1e-4 * np.eye(4), edges.steps[rows] @ terms))
+    frames, terms, steps = (rows[is_own] for rows in (edges.frames, edges.terms, edges.steps))
+    starts = np.flatnonzero(np.diff(frames, prepend=-1))
+    flows = np.zeros((1, 4))
+    if len(starts):
+        systems = np.add.reduceat(terms[:, None] * terms[..., None], starts) + 1e-4 * np.eye(4)
+        pulls = np.add.reduceat(terms * steps[:, None], starts)[..., None]
+        flows = np.vstack([flows, np.linalg.solve(systems, pulls)[..., 0]])
     flow = np.median(flows, axis=0)
     return np.asarray(flow / (np.linalg.norm(flow) + 1e-12))
 

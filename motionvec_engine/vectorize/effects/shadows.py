@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from itertools import count
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
@@ -26,6 +27,8 @@ LEAST_SIGMA = 1.5
 """Pixels. A harder shadow has an edge, and is a shape."""
 MOST_LEFT = 0.15
 """The share of the squared difference under a shadow that it may leave unexplained."""
+EARLY_TURNS, LEAST_EARLY_GAIN = 8, 0.08
+"""The search ends after so many turns, unless it has explained this share of the difference."""
 NOISE_LEVELS = 2.0
 """What a codec adds to each channel."""
 MOST_UNDONE = 0.8
@@ -50,8 +53,8 @@ def find_shadows(stills: list[Still]) -> dict[Object, Shadow]:
     """Those that hold in every one of `stills` that shows their object."""
     tinted: dict[Object, dict[Still, int]] = {}
     for still in stills:
-        for obj, count in _tinted(still):
-            tinted.setdefault(obj, {})[still] = count
+        for obj, pixels in _tinted(still):
+            tinted.setdefault(obj, {})[still] = pixels
     found: dict[Object, Shadow] = {}
     for obj in sorted(tinted, key=lambda obj: -max(tinted[obj].values()))[:MOST_CASTERS]:
         best = max(tinted[obj], key=tinted[obj].__getitem__)
@@ -87,9 +90,9 @@ def _tinted(still: Still) -> Iterator[tuple[Object, int]]:
         box = still.around(box, RING)
         if isinstance(obj, Object) and obj not in still.soft and still.crop(is_off, box).any():
             ring = grown(still.alpha([obj], box) > 0.5, RING) & _clear(obj, still, box)
-            count = np.count_nonzero(ring & still.crop(is_off, box))
-            if count > max(LEAST_TINTED, TINTED_SHARE * ring.sum()):
-                yield obj, int(count)
+            pixels = np.count_nonzero(ring & still.crop(is_off, box))
+            if pixels > max(LEAST_TINTED, TINTED_SHARE * ring.sum()):
+                yield obj, int(pixels)
 
 
 def _clear(obj: Object, still: Still, box: Box) -> Array:
@@ -133,8 +136,16 @@ def _fitted(view: _Surroundings) -> tuple[Color, Array] | None:
 
     simplex = np.array([[0, 0, 5], [4, 0, 5], [0, 4, 5], [0, 0, 10]], float)
     options = {"initial_simplex": simplex, "xatol": 0.1, "fatol": np.inf, "maxfev": 120}
-    numbers = minimize(misfit, simplex[0], method="Nelder-Mead", options=options).x
-    if not LEAST_SIGMA < numbers[2] < REACH / 2:
+    bare = np.sqrt(np.square(view.change).sum(axis=1) + NOISE_LEVELS**2).sum()
+    hopeless, turns = bare - LEAST_EARLY_GAIN * (bare - NOISE_LEVELS * len(view.change)), count(1)
+
+    def give_up(intermediate_result: Any) -> None:
+        if next(turns) >= EARLY_TURNS and intermediate_result.fun > hopeless:
+            raise StopIteration
+
+    found = minimize(misfit, simplex[0], method="Nelder-Mead", options=options, callback=give_up)
+    numbers = found.x
+    if found.fun > hopeless or not LEAST_SIGMA < numbers[2] < REACH / 2:
         return None
     return _tint(view.shade(*numbers), view), numbers
 

@@ -23,7 +23,7 @@ GRAIN_LEVELS = 1.0
 """They are only the peaks of a grain if the luma around them scatters by this much."""
 WIDTH = 1.25
 """Pixels. Each is drawn as a dash this wide, with round ends."""
-_CLEAR = CLEARANCE // 2
+_CLEAR, _MARGIN = CLEARANCE // 2, CLEARANCE + 2
 
 
 def find_specks(
@@ -38,6 +38,20 @@ def find_specks(
     marks = marks[:, : shown.shape[1]]
     if cv2.countNonZero(marks) < least or marks.max() < _CLEAR:
         return None
+    left, top, width, height = cv2.boundingRect(marks)
+    left, top, margin = (
+        max(left - _MARGIN, 0) & -DIE,
+        max(top - _MARGIN, 0) & -DIE,
+        2 * _MARGIN + DIE,
+    )
+    box = np.s_[top : top + height + margin, left : left + width + margin]
+    found = _measured(picture[box], shown[box], marks[box], luma_weights, least)
+    return found and (found[0] + (left, top), found[1])
+
+
+def _measured(
+    picture: Array, shown: Array, marks: Array, luma_weights: Array, least: float
+) -> tuple[Array, Array] | None:
     missing = marks > 0
     count, labels, stats, _ = cv2.connectedComponentsWithStats(missing.view(np.uint8))
     is_speck = np.bincount(labels[marks == _CLEAR], minlength=count) > 0
@@ -113,10 +127,10 @@ def _diced(labels: Array, is_cut: Array) -> tuple[Array, Array]:
     """With new labels for the squares of those that are cut; and the old label of each."""
     y, x = np.nonzero(is_cut[labels])
     squares = np.column_stack([labels[y, x], y // DIE, x // DIE])
-    pieces, numbers = np.unique(squares, axis=0, return_inverse=True)
+    _, firsts, numbers = np.unique(squares @ (1 << 32, 1 << 16, 1), True, True)
     labels = labels.copy()
     labels[y, x] = len(is_cut) + numbers.ravel()
-    return labels, np.append(np.arange(len(is_cut)), pieces[:, 0])
+    return labels, np.append(np.arange(len(is_cut)), squares[firsts, 0])
 
 
 def _sums(labels: Array, values: Array, count: int) -> Array:

@@ -5,7 +5,9 @@ import math
 import cv2
 import numpy as np
 
-from motionvec_engine.vectorize.compiled import Array, color_gap, inner, kernel
+from motionvec_engine.jit import lanes
+from motionvec_engine.vectorize.compiled import Array, color_gap, inner, kernel, leaf
+from motionvec_engine.vectorize.flats import PADDING, padded
 
 # RGB levels across two pixels of the smoothed frame. More than this is an edge.
 EDGE_STEP = 13.0
@@ -23,7 +25,9 @@ BALL = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
 def trapped_ball(frame: Array, backdrop: Array, threshold: float) -> tuple[Array, Array, int]:
     """Labels (0 is background), each pixel's colour without antialiasing, and the label count."""
     clean = cv2.GaussianBlur(frame, (3, 3), 0)
-    behind, flat = _classify(frame, clean, backdrop, threshold)
+    masks = np.empty((2, len(frame), frame.shape[1] + lanes.WIDTH), np.uint8)
+    _classify(padded(frame), padded(clean), padded(backdrop), int(threshold * threshold), *masks)
+    behind, flat = masks[..., : frame.shape[1]]
     count, labels = cv2.connectedComponents(cv2.erode(flat, BALL), connectivity=4)
     pending = _seed(labels, count, cv2.erode(behind, BALL), clean, backdrop)
     _flood(frame, backdrop, labels, clean, pending)
@@ -35,30 +39,27 @@ def trapped_ball(frame: Array, backdrop: Array, threshold: float) -> tuple[Array
     return labels, clean, count
 
 
-@kernel
+@leaf
 def _classify(
-    frame: Array, smooth: Array, backdrop: Array, threshold: float
-) -> tuple[Array, Array]:
-    height, width = frame.shape[:2]
-    behind, flat = np.zeros((height, width), np.uint8), np.zeros((height, width), np.uint8)
-    limit = int(threshold * threshold)
-    for y in range(height):
-        up, down = max(y - 1, 0), min(y + 1, height - 1)
-        for x in range(width):
-            gap = np.int32(0)
-            for c in range(3):
-                step = np.int32(frame[y, x, c]) - np.int32(backdrop[y, x, c])
-                gap += step * step
-            if gap < limit:
-                behind[y, x] = 1
-                continue
-            left, right, slope = max(x - 1, 0), min(x + 1, width - 1), np.int32(0)
-            for c in range(3):
-                across = np.int32(smooth[y, right, c]) - np.int32(smooth[y, left, c])
-                along = np.int32(smooth[down, x, c]) - np.int32(smooth[up, x, c])
-                slope += across * across + along * along
-            flat[y, x] = slope < EDGE_STEP * EDGE_STEP
-    return behind, flat
+    frame: Array, smooth: Array, backdrop: Array, limit: int, behind: Array, flat: Array
+) -> None:
+    """The pictures are padded."""
+    width = frame.shape[1]
+    for y in range(len(flat)):
+        for x in range(0, flat.shape[1] - lanes.WIDTH, lanes.WIDTH):
+            at, place = 3 * ((y + PADDING) * width + x + PADDING), y * flat.shape[1] + x
+            is_behind = _square_gaps(frame, at, backdrop, at) < limit
+            slopes = _square_gaps(smooth, at + 3, smooth, at - 3)
+            slopes += _square_gaps(smooth, at + 3 * width, smooth, at - 3 * width)
+            lanes.store(behind, place, lanes.where(is_behind, 1, 0))
+            lanes.store(flat, place, lanes.where(~is_behind & (slopes < EDGE_STEP**2), 1, 0))
+
+
+@inner
+def _square_gaps(first: Array, at: int, second: Array, there: int) -> lanes.Lanes:
+    a, b = lanes.load_rgb(first, at), lanes.load_rgb(second, there)
+    red, green, blue = a[0] - b[0], a[1] - b[1], a[2] - b[2]
+    return red * red + green * green + blue * blue
 
 
 @kernel

@@ -40,6 +40,7 @@ SHARED_SAMPLES = 10_000
 _FIRST_EDGE, _END_EDGE, _POSE, _BOX, _PLACE_SIZE = 0, 1, 2, 8, 12
 """The columns of a place: its template's edges, the two rows of its pose, and its box."""
 _HIDDEN, _GROUND = -2, -1
+_SHADE_PIXELS = 6
 _BUNDLE, _REACH = 12, rims.DY + 1
 """After its step, the first of so many edges has how far from its start they all reach."""
 
@@ -334,7 +335,7 @@ def weigh(
             run = first_runs[frame] + starts[frame, y]
             above = first_runs[frame] + starts[frame, max(y - 1, 0)]
             below = first_runs[frame] + starts[frame, min(y + 1, size[1] - 1)]
-            begin = -1
+            begin, until = -1, 0
             for i in range(width):
                 under, x = as_int(cells[j * width + i]), left + i * stride
                 if under == _HIDDEN:
@@ -348,8 +349,8 @@ def weigh(
                 label = as_int(runs[run, 1])
                 is_inner = runs[above, 1] == label and runs[below, 1] == label
                 is_inner = is_inner and begin < x < runs[run, 0] - 1
-                # Between flat colours, it is as for the pixel before.
-                if label != known[0] or under != known[1]:
+                # It is as for the pixel before, but for a few pixels only on a gradient.
+                if label != known[0] or under != known[1] or x >= until:
                     region, px, py = first_regions[frame] + label, x + 0.5, y + 0.5
                     true, doubt = color_at(colors, region, px, py), float(doubts[region])
                     half = (PLAIN_LEVELS + doubt) ** 2
@@ -358,7 +359,7 @@ def weigh(
                     theirs = _gap(true, color_at(below_it, row, px, py), doubt)
                     better = theirs / (theirs + half) - ours / (ours + half)
                     lasts = is_flat and colors[region, KIND] == below_it[row, KIND] == FLAT
-                    known = label if lasts else as_int(-1), under
+                    known, until = (label, under), size[0] if lasts else x + _SHADE_PIXELS
                 weight = stride * stride * (1.0 if is_inner else EDGE_WEIGHT)
                 gain = weight * better
                 found[0, n] += gain

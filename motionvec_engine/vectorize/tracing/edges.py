@@ -79,8 +79,8 @@ class Edge:
 
 
 def signed_area(points: Floats) -> float:
-    x, y = points.T
-    return float((x[:-1] * y[1:] - x[1:] * y[:-1]).sum() + x[-1] * y[0] - x[0] * y[-1]) / 2
+    x, y = points[:, 0], points[:, 1]
+    return float(x[:-1].dot(y[1:]) - x[1:].dot(y[:-1]) + x[-1] * y[0] - x[0] * y[-1]) / 2
 
 
 def girth(points: Floats) -> float:
