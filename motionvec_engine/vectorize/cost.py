@@ -109,14 +109,15 @@ def may_be_sprites(layers: Draft) -> bool:
     is_stacked = layers.is_stacked
     if is_stacked and counts.max() > CROWD:
         return False
+    is_hatched = is_stacked and np.mean([*map(_is_grain, objects, shown)]) > GRAIN_SHARE
+    is_grainy = bool(is_hatched or _is_speckled(shown))
     if weights @ rigid < RIGID_SHARE * weights.sum():
-        # Grain on a shape comes back as a crowd of specks, and makes the shape seem to deform.
-        return bool(rigid.mean() > SPECK_SHARE) and _is_speckled(shown)
+        # Grain on a shape comes back as a crowd of specks or lines, and makes it seem to deform.
+        return bool(rigid.mean() > SPECK_SHARE) and is_grainy
     # Sprites need an object for each thing that shows at once, and for each that comes in.
     fewest = max(counts.max(), sum(map(_comes_in, objects, shown)))
     is_in_pieces = len(objects) > fewest < SURELY_BETTER * layers.pieces and not is_stacked
-    is_hatched = is_stacked and np.mean([*map(_is_grain, objects, shown)]) > GRAIN_SHARE
-    return bool(is_in_pieces or is_hatched or layers.is_wrong or _is_speckled(shown))
+    return bool(is_in_pieces or is_grainy or layers.is_wrong)
 
 
 def _comes_in(obj: Object, shown: Array) -> bool:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import av
@@ -28,7 +29,6 @@ from motionvec_engine.video.profiles import wide_profile
 from motionvec_engine.video.recording import BT601_WEIGHTS, Weights
 from motionvec_engine.video.restoration.chroma import follow_luma
 from motionvec_engine.video.restoration.flats import find_flat_colors, flatten
-from motionvec_engine.video.siting import is_centred
 
 EXACT = 0x2 | 0x40000 | 0x2000
 """swscale's BILINEAR, ACCURATE_RND and FULL_CHR_H_INT. Its default conversion is biased by more
@@ -73,8 +73,7 @@ class Colorimetry:
         is_yuv = not (pixels.is_rgb or pixels.has_palette) and len(pixels.components) > 2
         self._matrix = (matrix or self._tagged_matrix(frame, name)) if is_yuv else None
         self._flat_colors: list[np.ndarray] = []
-        self._is_everyday = _is_everyday(frame, (frame.width, frame.height))
-        self._is_centred = False
+        self._spare = frame
         self.mends_bleed = bool(self._space.name) and pixels.chroma_width(2) < 2
         """Whether chroma is fitted to luma at edges."""
         self.luma_weights = LUMA.get(self._matrix or RGB, BT601_WEIGHTS)
@@ -85,9 +84,8 @@ class Colorimetry:
             self.notes.append(f"{name} was converted from {space} to sRGB{white}.")
 
     def study(self, frames: Iterable[av.VideoFrame], by_ffmpeg: bool, lossy: bool) -> None:
-        """Learn from a few frames what the tags do not say."""
+        """Learn from a few frames what the tags do not say. Only a conversion needs to."""
         if not self._space.name:
-            self._is_centred = self._is_everyday and is_centred(frames)
             return
         reformatter = VideoReformatter()
         samples = [self._signal(reformatter, frame, (320, 180)) for frame in frames]
@@ -131,14 +129,23 @@ class Colorimetry:
             return np.dstack(
                 [rows, self._as(reformatter, frame, size, "rgba").to_ndarray()[..., 3]]
             )
-        if self._matrix and not alpha and _is_everyday(frame, size):
-            from motionvec_engine.video.yuv import rgb_of
-
-            mix = self._mix(full_range=False) * [256, 256, 256, 1] / 257
-            rows = rgb_of(frame, mix, self._is_centred)
+        if not alpha and _is_everyday(frame, size) and self._quick:
+            rows = self._quick(frame)
         else:
             rows = self._as(reformatter, frame, size, "rgba" if alpha else "rgb24").to_ndarray()
         return self._profile.to_srgb(rows) if self._profile else rows
+
+    @cached_property
+    def _quick(self) -> Callable[[av.VideoFrame], Pixels] | None:
+        from motionvec_engine.video.yuv import converter_like
+
+        def exact(frame: av.VideoFrame) -> Any:
+            return self._as(VideoReformatter(), frame, size, "rgb24").to_ndarray()
+
+        size = self._spare.width, self._spare.height
+        if not _is_everyday(self._spare, size):
+            return None
+        return converter_like(exact, self._spare, self._mix(255 / 219, 255 / 224))
 
     def _as(
         self, reformatter: VideoReformatter, frame: av.VideoFrame, size: Size, layout: str
@@ -170,35 +177,29 @@ class Colorimetry:
         if self.mends_bleed:
             mended = follow_luma(*(plane.astype(np.float32) / 256 - 128 for plane in planes))
             planes = [sixteen_bits((plane + 128) * (256 / LEVELS)) for plane in mended]
+        black, luma, chroma = (0, 1, 1) if full_range else (4096, LEVELS / 56064, LEVELS / 57344)
         if self._matrix == CONSTANT_LUMINANCE:
-            black, luma, chroma = _ranges(full_range)
             y, cb, cr = (plane.astype(np.float32) for plane in planes)
             return _constant_luminance(
                 (y - black) * luma / LEVELS, *((c - 32768) * chroma / LEVELS for c in (cb, cr))
             )
-        return cv2.transform(cv2.merge(planes), self._mix(full_range))
+        mix = self._mix(luma, chroma)
+        shifted = np.column_stack([mix, -mix @ [black, 32768, 32768]])
+        return cv2.transform(cv2.merge(planes), shifted)
 
-    def _mix(self, full_range: bool) -> Light:
-        """3×4, from 16-bit planes to 16-bit R'G'B'."""
-        (black, luma, chroma), (red, green, blue) = _ranges(full_range), self.luma_weights
+    def _mix(self, luma: float, chroma: float) -> Light:
+        """3×3, to R'G'B' from planes that these factors stretch to their whole range."""
         if self._matrix == YCGCO:
-            mix = np.array([[1, -1, 1], [1, 1, 0], [1, -1, -1]]) * luma
-        else:
-            to_red, to_blue = 2 - 2 * red, 2 - 2 * blue
-            to_green = [1, -to_blue * blue / green, -to_red * red / green]
-            mix = np.array([[1, 0, to_red], to_green, [1, to_blue, 0]]) * [luma, chroma, chroma]
-        return np.column_stack([mix, -mix @ [black, 32768, 32768]])
-
-
-def _ranges(full_range: bool) -> tuple[float, float, float]:
-    """In 16 bits: the luma of black, and what stretches luma and chroma to their whole range."""
-    return (0, 1, 1) if full_range else (4096, LEVELS / 56064, LEVELS / 57344)
+            return np.array([[1, -1, 1], [1, 1, 0], [1, -1, -1]]) * luma
+        red, green, blue = self.luma_weights
+        to_red, to_blue = 2 - 2 * red, 2 - 2 * blue
+        to_green = [1, -to_blue * blue / green, -to_red * red / green]
+        return np.array([[1, 0, to_red], to_green, [1, to_blue, 0]]) * [luma, chroma, chroma]
 
 
 def _is_everyday(frame: av.VideoFrame, size: Size) -> bool:
-    """Whether it is 8-bit 4:2:0 of studio range, with whole blocks, and needs no scaling."""
+    """Whether it is 8-bit 4:2:0 of studio range, with even sides, and needs no scaling."""
     is_whole = size == (frame.width, frame.height) and not (size[0] % 2 or size[1] % 2)
-    is_whole = is_whole and size[0] > 8
     return is_whole and frame.format.name == "yuv420p" and frame.color_range != ColorRange.JPEG
 
 

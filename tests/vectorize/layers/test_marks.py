@@ -235,3 +235,14 @@ def test_a_slight_speck_is_patched_only_if_it_follows_another(frames, patched, t
     check(draft, projector, Settings(), Patcher(projector, inker=Inker(draft, projector)))
     shown = [patch.visible.sample(np.arange(FRAMES)) for patch in draft.objects[2:]]
     assert np.flatnonzero(shown).tolist() == patched
+
+
+def test_a_patch_stays_if_new_art_is_refused(touched_up, monkeypatch):
+    def refuse(*_):
+        raise mv.MotionVecError("No.")
+
+    panel, _, patch, _ = touched_up.objects
+    monkeypatch.setattr("motionvec_engine.transform.appearance._replace", refuse)
+    with pytest.raises(mv.MotionVecError):
+        mv.change_appearance(panel, mv.Text("A"))
+    assert patch in touched_up.objects
