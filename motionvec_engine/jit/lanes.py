@@ -180,12 +180,16 @@ def _is_packed(array: Any, *kinds: Any) -> bool:
 
 @intrinsic
 def load(_: Any, array: Any, offset: Any) -> Any:
-    """From a contiguous array of 32-bit floats, taken as flat. Bounds are not checked."""
+    """From a contiguous array, taken as flat. Bounds are not checked."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, array, *values, count=WIDTH), align=4)
+        found = builder.load(_address(context, builder, array, *values, count=WIDTH), align=1)
+        if array.dtype == types.float32:
+            return found
+        return (builder.sitofp if array.dtype.signed else builder.uitofp)(found, _FLOATS)
 
-    return (_LANES(array, types.intp), build) if _is_packed(array, types.float32) else None
+    is_typed = _is_packed(array, types.float32, types.int32, types.uint8)
+    return (_LANES(array, types.intp), build) if is_typed else None
 
 
 @intrinsic

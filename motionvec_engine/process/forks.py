@@ -18,7 +18,7 @@ from functools import partial
 from multiprocessing.connection import Connection, Pipe, wait
 from typing import Any, Generic, TypeVar
 
-from motionvec_engine.process import cores
+from motionvec_engine.process import cores, memory
 
 MOST_COPIES = 4
 """Each may take as much memory again."""
@@ -41,6 +41,7 @@ def apart(
         yield [partial(work, item) for item in items]
         return
     crew = _Crew(work, items)
+    memory.give_back()
     try:
         with _opencv_alone(), suppress(OSError):
             for _ in range(count):

@@ -1,8 +1,9 @@
-"""How a process that is wholly ours takes its memory, and gives it back."""
+"""How a process takes its memory, and gives it back."""
 
 from __future__ import annotations
 
 import atexit
+import ctypes
 import gc
 import sys
 
@@ -14,12 +15,19 @@ KEPT_BYTES = 32 << 20
 
 
 def tune() -> None:
+    """For a process that is wholly ours."""
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
-    if sys.platform == "linux":
-        import ctypes
+    # Or each picture's memory goes back to the system, and is faulted in again for the next.
+    _glibc("mallopt", _MMAP_THRESHOLD, KEPT_BYTES)
+    _glibc("mallopt", _TRIM_THRESHOLD, 4 * KEPT_BYTES)
 
-        # Or each picture's memory goes back to the system, and is faulted in again for the next.
-        if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-            mallopt(_MMAP_THRESHOLD, KEPT_BYTES)
-            mallopt(_TRIM_THRESHOLD, 4 * KEPT_BYTES)
+
+def give_back() -> None:
+    """What is free, but was kept."""
+    _glibc("malloc_trim", 0)
+
+
+def _glibc(name: str, *numbers: int) -> None:
+    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
+        function(*numbers)

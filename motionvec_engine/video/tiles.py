@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from motionvec_engine.jit import leaf
+from motionvec_engine.jit import inner, lanes, leaf
 from motionvec_engine.program.appearance import Pixels
 
 Array = NDArray[Any]
@@ -59,39 +59,55 @@ class TilePool:
 @leaf
 def _cut(lines: Array, numbers: Array, is_flat: Array, pool: Array, used: int) -> int:
     """Add the tiles that differ from those given. Returns the rows now used, or -1 for too many."""
-    size = pool.shape[1]
+    size, stride = pool.shape[1], lines.shape[1]
     for j in range(numbers.shape[0]):
-        top, count = j * SIDE, min(SIDE, len(lines) - j * SIDE)
+        count = min(SIDE, len(lines) - j * SIDE)
         for i in range(numbers.shape[1]):
-            left, width = i * size, np.uint64(min(size, lines.shape[1] - i * size))
-            changes, steps, first = np.uint8(numbers[j, i] < 0), np.uint8(0), lines[top, left:]
-            for y in range(count):
-                line, old = (
-                    lines[top + y, left:],
-                    pool[max(numbers[j, i], 0) + y * (not is_flat[j, i])],
-                )
-                for x in range(width):
-                    changes |= line[x] ^ old[x]
-                    steps |= line[x] ^ first[x]
-            if not changes:
+            at, width = j * SIDE * stride + i * size, min(size, stride - i * size)
+            old, step = size * np.int64(numbers[j, i]), size * (not is_flat[j, i])
+            if old >= 0 and _are_same(lines, at, pool, old, step, width, count):
                 continue
             if used + SIDE > len(pool):
                 return -1
-            numbers[j, i], is_flat[j, i] = used, not steps
-            for y in range(count if steps else 1):
-                line, new = lines[top + y, left:], pool[used]
-                for x in range(width):
-                    new[x] = line[x]
+            numbers[j, i], is_flat[j, i] = (
+                used,
+                _are_same(lines, at, lines, at, 0 * at, width, count),
+            )
+            for y in range(1 if is_flat[j, i] else count):
+                _copy(lines, at + y * stride, pool, used * size, width)
                 used += 1
     return used
 
 
 @leaf
 def _lay(numbers: Array, is_flat: Array, pool: Array, lines: Array) -> None:
-    size = pool.shape[1]
+    size, stride = pool.shape[1], lines.shape[1]
     for y in range(len(lines)):
         j = y // SIDE
         for i in range(numbers.shape[1]):
-            line, old = lines[y, i * size :], pool[numbers[j, i] + y % SIDE * (not is_flat[j, i])]
-            for x in range(np.uint64(min(size, len(line)))):
-                line[x] = old[x]
+            row = numbers[j, i] + y % SIDE * (not is_flat[j, i])
+            _copy(pool, row * size, lines, y * stride + i * size, min(size, stride - i * size))
+
+
+@inner
+def _are_same(
+    lines: Array, at: int, others: Array, there: int, step: int, width: int, count: int
+) -> bool:
+    """For so many lines of a tile. The other's are `step` bytes apart. Both are taken as flat."""
+    gaps, whole = lanes.spread(0), width - width % lanes.WIDTH
+    for _ in range(count):
+        for x in range(0, whole, lanes.WIDTH):
+            gaps = lanes.most(gaps, abs(lanes.load(lines, at + x) - lanes.load(others, there + x)))
+        for x in range(whole, width):
+            gaps += 1.0 * (lines.flat[at + x] != others.flat[there + x])
+        at, there = at + lines.shape[1], there + step
+    return not lanes.is_any(gaps > 0)
+
+
+@inner
+def _copy(source: Array, at: int, target: Array, there: int, width: int) -> None:
+    whole = width - width % lanes.WIDTH
+    for x in range(0, whole, lanes.WIDTH):
+        lanes.store(target, there + x, lanes.load(source, at + x))
+    for x in range(whole, width):
+        target.flat[there + x] = source.flat[at + x]

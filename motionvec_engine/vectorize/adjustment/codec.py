@@ -47,7 +47,8 @@ class Codec:
 
     def rgb(self, levels: Array) -> Array:
         """Clipped, as a player does."""
-        return cv2.transform(levels, self._to_rgb).clip(0, 255)
+        rows = cv2.transform(levels, self._to_rgb)
+        return rows.clip(0, 255, out=rows)
 
     def recorded(self, levels: Array) -> Array:
         """A neighbour's chroma takes white and pure colours out of RGB, so they lose some luma."""
@@ -67,7 +68,7 @@ class Codec:
 def mismatch(residuals: Array) -> Array:
     """For each row of differences, in wrong pixels. It is nearly their length, so that one thing
     which is missing does not outweigh many that are slightly off."""
-    squares = np.square(residuals).sum(axis=-1)
+    squares = np.einsum("...k,...k", residuals, residuals)
     return (np.sqrt(squares + NOISE_LEVELS**2) - NOISE_LEVELS) / WRONG_LEVELS
 
 

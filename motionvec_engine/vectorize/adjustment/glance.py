@@ -83,7 +83,8 @@ class Viewer:
                 canvas = blank(box)
                 rgb = ground.rgb if isinstance(ground, Color) else self._key
                 if rgb is not None:
-                    canvas[:] = np.append(rgb, 255) / 255
+                    canvas[0] = np.append(rgb, 255) / 255
+                    canvas[1:] = canvas[0].copy()
                 elif ground and not isinstance(ground, Color):
                     still_figure(ground, self._stretch).paint(canvas, box)
                 dabs = _painted(items, slot, canvas, box, to_levels[:1, :4])

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from motionvec_engine.jit import lanes
 from motionvec_engine.vectorize.compiled import Array, as_int, inner, kernel, leaf, norm
 from motionvec_engine.vectorize.segmentation.paints import color_at
 
@@ -25,10 +26,16 @@ def encode_runs(labels: Array) -> tuple[Array, Array]:
     starts, runs = np.zeros(height + 1, np.int32), np.empty((height * width, 2), np.uint16)
     count = 0
     for y in range(height):
-        for x in range(1, width + 1):
-            if x == width or labels[y, x] != labels[y, x - 1]:
-                runs[count, 0], runs[count, 1] = x, labels[y, x - 1]
-                count += 1
+        for first in range(1, width + 1, lanes.WIDTH):
+            at, end = y * width + first, min(first + lanes.WIDTH, width + 1)
+            if end <= width and not lanes.is_any(
+                ~(lanes.load(labels, at) == lanes.load(labels, at - 1))
+            ):
+                continue
+            for x in range(first, end):
+                if x == width or labels[y, x] != labels[y, x - 1]:
+                    runs[count, 0], runs[count, 1] = x, labels[y, x - 1]
+                    count += 1
         starts[y + 1] = count
     return starts, runs[:count]
 
