@@ -17,6 +17,8 @@ from motionvec_engine.vectorize.tracing.edges import Edge, make_edge, normals
 
 UNDERLAP = 1.15
 """Pixels that a layer reaches under one in front, so that no seam shows between them."""
+INSET = 1.0
+"""Pixels within a measured boundary at which a layer must be allowed."""
 JUNCTION = 2
 """Points before a junction, which its mix of colours has bent."""
 ARM = 10
@@ -79,7 +81,11 @@ def _bridge(before: Array, after: Array, edge: Array, views: Views) -> tuple[Arr
     held[:, :2], held[:, KIND] = edge[::2], HIDDEN
     for way, measured in _bridges(before, after, views):
         whole = np.concatenate([before[-1:], way, after[:1]])
-        if len(way) and views.allows(way).all():
+        # One frame's boundary is a little outside another's here and there.
+        if (
+            len(way)
+            and views.allows(way - INSET * normals(way, False, 3) if measured else way).all()
+        ):
             depths = rims.match(_rim(whole), held, 0.0)[:, rims.DISTANCE]
             # Running along the very edge of what is in front would leave a seam.
             if depths.max() < 0.6 and (len(edge) < 10 or np.median(depths) < -0.6):
