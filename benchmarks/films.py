@@ -23,6 +23,7 @@ import numpy as np
 sys.path.insert(0, str(ROOT := Path(__file__).resolve().parents[1]))
 
 import motionvec_engine as mv
+from benchmarks.usage import usage_of
 from motionvec_engine.program import Bitmap, Program
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.video.clip import open_clip
@@ -43,12 +44,9 @@ def vectorize(video: Path) -> tuple[Path, str, float, float]:
     program = OUT / f"{video.stem}.svg"
     command = [sys.executable, "-m", "motionvec_engine.cli", "vectorize", video, "-o", program]
     with (log := program.with_suffix(".log")).open("w") as file:
-        child = subprocess.Popen(command, stdout=file, stderr=subprocess.STDOUT)
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        sys.exit(log.read_text())
+        usage = usage_of(command, stdout=file, stderr=subprocess.STDOUT)
     verdict = next(line for line in log.read_text().splitlines() if line.startswith("Result: "))
-    return program, verdict, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6
+    return program, verdict, usage.cpu_seconds, usage.megabytes
 
 
 def image_counts(program: Program) -> list[int]:

@@ -4,11 +4,9 @@ python benchmarks/scaling.py [length] [objects] [size]
 """
 
 import math
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import cv2
@@ -17,6 +15,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import motionvec_engine as mv
+from benchmarks.usage import usage_of
 from motionvec_engine.vectorize.compiled import Array
 from tests.support import clips
 
@@ -55,13 +54,8 @@ def vectorize(
     pictures = (frame(index, size, count) for index in range(frames))
     clips.encode(pictures, video, options={"crf": "18", "preset": "ultrafast"})
     command = [sys.executable, "-m", "motionvec_engine.cli", "vectorize", video, "-o", program]
-    began = time.perf_counter()
-    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    seconds = time.perf_counter() - began
-    if status:
-        sys.exit(f"Vectorizing {frames} frames of {size} failed.")
-    return seconds, usage.ru_maxrss / 1000, len(mv.load(program).objects)
+    usage = usage_of(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    return usage.seconds, usage.megabytes, len(mv.load(program).objects)
 
 
 def main() -> None:

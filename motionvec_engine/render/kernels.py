@@ -163,7 +163,7 @@ def _scan(
                     real[slot, _PLACE], whole[slot, _ACTIVE] = x, edge
                 gap //= 3
             # Lines are taken together for as long as no edge starts, ends or passes another.
-            end, before = line + 1, 0.0
+            end, previous = line + 1, 0.0
             while end < (row + 1) * _LINES and starts[end] < 0:
                 end += 1
             for index in range(count):
@@ -173,10 +173,10 @@ def _scan(
                 edge = whole[index, _ACTIVE]
                 x = real[edge, _ORIGIN] + real[edge, _SLOPE] * (end - 1)
                 x = (x if x < width else width) if x > 0 else 0.0
-                if index and x < before:
+                if index and x < previous:
                     end, index = (line + end) // 2, 0
                 else:
-                    before, index = x, index + 1
+                    previous, index = x, index + 1
             winding, inside = 0, False
             for index in range(count):
                 edge = whole[index, _ACTIVE]

@@ -23,6 +23,7 @@ from motionvec_engine.vectorize.keyframes.segments import cheapest_chain
 from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.template import Template
+from motionvec_engine.vectorize.patches.specks import find_specks
 from motionvec_engine.vectorize.revision import stack
 from motionvec_engine.vectorize.segmentation import Segmenter
 from motionvec_engine.vectorize.tracing.bezier import adjust_chain
@@ -50,6 +51,7 @@ def _render() -> None:
     rows = np.zeros((8, 8, 3), np.uint8)
     compared(0, rows, rows)
     fault_levels(rows, rows, np.eye(3))
+    find_specks(rows, rows, np.ones(3), 1)
 
 
 def _weigh() -> None:

@@ -78,8 +78,8 @@ def add_marks(
         return {x.slot: _gains(riders, x.slot, x.rows, shown, inker.codec) for x, shown in pairs}
 
     gains = np.zeros((len(riders), program.frame_count))
-    for slot, own in by_stretches(gains_in, frames).items():
-        gains[:, slot:] = own[:, None]
+    for slot, column in by_stretches(gains_in, frames).items():
+        gains[:, slot:] = column[:, None]
     gains[:, : frames.start] = gains[:, [frames.start]]
     shares = _shares(gains, [rider.seat.slot for rider in riders])
     visibles = [

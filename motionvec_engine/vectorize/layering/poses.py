@@ -85,6 +85,6 @@ def _within(poses: Array, family: tuple[int, ...], centre: Array, axes: Array) -
         wide, tall = a * cos + b * sin, d * cos - c * sin
     elif STRETCH in family:
         wide, tall = np.linalg.norm((axes.T @ poses)[:, :2, :2], axis=2).T
-    found[:, :2, :2] = np.moveaxis([[cos * wide, -sin * tall], [sin * wide, cos * tall]], -1, 0)
+    found[:, :2, :2] = np.transpose([[cos * wide, sin * wide], [-sin * tall, cos * tall]])
     found[:, :2, 2] = (poses - found)[:, :2, :2] @ centre + poses[:, :2, 2]
     return found
