@@ -168,7 +168,7 @@ def lane(_: Any, lanes: Any, index: Any) -> Any:
     )
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, count: Any = 0) -> Any:
+def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, count: int = 0) -> Any:
     """Of a number in an array, taken as flat; or of a vector of `count` that starts there."""
     address = builder.gep(context.make_array(kind)(context, builder, array).data, [offset])
     vector = ir.VectorType(context.get_data_type(kind.dtype), count)
@@ -185,7 +185,9 @@ def load(_: Any, array: Any, offset: Any) -> Any:
     """From a contiguous array, taken as flat. Bounds are not checked."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        found = builder.load(_address(context, builder, array, *values, WIDTH), align=1)
+        found = builder.load(
+            _address(context, builder, array, values[0], values[1], WIDTH), align=1
+        )
         if array.dtype == types.float32:
             return found
         return (builder.sitofp if array.dtype.signed else builder.uitofp)(found, _FLOATS)
@@ -199,7 +201,9 @@ def load_rgb(_: Any, array: Any, offset: Any) -> Any:
     """Likewise the three channels of pixels in a row, from bytes."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        levels = builder.load(_address(context, builder, array, *values, 3 * WIDTH), align=1)
+        levels = builder.load(
+            _address(context, builder, array, values[0], values[1], 3 * WIDTH), align=1
+        )
         picks = (_INDICES([*range(k, 3 * WIDTH, 3)]) for k in range(3))
         channels = [
             builder.uitofp(builder.shuffle_vector(levels, levels, p), _FLOATS) for p in picks
@@ -218,7 +222,9 @@ def store(_: Any, array: Any, offset: Any, lanes: Any) -> Any:
         value = values[2]
         if array.dtype == types.uint8:
             value = builder.trunc(builder.fptosi(value, _INDICES), _BYTES)
-        builder.store(value, _address(context, builder, array, *values[:2], WIDTH), align=1)
+        builder.store(
+            value, _address(context, builder, array, values[0], values[1], WIDTH), align=1
+        )
 
     is_typed = _is_packed(array, types.float32, types.uint8)
     return (types.none(array, types.intp, _LANES), build) if is_typed else None
