@@ -144,7 +144,7 @@ def _fitted(view: _Surroundings) -> tuple[Color, Array] | None:
             raise StopIteration
 
     found = minimize(misfit, simplex[0], method="Nelder-Mead", options=options, callback=give_up)
-    numbers = found.x
+    numbers = np.append(found.x[:2], abs(found.x[2]))
     if found.fun > hopeless or not LEAST_SIGMA < numbers[2] < REACH / 2:
         return None
     return _tint(view.shade(*numbers), view), numbers
