@@ -15,8 +15,8 @@ from motionvec_engine.vectorize.tracing.primitives import Primitive
 LEAST_MARKS, MOST_MISS = 16, 0.7
 """It is tried if this many points of its own outline are, on average, this share of their slack
 from an ellipse."""
-ROUND_PIXELS, ROUND_SHARE = 0.6, 0.01
-"""Radii that differ by less than these pixels and this share are a circle's."""
+ROUND_SLACKS, ROUND_SHARE = 1.2, 0.01
+"""Radii that differ by less than this many slacks and this share are a circle's."""
 
 
 def as_ellipse(layer: Layer, seed: int) -> Template | None:
@@ -30,7 +30,7 @@ def as_ellipse(layer: Layer, seed: int) -> Template | None:
     (x, y), (wide, tall), degrees = cv2.fitEllipseDirect(marks[:, :2].astype(np.float32))
     if not 0.9 < math.pi * wide * tall / 4 / layer.areas[seed] < 1.5:
         return None
-    if abs(wide - tall) / 2 < ROUND_PIXELS + ROUND_SHARE * wide / 2:
+    if abs(wide - tall) / 2 < ROUND_SLACKS * layer.slack + ROUND_SHARE * wide / 2:
         wide = tall = (wide + tall) / 2
     form = Primitive(True, x, y, wide / 2, tall / 2, math.radians(degrees)).tidied(0.3)
     if np.mean(np.square(form.distances(marks[:, :2]) / marks[:, SLACK])) > MOST_MISS**2:
