@@ -106,6 +106,11 @@ class Layer:
             strictness=[], exits={}, carrier=None, uncut=None,
         )  # fmt: skip
 
+    def reshaped(self, template: Template, at: int) -> Layer:
+        """With the same motion, and a shape in the coordinates of the frame at an index."""
+        poses = self.poses @ np.linalg.inv(self.poses[at])
+        return replace(self.as_rigid(template, poses), carrier=self.carrier)
+
     def is_kin(self, at: int | slice, other: Layer, theirs: int) -> Array:
         """Whether its colour at an index may be another's at one of theirs."""
         tints = np.linalg.norm(self.colors[at] - other.colors[theirs], axis=-1)
@@ -114,6 +119,11 @@ class Layer:
     @property
     def drawn(self) -> list[Template]:
         return self.stretches or self.templates
+
+    @property
+    def placings(self) -> tuple[Array, list[Template], Array, Array]:
+        """Its frames, and what it draws in each, where, and in what paint."""
+        return self.frames, self.drawn, self.poses, self.paints
 
     @cached_property
     def colors(self) -> Array:

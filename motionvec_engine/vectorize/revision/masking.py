@@ -29,9 +29,7 @@ def masked(stack: Stack, layer: Layer, worth: Worth) -> Layer | None:
     savings = prices.frame_prices(layer)[at] - prices.frame_prices(whole)
     holders = [other for other in stack.layers if _holds(other, layer)]
     for window in sorted(holders, key=lambda other: other.areas.max())[:MOST_WINDOWS]:
-        found = stack.trial(
-            layer, whole.frames, whole.templates, whole.poses, whole.paints, window=window
-        )
+        found = stack.trial(layer, *whole.placings, window=window)
         net = np.sum(savings - prices.losses(worth.gain[at] - found.gain, layer, at))
         net -= prices.frame_prices(window).sum()
         if net > most + prices.OBJECT_PRICE:

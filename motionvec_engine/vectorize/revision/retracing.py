@@ -14,8 +14,8 @@ MOST_VIEWS = 7
 """Frames that vote. More would only take longer."""
 
 
-def _views(
-    stack: Stack, layer: Layer, frames: Array, poses: Array, piece: Layer | None
+def views_of(
+    stack: Stack, layer: Layer, frames: Array, poses: Array, piece: Layer | None = None
 ) -> list[View]:
     """Of those `frames` in which it has regions to itself, in the coordinates of the first.
 
@@ -46,7 +46,7 @@ def consensus(
     With a `piece`, the shape is that of the two together.
     """
     at = at[np.unique(np.linspace(0, len(at) - 1, MOST_VIEWS).round().astype(int))]
-    views = _views(stack, layer, layer.frames[at], poses[at], piece)
+    views = views_of(stack, layer, layer.frames[at], poses[at], piece)
     if len(views) < 3 or not (template := trace(Views(stack.film, views), stack.film.tolerance)):
         return None
     return views[0].frame - int(layer.frames[0]), template

@@ -11,6 +11,7 @@ from motionvec_engine.vectorize.layering.film import Film
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.agenda import Agenda
+from motionvec_engine.vectorize.revision.crossing import uncross
 from motionvec_engine.vectorize.revision.drawing_on import drawn_on
 from motionvec_engine.vectorize.revision.filling import filled
 from motionvec_engine.vectorize.revision.growth import grown, lengthen
@@ -19,10 +20,13 @@ from motionvec_engine.vectorize.revision.pruning import flashes, needed, spoils
 from motionvec_engine.vectorize.revision.raising import raise_inlays
 from motionvec_engine.vectorize.revision.recasting import recast
 from motionvec_engine.vectorize.revision.relinking import relink, undouble
+from motionvec_engine.vectorize.revision.sealing import seal
 from motionvec_engine.vectorize.revision.sharing import Sharer, steadied
+from motionvec_engine.vectorize.revision.smoothing import fused, smoothed
 from motionvec_engine.vectorize.revision.spinning import spun
 from motionvec_engine.vectorize.revision.stack import Stack
 from motionvec_engine.vectorize.revision.stiffening import stiffened
+from motionvec_engine.vectorize.revision.underlaying import underlaid
 from motionvec_engine.vectorize.revision.welding import weld
 from motionvec_engine.vectorize.revision.wiping import as_wipe
 
@@ -45,10 +49,16 @@ def revise(film: Film, ground: Array, layers: list[Layer], sweeps: int) -> list[
     fixed = {*filter(None, windows), *agenda.masked}
     for layer in agenda.sweep():
         if not (layer.deforms or layer in fixed):
-            if whole := filled(agenda.stack, layer):
-                layer = agenda.swap(layer, whole)
+            for proposal in fused, underlaid, smoothed, filled:
+                if whole := proposal(agenda.stack, layer):
+                    layer = agenda.swap(layer, whole)
             raise_inlays(agenda, layer, fixed)
+    for layer in agenda.sweep():
+        seal(agenda, layer, fixed)
     recast(agenda)
+    for layer in [*agenda.stack.depths]:
+        if not (layer.deforms or layer in fixed):
+            uncross(agenda, layer)
     for layer in flashes(agenda.stack, agenda.stack.layers, ink) - windows:
         agenda.stack.remove(layer)
     sharer, layers = Sharer(agenda.stack, ground), agenda.stack.layers

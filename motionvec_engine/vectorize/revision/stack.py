@@ -34,6 +34,8 @@ KIN_LEVELS = 9.0
 """Two layers this near in colour may be pieces of one."""
 MOST_SAMPLES, MOST_CELLS = 1600, 12_000
 """A larger layer is weighed on a coarser grid: by its area, and by that of its box."""
+RETRACED_PER_LENGTH = 0.015
+"""Wrong pixels, for each pixel of outline, that tracing a shape a second time may add."""
 SHARED_SAMPLES = 10_000
 """A trial of more than this many is worth waking a second core for."""
 
@@ -108,7 +110,12 @@ class Stack:
         self._index = None
 
     def worth(self, layer: Layer) -> Worth:
-        return self.trial(layer, layer.frames, layer.drawn, layer.poses, layer.paints)
+        return self.trial(layer, *layer.placings)
+
+    def looks_alike(self, layer: Layer, other: Layer) -> bool:
+        """Whether another shape for the same frames is as right, but for tracing it again."""
+        lost = self.worth(layer).gain - self.trial(layer, *other.placings).gain
+        return bool(lost.sum() < RETRACED_PER_LENGTH * layer.lengths.sum())
 
     def trial(
         self,

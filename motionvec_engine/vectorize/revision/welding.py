@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from motionvec_engine.vectorize.layering.layer import Layer, boxes_meet
@@ -48,7 +46,7 @@ def _is_fixed_on(piece: Layer, layer: Layer) -> bool:
 
 def _with_piece(stack: Stack, layer: Layer, piece: Layer) -> Layer | None:
     def worth_of(shape: Layer) -> Worth:
-        return stack.trial(layer, shape.frames, shape.templates, shape.poses, shape.paints, [piece])
+        return stack.trial(layer, *shape.placings, [piece])
 
     ours, theirs = np.isin(layer.frames, piece.frames), np.isin(piece.frames, layer.frames)
     own, added = worth_of(layer), stack.worth(piece)
@@ -57,8 +55,7 @@ def _with_piece(stack: Stack, layer: Layer, piece: Layer) -> Layer | None:
     if not (agreed := consensus(stack, layer, np.flatnonzero(ours), layer.poses, piece)):
         return None
     seed, shape = agreed
-    poses = layer.poses @ np.linalg.inv(layer.poses[seed])
-    whole = replace(layer.as_rigid(shape, poses), carrier=layer.carrier)
+    whole = layer.reshaped(shape, seed)
     lost = own.gain - worth_of(whole).gain
     lost[ours] += added.gain[theirs]
     saved = prices.frame_prices(piece)[theirs].sum() - prices.shape_price(shape)

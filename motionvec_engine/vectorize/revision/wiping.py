@@ -57,9 +57,7 @@ def as_wipe(agenda: Agenda, layer: Layer) -> Layer | None:
     )  # fmt: skip
     wipe.templates = wipe.templates[:1] * len(frames)
     lesser = agenda.lesser(layer)
-    old, new = (
-        stack.trial(layer, x.frames, x.drawn, x.poses, x.paints, lesser) for x in (layer, wipe)
-    )
+    old, new = (stack.trial(layer, *x.placings, lesser) for x in (layer, wipe))
     is_own = np.isin(frames, layer.frames)
     length = sum(_length(offset, normal, stack.film.size) for offset in offsets.values())
     lost = np.append(old.gain - new.gain[is_own], new.harm[~is_own]).sum()
