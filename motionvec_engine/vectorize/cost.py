@@ -32,6 +32,8 @@ this many objects at once, they do no better there even if layers are wrong."""
 GRAIN_SHARE, GRAIN_LIFE, GRAIN_LENGTH = 0.4, 0.9, 8
 """Unless this share of the objects are the lines of a hatching: they show for under this share of
 the frames, and are this many times as long as wide."""
+FEW_LINES = 5
+"""So few are no hatching."""
 SPECK_SHARE, SPECK_TURNOVER = 0.9, 3
 """Or if this share of the objects are rigid, and number this many times those shown at once."""
 
@@ -109,7 +111,8 @@ def may_be_sprites(layers: Draft) -> bool:
     is_stacked = layers.is_stacked
     if is_stacked and counts.max() > CROWD:
         return False
-    is_hatched = is_stacked and np.mean([*map(_is_grain, objects, shown)]) > GRAIN_SHARE
+    lines = sum(map(_is_grain, objects, shown)) if is_stacked else 0
+    is_hatched = lines > max(GRAIN_SHARE * len(objects), FEW_LINES)
     is_grainy = bool(is_hatched or _is_speckled(shown))
     if weights @ rigid < RIGID_SHARE * weights.sum():
         # Grain on a shape comes back as a crowd of specks or lines, and makes it seem to deform.

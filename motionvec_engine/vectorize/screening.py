@@ -18,8 +18,8 @@ FLAT_WITHIN = 4
 # the picture.
 TEXTURE_LENGTH = 9.5
 FAINT_LEVELS, SMALL_PIXELS = 28, 1500
-# Or less than this share of it is calm.
-LEAST_CALM = 0.2
+# Or less than this share of it is calm, unless it is an icon so small that it is all edges.
+LEAST_CALM, ICON_SIDE = 0.2, 64
 # Or this share of it is squares of this side with no calm pixel, whose steps are gentler than
 # those of dense line art: half of them, or three quarters with under this length of faint edges.
 PHOTOGRAPH_SHARE, PHOTOGRAPH_SIDE, LINE_ART_LEVELS, PHOTOGRAPH_LENGTH = 0.025, 15, 85, 0.6
@@ -83,6 +83,7 @@ def _texture(projector: Projector, rows: Array) -> Texture:
 def _roughly(rows: Array, faint_length: float = 0.0) -> Texture:
     """What is textured with no faint edges is so with them, and a photograph is slow to segment."""
     calm = float(np.mean(ranges_of(rows, 5)[::2, ::2] <= 2 * FLAT_WITHIN))
+    calm = 1.0 if max(rows.shape[:2]) <= ICON_SIDE else calm
     gentle_share = 0.5 if faint_length > PHOTOGRAPH_LENGTH else 0.75
     return Texture(faint_length, calm, _photographed_share(rows, gentle_share, MOST_RAMPS * calm))
 

@@ -26,10 +26,12 @@ def ride_along(planned: dict[Figure, Floats]) -> None:
         return
     figures.sort(key=lambda figure: -np.median(figure.sizes[figure.seen].prod(axis=1)))
     boxes = np.array([np.where(f.seen[:, None], f.boxes, np.nan) for f in figures])
+    sides = np.ascontiguousarray(np.moveaxis(boxes, 2, 0))
     for index, figure in enumerate(figures):
         for frames in _stretches(figure) if figure.kind is Kind.PASSING and index else ():
-            under, own = boxes[:index, frames], figure.middles[frames]
-            shares = ((under[..., :2] <= own) & (own <= under[..., 2:])).all(axis=2).mean(axis=1)
+            left, top, right, bottom = sides[:, :index, frames[0] : frames[-1] + 1]
+            x, y = figure.middles[frames].T.copy()
+            shares = ((left <= x) & (x <= right) & (top <= y) & (y <= bottom)).mean(axis=1)
             hosts = [figures[n] for n in np.flatnonzero(shares >= MOSTLY)[::-1]]
             # A flake may well cross a large subject all the way, but not in the subject's colour.
             alike = [host for host in hosts if _has_color(host, figure)]

@@ -20,6 +20,8 @@ NEARER = 0.4
 """A look-alike is the likelier way on if it is within this share of the jump."""
 KIN_AREAS = 2.0
 """Look-alikes have areas within this ratio."""
+SAME_PIXELS, OVERRUN_FRAMES = 1.5, 3
+"""A thing that changes colour has boxes this alike, and its two layers share so few frames."""
 SPARE_PIXELS = 3.0
 """Those that a hand-over may make wrong, for each frame that it saves beside an object."""
 
@@ -77,13 +79,15 @@ def _is_swap(layer: Layer, at: int, ends: list[tuple[Layer, int, int]]) -> bool:
 
 
 def _overlapping(layers: list[Layer]) -> list[tuple[Layer, Layer]]:
-    """Pairs of one colour, the second of which starts on the first and outlasts it."""
+    """Pairs of one colour or one outline: the second starts on the first, and outlasts it."""
     first, last = np.array([layer.frames[[0, -1]] for layer in layers]).reshape(-1, 2).T
-    staggered = (first[:, None] < first) & (first <= last[:, None]) & (last[:, None] < last)
+    staggered = (first[:, None] <= first) & (first <= last[:, None]) & (last[:, None] < last)
     found = []
     for a, b in np.argwhere(staggered).tolist():
         early, late, at = layers[a], layers[b], last[a] - first[b]
-        if early.is_kin(-1, late, at) and boxes_meet(early.boxes[-1], late.boxes[at]):
+        ours, theirs = early.boxes[-1], late.boxes[at]
+        is_heir = first[a] < first[b] and early.is_kin(-1, late, at) and boxes_meet(ours, theirs)
+        if is_heir or (at < OVERRUN_FRAMES and np.abs(ours - theirs).max() < SAME_PIXELS):
             found.append((early, late))
     return found
 
