@@ -23,9 +23,8 @@ LEAST_PIXELS = 250
 """Nor is a smaller one."""
 LEAST_SEEN = 0.3
 """The share of its outline that the window must leave."""
-LEAST_CONTACT, LEAST_BEYOND = 0.5, 3.0
-"""What is beyond the window borders on this much of an outline, summed over its frames, and is
-this much larger."""
+LEAST_CONTACT, LEAST_BEYOND = 0.015, 3.0
+"""What is beyond the window borders on this share of its outline, and is this much larger."""
 
 
 def uncut(film: Film, seed: Seed, layer: Layer) -> Layer | None:
@@ -57,7 +56,7 @@ def _beyond_host(film: Film, layer: Layer) -> Array | None:
         for label in np.flatnonzero(counts).tolist():
             contacts[lineage := film.owners[index][label].lineage] += counts[label]
             paints[lineage], sizes[lineage] = frame.paints[label], frame.areas[label]
-    least = LEAST_CONTACT * np.mean([*map(len, layer.marks.values())])
+    least = LEAST_CONTACT * sum(map(len, layer.marks.values()))
     others = [lineage for lineage, count in contacts.most_common()[1:] if count > least]
     beyond = max(others, key=sizes.__getitem__, default=None)
     return paints[beyond] if beyond and sizes[beyond] > LEAST_BEYOND * layer.areas.max() else None
