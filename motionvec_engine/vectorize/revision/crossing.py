@@ -9,26 +9,32 @@ import numpy as np
 from motionvec_engine.vectorize.layering.layer import Layer
 from motionvec_engine.vectorize.layering.template import from_primitive
 from motionvec_engine.vectorize.revision.agenda import Agenda
+from motionvec_engine.vectorize.revision.sheet import Sheet
 from motionvec_engine.vectorize.tracing.edges import make_edge, normals, resample
 from motionvec_engine.vectorize.tracing.primitives import Primitive, fit_primitive
 
-LEAST_SEGMENTS, MOST_SEGMENTS = 10, 28
+LEAST_SEGMENTS, MOST_SEGMENTS = 5, 28
 LEAST_LENGTH = 3.5
 """A bar is this many times as long as wide. A stubbier cross is a sign of its own."""
 ELBOW, ELBOW_REACH = -0.6, 3
 """Where arms meet, the outline turns by these radians within this many points on each side."""
 
 
-def uncross(agenda: Agenda, layer: Layer) -> None:
+def uncross(agenda: Agenda, layer: Layer) -> bool:
+    """Returns whether it was a cross."""
     own, seed = layer.templates[0], int(layer.areas.argmax())
     if layer.ink or len(own.curves) > 1 or not LEAST_SEGMENTS <= own.segments <= MOST_SEGMENTS:
-        return
-    loop = resample(own.curves[0].moved(layer.poses[seed]).flatten(12), True)
+        return False
+    # From pixels, since it may have been traced as one stroke that goes out and back.
+    sheet = None if own.primitive else Sheet.round(agenda.stack, layer, int(layer.frames[seed]))
+    if not sheet or len(edges := sheet.edges(sheet.coverage(layer))) != 1:
+        return False
+    loop = edges[0].points
     facing = normals(loop, True, 2) @ (1, 1j)
     is_elbow = np.angle(np.roll(facing, -ELBOW_REACH) / np.roll(facing, ELBOW_REACH)) < ELBOW
     ends = np.flatnonzero(~is_elbow & np.roll(is_elbow, 1))
     if len(ends) != 4:
-        return
+        return False
     parts = np.split(np.roll(np.arange(len(loop)), -ends[0]), ends[1:] - ends[0])
     arms, bars = [loop[part[~is_elbow[part]]] for part in parts], list[Primitive]()
     for first in 0, 1:
@@ -36,8 +42,9 @@ def uncross(agenda: Agenda, layer: Layer) -> None:
         bar = fit_primitive(edge, 1.5 * agenda.stack.film.tolerance)
         sizes = (bar.half_width, bar.half_height) if bar else (1, 1)
         if not bar or bar.is_ellipse or max(sizes) < LEAST_LENGTH * min(sizes):
-            return
+            return False
         bars.append(bar)
     rear, front = (layer.reshaped(from_primitive(bar), seed) for bar in bars)
     agenda.stack.add(replace(front, carrier=front.carrier or rear), agenda.stack.depths[layer])
     agenda.swap(layer, rear)
+    return True

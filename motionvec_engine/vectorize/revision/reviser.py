@@ -51,6 +51,8 @@ def revise(film: Film, ground: Array, layers: list[Layer], sweeps: int) -> list[
     fixed = {*filter(None, windows), *agenda.masked}
     for layer in agenda.sweep():
         if not (layer.deforms or layer in fixed):
+            if uncross(agenda, layer):
+                continue
             for proposal in fused, underlaid, smoothed, filled:
                 if whole := proposal(agenda.stack, layer):
                     layer = agenda.swap(layer, whole)
@@ -58,9 +60,6 @@ def revise(film: Film, ground: Array, layers: list[Layer], sweeps: int) -> list[
     for layer in agenda.sweep():
         seal(agenda, layer, fixed)
     recast(agenda)
-    for layer in [*agenda.stack.depths]:
-        if not (layer.deforms or layer in fixed):
-            uncross(agenda, layer)
     for layer in flashes(agenda.stack, agenda.stack.layers, ink) - windows:
         agenda.stack.remove(layer)
     sharer, layers = Sharer(agenda.stack, ground), agenda.stack.layers

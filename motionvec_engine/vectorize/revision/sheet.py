@@ -15,7 +15,7 @@ from motionvec_engine.vectorize.layering.template import TRACING_SHARE, Template
 from motionvec_engine.vectorize.layering.tidying import tidied
 from motionvec_engine.vectorize.revision.stack import Stack
 from motionvec_engine.vectorize.tracing.curves import fit_curve
-from motionvec_engine.vectorize.tracing.edges import find_edges
+from motionvec_engine.vectorize.tracing.edges import Edge, find_edges
 from motionvec_engine.vectorize.tracing.primitives import fit_primitive
 
 LEAST_PIECE = 3.0
@@ -56,11 +56,14 @@ class Sheet:
         region = Region.of(edges, False, Affine.from_matrix(layer.poses[at]))
         return region.coverage(box) if region else np.zeros((box.height, box.width), np.float32)
 
+    def edges(self, coverage: Array) -> list[Edge]:
+        """In the frame's coordinates."""
+        shift = Affine.translate(self.box.left - 1, self.box.top - 1).matrix
+        return [edge.moved(shift) for edge in find_edges(np.pad(coverage, 1), None, LEAST_PIECE)]
+
     def redrawn(self, layer: Layer, coverage: Array) -> Layer | None:
         """A rigid layer with the shape that has this coverage."""
-        shift = Affine.translate(self.box.left - 1, self.box.top - 1).matrix
-        edges = [edge.moved(shift) for edge in find_edges(np.pad(coverage, 1), None, LEAST_PIECE)]
-        if not edges:
+        if not (edges := self.edges(coverage)):
             return None
         tolerance = TRACING_SHARE * self.stack.film.tolerance
         if form := len(edges) == 1 and fit_primitive(edges[0], tolerance):

@@ -18,6 +18,10 @@ from motionvec_engine.program import (
     Track,
 )
 from motionvec_engine.render import Renderer
+from motionvec_engine.vectorize.layering.film import Film
+from motionvec_engine.vectorize.layering.ground import find_ground
+from motionvec_engine.vectorize.layering.peeling import Peeler
+from motionvec_engine.vectorize.segmentation import Segmenter
 from tests.support.clips import PAPER, encode
 
 SIZE, FRAMES = (192, 128), 16
@@ -72,6 +76,15 @@ def recovered(program, folder, form="h264"):
         if obj.role == "patch":
             result.remove(obj)
     return result
+
+
+def layers_of(program):
+    """From the smallest."""
+    renderer, segment = Renderer(program), Segmenter((0.299, 0.587, 0.114), 0.0)
+    pictures = (np.ascontiguousarray(renderer.frame(n)[..., :3]) for n in range(FRAMES))
+    film = Film([*map(segment, pictures)], SIZE, 0.5)
+    ground = find_ground(film)
+    return film, ground, sorted(Peeler(film).peel(lambda *_: None), key=lambda x: x.areas[0])
 
 
 def gaps(first, second, frames=None):

@@ -8,10 +8,6 @@ import pytest
 import torch
 
 from motionvec_engine.program import Color, Ellipse, Rectangle, Shape, Stroke, Track
-from motionvec_engine.render import Renderer
-from motionvec_engine.vectorize.layering.film import Film
-from motionvec_engine.vectorize.layering.ground import find_ground
-from motionvec_engine.vectorize.layering.peeling import Peeler
 from motionvec_engine.vectorize.layering.succession import chains
 from motionvec_engine.vectorize.layering.template import Template
 from motionvec_engine.vectorize.layering.views import moved, similarity
@@ -27,18 +23,8 @@ from motionvec_engine.vectorize.revision.retracing import consensus
 from motionvec_engine.vectorize.revision.reviser import revise
 from motionvec_engine.vectorize.revision.stack import Stack
 from motionvec_engine.vectorize.revision.welding import weld
-from motionvec_engine.vectorize.segmentation import Segmenter
 from tests.support.clips import BLUE, RED, YELLOW, star
-from tests.vectorize.layers.designs import FRAMES, SIZE, design, drawn, keys, polygon
-
-
-def layers_of(program):
-    """From the smallest."""
-    renderer, segment = Renderer(program), Segmenter((0.299, 0.587, 0.114), 0.0)
-    pictures = (np.ascontiguousarray(renderer.frame(n)[..., :3]) for n in range(FRAMES))
-    film = Film([*map(segment, pictures)], SIZE, 0.5)
-    ground = find_ground(film)
-    return film, ground, sorted(Peeler(film).peel(lambda *_: None), key=lambda x: x.areas[0])
+from tests.vectorize.layers.designs import FRAMES, SIZE, design, drawn, keys, layers_of, polygon
 
 
 @pytest.fixture(scope="module")
@@ -167,9 +153,9 @@ def test_what_shows_through_a_hole_is_raised_onto_a_whole_shape(peeled):
         disc.as_rigid(disc.templates[0].grown(4), disc.poses),
     )
     agenda = Agenda(Stack(film, ground, [other, holed, wide]))
-    whole = raise_inlays(agenda, holed, set())
+    raise_inlays(agenda, holed, set())
     _, raised, hindmost = agenda.stack.layers
-    assert hindmost is whole and len(whole.templates[0].curves) == 1
+    assert hindmost.paints is holed.paints and len(hindmost.templates[0].curves) == 1
     assert raised.boxes == pytest.approx(disc.boxes, abs=0.3)
 
 
@@ -184,7 +170,7 @@ def test_a_hole_that_shows_the_ground_too_stays_a_hole():
     hole = replace(inner, controls=inner.controls[::-1].copy())
     holed = found.as_rigid(Template((outer, hole)), found.poses)
     agenda = Agenda(Stack(film, ground, [holed, disc]))
-    assert raise_inlays(agenda, holed, set()) is holed
+    raise_inlays(agenda, holed, set())
     assert agenda.stack.layers == [holed, disc]
 
 
