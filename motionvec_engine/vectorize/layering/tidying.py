@@ -27,7 +27,6 @@ def tidied(curve: Curve) -> Curve:
             zip(curve.straight.tolist(), curve.smooth.tolist(), strict=True)
         )
     ]
-    segments = [part for segment in segments for part in _pointed(segment)]
     for change in (_sharpen, _merge):
         index = 0 if curve.closed else 1
         while index < len(segments) - (not curve.closed) and len(segments) > 3:
@@ -51,19 +50,6 @@ def _straightened(segment: Segment) -> Segment:
     ):
         return a, a, d, d, True, False
     return segment
-
-
-def _pointed(segment: Segment) -> list[Segment]:
-    """A cubic whose handles cross, and that runs into where they do, is two lines and a tip."""
-    a, b, c, d, is_line, _ = segment
-    if is_line or abs(turn := ((b - a) * (c - d).conjugate()).imag) < 1e-6:
-        return [segment]
-    first, second = (((d - a) * arm.conjugate()).imag / turn for arm in (c - d, b - a))
-    tip = a + first * (b - a)
-    is_crossed = min(first, second) > 0 and max(first, second) < 1
-    if is_crossed and abs((a + 3 * b + 3 * c + d) / 8 - tip) < CHAMFER_DEPTH:
-        return [(a, a, tip, tip, True, False), (tip, tip, d, d, True, False)]
-    return [segment]
 
 
 def _sharpen(segments: list[Segment], index: int) -> bool:

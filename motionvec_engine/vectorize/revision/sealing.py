@@ -51,7 +51,9 @@ def _slits(sides: list[Array], hidden: Array, reach: float) -> list[Array]:
     narrows = ~_grown(~_grown(taken, reach), reach) & ~taken & hidden
     _, labels, stats, _ = cv2.connectedComponentsWithStats(narrows.view(np.uint8))
     is_large = stats[:, cv2.CC_STAT_AREA] > max(LEAST_SLIT, LEAST_SHARE * hidden.sum())
-    return [_grown(labels == n, OVERLAP) & hidden for n in np.flatnonzero(is_large) if n]
+    # Up to the very edge of what hides it, it would show as a fringe.
+    core = ~_grown(~hidden, 1.5)
+    return [_grown(labels == n, OVERLAP) & core for n in np.flatnonzero(is_large) if n]
 
 
 def _with_slit(layer: Layer, sheet: Sheet, slit: Array) -> Layer | None:

@@ -1,6 +1,5 @@
 """Proposals that leave the picture as it is, and make what lies beneath it whole."""
 
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,7 +7,6 @@ import pytest
 import motionvec_engine as mv
 from motionvec_engine.program import Color, Drawing, Ellipse, Program, Rectangle, Shape, Track
 from motionvec_engine.vectorize.layering.template import Template
-from motionvec_engine.vectorize.layering.tidying import tidied
 from motionvec_engine.vectorize.revision.agenda import Agenda
 from motionvec_engine.vectorize.revision.sealing import seal
 from motionvec_engine.vectorize.revision.smoothing import fused, smoothed
@@ -89,16 +87,6 @@ def test_pieces_that_overlap_get_one_outline():
     assert whole.templates[0].segments == 4 and whole.boxes == pytest.approx(bar.boxes, abs=0.3)
     apart = shaped(bar, box(-40, -9, -6, 9), box(6, -9, 40, 9))
     assert fused(Stack(found, ground, [apart]), apart) is None
-
-
-def test_a_cubic_that_folds_round_a_tip_is_two_lines():
-    base = lines([(0, 0), (20, 0), (20, 10), (0, 10)])
-    straight, controls = np.array([True, False, True, True]), base.controls.copy()
-    controls[4:6] = (40, 6.67), (40, 3.33)
-    pointed = tidied(replace(base, controls=controls, straight=straight))
-    assert pointed.straight.all() and pointed.controls[6] == pytest.approx((35, 5), abs=0.1)
-    controls[4:6] = (27, 2), (27, 8)
-    assert not tidied(replace(base, controls=controls, straight=straight)).straight[1]
 
 
 @pytest.mark.parametrize("form", FORMS)
