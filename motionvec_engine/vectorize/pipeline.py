@@ -8,32 +8,23 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from motionvec_engine.process.forks import Progress, apart
-from motionvec_engine.program import Affine, Object, Program
+from motionvec_engine.program import Object, Program
 from motionvec_engine.program.errors import MotionVecWarning
 from motionvec_engine.transform.naming import name_objects
 from motionvec_engine.vectorize.adjustment.adjuster import adjust
-from motionvec_engine.vectorize.building.builder import backdrop, build
-from motionvec_engine.vectorize.building.clock import Clock, Stage
-from motionvec_engine.vectorize.building.paints import Palette
-from motionvec_engine.vectorize.building.shots import Shot, add_shots, split_layers
 from motionvec_engine.vectorize.checking import glance
 from motionvec_engine.vectorize.cost import Draft, is_better, may_be_sprites
 from motionvec_engine.vectorize.details.hairlines import add_hairlines
 from motionvec_engine.vectorize.details.inking import Inker
 from motionvec_engine.vectorize.details.marks import add_marks
 from motionvec_engine.vectorize.details.reinking import reink
+from motionvec_engine.vectorize.drafting import draft
 from motionvec_engine.vectorize.effects.redrafting import with_effects
-from motionvec_engine.vectorize.layering.film import Film
-from motionvec_engine.vectorize.layering.ground import find_ground
-from motionvec_engine.vectorize.layering.peeling import Peeler
 from motionvec_engine.vectorize.looping import close_loop
 from motionvec_engine.vectorize.patches.patcher import Patcher, flipbook
-from motionvec_engine.vectorize.reels import Projector, Reel
+from motionvec_engine.vectorize.reels import Projector
 from motionvec_engine.vectorize.reviewing import check
-from motionvec_engine.vectorize.revision.reviser import revise
 from motionvec_engine.vectorize.scenes.cuts import thumbnails_of
 from motionvec_engine.vectorize.scenes.joining import join
 from motionvec_engine.vectorize.scenes.pacing import paced
@@ -44,7 +35,6 @@ from motionvec_engine.vectorize.scenes.textured import better_collage, solve_tex
 from motionvec_engine.vectorize.screening import may_hold_photograph
 from motionvec_engine.vectorize.settings import Settings
 from motionvec_engine.vectorize.shutter.estimate import find_shutter
-from motionvec_engine.vectorize.stacking import gather_groups
 from motionvec_engine.vectorize.verdict import POOR_PERCENT, Verdict, overall
 from motionvec_engine.video.clip import Clip
 from motionvec_engine.words import find_words
@@ -179,54 +169,3 @@ def draft_with_effects(projector: Projector, settings: Settings) -> Program:
     if projector.shutter or not settings.effort.redrafts:
         return program
     return with_effects(program, projector, partial(draft, settings=settings))
-
-
-def draft(projector: Projector, settings: Settings) -> Program:
-    """Flat art as whole shapes. Each reel is done with before the next is read."""
-    clip = projector.clip
-    program = Program(clip.size, clip.frame_rate, clip.frame_count)
-    shots: list[Shot] = []
-    for reel in projector.reels(
-        lambda slot: settings.progress("Segmenting", slot + 1, clip.frame_count)
-    ):
-        found = _add_reel(program, reel, projector, settings)
-        if not reel.starts_at_cut:
-            rest, shots[-1].end = found.pop(0), reel.end
-            shots[-1].backdrops += rest.backdrops
-            shots[-1].objects += rest.objects
-        shots += found
-    add_shots(program, shots)
-    gather_groups(program)
-    program.shutter = projector.shutter.share if projector.shutter else 0.0
-    return program
-
-
-def _add_reel(program: Program, reel: Reel, projector: Projector, settings: Settings) -> list[Shot]:
-    film = Film(reel.frames, projector.size, settings.tolerance / projector.shrink**0.5)
-    key = None if projector.key is None else projector.segment.from_rgb @ [*projector.key, 1]
-    for index, curtain in reel.curtains.items():
-        film.settle(index, np.array([curtain]))
-    ground = find_ground(film, key)
-    layers = Peeler(film, settings.effort.patience).peel(
-        lambda done, total: settings.progress("Following shapes", done, total)
-    )
-    layers = revise(film, ground, layers, settings.effort.sweeps)
-    settings.progress("Fitting keys", 0, 1)
-    slots = np.array([*reel.slots, reel.end])
-    stage = Stage(
-        Clock(slots), Palette(projector.segment.from_rgb), program.frame_count, film.size,
-        Affine.scale(projector.shrink).matrix, film.tolerance * projector.shrink,
-        settings.dense_keys,
-    )  # fmt: skip
-    depths = {layer: float(depth) for depth, layer in enumerate(reversed(layers), 1)}
-    parts, staying = split_layers(layers, ground, slots, film.size)
-    build(program, staying, depths, stage)
-    return [
-        Shot(
-            [] if key is not None else [backdrop(ground, frames, program.size, stage)],
-            build(program, own, depths, stage),
-            int(slots[frames[0]]),
-            int(slots[frames[-1] + 1]),
-        )
-        for frames, own in parts
-    ]

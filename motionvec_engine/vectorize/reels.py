@@ -53,6 +53,8 @@ class Reel:
     """For any of `frames` that is partly hidden, the region that stands for what hides it."""
     starts_at_cut: bool = True
     end: int = 0
+    bytes: float = 0.0
+    """About what its frames take, once they are being solved."""
 
 
 class Projector:
@@ -123,7 +125,7 @@ class Projector:
         return sharpened(exposure.before, exposure.rows, exposure.after, self.shutter.colors)
 
     def reels(self, progress: Callable[[int], None]) -> Iterator[Reel]:
-        reel, used = Reel(), 0.0
+        reel = Reel()
         for (slot, changed, _), frame in side_by_side(
             lambda item: item[2].segmented(), self._updates()
         ):
@@ -133,15 +135,15 @@ class Projector:
                 and not self._hidden.keys() & {slot, reel.slots[-1]}
                 and not _stays(reel.frames[-1], frame, self.size)
             )
-            if is_cut or used > MOST_BYTES:
+            if is_cut or reel.bytes > MOST_BYTES:
                 reel.end = slot
                 yield reel
-                reel, used = Reel(starts_at_cut=is_cut), 0.0
+                reel = Reel(starts_at_cut=is_cut)
             if slot in self._hidden:
                 reel.curtains[len(reel.frames)] = int(frame.labels()[self._curtain(slot)].flat[0])
             reel.slots.append(slot)
             reel.frames.append(frame)
-            used += 1.5 * frame.points.nbytes + frame.runs.nbytes + self.size[0] * self.size[1] / 8
+            reel.bytes += 1.5 * frame.points.nbytes + frame.runs.nbytes + math.prod(self.size) / 8
             progress(slot)
         reel.end = self.clip.frame_count
         yield reel

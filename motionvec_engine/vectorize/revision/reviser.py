@@ -16,7 +16,7 @@ from motionvec_engine.vectorize.revision.drawing_on import drawn_on
 from motionvec_engine.vectorize.revision.filling import filled
 from motionvec_engine.vectorize.revision.growth import grown, lengthen
 from motionvec_engine.vectorize.revision.masking import masked
-from motionvec_engine.vectorize.revision.pruning import BRIEF_FRAMES, flashes, needed, spoils
+from motionvec_engine.vectorize.revision.pruning import flashes, needed, spoils
 from motionvec_engine.vectorize.revision.raising import raise_inlays
 from motionvec_engine.vectorize.revision.recasting import recast
 from motionvec_engine.vectorize.revision.relinking import relink, undouble
@@ -32,8 +32,6 @@ from motionvec_engine.vectorize.revision.wiping import as_wipe
 
 LEAST_CARRIER = 60.0
 """Pixels. A smaller layer's poses are too unsure to carry another."""
-CROWD = 250
-"""After this many layers, a brief one is only pruned. That bounds the effort on a tangle."""
 
 
 def revise(film: Film, ground: Array, layers: list[Layer], sweeps: int) -> list[Layer]:
@@ -72,14 +70,12 @@ def revise(film: Film, ground: Array, layers: list[Layer], sweeps: int) -> list[
 
 def _sweep(agenda: Agenda, most_price: float) -> None:
     stack, carriers = agenda.stack, list[Layer]()
-    for rank, layer in enumerate(agenda.sweep()):
+    for layer in agenda.sweep():
         if spoils(stack, layer):
             layer = agenda.swap(layer, replace(layer, ink=None))
         worth = stack.worth(layer)
         if not layer.ink and not (kept := needed(layer, worth, most_price, stack.film)).all():
             agenda.keep(layer, kept)
-        elif rank > CROWD and len(layer) <= BRIEF_FRAMES:
-            continue
         elif wipe := as_wipe(agenda, layer):
             lengthen(agenda, layer, wipe)
         elif whole := masked(stack, layer, worth):
