@@ -72,7 +72,9 @@ def _layers(
     for index, curtain in reel.curtains.items():
         film.settle(index, np.array([curtain]))
     ground = find_ground(film, key)
-    layers = Peeler(film, settings.effort.patience).peel(partial(progress, "Following shapes"))
+    # Only revision makes a mask of a window.
+    peeler = Peeler(film, settings.effort.patience, with_windows=settings.effort.sweeps > 0)
+    layers = peeler.peel(partial(progress, "Following shapes"))
     return ground, revise(film, ground, layers, settings.effort.sweeps)
 
 

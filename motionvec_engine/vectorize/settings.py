@@ -26,7 +26,7 @@ class Effort:
 
 
 EFFORTS = {
-    "draft": Effort(2, 0, 0.7, redrafts=False),
+    "draft": Effort(2, 0, 0.5, redrafts=False),
     "normal": Effort(1, 1, 1.0),
     "thorough": Effort(1, 3, 3.0),
 }

@@ -141,6 +141,10 @@ class Layer:
         return np.array([t.area for t in self.drawn]) * np.abs(np.linalg.det(self.poses))
 
     @cached_property
+    def most_area(self) -> float:
+        return float(self.areas.max())
+
+    @cached_property
     def lengths(self) -> Array:
         """Of its outline, nearly."""
         own = np.array([template.length for template in self.drawn])

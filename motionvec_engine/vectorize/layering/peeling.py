@@ -36,8 +36,8 @@ BLAME_SHARE = 0.4
 
 
 class Peeler:
-    def __init__(self, film: Film, patience: float = 1.0) -> None:
-        self.film, self._patience = film, patience
+    def __init__(self, film: Film, patience: float = 1.0, with_windows: bool = True) -> None:
+        self.film, self._patience, self._with_windows = film, patience, with_windows
         self.layers: list[Layer] = []
         self._begun: set[Tracklet] = set()
         self._votes: Votes = {}
@@ -184,15 +184,18 @@ class Peeler:
                 return trim, replace(layer, templates=whole, spans=spans, stretches=layer.templates)
             first = replace(first, template=stroke)
         if found is not None:
-            found[1].uncut = uncut(self.film, seed, found[1])
+            found[1].uncut = self._uncut(seed, found[1])
             return found
         morph = MorphFollower(self.film, seed, first)
         morph.follow()
         layer = as_layer(morph.sightings)
         layer.strictness = morph.strictness()
         layer.exits = {frame - layer.frames[0]: shape for frame, shape in morph.exits().items()}
-        layer.uncut = uncut(self.film, seed, layer)
+        layer.uncut = self._uncut(seed, layer)
         return morph, layer
+
+    def _uncut(self, seed: Seed, layer: Layer) -> Layer | None:
+        return uncut(self.film, seed, layer) if self._with_windows else None
 
     def _rigidly(self, seed: Seed, first: Sighting) -> tuple[RigidFollower, bool]:
         whole = with_pieces(Follower(self.film, seed), first)

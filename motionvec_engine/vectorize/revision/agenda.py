@@ -13,6 +13,8 @@ from motionvec_engine.vectorize.revision.stack import Stack
 
 KIN_REACH = 12.0
 """Levels, past their doubts, within which one layer may be a piece of another."""
+SLIGHT_SHARE = 0.4
+"""What has under this share of its area may be a glimpse of it, however long that lasts."""
 
 
 class Agenda:
@@ -32,8 +34,12 @@ class Agenda:
 
     def lesser(self, layer: Layer) -> dict[Layer, None]:
         """Those that may yet turn out to be pieces of it."""
-        stack, masked = self.stack.depths, self.masked
-        others = [x for x in stack if x in self.waiting or (x.deforms and x not in masked)]
+        slight = SLIGHT_SHARE * layer.most_area
+        others = [
+            x
+            for x in self.stack.depths
+            if x in self.waiting or ((x.deforms or x.most_area < slight) and x not in self.masked)
+        ]
         gamuts = np.frombuffer(b"".join([other.gamut for other in others])).reshape(-1, 2, 3)
         low, high = np.frombuffer(layer.gamut).reshape(2, 3)
         gaps = np.maximum(gamuts[:, 0] - high, low - gamuts[:, 1])

@@ -10,12 +10,13 @@ from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.layer import Layer, boxes_meet
 from motionvec_engine.vectorize.revision import prices
 from motionvec_engine.vectorize.revision.agenda import Agenda
+from motionvec_engine.vectorize.revision.glimpsing import SHRUNK, unshrunk
 from motionvec_engine.vectorize.revision.prolonging import prolonged, reposed
 from motionvec_engine.vectorize.revision.pruning import between_ends
 from motionvec_engine.vectorize.revision.rejoining import rejoined
 
-MOST_DEPTHS = 2
-"""Pieces whose depth a layer tries."""
+MOST_DEPTHS, LEAST_PIECE = 2, 0.05
+"""A layer tries the depths of this many pieces, which have this share of its area."""
 STUB_FRAMES = 4
 """Frames in which its depth must not matter, for that to change."""
 SPARE_SHARE = 0.06
@@ -23,6 +24,9 @@ SPARE_SHARE = 0.06
 
 
 def grown(agenda: Agenda, layer: Layer) -> Layer:
+    for step in (1, -1) if layer.areas.min() < SHRUNK * layer.most_area else ():
+        if whole := unshrunk(agenda.stack, layer, agenda.lesser(layer), step):
+            _drop_pieces(agenda, layer := agenda.swap(layer, whole), whole.frames)
     if len(layer) < len(agenda.stack.film):
         layer = _longest(agenda, layer)
     if better := reposed(agenda.stack, layer, agenda.lesser(layer)):
@@ -124,7 +128,7 @@ def _other_depths(agenda: Agenda, layer: Layer) -> list[tuple[float, int]]:
     for other, (ours, step) in product(agenda.lesser(layer), ((0, -1), (-1, 1))):
         if step * (other.frames[ours] - layer.frames[ours]) > 0:
             at = min(max(layer.frames[ours] - other.frames[0], 0), len(other) - 1)
-            if other.areas[at] > 0.2 * layer.areas[ours] and layer.is_kin(ours, other, at):
+            if other.areas[at] > LEAST_PIECE * layer.areas[ours] and layer.is_kin(ours, other, at):
                 reach = layer.areas[ours] ** 0.5 * min(
                     abs(other.frames[at] - layer.frames[ours]), 6
                 )

@@ -13,7 +13,7 @@ from motionvec_engine.vectorize.layering.affines import is_sound, onward
 from motionvec_engine.vectorize.layering.alignment import align, freedom
 from motionvec_engine.vectorize.layering.film import KIND, OWN, SLACK
 from motionvec_engine.vectorize.layering.layer import Layer, boxes_meet
-from motionvec_engine.vectorize.layering.poses import AFFINE, SHIFT, SIMILAR
+from motionvec_engine.vectorize.layering.poses import AFFINE, RIGID, SHIFT, SIMILAR
 from motionvec_engine.vectorize.revision.motions import carried
 from motionvec_engine.vectorize.revision.pruning import TIP_PIXELS
 from motionvec_engine.vectorize.revision.stack import Stack
@@ -21,6 +21,8 @@ from motionvec_engine.vectorize.segmentation.paints import mean_colors
 
 HARM_PIXELS, HARM_PER_LENGTH = 1.0, 0.025
 """A frame may have this many wrong pixels, and this many more for each pixel of outline."""
+GLIMPSE_HARM = 0.2
+"""Or this share of what it puts right, up to its length, since a glimpse places it less well."""
 LEAST_GAIN, GAIN_PER_HARM = 0.5, 2.5
 """It is seen in a frame where it puts this many pixels right, and this many for each wrong one."""
 FADING_LEVELS = 16.0
@@ -151,6 +153,41 @@ def _poses(
         for pose in _on_pieces(layer, at, frame, start, reach, pieces):
             if is_sound(pose, last):
                 yield pose, True
+    for pose in _on_glimpses(layer, at, frame, (aim, last), speed, lesser):
+        yield pose, True
+
+
+def _on_glimpses(
+    layer: Layer,
+    at: int,
+    frame: int,
+    starts: Iterable[Array],
+    speed: float,
+    lesser: Iterable[Layer],
+) -> Iterator[Array]:
+    """Poses that lay it on several pieces at once, as where only its corners stick out."""
+    rim, margins = layer.templates[0].rim, np.array([-1, -1, 1, 1]) * speed / 2
+    for start in starts:
+        glimpses = [*_kin_marks(layer, at, frame, _box(layer, start) + margins, lesser)]
+        if len(glimpses) > 1:
+            marks, pose = np.concatenate(glimpses), start
+            for reach in 4 + speed, 3.0:
+                pose = align(rim, marks, pose, freedom(*RIGID), reach, True)
+            gaps = rims.match(rims.place(rim, pose), marks, 1.5)[:, rims.DISTANCE]
+            if np.mean(gaps > marks[:, SLACK] + 0.3) <= MOST_MISSED:
+                yield pose
+
+
+def _kin_marks(
+    layer: Layer, at: int, frame: int, box: Array, lesser: Iterable[Layer]
+) -> Iterator[Array]:
+    """Of each lesser layer in a box that has the colour that it has at an index."""
+    for piece in lesser:
+        marks, index = piece.marks.get(frame), frame - piece.frames[0]
+        if marks is not None and boxes_meet(piece.boxes[index], box):
+            tint = np.linalg.norm(piece.colors[index] - layer.colors[at])
+            if tint <= FADING_LEVELS + piece.doubts[index] and (marks[:, KIND] == OWN).sum() >= 6:
+                yield marks
 
 
 def _at_edge(
@@ -183,13 +220,7 @@ def _on_pieces(
 ) -> Iterator[Array]:
     """Poses near `aim` that lay it on lesser layers of the colour that it has at an index."""
     rim, box = layer.templates[0].rim, _box(layer, aim)
-    for piece in lesser:
-        marks, index = piece.marks.get(frame), frame - piece.frames[0]
-        if marks is None or not boxes_meet(piece.boxes[index], box):
-            continue
-        tint = np.linalg.norm(piece.colors[index] - layer.colors[at])
-        if tint > FADING_LEVELS + piece.doubts[index] or (marks[:, KIND] == OWN).sum() < 6:
-            continue
+    for marks in _kin_marks(layer, at, frame, box, lesser):
         best, least = None, np.inf
         for family, is_whole in TRIES:
             # A squash would take up the edge of something that it goes behind.
@@ -224,6 +255,7 @@ def _tried(
         if faded.gain[0] > found.gain[0]:
             found, step = faded, (pose, picture.paints[region], picture.doubts[region])
     length = rims.place(layer.templates[0].rim, pose)[:, rims.LENGTH].sum()
-    if found.harm[0] > HARM_PIXELS + HARM_PER_LENGTH * min(length, found.shown[0]):
+    allowed = HARM_PIXELS + HARM_PER_LENGTH * min(length, found.shown[0])
+    if found.harm[0] > max(allowed, GLIMPSE_HARM * min(found.gain[0], length)):
         return None
     return step, bool(found.gain[0] > LEAST_GAIN + GAIN_PER_HARM * found.harm[0])

@@ -1,6 +1,5 @@
 """Proposals that leave the picture as it is, and make what lies beneath it whole."""
 
-
 import numpy as np
 import pytest
 
@@ -16,6 +15,7 @@ from motionvec_engine.vectorize.tracing.curves import Curve
 from tests.support.clips import BLUE, GREEN, RED, YELLOW, star
 from tests.vectorize.layers.designs import (
     FORMS,
+    counterpart,
     design,
     drawn,
     film,
@@ -112,3 +112,13 @@ def test_the_spokes_of_a_tiny_spinner_stay_one_object_each_as_they_flash(tmp_pat
     for obj in shapes:
         assert all(isinstance(look.appearance, Drawing) for look in obj.appearance.keys)
         assert obj.on_screen().all() and np.ptp(obj.bounds(), axis=0).max() < 1
+
+
+def test_a_square_is_followed_by_the_corners_that_stick_out(tmp_path):
+    """It slides behind a disc, and turns there."""
+    x, turn = keys(30, 96, 96, 96), keys(0, 10, 35, 60)
+    square = drawn(Rectangle(-24, -24, 48, 48), YELLOW, x, 64, rotation=turn)
+    truth = design(square, drawn(Ellipse(0, 0, 27, 27), BLUE, 96, 64))
+    result = recovered(truth, tmp_path, "png")
+    assert len(result.objects) == 2
+    assert counterpart(result, square).bounds() == pytest.approx(square.bounds(), abs=1)
