@@ -19,8 +19,9 @@ PIECES_PER_PERCENT = 0.35
 """One percent of the picture being wrong is as bad as this share more pieces."""
 IMAGE_PIECES = 3
 """An image counts as this many shapes."""
-SURELY_BETTER = 0.9
-"""Whole shapes take edits better, so they stay unless sprites cost less than this share."""
+SURELY_BETTER, WORTH_TRYING = 0.9, 0.95
+"""Whole shapes take edits better, so they stay unless sprites cost less than this share. Loose
+things need only cost less, and are tried if they might come to this share."""
 NO_WORSE = 0.1
 """Percent of the picture by which two drafts may differ, and be as right."""
 RIGID_SHARE = 0.75
@@ -119,7 +120,7 @@ def may_be_sprites(layers: Draft) -> bool:
         return bool(rigid.mean() > SPECK_SHARE) and is_grainy
     # Sprites need an object for each thing that shows at once, and for each that comes in.
     fewest = max(counts.max(), sum(map(_comes_in, objects, shown)))
-    is_in_pieces = len(objects) > fewest < SURELY_BETTER * layers.pieces and not is_stacked
+    is_in_pieces = len(objects) > fewest < WORTH_TRYING * layers.pieces and not is_stacked
     return bool(is_in_pieces or is_grainy or layers.is_wrong)
 
 

@@ -27,7 +27,7 @@ from motionvec_engine.video.recording import Recording
 from motionvec_engine.video.restoration import AS_IS
 from motionvec_engine.video.restoration.fields import TELECINE_SHARE, Weave, find_weave
 from motionvec_engine.video.source import Picture, Timeline
-from motionvec_engine.video.timing import read_timeline, whole_packets
+from motionvec_engine.video.timing import as_fraction, read_timeline, whole_packets
 
 VIDEO_FORMATS = "mov,matroska,gif,apng,avi,mpegts,mpeg,flv,ogg,asf,mxf,ivf,yuv4mpegpipe,h264,hevc"
 AUDIO_FORMATS = "mp3,wav,w64,flac,aac,aiff,caf,ac3"
@@ -96,7 +96,7 @@ class Movie:
                     f"{path} has no frame that can be decoded: it is damaged, or cut short at "
                     "its start. Copy or export it again."
                 )
-            self._read_geometry(first, stream.sample_aspect_ratio)
+            self._read_geometry(first, as_fraction(stream.sample_aspect_ratio))
             pixels = first.format
             self.may_have_alpha = pixels.has_palette or any(c.is_alpha for c in pixels.components)
             # Editors write QuickTime either way, and the file does not say which.

@@ -9,6 +9,7 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import accumulate
 from pathlib import Path
+from typing import Any
 
 import av
 from av.container import InputContainer
@@ -30,6 +31,11 @@ def whole_packets(container: InputContainer, stream: av.VideoStream) -> Iterator
         yield from (p for p in container.demux(stream) if p.size and not p.is_corrupt)
 
 
+def as_fraction(ratio: Any) -> Fraction | None:
+    """None if it is unset or zero. PyAV gives a `Fraction` or, in later releases, its own type."""
+    return Fraction(ratio.numerator, ratio.denominator) if ratio else None
+
+
 def read_timeline(
     path: Path,
     container: InputContainer,
@@ -38,9 +44,9 @@ def read_timeline(
     decoded: Iterator[av.VideoFrame] | None,
 ) -> Timeline:
     """From the packets, or from `decoded` frames. `origin` is the first picture's timestamp."""
-    format, tick = container.format.name.split(",")[0], Fraction(stream.time_base or 1)
+    format, tick = container.format.name.split(",")[0], as_fraction(stream.time_base) or Fraction(1)
     # For GIF and APNG, FFmpeg's rate is only a guess from the first few delays.
-    rate = Fraction(stream.guessed_rate) if stream.guessed_rate and format not in TRAILERS else None
+    rate = None if format in TRAILERS else as_fraction(stream.guessed_rate)
     spans: list[tuple[int, int]] = []
     untimed = 0
     packets = (p for p in whole_packets(container, stream) if not p.is_discard)
@@ -85,7 +91,7 @@ def _declared_seconds(
     container: InputContainer, stream: av.VideoStream, format: str, begins: Fraction
 ) -> Fraction:
     """The length that the header gives, or 0."""
-    tick = Fraction(stream.time_base or 0)
+    tick = as_fraction(stream.time_base) or Fraction(0)
     if format in ("mov", "avi"):
         return ((stream.duration or 0) if format == "mov" else stream.frames) * tick
     if format != "matroska":
