@@ -57,9 +57,10 @@ def compare(program: Program, clip: Clip, progress: Callable[[str, int, int], No
     with av.open(buffer, "w", "webm") as film:
         options = {"crf": "22", "b": "0", "deadline": "realtime", "cpu-used": "8"}
         stream = film.add_stream("libvpx-vp9", rate=program.frame_rate, options=options)
-        stream.width, stream.height, stream.pix_fmt = 2 * half[0], half[1], "yuv420p"
-        stream.gop_size, stream.thread_count = _KEY_INTERVAL, 1
-        stream.codec_context.colorspace, stream.codec_context.color_range = 1, ColorRange.MPEG
+        codec = stream.codec_context
+        codec.width, codec.height, codec.pix_fmt = 2 * half[0], half[1], "yuv420p"
+        codec.gop_size, codec.thread_count = _KEY_INTERVAL, 1
+        codec.colorspace, codec.color_range = 1, ColorRange.MPEG
         for frame, source, apart in _differences(program, clip, count, size):
             errors.append(float(apart.mean()))
             patches += _patches(frame, apart, program.size[0] / size[0])

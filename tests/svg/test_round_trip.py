@@ -1,5 +1,6 @@
 """Saving and loading loses nothing but the stated rounding."""
 
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -126,4 +127,7 @@ def test_switches_after_the_last_frame_are_dropped():
 def test_a_version_1_file_opens_whole():
     data = (FIXTURES / "version-1.svg").read_bytes()
     assert summary(read_svg(data)) == summary(everything())
-    assert write_svg(read_svg(data)) == write_svg(everything())
+    # Its images keep their bytes, which today's encoder need not give for the same pixels.
+    image, saved = re.compile(rb'base64,[^"]+'), write_svg(read_svg(data))
+    assert set(image.findall(saved)) == set(image.findall(data))
+    assert image.sub(b"", saved) == image.sub(b"", write_svg(everything()))

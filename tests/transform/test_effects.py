@@ -161,12 +161,16 @@ def test_the_beats_of_an_mp3_of_drums_over_a_chord(tmp_path):
     drums = (np.sin(2 * np.pi * 70 * beat) + 0.3 * noise) * np.exp(-25 * beat)
     sound = (drums + 0.05 * noise * np.exp(-80 * half)) * (t >= 0.2) + 0.01 * noise[::-1]
     sound += sum(0.15 * np.sin(2 * np.pi * pitch * t) for pitch in (220, 277, 330))
-    with av.open(str(tmp_path / "song.mp3"), "w") as file:
-        stream = file.add_stream("mp3", rate, layout="mono")
-        frame = av.AudioFrame.from_ndarray(np.float32(sound / 3)[None], "fltp", "mono")
-        frame.sample_rate = rate
-        file.mux([*stream.encode(frame), *stream.encode()])
-    beats = [time for time in mv.find_beats(tmp_path / "song.mp3") if time > 0.1]
+    for name, samples in ("song.mp3", sound / 3), ("click.mp3", t == 1):
+        with av.open(str(tmp_path / name), "w") as file:
+            stream = file.add_stream("mp3", rate, layout="mono")
+            frame = av.AudioFrame.from_ndarray(np.float32(samples)[None], "fltp", "mono")
+            frame.sample_rate = rate
+            file.mux([*stream.encode(frame), *stream.encode()])
+    # Some releases of FFmpeg understate the encoder's delay, and the whole file then plays late.
+    with av.open(str(tmp_path / "click.mp3")) as file:
+        late = np.hstack([frame.to_ndarray() for frame in file.decode(audio=0)]).argmax() / rate - 1
+    beats = [time - late for time in mv.find_beats(tmp_path / "song.mp3") if time > 0.1]
     assert beats == pytest.approx(np.arange(0.2, 11.9, 0.6), abs=0.02)
 
 
