@@ -14,6 +14,7 @@ from motionvec_engine.vectorize.tracing.edges import make_edge, normals, resampl
 from motionvec_engine.vectorize.tracing.primitives import Primitive, fit_primitive
 
 LEAST_SEGMENTS, MOST_SEGMENTS = 5, 28
+"""An outline with fewer or more is no cross."""
 LEAST_LENGTH = 3.5
 """A bar is this many times as long as wide. A stubbier cross is a sign of its own."""
 ELBOW, ELBOW_REACH = -0.6, 3
@@ -23,10 +24,13 @@ ELBOW, ELBOW_REACH = -0.6, 3
 def uncross(agenda: Agenda, layer: Layer) -> bool:
     """Returns whether it was a cross."""
     own, seed = layer.templates[0], int(layer.areas.argmax())
-    if layer.ink or len(own.curves) > 1 or not LEAST_SEGMENTS <= own.segments <= MOST_SEGMENTS:
+    # Bars that fade would be darker where they cross.
+    if layer.ink or own.primitive or layer.spans is not None or layer.behinds is not None:
+        return False
+    if len(own.curves) > 1 or not LEAST_SEGMENTS <= own.segments <= MOST_SEGMENTS:
         return False
     # From pixels, since it may have been traced as one stroke that goes out and back.
-    sheet = None if own.primitive else Sheet.round(agenda.stack, layer, int(layer.frames[seed]))
+    sheet = Sheet.round(agenda.stack, layer, int(layer.frames[seed]))
     if not sheet or len(edges := sheet.edges(sheet.coverage(layer))) != 1:
         return False
     loop = edges[0].points

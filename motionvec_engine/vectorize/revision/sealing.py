@@ -24,7 +24,7 @@ def seal(agenda: Agenda, hider: Layer, fixed: set[Layer]) -> None:
     """Each slit goes to the shape that borders it most, unless that is `fixed`."""
     stack, frame = agenda.stack, fullest_frame(hider)
     at = frame - hider.frames[0]
-    reach = SLIT_PER_GIRTH * hider.areas[at] / hider.lengths[at]
+    reach = SLIT_PER_GIRTH * hider.areas[at] / (hider.lengths[at] + 1e-9)
     if reach < OVERLAP or not (sheet := Sheet.round(stack, hider, frame, int(reach) + 3)):
         return
     behind = [x for x in sheet.near() if stack.depths[x] < stack.depths[hider]]

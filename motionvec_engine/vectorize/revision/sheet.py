@@ -21,6 +21,7 @@ from motionvec_engine.vectorize.tracing.primitives import fit_primitive
 LEAST_PIECE = 3.0
 """The area under which a piece is not traced."""
 MOST_PICTURES = 3
+"""A sheet is at most this many times as large as the picture."""
 
 
 class Sheet:

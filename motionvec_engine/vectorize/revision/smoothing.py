@@ -35,7 +35,8 @@ def smoothed(stack: Stack, layer: Layer) -> Layer | None:
         shape = Template(tuple(tidied(fit_curve(edge, tolerance)) for edge in edges))
     if not form and shape.segments > MOST_KEPT * own.segments:
         return None
-    return plain if stack.looks_alike(layer, plain := layer.reshaped(shape, seed)) else None
+    plain = layer.reshaped(shape, seed)
+    return plain if stack.looks_alike(layer, plain) else None
 
 
 def fused(stack: Stack, layer: Layer) -> Layer | None:

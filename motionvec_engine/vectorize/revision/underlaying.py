@@ -22,7 +22,7 @@ def underlaid(stack: Stack, layer: Layer) -> Layer | None:
     own, at = layer.templates[0], np.flatnonzero(np.isin(layer.frames, list(layer.marks)))
     if own.width or layer.ink or not len(at):
         return None
-    at = at[layer.areas[at] > 0.9 * layer.areas[at].max()]
+    at = at[layer.areas[at] >= 0.9 * layer.areas[at].max()]
     seed = int(at[len(at) // 2])
     found = views_of(stack, layer, layer.frames[[seed]], layer.poses[[seed]])
     views, least = Views(stack.film, found, under_shading=True), LEAST_GROWTH * layer.areas[seed]
