@@ -3,6 +3,7 @@
 python benchmarks/speed.py CHECKOUT [--quick] [studio] [paper] [vtracer]
 
 CHECKOUT is a folder with another commit, such as `git worktree add ../released a4221c0` makes.
+That one needs an older PyAV beside it: `pip install --target CHECKOUT --no-deps "av<19"`.
 The clips are at MOTIONVEC_CORPUS, and `--quick` takes a few of each kind. Nothing else should run
 meanwhile. `vtracer` needs `pip install vtracer`. It is for Linux, which can keep a run to a core.
 The programs go to out/speed. Each clip is run every way in turn, since a machine's pace drifts.
