@@ -225,6 +225,13 @@ def _worth_tracing(views: Views) -> list[Loop]:
     ] * bool(loops and signed_area(loops[0].points) > 0.2)
 
 
+def from_edges(edges: list[Edge], tolerance: float, snap: float | None = None) -> Template:
+    """A primitive if one fits, and else a curve for each edge."""
+    if form := len(edges) == 1 and fit_primitive(edges[0], tolerance, snap=snap):
+        return from_primitive(form)
+    return Template(tuple(tidied(fit_curve(edge, tolerance)) for edge in edges))
+
+
 def from_primitive(form: Primitive) -> Template:
     short, long = sorted((form.half_width, form.half_height))
     if form.is_ellipse or form.radius < short or long < CAPSULE_LENGTH * short:

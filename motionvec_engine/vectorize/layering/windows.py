@@ -31,7 +31,7 @@ def uncut(film: Film, seed: Seed, layer: Layer) -> Layer | None:
     """Followed again, with what it borders on past its host taken to be in front of it."""
     if len(layer) < LEAST_FRAMES or layer.templates[len(layer) // 2].segments > MOST_SEGMENTS:
         return None
-    if layer.areas.max() < LEAST_PIXELS or (paint := _beyond_host(film, layer)) is None:
+    if layer.most_area < LEAST_PIXELS or (paint := _beyond_host(film, layer)) is None:
         return None
     outside = {f: np.flatnonzero(has_paint(film.frames[f], paint)) for f in layer.frames.tolist()}
     region = seed.tracklet.region(seed.frame)
@@ -59,4 +59,4 @@ def _beyond_host(film: Film, layer: Layer) -> Array | None:
     least = LEAST_CONTACT * sum(map(len, layer.marks.values()))
     others = [lineage for lineage, count in contacts.most_common()[1:] if count > least]
     beyond = max(others, key=sizes.__getitem__, default=None)
-    return paints[beyond] if beyond and sizes[beyond] > LEAST_BEYOND * layer.areas.max() else None
+    return paints[beyond] if beyond and sizes[beyond] > LEAST_BEYOND * layer.most_area else None

@@ -28,7 +28,7 @@ def masked(stack: Stack, layer: Layer, worth: Worth) -> Layer | None:
     whole, best, most = layer.uncut.between(theirs[0], theirs[-1] + 1), None, 0.0
     savings = prices.frame_prices(layer)[at] - prices.frame_prices(whole)
     holders = [other for other in stack.layers if _holds(other, layer)]
-    for window in sorted(holders, key=lambda other: other.areas.max())[:MOST_WINDOWS]:
+    for window in sorted(holders, key=lambda other: other.most_area)[:MOST_WINDOWS]:
         found = stack.trial(layer, *whole.placings, window=window)
         net = np.sum(savings - prices.losses(worth.gain[at] - found.gain, layer, at))
         net -= prices.frame_prices(window).sum()
@@ -42,7 +42,7 @@ def _holds(window: Layer, layer: Layer) -> bool:
     if window.deforms or window.templates[0].width or at[0] < 0 or at[-1] >= len(window):
         return False
     is_plain = window.templates[0].primitive or not np.ptp(window.poses, axis=0).any()
-    if not is_plain or window.areas.max() < 2 * layer.areas.max():
+    if not is_plain or window.most_area < 2 * layer.most_area:
         return False
     margins = (layer.boxes - window.boxes[at]) * (1, 1, -1, -1)
     return bool(np.mean(margins.min(axis=1) > -MARGIN) > 0.8)

@@ -64,7 +64,7 @@ def _inlays(sheet: Sheet, layer: Layer, hull: Array, fixed: set[Layer]) -> dict[
             where = other.frames[[at]], [other.drawn[at]], other.poses[[at]], other.paints[[at]]
             # The box may hold only a part of it.
             shown = max(seen.sum(), stack.trial(other, *where).shown[0])
-            if WITHIN_SHARE * shown < (seen * hull).sum() and shown < layer.areas.max():
+            if WITHIN_SHARE * shown < (seen * hull).sum() and shown < layer.most_area:
                 found[other] = seen
     return found
 

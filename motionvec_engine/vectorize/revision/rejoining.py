@@ -63,7 +63,7 @@ def _rivals(layer: Layer, others: Iterable[Layer]) -> list[Layer]:
         ours, theirs = (-1, 0) if other.frames[0] > layer.frames[0] else (0, -1)
         if gap < 1 or other.spans is not None or not other.marks:
             continue
-        ratio = (layer.areas[ours] + 9) / (other.areas.max() + 9)
+        ratio = (layer.areas[ours] + 9) / (other.most_area + 9)
         tint = np.linalg.norm(layer.colors[ours] - other.colors[other.doubts.argmin()])
         if 1 / AREA_RATIO < ratio < AREA_RATIO and tint < layer.doubts[ours] + other.doubts.min():
             way = np.hypot(*(layer.middles[ours] - other.middles[theirs]))
@@ -101,7 +101,7 @@ def _ways(stack: Stack, layer: Layer, gap: Array, start: Array, end: Array) -> I
         if depth > stack.depths[layer] and at[0] >= 0 and at[1] < len(cover):
             boxes, reach = cover.boxes[at], layer.areas.min() ** 0.5 / 2
             is_beside = ((boxes[:, :2] - reach < places) & (places < boxes[:, 2:] + reach)).all()
-            for pull in (0.4, 1.0) if is_beside and cover.areas.max() > reach**2 else ():
+            for pull in (0.4, 1.0) if is_beside and cover.most_area > reach**2 else ():
                 way = straight.copy()
                 way[:, :2, 2] += pull * (cover.middles[gap - cover.frames[0]] - way[:, :2] @ middle)
                 yield way

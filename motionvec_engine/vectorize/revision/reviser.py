@@ -91,5 +91,5 @@ def _sweep(agenda: Agenda, most_price: float) -> None:
                 if turning := spun(layer, agenda.waiting):
                     layer = agenda.swap(layer, turning)
                 moves = layer.carrier is None and np.ptp(layer.poses, axis=0).any()
-                if moves and layer.areas.max() > LEAST_CARRIER:
+                if moves and layer.most_area > LEAST_CARRIER:
                     carriers.append(layer)

@@ -11,12 +11,9 @@ from motionvec_engine.render.boxes import Box, around
 from motionvec_engine.render.painting import Region
 from motionvec_engine.vectorize.compiled import Array
 from motionvec_engine.vectorize.layering.layer import Layer, boxes_meet
-from motionvec_engine.vectorize.layering.template import TRACING_SHARE, Template, from_primitive
-from motionvec_engine.vectorize.layering.tidying import tidied
+from motionvec_engine.vectorize.layering.template import TRACING_SHARE, from_edges
 from motionvec_engine.vectorize.revision.stack import Stack
-from motionvec_engine.vectorize.tracing.curves import fit_curve
 from motionvec_engine.vectorize.tracing.edges import Edge, find_edges
-from motionvec_engine.vectorize.tracing.primitives import fit_primitive
 
 LEAST_PIECE = 3.0
 """The area under which a piece is not traced."""
@@ -66,11 +63,7 @@ class Sheet:
         """A rigid layer with the shape that has this coverage."""
         if not (edges := self.edges(coverage)):
             return None
-        tolerance = TRACING_SHARE * self.stack.film.tolerance
-        if form := len(edges) == 1 and fit_primitive(edges[0], tolerance):
-            shape = from_primitive(form)
-        else:
-            shape = Template(tuple(tidied(fit_curve(edge, tolerance)) for edge in edges))
+        shape = from_edges(edges, TRACING_SHARE * self.stack.film.tolerance)
         return layer.reshaped(shape, self.frame - int(layer.frames[0]))
 
 
@@ -79,4 +72,4 @@ def _box(layer: Layer, frame: int, margin: int) -> Box:
 
 
 def fullest_frame(layer: Layer) -> int:
-    return int(np.median(layer.frames[layer.areas >= 0.9 * layer.areas.max()]))
+    return int(np.median(layer.frames[layer.areas >= 0.9 * layer.most_area]))

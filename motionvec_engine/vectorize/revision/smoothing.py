@@ -6,13 +6,10 @@ import cv2
 import numpy as np
 
 from motionvec_engine.vectorize.layering.layer import Layer
-from motionvec_engine.vectorize.layering.template import Template, from_primitive
-from motionvec_engine.vectorize.layering.tidying import tidied
+from motionvec_engine.vectorize.layering.template import Template, from_edges
 from motionvec_engine.vectorize.revision.sheet import Sheet, fullest_frame
 from motionvec_engine.vectorize.revision.stack import Stack
-from motionvec_engine.vectorize.tracing.curves import fit_curve
 from motionvec_engine.vectorize.tracing.edges import girth, make_edge, resample, signed_area
-from motionvec_engine.vectorize.tracing.primitives import fit_primitive
 
 LOOSER, PER_GIRTH = 1.8, 0.2
 """It is fitted to this many tolerances, but to no more than this share of its girth."""
@@ -29,11 +26,8 @@ def smoothed(stack: Stack, layer: Layer) -> Layer | None:
     if tolerance < stack.film.tolerance or min(map(len, loops)) < 8:
         return None
     edges = [make_edge(loop, True, 1.0) for loop in loops]
-    if form := len(edges) == 1 and fit_primitive(edges[0], tolerance, snap=stack.film.tolerance):
-        shape = from_primitive(form)
-    else:
-        shape = Template(tuple(tidied(fit_curve(edge, tolerance)) for edge in edges))
-    if not form and shape.segments > MOST_KEPT * own.segments:
+    shape = from_edges(edges, tolerance, snap=stack.film.tolerance)
+    if not shape.primitive and shape.segments > MOST_KEPT * own.segments:
         return None
     plain = layer.reshaped(shape, seed)
     return plain if stack.looks_alike(layer, plain) else None

@@ -142,7 +142,7 @@ class Stack:
         places = self._placed(templates, poses)
         if area is None:
             box = (layer.boxes[:, 2:] - layer.boxes[:, :2]).prod(axis=1).max()
-            area = max(layer.areas.max(), box * MOST_SAMPLES / MOST_CELLS)
+            area = max(layer.most_area, box * MOST_SAMPLES / MOST_CELLS)
         stride = int(math.sqrt(area / MOST_SAMPLES)) + 1
         frames, paints = np.ascontiguousarray(frames, np.int64), np.ascontiguousarray(paints, "f")
 

@@ -31,6 +31,6 @@ def underlaid(stack: Stack, layer: Layer) -> Layer | None:
     if not (shape := trace(views, stack.film.tolerance)) or shape.area < least:
         return None
     whole = layer.reshaped(shape, seed)
-    before, after = stack.worth(layer), stack.trial(layer, *whole.placings, area=layer.areas.max())
+    before, after = stack.worth(layer), stack.trial(layer, *whole.placings, area=layer.most_area)
     lost = before.gain - after.gain - HARM_PER_LENGTH * whole.lengths
     return whole if prices.losses(lost.clip(0), whole).sum() < prices.shape_price(own) else None

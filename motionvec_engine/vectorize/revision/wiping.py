@@ -34,7 +34,7 @@ def as_wipe(agenda: Agenda, layer: Layer) -> Layer | None:
     """With every frame that shows its edge. Lesser layers may be pieces of it."""
     stack, (width, height) = agenda.stack, agenda.stack.film.size
     is_plain = not (layer.ink or layer.templates[0].width or layer.spans is not None)
-    if not is_plain or layer.areas.max() < LEAST_COVER * width * height:
+    if not is_plain or layer.most_area < LEAST_COVER * width * height:
         return None
     if (normal := _normal(layer)) is None:
         return None
